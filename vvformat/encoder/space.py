@@ -1,0 +1,67 @@
+"""Values as points that can be averaged, and the way back from an average to a value."""
+
+import numpy as np
+
+from vvformat.tree.modes import Array, Numbers
+from vvformat.tree.picture import Picture
+
+TRANSPARENT, TRANSLUCENT, OPAQUE = 0, 1, 2
+"""The opacities that lossy coding keeps apart."""
+
+
+class Space:
+    """The space in which the errors of one picture are measured.
+
+    A point has one coordinate for each channel, except that a palette index stands at its colour.
+    """
+
+    def __init__(self, picture: Picture) -> None:
+        self.mode, self._key = picture.mode, picture.metadata.transparent_value
+        self._values = picture.skeleton.values
+        self._palette = picture.metadata.palette_colours()
+        if self.mode.name == "P" and self._palette[self._values, 3].min() == 255:
+            self._palette = self._palette[:, :3]
+        points = self.points(self._values)
+        if not np.isfinite(points).all():
+            raise ValueError("an image with NaN or infinite values can only be stored lossless")
+        self.channels: int = points.shape[1]
+        self.peak: float = {"1": 1, "I;16": 65535}.get(self.mode.name, 255)
+        if self.mode.name in ("I", "F"):  # these have no natural range
+            self.peak = float(np.ptp(points)) or 1.0
+
+    def points(self, values: Numbers) -> Array:
+        """(values, channels)."""
+        samples = self._palette[values] if self.mode.name == "P" else self.mode.unpack(values)
+        with np.errstate(invalid="ignore"):  # a signalling NaN
+            return samples.reshape(len(values), -1).astype(np.float64)
+
+    def opacities(self, values: Numbers) -> Array:
+        if self.mode.name == "P" and self._palette.shape[1] == 4:
+            alphas = self._palette[values, 3]
+        elif self.mode.has_alpha:
+            alphas = self.mode.unpack(values)[:, -1]
+        elif self._key is not None:
+            alphas = np.where(values == self._key, 0, 255)
+        else:
+            return np.full(len(values), OPAQUE, np.uint8)
+        return (alphas > 0).astype(np.uint8) + (alphas == 255)
+
+    def snap(self, points: Array, opacities: Array) -> Numbers:
+        """The value nearest to each point among those of the given opacity."""
+        if self.mode.name == "P":
+            apart = ((points[:, None] - self.points(self._values)) ** 2).sum(axis=2)
+            apart[opacities[:, None] != self.opacities(self._values)] += 1e9
+            return self._values.take(apart.argmin(axis=1))
+        if self.mode.dtype.kind in "iu":
+            reach = np.iinfo(self.mode.dtype)
+            points = np.clip(np.rint(points), reach.min, reach.max)
+        elif self.mode.name == "1":
+            points = points >= 0.5
+        if self.mode.has_alpha:
+            least, most = np.array([0, 1, 255])[opacities], np.array([0, 254, 255])[opacities]
+            points[:, -1] = np.clip(points[:, -1], least, most)
+        values = self.mode.pack(points.astype(self.mode.dtype)).reshape(-1)
+        if self._key is not None:
+            values = np.where(values == self._key, values ^ np.uint32(1), values)
+            values[opacities == TRANSPARENT] = self._key
+        return values

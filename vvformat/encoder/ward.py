@@ -1,0 +1,104 @@
+"""Ward's merging of weighted points, in near-linear time: the start for k-means."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from vvformat.tree.modes import Array
+
+BUCKET_SIZE = 256
+"""Points look for their nearest neighbour among this many. Each round deals new buckets."""
+
+DIRECTION_SAMPLE = 48
+WORTHWHILE_SHARE = 1 / 64
+"""Merging under a threshold ends with the round that removes less than this share."""
+
+
+def ward(
+    points: Array,
+    weights: Array,
+    groups: Array,
+    rng: np.random.Generator,
+    *,
+    most: int,
+    threshold: float = 0.0,
+) -> Array:
+    """The cluster of each point, after merging to `most` and on while it costs under `threshold`.
+
+    Merging two clusters adds `wa * wb / (wa + wb) * |a - b| ** 2` to the squared error. Points
+    of different groups never merge, so there must be no more groups than `most`.
+    """
+    clusters, bucket_size = np.arange(len(points)), BUCKET_SIZE
+    points, weights = points - points.mean(axis=0), weights.astype(points.dtype)
+    while len(points) > most or (threshold and len(points) > 1):
+        count, excess = len(points), len(points) - most
+        nearest, costs = _nearest(points, weights, groups, rng, bucket_size)
+        # Two points that are each other's nearest merge sooner or later, whatever else does.
+        here = np.arange(count)
+        kept = np.flatnonzero((nearest[nearest] == here) & (here < nearest) & (costs < math.inf))
+        kept = kept[np.argsort(costs[kept], kind="stable")]
+        wanted = np.count_nonzero(costs[kept] < threshold)
+        if excess > wanted:
+            # No merge that will have to be made anyway costs less than this.
+            certain = np.partition(costs, excess)[excess]
+            wanted = min(excess, max(1, np.count_nonzero(costs[kept] <= certain)))
+        kept = kept[:wanted]
+        gone = nearest[kept]
+
+        share = weights[gone] / (weights[kept] + weights[gone])
+        points[kept] += share[:, None] * (points[gone] - points[kept])
+        weights[kept] += weights[gone]
+        stays = np.ones(count, bool)
+        stays[gone] = False
+        renumbered = np.cumsum(stays) - 1
+        renumbered[gone] = renumbered[kept]
+        clusters = renumbered[clusters]
+        points, weights, groups = points[stays], weights[stays], groups[stays]
+
+        if excess <= 0 and len(kept) <= WORTHWHILE_SHARE * count:
+            break
+        if len(kept) == 0:  # the points of each group fell into different buckets
+            bucket_size *= 2
+    return clusters
+
+
+def _nearest(
+    points: Array, weights: Array, groups: Array, rng: np.random.Generator, bucket_size: int
+) -> tuple[Array, Array]:
+    """For each point, the cheapest one in its bucket to merge with, and what that costs."""
+    nearest, costs = np.empty(len(points), np.intp), np.empty(len(points))
+    grouped = groups.min() < groups.max()
+    for members in _buckets(points, groups if grouped else None, rng, bucket_size):
+        near = points[members]
+        near -= near[0].copy()  # small numbers keep the difference of squares accurate
+        cost = near @ near.T
+        squares, lightness = cost.diagonal().copy(), 1 / weights[members]
+        cost *= -2
+        cost += squares[:, None] + squares
+        cost /= lightness[:, None] + lightness
+        if grouped:
+            cost[groups[members, None] != groups[members]] = math.inf
+        np.fill_diagonal(cost, math.inf)
+        best = cost.argmin(axis=1)
+        nearest[members], costs[members] = members[best], cost[np.arange(len(best)), best]
+    return nearest, costs
+
+
+def _buckets(
+    points: Array, groups: Array | None, rng: np.random.Generator, bucket_size: int
+) -> Iterator[Array]:
+    """Cut the points across their main direction, again and again, at slightly random places."""
+    pending = [np.arange(len(points))]
+    while pending:
+        members = pending.pop()
+        if len(members) <= bucket_size:
+            yield members
+            continue
+        sample = points[members[rng.integers(len(members), size=DIRECTION_SAMPLE)]]
+        sample -= sample.mean(axis=0)
+        blend = sample @ sample[0]
+        along = points[members] @ (blend / (np.abs(blend).max() or 1) @ sample)
+        cut = int(len(members) * rng.uniform(0.35, 0.65))
+        order = np.argsort(along) if groups is None else np.lexsort((along, groups[members]))
+        pending += [members[order[:cut]], members[order[cut:]]]

@@ -1,0 +1,65 @@
+"""What every coding's reader is given, and the checks that they share (SPEC.md, section 6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vvformat.file.header import Header
+from vvformat.file.layout import BODY, parse
+from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.modes import Numbers
+from vvformat.tree.skeleton import Skeleton
+
+
+@dataclass(frozen=True)
+class Body:
+    header: Header
+    counts: tuple[int, ...]
+    data: bytes
+    cut: bool
+    """The file ended inside `data`, and the caller wants whatever can be saved."""
+    limits: Limits
+
+    @property
+    def reference_counts(self) -> list[int]:
+        return reference_counts(self.header.frames, self.counts)
+
+    def exactly(self, data: bytes, length: int) -> bytes:
+        """`data`, which must be `length` long. Zeros stand in for what a cut file lacks."""
+        if self.cut and len(data) < length:
+            return data.ljust(length, b"\0")
+        if len(data) != length:
+            raise VVCError(f"damaged: the body is not the {length:,} bytes that it should be")
+        return data
+
+    def skeleton(self, references: list[Numbers], values: Numbers) -> Skeleton:
+        """Put the levels together, once every number is known to have a type."""
+        for level, (numbers, count) in enumerate(zip(references, self.counts, strict=True)):
+            if numbers.max() >= count:
+                raise VVCError(f"damaged: level {level} has no type {numbers.max()}")
+        if self.header.mode.name == "1" and np.any(values > 1):
+            raise VVCError("damaged: a value of mode 1 is neither 0 nor 1")
+        return Skeleton.from_references(self.header.size, references, values)
+
+
+def reference_counts(frames: int, counts: tuple[int, ...]) -> list[int]:
+    """How many numbers refer to each level."""
+    return [frames, *(4 * count for count in counts[:-1])]
+
+
+def build_body(counts: tuple[int, ...], data: bytes) -> bytes:
+    return BODY.build({"counts": counts, "data": data}, levels=len(counts))
+
+
+def parse_body(header: Header, payload: bytes, limits: Limits, *, cut: bool) -> Body:
+    """Read the counts, and hold them against the limits before any coding believes them."""
+    if header.coding == "stored":
+        limits.check("pixels", header.frames * header.size[0] * header.size[1])
+        return Body(header, (), payload, cut, limits)
+    fields = parse(BODY, payload, "the body", levels=header.levels)
+    body = Body(header, tuple(fields.counts), fields.data, cut, limits)
+    for level, (count, most) in enumerate(zip(body.counts, body.reference_counts, strict=True)):
+        if not 1 <= count <= most:
+            raise VVCError(f"damaged: level {level} has {count:,} types, not 1 to {most:,}")
+    limits.check("types", sum(body.counts))
+    return body

@@ -1,0 +1,111 @@
+"""The signature, and the checksummed chunks that make up the rest (SPEC.md, section 2)."""
+
+import io
+import zlib
+from dataclasses import dataclass
+from typing import IO
+
+import construct
+
+from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, SIGNATURE
+from vvformat.tree.limits import VVCError
+
+H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
+
+
+class TruncatedError(VVCError):
+    """The file ends too soon."""
+
+
+@dataclass(frozen=True)
+class ChunkHead:
+    tag: str
+    length: int
+    raw: bytes
+
+    @property
+    def required(self) -> bool:
+        """Whether a reader that does not know this tag must refuse the file."""
+        return not "a" <= self.tag <= "z"
+
+    @property
+    def size(self) -> int:
+        """The bytes that the whole chunk takes."""
+        return len(self.raw) + self.length + CHECKSUM.length
+
+
+def build_chunk(tag: str, payload: bytes) -> bytes:
+    covered = CHUNK_HEAD.build({"tag": ord(tag), "length": len(payload)}) + payload
+    return covered + CHECKSUM.build(zlib.crc32(covered))
+
+
+def looks_like_h266(prefix: bytes) -> bool:
+    """Whether a file begins with a start code and a NAL unit that can open an H.266 stream."""
+    unit = prefix.lstrip(b"\0")
+    if len(prefix) - len(unit) not in (2, 3) or len(unit) < 3 or unit[0] != 1:
+        return False
+    layer, kind, temporal_id_plus_1 = unit[1], unit[2] >> 3, unit[2] & 7
+    return layer < 56 and 12 <= kind <= 23 and temporal_id_plus_1 == 1
+
+
+class ChunkReader:
+    """Reads chunks from a seekable stream, and never asks it for more bytes than it has."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        start = stream.tell()
+        stream.seek(0, io.SEEK_END)
+        self._end = stream.tell()
+        stream.seek(start)
+
+    @property
+    def remaining(self) -> int:
+        return self._end - self._stream.tell()
+
+    def read_signature(self) -> None:
+        prefix = self._stream.read(len(SIGNATURE))
+        if prefix == SIGNATURE:
+            return
+        if SIGNATURE.startswith(prefix):
+            raise TruncatedError("truncated: the file ends before its signature does")
+        if (prefix + self._stream.read(4)).startswith((b"\0\0\1", b"\0\0\0\1")):
+            raise VVCError(H266_HINT)
+        raise VVCError("not a vvformat image: the signature is wrong")
+
+    def read_head(self) -> ChunkHead:
+        start = self._stream.tell()
+        ahead = io.BytesIO(self._stream.read(1 + NUMBER_BYTES))
+        try:
+            head = CHUNK_HEAD.parse_stream(ahead)
+        except construct.StreamError:
+            raise TruncatedError("truncated: the file ends where a chunk should start") from None
+        self._stream.seek(start + ahead.tell())
+        return ChunkHead(chr(head.tag), head.length, ahead.getvalue()[: ahead.tell()])
+
+    def is_cut(self, head: ChunkHead) -> bool:
+        return head.length + CHECKSUM.length > self.remaining
+
+    def read_payload(self, head: ChunkHead) -> bytes:
+        if self.is_cut(head):
+            raise TruncatedError(f"truncated: the file ends inside chunk {head.tag!a}")
+        payload = self._stream.read(head.length)
+        checksum = self._stream.read(CHECKSUM.length)
+        if checksum != CHECKSUM.build(zlib.crc32(payload, zlib.crc32(head.raw))):
+            raise VVCError(f"damaged: the checksum of chunk {head.tag!a} is wrong")
+        return payload
+
+    def read_cut_payload(self, head: ChunkHead) -> bytes:
+        """What there is of a chunk that the file ends in. Nothing vouches for these bytes."""
+        return self._stream.read(self.remaining)[: head.length]
+
+
+def inflate(data: bytes, most: int, what: str, *, cut: bool = False) -> bytes:
+    """Inflate a zlib stream, stopping at `most + 1` bytes so that the caller sees an excess."""
+    inflater = zlib.decompressobj()
+    try:
+        inflated = inflater.decompress(data, most + 1)
+    except zlib.error as error:
+        raise VVCError(f"damaged: {what} does not inflate") from error
+    if len(inflated) <= most and not cut and (not inflater.eof or inflater.unused_data):
+        raise VVCError(f"damaged: {what} does not inflate: it is not one whole zlib stream")
+    return inflated

@@ -1,0 +1,69 @@
+"""The header that opens each part of a file (SPEC.md, section 3)."""
+
+from dataclasses import dataclass
+
+from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION, parse
+from vvformat.tree.limits import VVCError
+from vvformat.tree.modes import MODES, Mode
+from vvformat.tree.skeleton import MAX_SIDE, Size, depth_of
+
+CODINGS = ("plain", "deflate", "context", "stored")
+"""A coding's number is its place here."""
+
+UPGRADE = "the file needs a newer vvformat"
+
+
+@dataclass(frozen=True)
+class Header:
+    size: Size
+    mode: Mode
+    frames: int
+    coding: str
+    lossless: bool
+    more_parts: bool
+
+    @property
+    def levels(self) -> int:
+        return depth_of(self.size) + 1
+
+
+def build_header(header: Header) -> bytes:
+    return HEADER.build(
+        {
+            "version": VERSION,
+            "flags": LOSSLESS_FLAG * header.lossless | MORE_PARTS_FLAG * header.more_parts,
+            "mode": header.mode.number,
+            "coding": CODINGS.index(header.coding),
+            "levels": header.levels,
+            "width": header.size[0],
+            "height": header.size[1],
+            "frames": header.frames,
+        }
+    )
+
+
+def parse_header(payload: bytes) -> Header:
+    if payload and payload[0] != VERSION:  # another version may lay out the rest differently
+        raise VVCError(f"format version {payload[0]} is unknown: {UPGRADE}")
+    fields = parse(HEADER, payload, "the header")
+    if fields.flags & ~(LOSSLESS_FLAG | MORE_PARTS_FLAG):
+        raise VVCError(f"header flags {fields.flags:#04x} are unknown: {UPGRADE}")
+    if fields.mode >= len(MODES):
+        raise VVCError(f"mode {fields.mode} is unknown: {UPGRADE}")
+    if fields.coding >= len(CODINGS):
+        raise VVCError(f"coding {fields.coding} is unknown: {UPGRADE}")
+    size = fields.width, fields.height
+    if not 1 <= min(size) <= max(size) <= MAX_SIDE:
+        raise VVCError(f"damaged: the size {size[0]}x{size[1]} is impossible")
+    if fields.levels != depth_of(size) + 1:
+        raise VVCError(f"damaged: {fields.levels} levels do not fit the size {size[0]}x{size[1]}")
+    if fields.frames == 0:
+        raise VVCError("damaged: the header says there are no frames")
+    return Header(
+        size,
+        list(MODES.values())[fields.mode],
+        fields.frames,
+        CODINGS[fields.coding],
+        lossless=bool(fields.flags & LOSSLESS_FLAG),
+        more_parts=bool(fields.flags & MORE_PARTS_FLAG),
+    )

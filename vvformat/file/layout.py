@@ -1,0 +1,74 @@
+"""Every structure of a file, declared once for reading and writing (SPEC.md, sections 2 to 5)."""
+
+import io
+from typing import IO, TYPE_CHECKING, Any
+
+import construct as c
+
+from vvformat.tree.limits import VVCError
+
+SIGNATURE = b"\x89VVC"
+VERSION = 1
+
+HEADER_TAG, BODY_TAG = "H", "B"
+LOSSLESS_FLAG, MORE_PARTS_FLAG = 1, 2
+NUMBER_BYTES = 5
+
+if TYPE_CHECKING:
+    Layout = c.Construct[Any, Any]
+else:
+    Layout = c.Construct
+
+
+class _Number(Layout):
+    """LEB128 below 2**32. construct's own VarInt would read any length, in quadratic time."""
+
+    def _parse(self, stream: IO[bytes], context: Any, path: str) -> int:
+        number = 0
+        for place in range(NUMBER_BYTES):
+            byte = c.stream_read(stream, 1, path)[0]
+            number |= (byte & 0x7F) << 7 * place
+            if byte < 0x80 and number < 1 << 32:
+                return number
+        raise VVCError("damaged: a number has more than 32 bits")
+
+    def _build(self, obj: int, stream: IO[bytes], context: Any, path: str) -> int:
+        if not 0 <= obj < 1 << 32:
+            raise c.IntegerError(f"{obj} is not from 0 to 2**32 - 1", path)
+        c.VarInt.build_stream(int(obj), stream)
+        return obj
+
+
+Number = _Number()
+
+CHUNK_HEAD = c.Struct("tag" / c.Byte, "length" / Number)
+CHECKSUM = c.Int32ul
+
+HEADER = c.Struct(
+    "version" / c.Byte,
+    "flags" / c.Byte,
+    "mode" / c.Byte,
+    "coding" / c.Byte,
+    "levels" / c.Byte,
+    "width" / Number,
+    "height" / Number,
+    "frames" / Number,
+)
+
+BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes)
+
+PALETTE = c.Struct("channels" / c.OneOf(c.Byte, [3, 4]), "colours" / c.GreedyBytes)
+DURATIONS = c.Array(c.this.frames, Number)
+TEXT = c.GreedyString("utf8")
+
+
+def parse(layout: Layout, data: bytes, what: str, **context: int) -> Any:
+    """Parse all of `data`, or raise a VVCError that names `what`."""
+    stream = io.BytesIO(data)
+    try:
+        parsed = layout.parse_stream(stream, **context)
+    except (c.ConstructError, UnicodeError) as error:
+        raise VVCError(f"damaged: {what} is malformed") from error
+    if stream.read(1):
+        raise VVCError(f"damaged: {what} is malformed: it has bytes left over")
+    return parsed

@@ -1,0 +1,98 @@
+"""Metadata to chunks and back (SPEC.md, section 5)."""
+
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import construct as c
+
+from vvformat.file.header import Header
+from vvformat.file.layout import DURATIONS, PALETTE, TEXT, Layout, Number, parse
+from vvformat.tree.limits import VVCError
+from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
+
+MODES_WITH_A_TRANSPARENT_VALUE = ("1", "L", "P", "RGB", "I;16", "I")
+MOST_TEXTS = 65_536
+
+
+def _unchanged(value: Any) -> Any:
+    return value
+
+
+def _join_text(pairs: tuple[tuple[str, str], ...]) -> str:
+    return "".join(f"{key}\0{text}\0" for key, text in pairs)
+
+
+def _split_text(joined: str) -> tuple[tuple[str, str], ...]:
+    *strings, rest = joined.split("\0", 2 * MOST_TEXTS)
+    if rest or len(strings) % 2:
+        raise VVCError(f"damaged: the text is not at most {MOST_TEXTS:,} whole pairs")
+    return tuple(zip(strings[::2], strings[1::2], strict=True))
+
+
+@dataclass(frozen=True)
+class Field:
+    """How one field of `Metadata` is kept in a chunk."""
+
+    name: str
+    layout: Layout
+    deflated: bool = False
+    decode: Callable[[Any], Any] = _unchanged
+    encode: Callable[[Any], Any] = _unchanged
+
+
+FIELDS = {
+    "P": Field("palette", PALETTE, False, lambda p: Palette(p.channels, p.colours), asdict),
+    "A": Field("palette_alphas", c.GreedyBytes),
+    "T": Field("transparent_value", Number),
+    "i": Field("icc_profile", c.GreedyBytes, deflated=True),
+    "e": Field("exif", c.GreedyBytes, deflated=True),
+    "x": Field("xmp", c.GreedyBytes, deflated=True),
+    "m": Field("comment", c.GreedyBytes, deflated=True),
+    "t": Field("text", TEXT, deflated=True, decode=_split_text, encode=_join_text),
+    "r": Field("dpi", c.Array(2, c.Float64l), decode=tuple),
+    "g": Field("gamma", c.Float64l),
+    "c": Field("chromaticity", c.Array(8, c.Float64l), decode=tuple),
+    "s": Field("srgb", c.Byte),
+    "n": Field("cicp", c.Bytes(4)),
+    "d": Field("durations", DURATIONS, decode=tuple),
+    "l": Field("loop", Number),
+}
+
+
+def build_metadata(metadata: Metadata, header: Header) -> Iterator[tuple[str, bytes]]:
+    """The tag and the payload of each chunk. Whatever a reader would refuse is a ValueError."""
+    for tag, field in FIELDS.items():
+        if (value := getattr(metadata, field.name)) is None:
+            continue
+        try:
+            payload = field.layout.build(field.encode(value), frames=header.frames)
+            if parse_field(tag, payload, header) != value and field.name == "text":
+                raise VVCError("text may not hold NUL")
+        except (c.ConstructError, VVCError, UnicodeError) as error:
+            raise ValueError(f"{field.name} {value!r:.60} cannot be stored") from error
+        yield tag, zlib.compress(payload, 9) if field.deflated else payload
+
+
+def parse_field(tag: str, payload: bytes, header: Header) -> Any:
+    """The value in a chunk whose payload has been inflated already."""
+    field = FIELDS[tag]
+    what = f"chunk {tag!a} ({field.name})"
+    value = field.decode(parse(field.layout, payload, what, frames=header.frames))
+    if not _fits(field.name, value, header):
+        raise VVCError(f"damaged: {what} does not fit mode {header.mode.name}")
+    return value
+
+
+def _fits(name: str, value: Any, header: Header) -> bool:
+    mode = header.mode
+    if name == "palette":
+        entries, rest = divmod(len(value.colours), value.channels)
+        return mode.name == "P" and rest == 0 and entries <= PALETTE_SIZE
+    if name == "palette_alphas":
+        return mode.name == "P" and len(value) <= PALETTE_SIZE
+    if name == "transparent_value":
+        bits = 1 if mode.name == "1" else 8 * mode.value_bytes
+        return mode.name in MODES_WITH_A_TRANSPARENT_VALUE and value < 1 << bits
+    return True

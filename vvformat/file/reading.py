@@ -1,0 +1,146 @@
+"""Bytes to pictures: a file is read in three steps, each of which a caller may stop after.
+
+`read_front` reads the first header and its metadata. `read_parts` reads every chunk and checks
+its checksum. `Part.decode` runs the coding.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO, Any
+
+from vvformat.file import deflate, plain, stored
+from vvformat.file.body import Body, parse_body
+from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
+from vvformat.file.header import UPGRADE, Header, parse_header
+from vvformat.file.layout import BODY_TAG, HEADER_TAG
+from vvformat.file.metadata import FIELDS, parse_field
+from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Skeleton
+
+DECODERS: dict[str, Callable[[Body], Skeleton]] = {
+    "plain": plain.decode,
+    "deflate": deflate.decode,
+    "stored": stored.decode,
+}
+
+CHUNK_COST = 256
+"""What a chunk counts against the metadata limit beyond its payload, so that their number ends."""
+
+
+@dataclass(frozen=True)
+class Front:
+    """What a part says before its body."""
+
+    header: Header
+    metadata: Metadata
+    chunks: tuple[ChunkHead, ...]
+    """All of the part's chunks, the body last."""
+
+
+@dataclass(frozen=True)
+class Part:
+    front: Front
+    body: Body
+
+    def decode(self) -> Picture:
+        header = self.front.header
+        try:
+            skeleton = DECODERS[header.coding](self.body)
+        except MemoryError:
+            raise VVCError("there is not enough memory for the types of this file") from None
+        lossless = header.lossless and not self.body.cut
+        return Picture(skeleton, header.mode, self.front.metadata, lossless)
+
+    def verify(self) -> None:
+        """Raise unless the part is whole and decodes."""
+        if self.body.cut:
+            raise TruncatedError(f"truncated: the file ends inside chunk {BODY_TAG!a}")
+        self.decode()
+
+
+def read_front(stream: IO[bytes], limits: Limits) -> Front:
+    return _FileReader(stream, limits).read_front()
+
+
+def read_parts(stream: IO[bytes], limits: Limits, *, allow_truncated: bool = False) -> list[Part]:
+    """Every part of a file. With `allow_truncated`, those that have begun when it ends."""
+    reader, parts = _FileReader(stream, limits), list[Part]()
+    try:
+        while not parts or parts[-1].front.header.more_parts:
+            parts.append(reader.read_part(allow_truncated=allow_truncated))
+    except TruncatedError:
+        if not (allow_truncated and parts):
+            raise
+    if reader.chunks.remaining and not parts[-1].front.header.more_parts:
+        raise VVCError(f"damaged: {reader.chunks.remaining:,} bytes follow the last part")
+    return parts
+
+
+@contextmanager
+def naming(name: object) -> Iterator[None]:
+    """Put a file's name, where it has one, in front of the reason for refusing it."""
+    try:
+        yield
+    except VVCError as error:
+        if name and isinstance(name, str | bytes | os.PathLike):
+            error.args = (f"{os.fsdecode(name)!r}: {error}",)
+        raise
+
+
+class _FileReader:
+    """Reads parts in turn, and keeps the totals that the limits apply to."""
+
+    def __init__(self, stream: IO[bytes], limits: Limits) -> None:
+        self.chunks = ChunkReader(stream)
+        self.chunks.read_signature()
+        self._limits = limits
+        self._frames = self._metadata_bytes = 0
+
+    def read_part(self, *, allow_truncated: bool) -> Part:
+        front = self.read_front()
+        head = front.chunks[-1]
+        cut = allow_truncated and self.chunks.is_cut(head)
+        payload = self.chunks.read_cut_payload(head) if cut else self.chunks.read_payload(head)
+        return Part(front, parse_body(front.header, payload, self._limits, cut=cut))
+
+    def read_front(self) -> Front:
+        heads = [self.chunks.read_head()]
+        payload = self._read_payload(heads[0])
+        if heads[0].tag != HEADER_TAG:
+            raise VVCError(f"damaged: chunk {heads[0].tag!a} stands where a header should")
+        header = parse_header(payload)
+        self._frames += header.frames
+        self._limits.check("frames", self._frames)
+
+        fields: dict[str, Any] = {}
+        while (head := self.chunks.read_head()).tag != BODY_TAG:
+            heads.append(head)
+            payload = self._read_payload(head)
+            field = FIELDS.get(head.tag)
+            if head.tag == HEADER_TAG or (field and field.name in fields):
+                raise VVCError(f"damaged: chunk {head.tag!a} occurs twice in one part")
+            if field:
+                payload = self._inflate(head, payload) if field.deflated else payload
+                fields[field.name] = parse_field(head.tag, payload, header)
+            elif head.required:
+                raise VVCError(f"required chunk {head.tag!a} is unknown: {UPGRADE}")
+        return Front(header, Metadata(**fields), (*heads, head))
+
+    def _read_payload(self, head: ChunkHead) -> bytes:
+        if not self.chunks.is_cut(head):  # else the better reason is that the file ends
+            self._spend(head.length + CHUNK_COST)
+        return self.chunks.read_payload(head)
+
+    def _inflate(self, head: ChunkHead, payload: bytes) -> bytes:
+        room = self._limits.metadata - self._metadata_bytes
+        inflated = inflate(payload, room, f"chunk {head.tag!a}")
+        self._spend(len(inflated))
+        return inflated
+
+    def _spend(self, metadata_bytes: int) -> None:
+        self._metadata_bytes += metadata_bytes
+        self._limits.check("metadata", self._metadata_bytes)

@@ -1,0 +1,147 @@
+"""The public functions: `encode`, `read` and `write`."""
+
+import io
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from PIL import Image
+
+from vvformat.atomic import replacing
+from vvformat.codec import Compressor
+from vvformat.encoder.options import Options, Progress
+from vvformat.file.reading import naming, read_parts
+from vvformat.file.writing import build_file, choose_coding
+from vvformat.plugin.frames import frame_of, pictures_of
+from vvformat.plugin.saving import options_for
+from vvformat.tree.limits import Limits, whole_number
+from vvformat.tree.modes import mode_of
+from vvformat.tree.picture import Picture
+from vvformat.tree.sharing import canonical, share_frames
+from vvformat.tree.tree import Tree
+
+File = str | bytes | os.PathLike[str] | IO[bytes]
+
+
+def encode(
+    image: Any,
+    *,
+    lossless: bool = False,
+    v: int | Sequence[int] | None = None,
+    quality: float | None = None,
+    psnr: float | None = None,
+    max_bytes: int | None = None,
+    coding: str | None = None,
+    method: str | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    mode: str | None = None,
+) -> Tree:
+    """The tree of a Pillow image's current frame, or of a (height, width[, channels]) array.
+
+    An array may be anything that has `shape` and `dtype` and can be sliced, such as a memory map
+    or a Dask or Zarr array. It is read a strip at a time.
+
+    Give at most one goal. With none, graphics stay exact and photographs get `quality=80`.
+
+    Args:
+        image: The pixels.
+        lossless: Share identical blocks only.
+        v: At most this many types on each level; or one number for each level, from the root.
+        quality: From 0 to 100, where 100 is exact.
+        psnr: Reach at least this many decibels.
+        max_bytes: Keep the whole file within this size.
+        coding: "context", "deflate" or "plain": what `write` will use, and what sizes refer to.
+        method: With `v`: "ward", the default, or "paper" for the published recipe.
+        seed: Seeds the random choices, so that the same call gives the same tree.
+        progress: Called now and then with the share of the work that is done, from 0 to 1.
+        mode: The Pillow mode of an array, where its dtype and shape suggest another.
+    """
+    options = Options(
+        lossless=lossless,
+        v=v,
+        quality=quality,
+        psnr=psnr,
+        max_bytes=max_bytes,
+        method=method,
+        seed=seed,
+        progress=progress,
+    )
+    if isinstance(image, Image.Image):
+        if mode not in (None, image.mode):
+            raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
+        compressor = Compressor(options_for(image, options), coding)
+        exact = pictures_of([frame_of(image, {})])
+    else:
+        compressor = Compressor(options, coding)
+        exact = [_picture_of(image, mode)]
+    return Tree(compressor.approximate(exact)[0], coding)
+
+
+def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
+    """Write a tree to a path, which is replaced whole or not at all, or to a binary stream.
+
+    `coding` defaults to the one given to `encode`, and else to the smallest that is fast here.
+    """
+    if not isinstance(tree, Tree):
+        raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
+    coding = choose_coding(tree._coding if coding is None else coding)
+    data = build_file([replace(tree._picture, skeleton=canonical(tree._picture.skeleton))], coding)
+    if not isinstance(file, str | bytes | os.PathLike):
+        _stream(file, "write").write(data)
+        return
+    path = Path(os.fsdecode(file))
+    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+        path.write_bytes(data)
+        return
+    try:
+        with replacing(path.resolve()) as temporary:
+            temporary.write_bytes(data)
+            if path.exists():
+                shutil.copymode(path, temporary)
+    except OSError as error:
+        error.filename = str(path)
+        raise
+
+
+def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
+    """The tree in a path or a binary stream. No pixel is drawn, so the image may be of any size.
+
+    Pages that differ in size, mode or palette are separate trees: `part` says which to read.
+
+    Raises:
+        VVCError: The file is damaged, newer than this reader, or over `limits`.
+    """
+    limits = Limits() if limits is None else limits
+    if not isinstance(limits, Limits):
+        raise TypeError(f"limits must be a vvformat.Limits, not {limits!r}")
+    if isinstance(file, str | bytes | os.PathLike):
+        with open(file, "rb") as opened:
+            return read(opened, part=part, limits=limits)
+    stream = _stream(file, "read")
+    with naming(getattr(stream, "name", None)):
+        seekable = hasattr(stream, "seekable") and stream.seekable()
+        parts = read_parts(stream if seekable else io.BytesIO(stream.read()), limits)
+        if not 0 <= whole_number("part", part) < len(parts):
+            raise ValueError(f"part must be from 0 to {len(parts) - 1}, not {part}")
+        return Tree(parts[part].decode(), limits=limits)
+
+
+def _picture_of(array: Any, mode: str | None) -> Picture:
+    if not all(hasattr(array, name) for name in ("shape", "dtype", "__getitem__")):
+        raise TypeError(f"image must be a Pillow image or an array, not {array!r:.60}")
+    if len(array.shape) not in (2, 3):
+        raise ValueError(f"an array must have shape (height, width[, channels]), not {array.shape}")
+    height, width, *channels = map(int, array.shape)
+    found = mode_of(np.dtype(array.dtype), tuple(channels), mode)
+    return Picture(share_frames((width, height), found, [array]), found)
+
+
+def _stream(file: IO[bytes], method: str) -> IO[bytes]:
+    if not hasattr(file, method) or isinstance(file, io.TextIOBase):
+        raise TypeError(f"file must be a path or a binary stream, not {file!r:.60}")
+    return file

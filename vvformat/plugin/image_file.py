@@ -1,0 +1,157 @@
+"""`Image.open` for .vvc."""
+
+from bisect import bisect_right
+from itertools import accumulate
+from typing import Any
+
+from PIL import Image, ImageFile, ImagePalette
+
+from vvformat.file.chunks import H266_HINT, looks_like_h266
+from vvformat.file.layout import SIGNATURE
+from vvformat.file.reading import Front, Part, naming, read_front, read_parts
+from vvformat.plugin.info import to_info
+from vvformat.plugin.pixels import to_image
+from vvformat.tree.limits import Limits
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.tree import Tree
+
+
+def accept(prefix: bytes) -> bool | str:
+    """A string means no, and becomes a warning if no other format takes the file."""
+    return H266_HINT if looks_like_h266(prefix) else prefix.startswith(SIGNATURE)
+
+
+class VVCImageFile(ImageFile.ImageFile):
+    """A .vvc file that Pillow has opened. Only its header and metadata are read until `load`."""
+
+    format = "VVC"
+    format_description = "V-variable quadtree image"
+
+    limits = Limits()
+    """Assign to this to adjust the limits. For pixels, `Image.MAX_IMAGE_PIXELS` holds instead."""
+
+    # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
+    text: dict[str, str] = {}  # noqa: RUF012
+    _front: Front | None = None
+    _parts: list[Part] | None = None
+    _decoded: tuple[int, Tree] | None = None
+    _frame = 0
+    _reduce = 0
+    """The factor that `draft` chose, or 0 before its first call."""
+    _pending = False
+    """Whether the current frame has yet to be drawn."""
+
+    def _open(self) -> None:
+        assert self.fp is not None
+        self._start = self.fp.tell()
+        with naming(self.filename):
+            self._front = read_front(self.fp, self.limits)
+        self._describe(self._front, 0)
+
+    @property
+    def n_frames(self) -> int:
+        if self._front is None:
+            return 1
+        return self._starts()[-1] if self._front.header.more_parts else self._front.header.frames
+
+    @property
+    def is_animated(self) -> bool:
+        header = self._front and self._front.header
+        return bool(header and (header.more_parts or header.frames > 1))
+
+    def tell(self) -> int:
+        return self._frame
+
+    def seek(self, frame: int) -> None:
+        if frame == self._frame:
+            return
+        if not 0 <= frame < self.n_frames:
+            raise EOFError(f"there is no frame {frame} among the {self.n_frames} of this file")
+        part, within = self._locate(frame)
+        front = self._read()[part].front
+        Image._decompression_bomb_check(front.header.size)
+        self._frame = frame
+        self._describe(front, within)
+
+    def draft(
+        self, mode: str | None, size: tuple[int, int] | None
+    ) -> tuple[str, tuple[int, int, float, float]] | None:
+        """Load at the smallest power-of-two reduction that is at least `size`. The mode stays."""
+        if not self._pending or self._reduce:
+            return None
+        width, height = self.size
+        most = min(width // max(size[0], 1), height // max(size[1], 1)) if size else 1
+        self._reduce = 1 << max(0, int(most).bit_length() - 1)
+        self._size = -(-width // self._reduce), -(-height // self._reduce)
+        return self.mode, (0, 0, width / self._reduce, height / self._reduce)
+
+    def load(self) -> Any:
+        if self._pending:
+            part, within = self._locate(self._frame)
+            tree = self._tree(part)
+            pixels = tree.render(reduce=self._reduce or 1, frame=within)
+            image = to_image(pixels, tree._picture.mode, tree._picture.metadata)
+            image.load()
+            self.im, self.palette, self.readonly, self._pending = image.im, image.palette, 0, False
+            self.info["lossless"] = tree.lossless
+            if not self.is_animated:
+                self._parts = self._decoded = None
+        return Image.Image.load(self)
+
+    def load_seek(self, position: int) -> None:
+        """Its presence makes `ImageFile.Parser` collect the whole file before it decodes."""
+
+    def verify(self) -> None:
+        """Check every checksum and decode every tree, but draw nothing."""
+        if self._front is not None and (self._pending or self.is_animated):
+            parts = self._read()
+            with naming(self.filename):
+                for part in parts:
+                    part.verify()
+
+    def _describe(self, front: Front, frame: int) -> None:
+        header = front.header
+        self._size, self._mode = header.size, header.mode.name
+        self._reduce, self._pending, self._exif = 0, True, None
+        self.info = {**to_info(front.metadata, header.mode, frame), "lossless": header.lossless}
+        self.text = dict(front.metadata.text or ())
+        self.palette = _palette_of(front.metadata) if self.mode == "P" else None
+
+    def _read(self) -> list[Part]:
+        """Read the whole file, once, and let go of it."""
+        if self._parts is None:
+            if self.fp is None:
+                raise ValueError("the file of this image is closed")
+            self.fp.seek(self._start)
+            with naming(self.filename):
+                allowed = ImageFile.LOAD_TRUNCATED_IMAGES
+                self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed)
+            if self._exclusive_fp:
+                self.fp.close()
+            self.fp = None
+        return self._parts
+
+    def _starts(self) -> list[int]:
+        """The number of each part's first frame, and then the number of frames."""
+        return [0, *accumulate(part.front.header.frames for part in self._read())]
+
+    def _locate(self, frame: int) -> tuple[int, int]:
+        """The part that holds a frame, and the frame's number within it."""
+        starts = self._starts()
+        part = bisect_right(starts, frame) - 1
+        return part, frame - starts[part]
+
+    def _tree(self, part: int) -> Tree:
+        if self._decoded is None or self._decoded[0] != part:
+            chosen = self._read()[part]
+            with naming(self.filename):
+                picture = chosen.decode()
+            # Pillow has held the size against its own limit already.
+            self._decoded = part, Tree(picture, limits=Limits(pixels=picture.skeleton.area))
+        return self._decoded[1]
+
+
+def _palette_of(metadata: Metadata) -> ImagePalette.ImagePalette | None:
+    if metadata.palette is None:
+        return None
+    return ImagePalette.ImagePalette("RGBA"[: metadata.palette.channels], metadata.palette.colours)

@@ -1,0 +1,155 @@
+"""Pillow's `info` and save options as `Metadata`, and back."""
+
+import io
+import math
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from vvformat.file.metadata import MODES_WITH_A_TRANSPARENT_VALUE
+from vvformat.plugin.quirks import XMP_TEXT_KEY, true_info
+from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.tree.modes import Mode
+
+EXIF_PREFIX = b"Exif\0\0"
+
+SAME_IN_INFO = (
+    "icc_profile",
+    "xmp",
+    "comment",
+    "dpi",
+    "gamma",
+    "chromaticity",
+    "srgb",
+    "cicp",
+    "loop",
+)
+"""Fields of `Metadata` that have the same name and form in `info`."""
+
+INFO_KEYS = (*SAME_IN_INFO, "exif", "transparency", "duration", "lossless")
+"""Keys that mean something to Pillow or to us, and that text therefore must not take."""
+
+PROFILE_SPACES = {
+    b"GRAY": ("1", "L", "LA", "I;16", "I", "F"),
+    b"RGB ": ("P", "RGB", "RGBA", "YCbCr"),
+    b"CMYK": ("CMYK",),
+    b"Lab ": ("LAB",),
+}
+
+
+def to_metadata(image: Image.Image, mode: Mode, options: Mapping[str, Any]) -> Metadata:
+    """The metadata of a loaded frame, without its duration. Save options override its `info`."""
+    info, text = true_info(image)
+    for key in INFO_KEYS:  # Pillow puts a PNG's text into `info`, whatever its key
+        if key in text and info.get(key) == text[key]:
+            del info[key]
+    info |= {key: options[key] for key in INFO_KEYS if key in options}
+    if "pnginfo" in options:
+        text = _text_of(options["pnginfo"])
+    text = dict(options.get("text", text) or {})
+    if xmp := text.pop(XMP_TEXT_KEY, None):
+        info.setdefault("xmp", xmp)
+
+    exif = info.get("exif")
+    exif = _bytes("exif", exif.tobytes() if isinstance(exif, Image.Exif) and exif else exif)
+    alphas, transparent_value = _transparency(info.get("transparency"), mode)
+    return Metadata(
+        palette=_palette(image) if mode.name == "P" else None,
+        palette_alphas=alphas,
+        transparent_value=transparent_value,
+        icc_profile=_fitting_profile(_bytes("icc_profile", info.get("icc_profile")), mode),
+        exif=exif and exif.removeprefix(EXIF_PREFIX),
+        xmp=_bytes("xmp", info.get("xmp")),
+        comment=_bytes("comment", info.get("comment")),
+        text=tuple((key, str(value).replace("\0", "")) for key, value in text.items()) or None,
+        dpi=_dpi(info.get("dpi")),
+        gamma=info.get("gamma"),
+        chromaticity=tuple(info["chromaticity"])
+        if len(info.get("chromaticity") or ()) == 8
+        else None,
+        srgb=info.get("srgb"),
+        cicp=_bytes("cicp", info.get("cicp")),
+        loop=info.get("loop"),
+    )
+
+
+def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
+    """The `info` of one frame of a part."""
+    info: dict[str, Any] = {key: text for key, text in metadata.text or () if key not in INFO_KEYS}
+    info |= {key: value for key in SAME_IN_INFO if (value := getattr(metadata, key)) is not None}
+    if metadata.exif is not None:
+        info["exif"] = EXIF_PREFIX + metadata.exif
+    if metadata.durations is not None:
+        milliseconds, rest = divmod(metadata.durations[frame], 1000)
+        info["duration"] = milliseconds + rest / 1000 if rest else milliseconds
+    if metadata.palette_alphas is not None:
+        info["transparency"] = metadata.palette_colours()[:, 3].tobytes()
+        if metadata.transparent_value is None:
+            info["transparency"] = metadata.palette_alphas
+    elif metadata.transparent_value is not None:
+        key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
+        info["transparency"] = (
+            tuple(key) if mode.channels > 1 else key * (255 if mode.name == "1" else 1)
+        )
+    return info
+
+
+def profile_fits(profile: bytes, mode_name: str) -> bool:
+    """False for an ICC profile that says it is for another kind of pixel."""
+    return mode_name in PROFILE_SPACES.get(profile[16:20], (mode_name,))
+
+
+def _fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
+    if profile is None or profile_fits(profile, mode.name):
+        return profile
+    space = profile[16:20].decode().strip()
+    warnings.warn(
+        f"an ICC profile for {space} does not fit mode {mode.name}: left out", stacklevel=2
+    )
+    return None
+
+
+def _bytes(name: str, value: object) -> bytes | None:
+    if not value:
+        return None
+    if isinstance(value, str):
+        return value.encode()
+    if not isinstance(value, bytes | bytearray | memoryview):
+        raise TypeError(f"{name} must be bytes, not {value!r:.60}")
+    return bytes(value)
+
+
+def _palette(image: Image.Image) -> Palette:
+    raw_mode = "RGBA" if image.palette is not None and image.palette.mode == "RGBA" else "RGB"
+    return Palette(len(raw_mode), bytes(image.getpalette(raw_mode) or ()))
+
+
+def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
+    """The palette's alphas and the transparent value. A key that no pixel can have is neither."""
+    if given is None or mode.name not in MODES_WITH_A_TRANSPARENT_VALUE:
+        return None, None
+    if isinstance(given, bytes):
+        return given[:PALETTE_SIZE] if mode.name == "P" else None, None
+    key = np.array(bool(given) if mode.name == "1" else given)
+    if key.shape != mode.pixel_shape or np.any(key.astype(mode.dtype) != key):
+        return None, None
+    return None, int(mode.pack(key[None])[0])
+
+
+def _dpi(given: Any) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    dpi = tuple(map(float, given if np.ndim(given) else (given, given)))
+    return dpi if all(0 < number < math.inf for number in dpi) else None
+
+
+def _text_of(pnginfo: Any) -> dict[str, str]:
+    """The text in a `PngInfo`, which keeps it only as chunks. Pillow's PNG reader parses those."""
+    if pnginfo is None:
+        return {}
+    png = io.BytesIO()
+    Image.new("1", (1, 1)).save(png, "PNG", pnginfo=pnginfo)
+    return true_info(Image.open(png))[1]

@@ -1,0 +1,43 @@
+"""Pillow's images as arrays in the format's modes, and back."""
+
+import numpy as np
+from PIL import Image
+
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.modes import MODES, Array, Mode
+
+STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
+"""The mode in which each of Pillow's other modes is stored."""
+
+
+def stored_mode(image: Image.Image) -> Mode:
+    name = "I;16" if image.mode.startswith("I;16") else STAND_INS.get(image.mode, image.mode)
+    if name not in MODES:
+        raise ValueError(f"cannot write mode {image.mode} as VVC")
+    return MODES[name]
+
+
+def to_array(image: Image.Image) -> Array:
+    """The pixels in `stored_mode(image)`."""
+    if 0 in image.size:
+        raise ValueError(f"cannot write an empty image of size {image.size} as VVC")
+    if image.mode in STAND_INS:
+        image = image.convert(STAND_INS[image.mode])
+    if image.mode == "LAB":  # its raw bytes are signed, and wrap around at grey; its bands do not
+        return np.dstack([np.asarray(band) for band in image.split()])
+    return np.asarray(image)
+
+
+def to_image(pixels: Array, mode: Mode, metadata: Metadata) -> Image.Image:
+    """An image with the palette of `metadata`, but no `info`."""
+    if mode.name == "LAB":
+        return Image.merge("LAB", [Image.fromarray(pixels[..., band]) for band in range(3)])
+    raw_mode = {"1": "1;8", "I": "I;32S", "F": "F;32F"}.get(mode.name, mode.name)
+    size = pixels.shape[1], pixels.shape[0]
+    data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8)
+    image = Image.frombytes(mode.name, size, data.data, "raw", raw_mode)
+    if metadata.palette is not None:
+        image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])
+    elif mode.name == "P":
+        image.putpalette(metadata.palette_colours()[:, :3].tobytes())
+    return image

@@ -1,0 +1,71 @@
+"""What a file really said, where Pillow's readers leave it out of `info` or make it up."""
+
+from typing import Any
+
+from PIL import ExifTags, Image
+
+XMP_TEXT_KEY = "XML:com.adobe.xmp"
+JPEG_XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
+
+Tag = ExifTags.Base
+DESCRIPTIVE_TIFF_TAGS = (
+    Tag.DocumentName,
+    Tag.ImageDescription,
+    Tag.Make,
+    Tag.Model,
+    Tag.Orientation,
+    Tag.PageName,
+    Tag.Software,
+    Tag.DateTime,
+    Tag.Artist,
+    Tag.HostComputer,
+    Tag.Copyright,
+)
+"""A TIFF keeps these, which other formats call EXIF, among the tags that lay out its pixels."""
+
+
+def true_info(image: Image.Image) -> tuple[dict[str, Any], dict[str, str]]:
+    """A corrected copy of a loaded image's `info`, and its text."""
+    info = {key: value for key, value in image.info.items() if isinstance(key, str)}
+    if image.format == "TIFF":
+        _correct_tiff(image, info)
+    elif image.format in ("JPEG", "MPO"):
+        _correct_jpeg(image, info)
+    elif image.format == "GIF" and image.mode not in ("P", "L"):
+        info.pop("transparency", None)  # an index into a palette that has been applied
+
+    if image.format is None:  # a copy has lost `text`, but `info` still has the strings
+        strings = {key: value for key, value in info.items() if isinstance(value, str)}
+        strings.pop("compression", None)
+        return info, strings
+    return info, dict(_png_text(image) if image.format == "PNG" else getattr(image, "text", {}))
+
+
+def _png_text(image: Any) -> dict[str, str]:
+    """Asking an animation for its `text` decodes every frame, so ask only in the first."""
+    text: dict[str, str] = image.text if image.tell() == 0 else {}
+    return text
+
+
+def _correct_tiff(image: Any, info: dict[str, Any]) -> None:
+    # Pillow reports 1 dpi for none, and keeps what an earlier page had.
+    for key, tag in (("dpi", Tag.XResolution), ("icc_profile", Tag.InterColorProfile)):
+        if tag not in image.tag_v2:
+            info.pop(key, None)
+    if "xmp" not in info and isinstance(xmp := image.tag_v2.get(Tag.XMLPacket), bytes):
+        info["xmp"] = xmp
+    tags, exif = image.getexif(), Image.Exif()
+    exif.update({tag: tags[tag] for tag in DESCRIPTIVE_TIFF_TAGS if tag in tags})
+    for directory in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):
+        if directory in tags and (entries := dict(tags.get_ifd(directory))):
+            entries.pop(ExifTags.IFD.Interop, None)  # an offset into the old file
+            exif[directory] = entries
+    info.setdefault("exif", exif)
+
+
+def _correct_jpeg(image: Any, info: dict[str, Any]) -> None:
+    if info.get("jfif_unit") not in (1, 2) and Tag.XResolution not in image.getexif():
+        info.pop("dpi", None)  # Pillow's 72 for an EXIF block that gives none
+    for marker, segment in image.applist:  # Pillow does this itself from 11.0
+        if marker == "APP1" and segment.startswith(JPEG_XMP_PREFIX):
+            info.setdefault("xmp", segment.removeprefix(JPEG_XMP_PREFIX))

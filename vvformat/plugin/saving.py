@@ -1,0 +1,36 @@
+"""`Image.save` for .vvc."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from itertools import chain
+from typing import IO, Any
+
+from PIL import Image
+
+from vvformat.codec import Compressor
+from vvformat.encoder.options import Options
+from vvformat.plugin.frames import Frame, frame_of, frames_of, pictures_of, with_durations
+
+
+def save(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> None:
+    _save(image, [frame_of(image, image.encoderinfo)], stream)
+
+
+def save_all(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> None:
+    _save(image, frames_of(image, image.encoderinfo), stream)
+
+
+def options_for(image: Image.Image, options: Options) -> Options:
+    """A GIF is a palette image, and so exact by default, even where Pillow gives it as RGB."""
+    return (
+        replace(options, lossless=True) if image.format == "GIF" and not options.goals else options
+    )
+
+
+def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:
+    given: Mapping[str, Any] = image.encoderinfo
+    named = {field.name: given[field.name] for field in fields(Options) if field.name in given}
+    compressor = Compressor(options_for(image, Options(**named)), given.get("coding"))
+    appended = (frames_of(other, given) for other in given.get("append_images") or ())
+    frames = with_durations(chain(frames, chain.from_iterable(appended)), given.get("duration"))
+    stream.write(compressor.file_of(compressor.approximate(pictures_of(frames))))

@@ -1,0 +1,51 @@
+"""What a reader is willing to spend on a file, and the error for a file that it refuses."""
+
+import numbers
+from dataclasses import dataclass, fields
+
+
+class VVCError(OSError):
+    """A file is damaged, newer than this reader, or over a limit. The message says which."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Bounds on what a file may ask for. Each is checked before the memory or time is spent."""
+
+    pixels: int = 178_956_970
+    """Pixels in one rendering. The default is the size at which Pillow refuses an image."""
+
+    frames: int = 65_536
+    """Frames in a file: 18 minutes at 60 frames a second."""
+
+    types: int = 1 << 26
+    """Types on all levels of one tree. An exact 100-megapixel photograph has under 50 million."""
+
+    blocks: int = 1 << 28
+    """Blocks that the context coding may visit: 4/3 for each pixel when nothing is shared."""
+
+    metadata: int = 1 << 26
+    """Bytes of metadata in a file, once inflated. Pillow allows a PNG the same 64 MiB of text."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            whole_number(f"Limits.{field.name}", getattr(self, field.name), least=0)
+
+    def check(self, name: str, needed: int) -> None:
+        """Refuse when `needed` is over the limit called `name`."""
+        limit = getattr(self, name)
+        if needed > limit:
+            unit = "bytes of metadata" if name == "metadata" else name
+            raise VVCError(
+                f"{needed:,} {unit} are over the limit of {limit:,}; "
+                f"raise vvformat.Limits({name}=...) if you trust the file"
+            )
+
+
+def whole_number(name: str, value: object, least: int | None = None) -> int:
+    """The argument called `name` as an int, or the error that a wrong call deserves."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if least is not None and int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return int(value)

@@ -1,0 +1,57 @@
+"""Everything about a picture that is not its values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+PALETTE_SIZE = 256
+
+
+@dataclass(frozen=True)
+class Palette:
+    """The colours that the values of mode P stand for."""
+
+    channels: int
+    """3 for RGB, 4 for RGBA."""
+
+    colours: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metadata:
+    """One field for each metadata chunk of SPEC.md, section 5. None means absent."""
+
+    palette: Palette | None = None
+    palette_alphas: bytes | None = None
+    transparent_value: int | None = None
+    icc_profile: bytes | None = None
+    exif: bytes | None = None
+    """From the TIFF header on, without JPEG's `Exif` prefix."""
+    xmp: bytes | None = None
+    comment: bytes | None = None
+    text: tuple[tuple[str, str], ...] | None = None
+    dpi: tuple[float, ...] | None = None
+    gamma: float | None = None
+    chromaticity: tuple[float, ...] | None = None
+    srgb: int | None = None
+    cicp: bytes | None = None
+    durations: tuple[int, ...] | None = None
+    """Microseconds, one for each frame."""
+    loop: int | None = None
+
+    def palette_colours(self) -> NDArray[np.uint8]:
+        """The RGBA colour of every index, as (256, 4). Without a palette an index is its grey."""
+        colours = np.zeros((PALETTE_SIZE, 4), np.uint8)
+        colours[:, 3] = 255
+        if self.palette is None:
+            colours[:, :3] = np.arange(PALETTE_SIZE)[:, None]
+        else:
+            listed = np.frombuffer(self.palette.colours, np.uint8)
+            listed = listed.reshape(-1, self.palette.channels)
+            colours[: len(listed), : self.palette.channels] = listed
+        if self.palette_alphas is not None:
+            colours[: len(self.palette_alphas), 3] = list(self.palette_alphas)
+        if self.transparent_value is not None:
+            colours[self.transparent_value, 3] = 0
+        return colours

@@ -1,0 +1,96 @@
+"""The kinds of value, and how a pixel's samples pack into one 32-bit value (SPEC.md, section 4)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Numbers = NDArray[np.uint32]
+"""Type numbers or packed values."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A Pillow mode that the format stores."""
+
+    name: str
+    number: int
+    channels: int
+    dtype: np.dtype[Any]
+
+    @property
+    def value_bytes(self) -> int:
+        return self.channels * self.dtype.itemsize
+
+    @property
+    def has_alpha(self) -> bool:
+        """Whether the last channel is alpha."""
+        return self.name in ("LA", "RGBA")
+
+    @property
+    def pixel_shape(self) -> tuple[int, ...]:
+        return (self.channels,) if self.channels > 1 else ()
+
+    def pack(self, pixels: Array) -> Numbers:
+        """One value for each pixel, its first sample in the lowest bits."""
+        if self.name == "1":  # Pillow's boolean arrays hold 255 for true
+            return (np.asarray(pixels, bool).view(np.uint8) != 0).astype(np.uint32)
+        samples = np.ascontiguousarray(pixels, self.dtype)
+        shape = samples.shape[: samples.ndim - len(self.pixel_shape)]
+        return self.from_bytes(samples.reshape(-1).view(np.uint8)).reshape(shape)
+
+    def unpack(self, values: Numbers) -> Array:
+        """The pixels of these values: the inverse of `pack`."""
+        return self.to_bytes(values).view(self.dtype).reshape(values.shape + self.pixel_shape)
+
+    def from_bytes(self, data: NDArray[np.uint8]) -> Numbers:
+        """The values in a run of little-endian numbers, `value_bytes` long each."""
+        if self.value_bytes != 3:
+            return data.view(f"<u{self.value_bytes}").astype(np.uint32, copy=False)
+        # Overlapping four-byte reads are several times as fast as three shifts.
+        padded = np.append(data, np.uint8(0))
+        overlapping: Numbers = np.ndarray(len(data) // 3, "<u4", padded, strides=3)
+        return overlapping & np.uint32(0xFFFFFF)
+
+    def to_bytes(self, values: Numbers) -> NDArray[np.uint8]:
+        """The bytes of each value, lowest first, as (values, value_bytes)."""
+        quads = np.ascontiguousarray(values, "<u4").reshape(-1, 1).view(np.uint8)
+        return np.ascontiguousarray(quads[:, : self.value_bytes])
+
+
+MODES = {
+    name: Mode(name, number, channels, np.dtype(dtype))
+    for number, (name, channels, dtype) in enumerate(
+        [
+            ("1", 1, "?"),
+            ("L", 1, "u1"),
+            ("LA", 2, "u1"),
+            ("P", 1, "u1"),
+            ("RGB", 3, "u1"),
+            ("RGBA", 4, "u1"),
+            ("CMYK", 4, "u1"),
+            ("I;16", 1, "<u2"),
+            ("I", 1, "<i4"),
+            ("F", 1, "<f4"),
+            ("YCbCr", 3, "u1"),
+            ("LAB", 3, "u1"),
+        ]
+    )
+}
+
+
+def mode_of(dtype: np.dtype[Any], pixel_shape: tuple[int, ...], name: str | None = None) -> Mode:
+    """The mode called `name`, or else the usual one, for pixels of this dtype and shape."""
+    if name is not None and name not in MODES:
+        raise ValueError(f"mode must be one of {', '.join(MODES)}, not {name!r}")
+    for mode in MODES.values() if name is None else [MODES[name]]:
+        same_samples = (mode.dtype.kind, mode.dtype.itemsize) == (dtype.kind, dtype.itemsize)
+        if same_samples and pixel_shape in (mode.pixel_shape, (mode.channels,)):
+            return mode
+    raise TypeError(
+        f"pixels of dtype {dtype} and shape {pixel_shape} "
+        + (f"do not fit mode {name}" if name else "fit no mode")
+        + ": use uint8 with 1 to 4 channels, or bool, uint16, int32 or float32 with one"
+    )

@@ -1,0 +1,17 @@
+"""A skeleton together with what gives its values meaning."""
+
+from dataclasses import dataclass, field
+
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.modes import Mode
+from vvformat.tree.skeleton import Skeleton
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Frames of one size and mode over one set of types: what one part of a file holds."""
+
+    skeleton: Skeleton
+    mode: Mode
+    metadata: Metadata = field(default_factory=Metadata)
+    lossless: bool = True

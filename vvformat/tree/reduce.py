@@ -1,0 +1,107 @@
+"""Reduced views, made from sums over types instead of from pixels."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.render import grid_of, sample
+from vvformat.tree.skeleton import Box, Skeleton
+
+Span = tuple[int, int]
+"""From and to, in pixels along one side of a block."""
+
+
+def reduce_by_picking(skeleton: Skeleton, mode: Mode, box: Box, factor: int) -> Array:
+    """The pixel at the centre of each cell of `factor` pixels: for values that name things."""
+    xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
+    return mode.unpack(sample(skeleton, (xs[:-1] + xs[1:]) // 2, (ys[:-1] + ys[1:]) // 2))
+
+
+def reduce_by_averaging(skeleton: Skeleton, mode: Mode, box: Box, factor: int) -> Array:
+    """The mean of each cell of `factor` pixels, weighted by alpha as `Image.reduce` does it.
+
+    Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the
+    blocks at the same few places, and one table of sums for each kind of cut serves them all.
+    """
+    level = max(0, skeleton.depth - factor.bit_length() + 1)
+    grid = grid_of(skeleton, level, box)
+    below = replace(skeleton, roots=grid.reshape(-1), children=skeleton.children[level:])
+    if grid.size * skeleton.side(level) ** 2 < sum(below.counts):
+        below = _reachable(below)
+    grid, sums = below.roots.reshape(grid.shape), _Sums(below, mode)
+
+    xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
+    total = np.zeros((len(ys) - 1, len(xs) - 1, mode.channels))
+    cuts = product(_cuts(ys, below.side(0)), _cuts(xs, below.side(0)))
+    with np.errstate(invalid="ignore"):  # mode F may hold infinities of both signs
+        for (rows, cell_rows, block_rows), (columns, cell_columns, block_columns) in cuts:
+            types = grid[block_rows, block_columns]
+            total[cell_rows, cell_columns] += sums.over(0, rows, columns).take(types, axis=0)
+    if mode.has_alpha:
+        total[..., :-1] /= np.maximum(total[..., -1:], 1)
+    averaged = total[..., -1:] if mode.has_alpha else total
+    averaged /= np.outer(np.diff(ys), np.diff(xs))[..., None]
+    if mode.dtype.kind != "f":
+        np.floor(total + 0.5, out=total)
+    return total.astype(mode.dtype).reshape(total.shape[:2] + mode.pixel_shape)
+
+
+class _Sums:
+    """The sum of the samples in a rectangle of every type, each table computed once."""
+
+    def __init__(self, skeleton: Skeleton, mode: Mode) -> None:
+        self._skeleton = skeleton
+        with np.errstate(invalid="ignore"):  # a signalling NaN
+            samples = mode.unpack(skeleton.values).reshape(-1, mode.channels).astype(np.float64)
+        if mode.has_alpha:
+            samples[:, :-1] *= samples[:, -1:]
+        self._tables = {(skeleton.depth, (0, 1), (0, 1)): samples}
+
+    def over(self, level: int, rows: Span, columns: Span) -> Array:
+        """(types, channels)."""
+        if (level, rows, columns) not in self._tables:
+            children, half = self._skeleton.children[level], self._skeleton.side(level + 1)
+            quadrants = product(_halves(rows, half), _halves(columns, half))
+            parts = (
+                self.over(level + 1, inner_rows, inner_columns).take(children[:, y, x], axis=0)
+                for (y, inner_rows), (x, inner_columns) in quadrants
+            )
+            total = next(parts)
+            for part in parts:
+                total += part
+            self._tables[level, rows, columns] = total
+        return self._tables[level, rows, columns]
+
+
+def _reachable(skeleton: Skeleton) -> Skeleton:
+    """Drop what the roots do not use, in time that follows what they do use."""
+    references, numbers = [], skeleton.roots
+    for rows in (*skeleton.children, skeleton.values):
+        used, places = np.unique(numbers, return_inverse=True)
+        references.append(places.reshape(-1).astype(np.uint32))
+        numbers = rows[used]
+    return Skeleton.from_references(skeleton.size, references, numbers)
+
+
+def _halves(span: Span, half: int) -> Iterator[tuple[int, Span]]:
+    start, stop = span
+    if start < half:
+        yield 0, (start, min(stop, half))
+    if stop > half:
+        yield 1, (max(start - half, 0), stop - half)
+
+
+def _cell_edges(start: int, stop: int, factor: int) -> Array:
+    return np.array([*range(start, stop, factor), stop], np.int64)
+
+
+def _cuts(edges: Array, side: int) -> Iterator[tuple[Span, slice, slice]]:
+    """Along one axis: each span that cells cut from blocks, with those cells and those blocks."""
+    offset, whole = int(edges[0]) % side, len(edges) - 2
+    # The last cell may be short, so it is cut apart from the others.
+    for first, count, length in ((0, whole, side), (whole, 1, int(edges[-1] - edges[-2]))):
+        for later, span in _halves((offset, offset + length), side) if count else ():
+            yield span, slice(first, first + count), slice(first + later, first + later + count)

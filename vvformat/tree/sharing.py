@@ -1,0 +1,121 @@
+"""Exact sharing: give identical blocks, and only those, the same type."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+
+from vvformat.tree.modes import Array, Mode, Numbers
+from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of
+from vvformat.tree.type_table import COMPILED, TypeTable
+
+STRIP_PIXELS = 1 << 20
+LEAST_STRIP_HALVINGS = 4
+
+
+class Sliceable(Protocol):
+    """Pixels that can be read some rows at a time: a NumPy, memory-mapped, Dask or Zarr array."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def __getitem__(self, rows: slice, /) -> Any: ...
+
+
+class Sharer:
+    """Collects the distinct blocks of frames of one size and mode, from the pixels upward."""
+
+    def __init__(self, size: Size, mode: Mode) -> None:
+        if not 1 <= min(size) <= max(size) <= MAX_SIDE:
+            raise ValueError(f"width and height must be from 1 to {MAX_SIDE:,}, not {size}")
+        self.size, self.mode, self.depth = size, mode, depth_of(size)
+        self._tables = [TypeTable() for _ in range(self.depth)]
+        self._roots: list[int] = []
+
+    def add_frame(self, pixels: Sliceable) -> None:
+        """Add a frame, holding one strip of it in memory at a time."""
+        width, height = self.size
+        halvings = max(LEAST_STRIP_HALVINGS, (STRIP_PIXELS // width).bit_length())
+        halvings = min(halvings, self.depth)
+        rows = 1 << halvings
+        strips = (np.asarray(pixels[top : top + rows]) for top in range(0, height, rows))
+        grid = np.concatenate([self.share_pixels(strip, halvings) for strip in strips])
+        self.add_grid(grid, self.depth - halvings)
+
+    def share_pixels(self, pixels: Array, halvings: int) -> Numbers:
+        """The grid of the types of side `2 ** halvings` that these pixels make."""
+        grid = self.mode.pack(pixels).reshape(pixels.shape[:2])
+        return _share(grid, self._tables[self.depth - halvings :])
+
+    def add_grid(self, grid: Numbers, level: int) -> None:
+        """Add a frame that is given as a grid of the types of one level."""
+        self._roots.append(int(_share(grid, self._tables[:level])[0, 0]))
+
+    def skeleton(self) -> Skeleton:
+        references = [np.array(self._roots, np.uint32)]
+        references += [table.rows().reshape(-1) for table in self._tables]
+        references[-1], values = distinct_values(references[-1])
+        return Skeleton.from_references(self.size, references, values).by_first_use()
+
+
+def share_frames(size: Size, mode: Mode, frames: Iterable[Sliceable]) -> Skeleton:
+    sharer = Sharer(size, mode)
+    for pixels in frames:
+        sharer.add_frame(pixels)
+    return sharer.skeleton()
+
+
+def canonical(skeleton: Skeleton) -> Skeleton:
+    """The same picture with no duplicate or unused type, numbered by first use."""
+    numbers, values = distinct_values(skeleton.values)
+    references = []
+    for children in reversed(skeleton.children):
+        table = TypeTable(len(children))
+        quads = numbers.take(children.reshape(1, -1, 4))
+        numbers = _number(table, [quads[..., quadrant] for quadrant in range(4)])[0]
+        references.append(table.rows())
+    references.append(numbers.take(skeleton.roots))
+    return Skeleton.from_references(skeleton.size, references[::-1], values).by_first_use()
+
+
+def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
+    """Each value's place among the distinct ones, and those."""
+    table = TypeTable()
+    numbers = _number(table, [values.reshape(1, -1)] * 4)[0]
+    return numbers, table.rows()[:, 0].copy()
+
+
+def _share(grid: Numbers, tables: list[TypeTable]) -> Numbers:
+    """Halve the grid once for each table, the last table first."""
+    for table in reversed(tables):
+        if len(grid) % 2:
+            grid = np.concatenate([grid, grid[-1:]])
+        if grid.shape[1] % 2:
+            grid = np.concatenate([grid, grid[:, -1:]], axis=1)
+        grid = _number(table, [grid[row::2, column::2] for row in (0, 1) for column in (0, 1)])
+    return grid
+
+
+def _number(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
+    """Look up the type at each place of four 2-D arrays of children."""
+    if COMPILED:
+        return _look_up(table, quadrants)
+    # Interpreted, the table is slow, so let NumPy find the distinct rows first.
+    a, b, c, d = (quadrant.reshape(-1) for quadrant in quadrants)
+    _, first, places = np.unique(_ranks(a, b) << 32 | _ranks(c, d), True, True)
+    numbers = _look_up(table, [column[None, first] for column in (a, b, c, d)])
+    return numbers[0].take(places).reshape(quadrants[0].shape)
+
+
+def _look_up(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
+    numbers = np.empty(quadrants[0].shape, np.uint32)
+    a, b, c, d = (quadrant.data for quadrant in quadrants)
+    table.number_all(a, b, c, d, numbers.data)
+    return numbers
+
+
+def _ranks(high: Numbers, low: Numbers) -> Array:
+    return np.unique(high.astype(np.int64) << 32 | low, return_inverse=True)[1]

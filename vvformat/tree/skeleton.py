@@ -1,0 +1,107 @@
+"""The types of a picture, level by level: the paper's skeleton tree, with its values."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vvformat.tree.modes import Numbers
+
+MAX_SIDE = (1 << 31) - 1
+
+Size = tuple[int, int]
+Box = tuple[int, int, int, int]
+Usage = dict[Size, NDArray[np.float64]]
+"""How many blocks of one level have each type, by the width and height that is inside the image."""
+
+
+@dataclass(frozen=True, eq=False)
+class Skeleton:
+    """Level 0 holds the roots and level `depth` the values. Types are numbered within a level.
+
+    A type always has four children. Where a block reaches past the image, whatever lies outside
+    is ignored; it costs least as a copy of the child to its left or above it.
+    """
+
+    size: Size
+    roots: Numbers
+    """The type of each frame, on level 0."""
+    children: tuple[Numbers, ...]
+    """For each level above the last, (types, 2, 2): the next level's types, by row and column."""
+    values: Numbers
+
+    @property
+    def depth(self) -> int:
+        return len(self.children)
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        return (*map(len, self.children), len(self.values))
+
+    @property
+    def area(self) -> int:
+        """Pixels in all frames together."""
+        return self.size[0] * self.size[1] * len(self.roots)
+
+    def side(self, level: int) -> int:
+        return 1 << (self.depth - level)
+
+    def references(self) -> list[Numbers]:
+        """For each level, the flat list of numbers that refer to its types."""
+        return [self.roots, *(children.reshape(-1) for children in self.children)]
+
+    @classmethod
+    def from_references(cls, size: Size, references: list[Numbers], values: Numbers) -> "Skeleton":
+        children = tuple(numbers.reshape(-1, 2, 2) for numbers in references[1:])
+        return cls(size, references[0], children, values)
+
+    def by_first_use(self) -> "Skeleton":
+        """The same picture without unused types, and the rest numbered in order of first use."""
+        references, numbers = [], self.roots
+        for rows in (*self.children, self.values):
+            numbers = numbers.reshape(-1)
+            used = numbers[is_first_use(numbers, len(rows))]
+            renumbered = np.empty(len(rows), np.uint32)
+            renumbered[used] = np.arange(len(used))
+            references.append(renumbered.take(numbers))
+            numbers = rows.take(used, axis=0)
+        return Skeleton.from_references(self.size, references, numbers)
+
+    def frame(self, frame: int) -> "Skeleton":
+        return replace(self, roots=self.roots[frame : frame + 1])
+
+    def usage(self) -> Iterator[Usage]:
+        """Count the blocks of each type, level by level from the root, without visiting them."""
+        counts = self.counts
+        usage = {self.size: np.bincount(self.roots, minlength=counts[0]).astype(np.float64)}
+        yield usage
+        for level, children in enumerate(self.children, 1):
+            half, parents, usage = self.side(level), usage, {}
+            for ((width, height), uses), row, column in product(parents.items(), (0, 1), (0, 1)):
+                inside = min(half, width - column * half), min(half, height - row * half)
+                if min(inside) > 0:
+                    more = np.bincount(children[:, row, column], uses, counts[level])
+                    usage[inside] = usage.get(inside, 0.0) + more
+            yield usage
+
+    def value_areas(self) -> NDArray[np.float64]:
+        """The number of pixels that have each value."""
+        for usage in self.usage():
+            last = usage
+        return last[1, 1]
+
+
+def depth_of(size: Size) -> int:
+    """How often the smallest power-of-two square that covers `size` halves down to a pixel."""
+    return (max(size) - 1).bit_length()
+
+
+def is_first_use(numbers: Numbers, count: int) -> NDArray[np.bool_]:
+    """Where each of the numbers below `count` occurs for the first time."""
+    places = np.arange(len(numbers), dtype=np.uint32)
+    first = np.full(count, len(numbers), np.uint32)
+    np.minimum.at(first, numbers, places)
+    is_first: NDArray[np.bool_] = first.take(numbers) == places
+    return is_first

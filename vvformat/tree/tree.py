@@ -1,0 +1,182 @@
+"""`Tree`, the public face of a picture: it checks arguments and hands the work on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
+from vvformat.tree.limits import Limits, whole_number
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.modes import MODES, Array, Mode, mode_of
+from vvformat.tree.picture import Picture
+from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
+from vvformat.tree.render import render, sample
+from vvformat.tree.sharing import canonical
+from vvformat.tree.skeleton import Box, Size, Skeleton
+from vvformat.tree.tiles import share_tiles
+
+Pixel = Any
+"""An int, a float or a tuple of ints, as the mode has it."""
+
+
+class Tree:
+    """An image as a quadtree of shared types. Immutable.
+
+    Get one from `vvformat.encode`, `vvformat.read`, `from_tiles` or `from_code_matrix`.
+    """
+
+    def __init__(
+        self, picture: Picture, coding: str | None = None, limits: Limits | None = None
+    ) -> None:
+        self._picture, self._coding, self._limits = picture, coding, limits or Limits()
+
+    @classmethod
+    def from_code_matrix(cls, matrix: ArrayLike) -> "Tree":
+        """The grey image of the paper's 4V x (levels - n0) matrix, whose types count from 1."""
+        return cls(Picture(from_code_matrix(np.asarray(matrix)), MODES["L"]))
+
+    @classmethod
+    def from_tiles(cls, tiles: ArrayLike, grid: ArrayLike, *, mode: str | None = None) -> "Tree":
+        """The map that has `tiles[grid[row, column]]` at each place.
+
+        `tiles` is (n, side, side) or (n, side, side, channels). When the side is a power of two
+        the map is never drawn; otherwise it is drawn a strip at a time.
+        """
+        tiles = np.asarray(tiles)
+        if tiles.ndim not in (3, 4) or tiles.shape[1] != tiles.shape[2] or tiles.size == 0:
+            raise ValueError(
+                f"tiles must have shape (n, side, side[, channels]), not {tiles.shape}"
+            )
+        found = mode_of(tiles.dtype, tiles.shape[3:], mode)
+        return cls(Picture(share_tiles(tiles, np.asarray(grid), found), found))
+
+    @property
+    def size(self) -> Size:
+        """(width, height)."""
+        return self._picture.skeleton.size
+
+    @property
+    def mode(self) -> str:
+        """The Pillow mode."""
+        return self._picture.mode.name
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The number of types on each level, from the root to single pixels."""
+        return self._picture.skeleton.counts
+
+    @property
+    def n_frames(self) -> int:
+        return len(self._picture.skeleton.roots)
+
+    @property
+    def lossless(self) -> bool:
+        """Whether the encoder kept every pixel as it was."""
+        return self._picture.lossless
+
+    def __repr__(self) -> str:
+        width, height = self.size
+        return f"<vvformat.Tree {self.mode} {width}x{height} counts={self.counts}>"
+
+    def render(
+        self,
+        box: Sequence[int] | None = None,
+        reduce: int = 1,
+        frame: int = 0,
+        *,
+        labels: bool = False,
+    ) -> Array:
+        """The pixels inside `box` (left, top, right, bottom), `reduce` times smaller.
+
+        `reduce` is a power of two. Each reduced pixel is the mean of its cell, as in
+        `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
+        """
+        skeleton, mode, region = self._frame(frame), self._picture.mode, self._checked_box(box)
+        factor = whole_number("reduce", reduce, least=1)
+        if factor & (factor - 1):
+            raise ValueError(f"reduce must be a power of two, not {reduce}")
+        left, top, right, bottom = region
+        self._limits.check("pixels", -((left - right) // factor) * -((top - bottom) // factor))
+        if factor == 1:
+            return render(skeleton, mode, region)
+        if labels or mode.name in ("1", "P"):
+            return reduce_by_picking(skeleton, mode, region, factor)
+        return reduce_by_averaging(skeleton, mode, region, factor)
+
+    def pixel(self, x: int, y: int, frame: int = 0) -> Pixel:
+        """The value at column `x` and row `y`: a number, or a tuple if the mode has channels."""
+        x, y = whole_number("x", x), whole_number("y", y)
+        if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
+            raise ValueError(f"pixel {x, y} is outside the image of size {self.size}")
+        return self._pixels(sample(self._frame(frame), np.array([x]), np.array([y]))[0])[0]
+
+    def histogram(self, frame: int = 0) -> dict[Pixel, int]:
+        """The number of pixels that have each value, in order of value."""
+        skeleton = self._frame(frame)
+        areas: dict[Pixel, int] = {}
+        for pixel, area in zip(self._pixels(skeleton.values), skeleton.value_areas(), strict=True):
+            if area:
+                areas[pixel] = areas.get(pixel, 0) + int(area)
+        return dict(sorted(areas.items()))
+
+    def map_values(self, function: Callable[[Pixel], Pixel], *, mode: str | None = None) -> "Tree":
+        """A tree with `function(pixel)` in place of each pixel. It is called once for each value.
+
+        Give `mode` when the results are of another mode, such as colours for labels; the
+        metadata, which described the old values, is then left behind, except for the timing.
+        """
+        old = self._picture
+        if mode is not None and mode not in MODES:
+            raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
+        new_mode = MODES[mode or self.mode]
+        results = [function(pixel) for pixel in self._pixels(old.skeleton.values)]
+        skeleton = canonical(replace(old.skeleton, values=new_mode.pack(_fit(results, new_mode))))
+        timing = Metadata(durations=old.metadata.durations, loop=old.metadata.loop)
+        metadata = old.metadata if new_mode == old.mode else timing
+        return Tree(Picture(skeleton, new_mode, metadata, old.lossless), self._coding, self._limits)
+
+    def code_matrix(self) -> Array:
+        """The paper's form of a square grey image whose side is a power of two."""
+        side = self._picture.skeleton.side(0)
+        if (self.mode, self.size, self.n_frames) != ("L", (side, side), 1) or side == 1:
+            raise ValueError(
+                "a Code matrix holds one square frame of mode L whose side is 2, 4, 8 and so on, "
+                f"not {self.n_frames} of mode {self.mode} and size {self.size}"
+            )
+        return to_code_matrix(self._picture.skeleton)
+
+    def _frame(self, frame: int) -> Skeleton:
+        if not 0 <= whole_number("frame", frame) < self.n_frames:
+            raise ValueError(f"frame must be from 0 to {self.n_frames - 1}, not {frame}")
+        return self._picture.skeleton.frame(frame)
+
+    def _checked_box(self, box: Sequence[int] | None) -> Box:
+        width, height = self.size
+        if box is None:
+            return 0, 0, width, height
+        if len(box) != 4:
+            raise ValueError(f"box must be (left, top, right, bottom), not {box!r}")
+        left, top, right, bottom = (whole_number("each side of box", side) for side in box)
+        if not (0 <= left < right <= width and 0 <= top < bottom <= height):
+            raise ValueError(f"box {tuple(box)} is empty or outside the image of size {self.size}")
+        return left, top, right, bottom
+
+    def _pixels(self, values: Array) -> list[Pixel]:
+        pixels: list[Pixel] = self._picture.mode.unpack(values).tolist()
+        return list(map(tuple, pixels)) if self._picture.mode.channels > 1 else pixels
+
+
+def _fit(pixels: list[Pixel], mode: Mode) -> Array:
+    """The pixels as an array of `mode`, refusing any that would be changed to fit."""
+    for pixel in pixels:
+        if np.shape(pixel) != mode.pixel_shape or np.asarray(pixel).dtype.kind not in "biuf":
+            raise ValueError(f"{pixel!r} is not a value of mode {mode.name}")
+    given = np.array(pixels)
+    with np.errstate(invalid="ignore"):
+        fitted = given.astype(mode.dtype)
+    if mode.dtype.kind != "f" and len(changed := np.argwhere(fitted != given)):
+        raise ValueError(f"{pixels[changed[0, 0]]!r} is not a value of mode {mode.name}")
+    return fitted
