@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vvformat.file.header import Header
-from vvformat.file.layout import BODY, parse
+from vvformat.file.layout import BODY, NUMBER_BYTES, parse
 from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.modes import Numbers
 from vvformat.tree.skeleton import Skeleton
@@ -25,9 +25,7 @@ class Body:
         return reference_counts(self.header.frames, self.counts)
 
     def exactly(self, data: bytes, length: int) -> bytes:
-        """`data`, which must be `length` long. Zeros stand in for what a cut file lacks."""
-        if self.cut and len(data) < length:
-            return data.ljust(length, b"\0")
+        """`data`, which must be `length` long."""
         if len(data) != length:
             raise VVCError(f"damaged: the body is not the {length:,} bytes that it should be")
         return data
@@ -54,8 +52,11 @@ def build_body(counts: tuple[int, ...], data: bytes) -> bytes:
 def parse_body(header: Header, payload: bytes, limits: Limits, *, cut: bool) -> Body:
     """Read the counts, and hold them against the limits before any coding believes them."""
     if header.coding == "stored":
-        limits.check("pixels", header.frames * header.size[0] * header.size[1])
+        # Nothing is shared in noise, so a type for every three pixels is what to expect.
+        limits.check("types", header.frames * header.size[0] * header.size[1] // 3)
         return Body(header, (), payload, cut, limits)
+    if cut and sum(byte < 0x80 for byte in payload[: NUMBER_BYTES * header.levels]) < header.levels:
+        payload = bytes([1] * header.levels)  # not even the counts arrived
     fields = parse(BODY, payload, "the body", levels=header.levels)
     body = Body(header, tuple(fields.counts), fields.data, cut, limits)
     for level, (count, most) in enumerate(zip(body.counts, body.reference_counts, strict=True)):

@@ -10,6 +10,7 @@ import construct
 from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, SIGNATURE
 from vvformat.tree.limits import VVCError
 
+START_CODES = (b"\0\0\1", b"\0\0\0\1")
 H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
 
 
@@ -68,7 +69,7 @@ class ChunkReader:
             return
         if SIGNATURE.startswith(prefix):
             raise TruncatedError("truncated: the file ends before its signature does")
-        if (prefix + self._stream.read(4)).startswith((b"\0\0\1", b"\0\0\0\1")):
+        if (prefix + self._stream.read(4)).startswith(START_CODES):
             raise VVCError(H266_HINT)
         raise VVCError("not a vvformat image: the signature is wrong")
 
@@ -99,13 +100,13 @@ class ChunkReader:
         return self._stream.read(self.remaining)[: head.length]
 
 
-def inflate(data: bytes, most: int, what: str, *, cut: bool = False) -> bytes:
+def inflate(data: bytes, most: int, what: str) -> bytes:
     """Inflate a zlib stream, stopping at `most + 1` bytes so that the caller sees an excess."""
     inflater = zlib.decompressobj()
     try:
         inflated = inflater.decompress(data, most + 1)
     except zlib.error as error:
         raise VVCError(f"damaged: {what} does not inflate") from error
-    if len(inflated) <= most and not cut and (not inflater.eof or inflater.unused_data):
+    if len(inflated) <= most and (not inflater.eof or inflater.unused_data):
         raise VVCError(f"damaged: {what} does not inflate: it is not one whole zlib stream")
     return inflated

@@ -32,7 +32,7 @@ def decode(body: Body) -> Skeleton:
     for references, count in zip(body.reference_counts, counts, strict=True):
         sizes += [(references + 7) // 8, (references - count) * _number_bytes(count)]
     length = sum(sizes) + counts[-1] * mode.value_bytes
-    data = body.exactly(inflate(body.data, length, "the body", cut=body.cut), length)
+    data = body.exactly(inflate(body.data, length, "the body"), length)
     *sections, value_planes = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes))
 
     levels = []
@@ -41,8 +41,6 @@ def decode(body: Body) -> Skeleton:
         numbers = np.zeros(references, np.uint32)
         levels.append(numbers)
         if np.count_nonzero(is_new) != count:
-            if body.cut:
-                continue
             raise VVCError(f"damaged: level {level} does not mark {count:,} types as new")
         old = np.zeros((references - count, 4), np.uint8)
         width = _number_bytes(count)

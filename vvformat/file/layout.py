@@ -57,6 +57,8 @@ HEADER = c.Struct(
 
 BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes)
 
+CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes)
+
 PALETTE = c.Struct("channels" / c.OneOf(c.Byte, [3, 4]), "colours" / c.GreedyBytes)
 DURATIONS = c.Array(c.this.frames, Number)
 TEXT = c.GreedyString("utf8")

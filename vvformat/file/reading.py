@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, Any
 
-from vvformat.file import deflate, plain, stored
+from vvformat.file import context, deflate, plain, stored
 from vvformat.file.body import Body, parse_body
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
 from vvformat.file.header import UPGRADE, Header, parse_header
@@ -24,6 +24,7 @@ from vvformat.tree.skeleton import Skeleton
 DECODERS: dict[str, Callable[[Body], Skeleton]] = {
     "plain": plain.decode,
     "deflate": deflate.decode,
+    "context": context.decode,
     "stored": stored.decode,
 }
 
@@ -52,6 +53,10 @@ class Part:
             skeleton = DECODERS[header.coding](self.body)
         except MemoryError:
             raise VVCError("there is not enough memory for the types of this file") from None
+        except VVCError:
+            if not self.body.cut:
+                raise
+            skeleton = Skeleton.blank(header.size, header.frames)
         lossless = header.lossless and not self.body.cut
         return Picture(skeleton, header.mode, self.front.metadata, lossless)
 

@@ -23,7 +23,8 @@ def encode(skeleton: Skeleton, mode: Mode) -> bytes:
 def decode(body: Body) -> Skeleton:
     mode, (width, height), frames = body.header.mode, body.header.size, body.header.frames
     count = frames * height * width
-    data = np.frombuffer(body.exactly(body.data, data_bytes(count, mode)), np.uint8)
+    length = data_bytes(count, mode)
+    data = np.frombuffer(body.exactly(body.data.ljust(length * body.cut, b"\0"), length), np.uint8)
     if mode.name == "1":
         data = np.unpackbits(data, count=count, bitorder="little")
     pixels = data.view(mode.dtype).reshape(frames, height, width, *mode.pixel_shape)

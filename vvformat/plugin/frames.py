@@ -10,6 +10,7 @@ from PIL import Image, ImageSequence
 
 from vvformat.plugin.info import to_metadata
 from vvformat.plugin.pixels import stored_mode, to_array
+from vvformat.plugin.quirks import true_info
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import Array, Mode
 from vvformat.tree.picture import Picture
@@ -36,9 +37,9 @@ class Frame:
 def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
     """The image's current frame."""
     image.load()  # metadata may follow the pixels, and loading may change the mode
-    mode, duration = stored_mode(image), image.info.get("duration")
-    duration = duration if isinstance(duration, int | float) else None
-    return Frame(to_array(image), mode, to_metadata(image, mode, options), duration)
+    mode, info = stored_mode(image), true_info(image)
+    metadata = to_metadata(image, mode, info, options)
+    return Frame(to_array(image), mode, metadata, info.get("duration"))
 
 
 def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:

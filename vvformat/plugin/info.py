@@ -40,16 +40,12 @@ PROFILE_SPACES = {
 }
 
 
-def to_metadata(image: Image.Image, mode: Mode, options: Mapping[str, Any]) -> Metadata:
-    """The metadata of a loaded frame, without its duration. Save options override its `info`."""
-    info, text = true_info(image)
-    for key in INFO_KEYS:  # Pillow puts a PNG's text into `info`, whatever its key
-        if key in text and info.get(key) == text[key]:
-            del info[key]
-    info |= {key: options[key] for key in INFO_KEYS if key in options}
-    if "pnginfo" in options:
-        text = _text_of(options["pnginfo"])
-    text = dict(options.get("text", text) or {})
+def to_metadata(
+    image: Image.Image, mode: Mode, info: dict[str, Any], options: Mapping[str, Any]
+) -> Metadata:
+    """The metadata of a frame, without its duration. Save options override its `info`."""
+    info = info | {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
+    text = _text_of(options["pnginfo"]) if "pnginfo" in options else dict(info["text"] or {})
     if xmp := text.pop(XMP_TEXT_KEY, None):
         info.setdefault("xmp", xmp)
 
@@ -134,6 +130,8 @@ def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
     if isinstance(given, bytes):
         return given[:PALETTE_SIZE] if mode.name == "P" else None, None
     key = np.array(bool(given) if mode.name == "1" else given)
+    if mode.name == "RGB":  # a 16-bit PNG keeps its wide key, and Pillow goes by the low bytes
+        key = key.astype(mode.dtype)
     if key.shape != mode.pixel_shape or np.any(key.astype(mode.dtype) != key):
         return None, None
     return None, int(mode.pack(key[None])[0])
@@ -152,4 +150,4 @@ def _text_of(pnginfo: Any) -> dict[str, str]:
         return {}
     png = io.BytesIO()
     Image.new("1", (1, 1)).save(png, "PNG", pnginfo=pnginfo)
-    return true_info(Image.open(png))[1]
+    return dict(true_info(Image.open(png))["text"])

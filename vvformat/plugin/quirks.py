@@ -24,27 +24,41 @@ DESCRIPTIVE_TIFF_TAGS = (
 """A TIFF keeps these, which other formats call EXIF, among the tags that lay out its pixels."""
 
 
-def true_info(image: Image.Image) -> tuple[dict[str, Any], dict[str, str]]:
-    """A corrected copy of a loaded image's `info`, and its text."""
+def true_info(image: Image.Image) -> dict[str, Any]:
+    """A corrected copy of a loaded image's `info`, with all of its text under the key "text"."""
+    text = _text(image)
+    # Pillow puts a PNG's text into `info` too, where a key such as "dpi" would mislead.
     info = {key: value for key, value in image.info.items() if isinstance(key, str)}
+    info = {key: value for key, value in info.items() if not isinstance(value, str)}
     if image.format == "TIFF":
         _correct_tiff(image, info)
     elif image.format in ("JPEG", "MPO"):
         _correct_jpeg(image, info)
+    elif image.format in ("WEBP", "AVIF") and not getattr(image, "is_animated", False):
+        info = {key: value for key, value in info.items() if key not in ("loop", "duration")}
     elif image.format == "GIF" and image.mode not in ("P", "L"):
         info.pop("transparency", None)  # an index into a palette that has been applied
+    return info | {"text": text}
 
+
+def descriptive_tags(tags: Image.Exif) -> Image.Exif:
+    """The tags that may move between a TIFF and the EXIF block of another format."""
+    exif = Image.Exif()
+    exif.update({tag: tags[tag] for tag in DESCRIPTIVE_TIFF_TAGS if tag in tags})
+    for directory in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):
+        if directory in tags and (entries := dict(tags.get_ifd(directory))):
+            entries.pop(ExifTags.IFD.Interop, None)  # an offset into the old file
+            exif[directory] = entries
+    return exif
+
+
+def _text(image: Image.Image) -> dict[str, str]:
     if image.format is None:  # a copy has lost `text`, but `info` still has the strings
-        strings = {key: value for key, value in info.items() if isinstance(value, str)}
-        strings.pop("compression", None)
-        return info, strings
-    return info, dict(_png_text(image) if image.format == "PNG" else getattr(image, "text", {}))
-
-
-def _png_text(image: Any) -> dict[str, str]:
-    """Asking an animation for its `text` decodes every frame, so ask only in the first."""
-    text: dict[str, str] = image.text if image.tell() == 0 else {}
-    return text
+        strings = {key: value for key, value in image.info.items() if isinstance(value, str)}
+        return {key: value for key, value in strings.items() if key != "compression"}
+    if image.format == "PNG" and image.tell() > 0:  # asking would decode every frame again
+        return {}
+    return dict(getattr(image, "text", {}))
 
 
 def _correct_tiff(image: Any, info: dict[str, Any]) -> None:
@@ -54,13 +68,7 @@ def _correct_tiff(image: Any, info: dict[str, Any]) -> None:
             info.pop(key, None)
     if "xmp" not in info and isinstance(xmp := image.tag_v2.get(Tag.XMLPacket), bytes):
         info["xmp"] = xmp
-    tags, exif = image.getexif(), Image.Exif()
-    exif.update({tag: tags[tag] for tag in DESCRIPTIVE_TIFF_TAGS if tag in tags})
-    for directory in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):
-        if directory in tags and (entries := dict(tags.get_ifd(directory))):
-            entries.pop(ExifTags.IFD.Interop, None)  # an offset into the old file
-            exif[directory] = entries
-    info.setdefault("exif", exif)
+    info.setdefault("exif", descriptive_tags(image.getexif()))
 
 
 def _correct_jpeg(image: Any, info: dict[str, Any]) -> None:

@@ -3,6 +3,8 @@
 import numbers
 from dataclasses import dataclass, fields
 
+UNITS = {"metadata": "bytes of metadata", "total_pixels": "pixels in all frames"}
+
 
 class VVCError(OSError):
     """A file is damaged, newer than this reader, or over a limit. The message says which."""
@@ -15,14 +17,17 @@ class Limits:
     pixels: int = 178_956_970
     """Pixels in one rendering. The default is the size at which Pillow refuses an image."""
 
+    total_pixels: int = 1 << 30
+    """Pixels in all frames together, where all are drawn at once: 500 frames of full HD."""
+
     frames: int = 65_536
     """Frames in a file: 18 minutes at 60 frames a second."""
 
     types: int = 1 << 26
     """Types on all levels of one tree. An exact 100-megapixel photograph has under 50 million."""
 
-    blocks: int = 1 << 28
-    """Blocks that the context coding may visit: 4/3 for each pixel when nothing is shared."""
+    blocks: int = 1 << 24
+    """Blocks that the context coding may spell out: one for 12 pixels when nothing is shared."""
 
     metadata: int = 1 << 26
     """Bytes of metadata in a file, once inflated. Pillow allows a PNG the same 64 MiB of text."""
@@ -35,10 +40,10 @@ class Limits:
         """Refuse when `needed` is over the limit called `name`."""
         limit = getattr(self, name)
         if needed > limit:
-            unit = "bytes of metadata" if name == "metadata" else name
+            unit = UNITS.get(name, name)
             raise VVCError(
                 f"{needed:,} {unit} are over the limit of {limit:,}; "
-                f"raise vvformat.Limits({name}=...) if you trust the file"
+                f"if you trust the file, raise the limit called {name!r}"
             )
 
 

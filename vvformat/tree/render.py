@@ -1,5 +1,7 @@
 """Draw regions and single pixels, at a cost that follows the answer and not the image."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from vvformat.tree.modes import Array, Mode, Numbers
@@ -8,13 +10,25 @@ from vvformat.tree.skeleton import Box, Skeleton
 TILE_SIDES = (64, 32, 16, 8)
 """The sizes in which a region may be pieced together. Larger tiles copy faster, if they repeat."""
 
+Paint = Callable[[Numbers], Array]
+"""Gives what is drawn for the values of these numbers."""
+
 
 def render(skeleton: Skeleton, mode: Mode, box: Box) -> Array:
     """The pixels of the first frame inside `box`."""
+    return _render(skeleton, box, lambda numbers: mode.unpack(skeleton.values[numbers]))
+
+
+def value_numbers(skeleton: Skeleton, box: Box) -> Numbers:
+    """For each pixel of the first frame inside `box`, the number of its value."""
+    return _render(skeleton, box, lambda numbers: numbers)
+
+
+def _render(skeleton: Skeleton, box: Box, paint: Paint) -> Array:
     left, top, right, bottom = box
     level = _tile_level(skeleton, right - left, bottom - top)
     side = skeleton.side(level)
-    pixels = draw(skeleton, mode, level, grid_of(skeleton, level, box)[None])[0]
+    pixels = _draw(skeleton, paint, level, grid_of(skeleton, level, box)[None])[0]
     x, y = left % side, top % side
     return np.ascontiguousarray(pixels[y : y + bottom - top, x : x + right - left])
 
@@ -31,15 +45,19 @@ def grid_of(skeleton: Skeleton, level: int, box: Box) -> Numbers:
     return grid
 
 
-def draw(skeleton: Skeleton, mode: Mode, level: int, grids: Numbers) -> Array:
+def _draw(skeleton: Skeleton, paint: Paint, level: int, grids: Numbers) -> Array:
     """The pixels of (n, rows, columns) grids of types. Each distinct type is drawn once."""
-    table = skeleton.values if level == skeleton.depth else skeleton.children[level]
-    if len(table) > grids.size:
+    count = skeleton.counts[level]
+    if count > grids.size:
         used, places = np.unique(grids, return_inverse=True)
-        table, grids = table[used], places.reshape(grids.shape)
+        grids = places.reshape(grids.shape)
+    else:
+        used = np.arange(count, dtype=np.uint32)
     if level == skeleton.depth:
-        return mode.unpack(table).take(grids, axis=0)
-    return blit(grids, draw(skeleton, mode, level + 1, table))
+        return paint(used).take(grids, axis=0)
+    return blit(
+        grids, _draw(skeleton, paint, level + 1, skeleton.children[level].take(used, axis=0))
+    )
 
 
 def blit(grids: Array, tiles: Array) -> Array:

@@ -6,11 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from vvformat.tree.modes import Array, Mode, Numbers
-from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of
+from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of, strip_rows
 from vvformat.tree.type_table import COMPILED, TypeTable
-
-STRIP_PIXELS = 1 << 20
-LEAST_STRIP_HALVINGS = 4
 
 
 class Sliceable(Protocol):
@@ -38,9 +35,8 @@ class Sharer:
     def add_frame(self, pixels: Sliceable) -> None:
         """Add a frame, holding one strip of it in memory at a time."""
         width, height = self.size
-        halvings = max(LEAST_STRIP_HALVINGS, (STRIP_PIXELS // width).bit_length())
-        halvings = min(halvings, self.depth)
-        rows = 1 << halvings
+        rows = strip_rows(width)
+        halvings = min(rows.bit_length() - 1, self.depth)
         strips = (np.asarray(pixels[top : top + rows]) for top in range(0, height, rows))
         grid = np.concatenate([self.share_pixels(strip, halvings) for strip in strips])
         self.add_grid(grid, self.depth - halvings)
@@ -79,6 +75,13 @@ def canonical(skeleton: Skeleton) -> Skeleton:
         references.append(table.rows())
     references.append(numbers.take(skeleton.roots))
     return Skeleton.from_references(skeleton.size, references[::-1], values).by_first_use()
+
+
+def same_types(a: Skeleton, b: Skeleton) -> bool:
+    """Whether two skeletons have the same types, however they are numbered."""
+    a, b = canonical(a), canonical(b)
+    arrays = zip([*a.references(), a.values], [*b.references(), b.values], strict=True)
+    return a.size == b.size and all(np.array_equal(ours, theirs) for ours, theirs in arrays)
 
 
 def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:

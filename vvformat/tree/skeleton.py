@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from vvformat.tree.modes import Numbers
 
 MAX_SIDE = (1 << 31) - 1
+STRIP_PIXELS = 1 << 19
+LEAST_STRIP_ROWS = 16
 
 Size = tuple[int, int]
 Box = tuple[int, int, int, int]
@@ -57,6 +59,12 @@ class Skeleton:
         children = tuple(numbers.reshape(-1, 2, 2) for numbers in references[1:])
         return cls(size, references[0], children, values)
 
+    @classmethod
+    def blank(cls, size: Size, frames: int) -> "Skeleton":
+        """Every value is 0."""
+        children = (np.zeros((1, 2, 2), np.uint32),) * depth_of(size)
+        return cls(size, np.zeros(frames, np.uint32), children, np.zeros(1, np.uint32))
+
     def by_first_use(self) -> "Skeleton":
         """The same picture without unused types, and the rest numbered in order of first use."""
         references, numbers = [], self.roots
@@ -91,6 +99,19 @@ class Skeleton:
         for usage in self.usage():
             last = usage
         return last[1, 1]
+
+
+def strips(skeleton: Skeleton) -> Iterator[tuple[int, Box]]:
+    """The frame and the box of each of the strips, of about a megapixel, that cover a picture."""
+    width, height = skeleton.size
+    rows = strip_rows(width)
+    for frame, top in product(range(len(skeleton.roots)), range(0, height, rows)):
+        yield frame, (0, top, width, min(height, top + rows))
+
+
+def strip_rows(width: int) -> int:
+    """A power of two, so that strips hold whole blocks."""
+    return max(LEAST_STRIP_ROWS, 1 << (STRIP_PIXELS // width).bit_length())
 
 
 def depth_of(size: Size) -> int:

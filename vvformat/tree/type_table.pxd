@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t as u32, uint64_t as u64
 
-cdef u64 LOW_64, GOLDEN_RATIO
+cdef const u64 LOW_64, GOLDEN_RATIO
 
 
 @cython.final

@@ -1,5 +1,3 @@
-# cython: language_level=3, annotation_typing=False, infer_types=True
-# cython: wraparound=False, initializedcheck=False
 """A hash table that gives equal types the same number. Compiled: see `compiled.py`."""
 
 import secrets

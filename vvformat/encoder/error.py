@@ -1,0 +1,28 @@
+"""How far a lossy picture is from the exact one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from vvformat.encoder.space import Space
+from vvformat.tree.picture import Picture
+from vvformat.tree.render import value_numbers
+from vvformat.tree.skeleton import strips
+
+
+def psnr_between(exact: Sequence[Picture], lossy: Sequence[Picture]) -> float:
+    """Decibels over all samples of all frames, alpha included. Palette indices count as colours."""
+    error = samples = 0.0
+    for ours, theirs in zip(exact, lossy, strict=True):
+        if ours.skeleton is theirs.skeleton:
+            samples += ours.skeleton.area * ours.mode.channels
+            continue
+        space = Space(ours)
+        points = [space.points(picture.skeleton.values) / space.peak for picture in (ours, theirs)]
+        for frame, box in strips(ours.skeleton):
+            apart = points[0].take(value_numbers(ours.skeleton.frame(frame), box), axis=0)
+            apart -= points[1].take(value_numbers(theirs.skeleton.frame(frame), box), axis=0)
+            error += float(np.einsum("ijk,ijk->", apart, apart))
+            samples += apart.size
+    return 10 * math.log10(samples / error) if error else math.inf

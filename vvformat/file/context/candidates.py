@@ -1,0 +1,89 @@
+"""Guesses at the next type: remembering them, and offering them in turn (SPEC.md, section 10.5)."""
+
+from vvformat.file.context.mixer import Mixer
+from vvformat.tree.compiled import zeros
+
+U32 = 0xFFFFFFFF
+MOST_SOURCES = 6
+MOST_WAITING = 256
+"""Passed-over candidates of every block that is being split: at most 6 on each of 32 levels."""
+
+
+class Candidates:
+    """A caller fills `sources`, calls `begin`, and then `next` until one is accepted.
+
+    A slot of the memory is two numbers: 24 bits of hash, 5 of height and the last 3 hits or
+    misses; and the type that last followed its key.
+    """
+
+    def __init__(self, mixer: Mixer, bits: int) -> None:
+        self.mixer = mixer
+        self.slots, self.shift = zeros(2 << bits), 32 - bits
+        self.waiting, self.waiting_count = zeros(2 * MOST_WAITING), 0
+        self.sources, self.source_hits = [0] * 6, [0] * 6
+        self.left = self.type = self.first = self.votes = self.gate = 0
+
+    def slot(self, key: int, height: int) -> int:
+        """The place of a key's slot. Another key's slot there is emptied."""
+        hashed = (key + height) * 0x2C1B3C6D & U32
+        hashed = (hashed ^ hashed >> 15) * 0x297A2D39 & U32
+        place, check = 2 * (hashed >> self.shift), (hashed << 8 | height << 3) & U32
+        keep = -(self.slots[place] >> 3 == check >> 3) & U32
+        self.slots[place] = check | self.slots[place] & keep
+        self.slots[place + 1] &= keep
+        return place
+
+    def recall(self, source: int, key: int, height: int) -> int:
+        """Fill one source from the memory, and return the place of its slot."""
+        place = self.slot(key, height)
+        self.sources[source], self.source_hits[source] = (
+            self.slots[place + 1],
+            self.slots[place] & 7,
+        )
+        return place
+
+    def remember(self, place: int, serial: int) -> int:
+        """A type that has just been right survives one miss."""
+        state = self.slots[place]
+        hit = self.slots[place + 1] == serial
+        self.slots[place + 1] = self.slots[place + 1] if state & 1 else serial
+        self.slots[place] = state >> 3 << 3 | (state << 1 | hit) & 7
+        return 0
+
+    def begin(self, excluded: int) -> None:
+        """Offer each distinct type among the sources once, except for `excluded` and none."""
+        self.left = 0
+        for source in range(MOST_SOURCES):
+            serial = self.sources[source]
+            self.left |= ((serial != 0) & (serial != excluded)) << source
+
+    def next(self) -> bool:
+        """Move on: `type` is the candidate, `first` and `votes` the sources that name it."""
+        if not self.left:
+            return False
+        self.first = 0
+        while not self.left >> self.first & 1:
+            self.first += 1
+        self.type, self.votes = self.sources[self.first], 0
+        for source in range(MOST_SOURCES):
+            self.votes |= (self.sources[source] == self.type) << source
+        self.left &= ~self.votes
+        return True
+
+    def admits(self, context: int, least: int) -> bool:
+        """Whether candidates like this one are right often enough to spend a decision on it."""
+        self.mixer.contexts[0] = context
+        self.gate = self.mixer.find(context)
+        if self.mixer.probability(self.gate) >= least:
+            return True
+        self.waiting[2 * self.waiting_count] = self.gate
+        self.waiting[2 * self.waiting_count + 1] = self.type
+        self.waiting_count += 1
+        return False
+
+    def settle(self, mark: int, serial: int) -> int:
+        """Tell the gates of all that were passed over since `mark` whether they were right."""
+        for entry in range(mark, self.waiting_count):
+            self.mixer.update(self.waiting[2 * entry], self.waiting[2 * entry + 1] == serial)
+        self.waiting_count = mark
+        return 0

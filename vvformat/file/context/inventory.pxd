@@ -1,0 +1,13 @@
+cimport cython
+from libc.stdint cimport uint32_t as u32
+
+from vvformat.tree.type_table cimport TypeTable
+
+
+@cython.final
+cdef class Inventory:
+    cdef TypeTable table
+    cdef readonly u32[::1] met
+    cdef u32[::1] starts, serials, numbers, source, known
+
+    cdef int intern(self, int height, u32 a, u32 b, u32 c, u32 d) except -1 nogil

@@ -1,0 +1,50 @@
+cimport cython
+from libc.stdint cimport int32_t as i32, int64_t as i64, uint32_t as u32
+
+from vvformat.file.context.candidates cimport Candidates
+from vvformat.file.context.inventory cimport Inventory
+from vvformat.file.context.mixer cimport Mixer
+
+cdef const u32 U32
+cdef const int W, N, NW, NE, WW, NN
+cdef const int LEAD_TAG, COMPLETION_TAG, FOLLOWER_TAG, LIST_TAG
+cdef const int LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS, LEAST_COMPLETION_CHANCE
+cdef const int IS_PREDICTED, IS_ABOVE, GROW, REFINE
+
+cdef u32 mix(u32 a, u32 b) noexcept nogil
+cdef int byte(u32 value, int place) noexcept nogil
+cdef int coarse(int offset, int scale) noexcept nogil
+
+
+@cython.final
+cdef class ValueModel:
+    cdef Mixer mixer
+    cdef Candidates candidates
+    cdef Inventory inventory
+    cdef u32[::1] leads
+    cdef i32[::1] bit_lengths
+    cdef u32[6] around
+    cdef i32[6] samples
+    cdef bint colour
+    cdef int rank_bits, followers, completions, gap_length
+    cdef int miss, predicted, planar, blended, busy
+
+    @cython.locals(least=i64, gap=i64, got=i64)
+    cpdef code_leads(self, int start, int stop, i64 most)
+    cdef int decide_alone(self, int bit, u32 context) except -1 nogil
+    @cython.locals(value=u32, follower=int)
+    cdef int code(self, Py_ssize_t wanted) except -1 nogil
+    @cython.locals(low=int, high=int, middle=int)
+    cdef int code_rank(self, int wanted) except -1 nogil
+    cdef int code_completion(self, u32 wanted) except -1 nogil
+    cdef int tint_apart(self, u32 serial, u32 other) except -1 nogil
+    @cython.locals(offset=int, distance=int, sign=int, length=int, further=int, place=int, tinted=bint)
+    cdef u32 code_follower(self, int wanted, int follower, u32 known) except 256 nogil
+    @cython.locals(edge=int, scale=int, planar=int, miss=int, sides=int, line=int)
+    cdef int decide(self, int bit, int follower, u32 known, int step, int sign, int distance) except -1 nogil
+    @cython.locals(w=int, n=int, nw=int, ne=int)
+    cdef int predict(self) except -1 nogil
+    @cython.locals(along=int, span=int)
+    cdef int on_the_line(self, int follower, u32 known) except -1 nogil
+    @cython.locals(size=int)
+    cdef int fine(self, int offset) except -1 nogil

@@ -1,0 +1,236 @@
+"""Spell out a value that no candidate guessed (SPEC.md, section 10.8).
+
+The *lead* is a value's first sample. It is coded as its *rank* among the leads that the picture
+uses, so that a sparse set of greys takes few decisions. Any other bytes *follow* it.
+"""
+
+from vvformat.file.context import tables
+from vvformat.file.context.candidates import Candidates
+from vvformat.file.context.inventory import Inventory
+from vvformat.file.context.mixer import Mixer
+from vvformat.tree.limits import VVCError
+
+U32 = 0xFFFFFFFF
+
+# Places in `around`.
+W, N, NW, NE, WW, NN = 0, 1, 2, 3, 4, 5
+
+LEAD_TAG, COMPLETION_TAG, FOLLOWER_TAG, LIST_TAG = 30, 40, 50, 60
+LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS = 64, 96, 128
+LEAST_COMPLETION_CHANCE = 300
+
+# The steps of a follower's binarisation.
+IS_PREDICTED, IS_ABOVE, GROW, REFINE = 0, 1, 2, 9
+
+
+def mix(a: int, b: int) -> int:
+    return (a * 0x2F0B4C47 + b) & U32
+
+
+def byte(value: int, place: int) -> int:
+    return value >> 8 * place & 255
+
+
+def coarse(offset: int, scale: int) -> int:
+    """An offset in quarters of 2 ** scale, as one of 8 classes."""
+    return max(-4, min(3, offset * 4 >> scale)) + 4
+
+
+class ValueModel:
+    """A caller puts the serials of the neighbouring pixels into `around`, and calls `code`."""
+
+    def __init__(
+        self,
+        mixer: Mixer,
+        candidates: Candidates,
+        inventory: Inventory,
+        leads: memoryview,
+        followers: int,
+        colour: bool,
+    ) -> None:
+        """With `colour`, the first two followers are predicted from their difference to the lead."""
+        self.mixer, self.candidates, self.inventory = mixer, candidates, inventory
+        self.leads, self.rank_bits = leads, (len(leads) - 1).bit_length()
+        self.followers, self.colour = followers, colour
+        self.bit_lengths = tables.BIT_LENGTHS.data
+        self.around, self.samples = [0] * 6, [0] * 6
+        self.completions = self.miss = self.gap_length = 0
+        self.predicted = self.planar = self.blended = self.busy = 0
+
+    def code_leads(self, start: int, stop: int, most: int) -> None:
+        """Code part of the ascending list of leads, as gaps. A decoder fills it in."""
+        for rank in range(start, stop):
+            least = self.leads[rank - 1] if rank else -1
+            least += 1
+            gap, length = (self.leads[rank] - least) & U32, 0
+            while length < 32 and self.decide_alone(
+                gap >> length != 0, self.gap_length * 64 + length
+            ):
+                length += 1
+            got = min(length, 1)
+            for place in range(length - 2, -1, -1):
+                got = 2 * got + self.decide_alone(gap >> place & 1, 4096 + length * 64 + place)
+            if got > most - least:
+                raise VVCError("damaged: the stream lists a sample that is too large")
+            self.leads[rank], self.gap_length = least + got, length
+
+    def decide_alone(self, bit: int, context: int) -> int:
+        return self.mixer.code_alone(bit, self.mixer.find(mix(LIST_TAG, context)))
+
+    def code(self, wanted: int) -> int:
+        """Code the encoder's value number `wanted`, and return its serial."""
+        rank = self.code_rank(self.inventory.source[4 * wanted + 1])
+        value = self.leads[rank]
+        if not self.followers:
+            return self.inventory.intern(0, value, rank, 0, 1)
+        first = self.candidates.recall(0, mix(mix(value, self.around[W]), COMPLETION_TAG), 0)
+        second = self.candidates.recall(1, mix(mix(value, self.around[N]), COMPLETION_TAG + 1), 0)
+        third = self.candidates.recall(2, mix(value, COMPLETION_TAG + 2), 0)
+        serial = self.code_completion(self.inventory.known[wanted])
+        if not serial:
+            for follower in range(1, self.followers + 1):
+                sample = self.inventory.source[4 * wanted] >> 8 * follower & 255
+                value |= self.code_follower(sample, follower, value) << 8 * follower
+            serial = self.inventory.intern(0, value, rank, 0, 1)
+        self.candidates.remember(first, serial)
+        self.candidates.remember(second, serial)
+        self.candidates.remember(third, serial)
+        return serial
+
+    def code_rank(self, wanted: int) -> int:
+        """Halve the range of ranks until one is left."""
+        for place in range(6):
+            self.samples[place] = self.inventory.table.cells[4 * self.around[place] + 1]
+        self.predict()
+        place_class = self.samples[W] * 16 >> self.rank_bits << 7
+        place_class |= self.samples[N] * 16 >> self.rank_bits << 3
+        place_class |= self.samples[NW] * 8 >> self.rank_bits
+        low, high, scale = 0, len(self.leads), self.rank_bits
+        while high - low > 1:
+            middle = (low + high) >> 1
+            classes = coarse(self.blended - middle, scale) * 8 + coarse(self.planar - middle, scale)
+            self.mixer.contexts[0] = mix(LEAD_TAG, middle)
+            self.mixer.contexts[1] = mix(mix(LEAD_TAG + 1, self.around[W]), middle)
+            self.mixer.contexts[2] = mix(mix(LEAD_TAG + 2, self.around[N]), middle)
+            self.mixer.contexts[3] = mix(mix(LEAD_TAG + 3, place_class), middle)
+            self.mixer.contexts[4] = mix(LEAD_TAG + 4, (classes * 16 + self.busy) * 32 + scale)
+            if self.mixer.code_mixed(wanted >= middle, 5, LEAD_SETS + scale):
+                low = middle
+            else:
+                high = middle
+            scale -= 1
+        self.miss = max(-255, min(255, low - self.predicted))
+        return low
+
+    def code_completion(self, wanted: int) -> int:
+        """Offer the values that last had this lead. Returns the accepted one, or 0."""
+        self.candidates.sources[3] = self.candidates.sources[4] = self.candidates.sources[5] = 0
+        self.candidates.begin(0)
+        asked = accepted = 0
+        while not accepted and self.candidates.next():
+            serial, first = self.candidates.type, self.candidates.first
+            apart = min(
+                self.tint_apart(serial, self.around[W]), self.tint_apart(serial, self.around[N])
+            )
+            evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.source_hits[first]
+            gate = (evidence * 16 + self.bit_lengths[apart]) * 4 + (self.completions & 3)
+            if self.candidates.admits(mix(COMPLETION_TAG, gate), LEAST_COMPLETION_CHANCE):
+                self.mixer.contexts[1] = mix(mix(COMPLETION_TAG + 1, serial), asked)
+                if self.mixer.code_mixed(serial == wanted, 2, COMPLETION_SETS + asked * 4 + first):
+                    accepted = serial
+                asked += 1
+        self.completions = self.completions << 1 & 3 | (accepted != 0)
+        return accepted
+
+    def tint_apart(self, serial: int, other: int) -> int:
+        """How far two values are apart in their first two followers, relative to the lead."""
+        ours, theirs = self.inventory.table.cells[4 * serial], self.inventory.table.cells[4 * other]
+        lead = byte(ours, 0) - byte(theirs, 0)
+        return abs(byte(ours, 1) - byte(theirs, 1) - lead) + abs(
+            byte(ours, 2) - byte(theirs, 2) - lead
+        )
+
+    def code_follower(self, wanted: int, follower: int, known: int) -> int:
+        """Code a byte by its distance from the prediction, given the bytes before it."""
+        tinted = self.colour and follower < 3
+        for place in range(6):
+            value = self.inventory.table.cells[4 * self.around[place]]
+            self.samples[place] = byte(value, follower) + (byte(known, 0) - byte(value, 0)) * tinted
+        self.predict()
+        self.predicted = max(0, min(255, self.predicted))
+        if tinted:
+            self.planar = self.on_the_line(follower, known)
+
+        offset, distance, sign = wanted - self.predicted, 0, 1
+        if not self.decide(offset == 0, follower, known, IS_PREDICTED, 1, 0):
+            sign = 1 if self.decide(offset > 0, follower, known, IS_ABOVE, 1, 0) else -1
+            distance, length = 1, 0
+            while length < 7 and self.decide(
+                abs(offset) >= 2 * distance, follower, known, GROW + length, sign, 2 * distance
+            ):
+                distance, length = 2 * distance, length + 1
+            for place in range(length - 1, -1, -1):
+                further = distance + (1 << place)
+                if self.decide(
+                    abs(offset) >= further, follower, known, REFINE + place, sign, further
+                ):
+                    distance = further
+        self.miss = sign * distance
+        return (self.predicted + self.miss) & 255
+
+    def decide(
+        self, bit: int, follower: int, known: int, step: int, sign: int, distance: int
+    ) -> int:
+        """One decision of a follower, about the sample at `distance` from the prediction."""
+        edge, kind = self.predicted + sign * distance, follower * 16 + step
+        scale = 1 if step < GROW else max(1, step - GROW) if step < REFINE else step - REFINE + 1
+        planar, miss = sign * (self.planar - edge), sign * self.miss
+        sides = 0
+        for place in range(4):
+            sides = sides * 4 + (coarse(sign * (self.samples[place] - edge), scale) >> 1)
+        classes = coarse(sign * (self.blended - edge), scale) * 8 + coarse(planar, scale)
+        line = self.fine(planar) * 2 + (self.planar == self.predicted)
+        self.mixer.contexts[0] = mix(mix(FOLLOWER_TAG, known), (edge * 2 + (sign > 0)) * 64 + kind)
+        self.mixer.contexts[1] = mix(
+            FOLLOWER_TAG + 1, (distance * 64 + self.fine(miss)) * 64 + kind
+        )
+        self.mixer.contexts[2] = mix(FOLLOWER_TAG + 2, sides * 64 + kind)
+        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 3, (classes * 16 + self.busy) * 64 + kind)
+        self.mixer.contexts[4] = mix(
+            FOLLOWER_TAG + 4, (line * 16 + self.bit_lengths[abs(miss)]) * 64 + kind
+        )
+        return self.mixer.code_mixed(bit, 5, FOLLOWER_SETS + kind)
+
+    def predict(self) -> int:
+        """Three guesses at a sample from its neighbours', and how much those differ."""
+        w, n, nw, ne = self.samples[W], self.samples[N], self.samples[NW], self.samples[NE]
+        self.planar = w + n - nw
+        self.predicted = max(min(w, n), min(max(w, n), self.planar))
+        self.blended = (
+            7 * w + 5 * n - 3 * nw + 2 * ne - 2 * self.samples[WW] - self.samples[NN] + 4
+        ) >> 3
+        self.busy = self.bit_lengths[min(511, abs(w - nw) + abs(n - nw) + abs(n - ne))]
+        return 0
+
+    def on_the_line(self, follower: int, known: int) -> int:
+        """Guess a byte as if the pixel were a blend of two neighbours, as on a smoothed edge."""
+        guide = follower - 1
+        near = self.inventory.table.cells[4 * self.around[W]]
+        far = self.inventory.table.cells[4 * self.around[N]]
+        corner = self.inventory.table.cells[4 * self.around[NW]]
+        if abs(byte(far, guide) - byte(known, guide)) < abs(byte(near, guide) - byte(known, guide)):
+            near, far = far, near
+        if abs(byte(corner, guide) - byte(near, guide)) > abs(byte(far, guide) - byte(near, guide)):
+            far = corner
+        along, span = byte(known, guide) - byte(near, guide), byte(far, guide) - byte(near, guide)
+        if span:
+            along = (2 * along * (byte(far, follower) - byte(near, follower)) + span) // (2 * span)
+        return max(0, min(255, byte(near, follower) + along))
+
+    def fine(self, offset: int) -> int:
+        """An offset as one of 64 classes: exact near zero, and then two for each doubling."""
+        size = offset if offset >= 0 else -1 - offset
+        if size >= 4:
+            length = self.bit_lengths[size]
+            size = 2 * length - 2 + (size >> length - 2 & 1)
+        return 32 + size if offset >= 0 else 31 - size

@@ -1,0 +1,56 @@
+cimport cython
+from libc.stdint cimport int64_t as i64, uint32_t as u32
+
+from vvformat.file.context.candidates cimport Candidates
+from vvformat.file.context.inventory cimport Inventory
+from vvformat.file.context.mixer cimport Mixer
+from vvformat.file.context.pixels cimport PixelModel
+from vvformat.file.context.range_coder cimport RangeCoder
+
+cdef const u32 U32
+cdef const int LEAF_HEIGHT, BLOCK_TAG, NUMBER_TAG, EDGE_TAG, BLOCK_SETS, NUMBER_SETS
+cdef const int LEAST_LEAF_CHANCE, LEAST_CHANCE, MOST_ASKED, PAUSE_MASK, MOST_RESPELLED_HEIGHT
+
+cdef u32 mix(u32 a, u32 b) noexcept nogil
+
+
+@cython.final
+cdef class Walk:
+    cdef RangeCoder coder
+    cdef Mixer mixer
+    cdef Candidates candidates
+    cdef Inventory inventory
+    cdef PixelModel pixels
+    cdef object on_pause
+    cdef bint cut
+    cdef readonly i64 splits
+    cdef i64 most_splits, visits
+    cdef u32[::1] costs
+    cdef u32[32] numbered
+
+    @cython.locals(width=u32, rows=u32)
+    cpdef int code_frame(self, int height, tuple size, u32 wanted, u32 before) except -1
+    @cython.locals(serial=u32)
+    cdef int block(
+        self, int height, u32 width, u32 rows, u32 wanted,
+        u32 left, u32 top, u32 corner, u32 ahead, u32 before,
+    ) except -1 nogil
+    cdef int code_candidates(
+        self, u32 wanted, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
+    ) except -1 nogil
+    @cython.locals(length=int, place=int, number=u32, middle=u32, worthwhile=bint)
+    cdef int code_number(self, u32 wanted, int height, u32 left, u32 top) except -1 nogil
+    @cython.locals(half=u32)
+    cdef int split(
+        self, int height, u32 width, u32 rows, u32 wanted,
+        u32 left, u32 top, u32 corner, u32 ahead, u32 before,
+    ) except -1 nogil
+    cdef bint is_irregular(self, u32 wanted, bint narrow, bint low) except -1 nogil
+    @cython.locals(key=u32)
+    cdef u32 edge_key(self, u32 left, u32 top) except? 0 nogil
+    @cython.locals(around=int, onward=int)
+    cdef int pattern(self, u32 serial, u32 left, u32 top, u32 corner, u32 ahead) except -1 nogil
+    cdef int child(self, u32 serial, int quadrant) except -1 nogil
+    cdef int part(self, u32 wanted, int quadrant) except -1 nogil
+    cdef int blank(self, int height) except -1 nogil
+    cdef int pause(self) except -1 with gil
