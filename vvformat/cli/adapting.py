@@ -1,0 +1,124 @@
+"""Bring a frame into a mode that another format can hold, keeping its look as far as possible."""
+
+import io
+from collections.abc import Container
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from vvformat.cli.sources import image_of
+from vvformat.plugin.frames import Frame
+from vvformat.plugin.info import profile_fits
+from vvformat.tree.modes import MODES, Array
+
+NEXT_MODE = {"1": "L", "L": "RGB", "LA": "RGBA", "P": "RGB", "YCbCr": "RGB"}
+"""Steps that Pillow's own `convert` makes properly."""
+
+
+def adapted(frame: Frame, modes: Container[str], keys: Container[str], notes: list[str]) -> Frame:
+    """The frame in one of `modes`, with a transparent value only if its mode is among `keys`."""
+    while True:
+        name = frame.mode.name
+        if name in ("I;16", "I", "F") and (name not in modes or _keyed(frame) and name not in keys):
+            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L", notes)
+        elif _keyed(frame) and not (name in modes and name in keys):
+            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA", notes)
+        elif name in modes:
+            return frame
+        elif name in ("CMYK", "LAB"):
+            frame = _through_profile(frame, notes)
+        elif frame.mode.has_alpha and "RGBA" not in modes:
+            frame = _flattened(frame, notes)
+        elif name in NEXT_MODE:
+            frame = _converted(frame, NEXT_MODE[name], notes)
+        elif name == "RGB" and "RGBA" in modes:
+            frame = _converted(frame, "RGBA", notes)
+        else:
+            return frame  # Pillow's writer will say what it cannot do
+
+
+def is_transparent(frame: Frame) -> bool:
+    return frame.mode.has_alpha or _keyed(frame)
+
+
+def _keyed(frame: Frame) -> bool:
+    if frame.mode.name == "P":
+        return bool(frame.metadata.palette_colours()[:, 3].min() < 255)
+    return frame.metadata.transparent_value is not None
+
+
+def _with_pixels(frame: Frame, pixels: Array, mode: str, notes: list[str]) -> Frame:
+    profile = frame.metadata.icc_profile
+    if profile and not profile_fits(profile, mode):
+        notes.append(f"the ICC profile does not fit mode {mode} and is left out")
+        profile = None
+    metadata = replace(
+        frame.metadata,
+        palette=None,
+        palette_alphas=None,
+        transparent_value=None,
+        icc_profile=profile,
+    )
+    return replace(frame, pixels=pixels, mode=MODES[mode], metadata=metadata)
+
+
+def _converted(frame: Frame, mode: str, notes: list[str]) -> Frame:
+    if frame.mode.name == "P":
+        pixels = frame.metadata.palette_colours()[frame.pixels, : len(mode)]
+    else:
+        pixels = np.asarray(image_of(frame).convert(mode))
+    return _with_pixels(frame, pixels, mode, notes)
+
+
+def _flattened(frame: Frame, notes: list[str]) -> Frame:
+    colours, alpha = frame.pixels[..., :-1].astype(np.uint16), frame.pixels[..., -1:]
+    if alpha.min() < 255:
+        notes.append("transparency is lost: the image is laid on white")
+    pixels = (colours * alpha + np.uint16(255) * (255 - alpha).astype(np.uint16) + 127) // 255
+    mode = frame.mode.name.removesuffix("A")
+    shape = pixels.shape[:2] + MODES[mode].pixel_shape
+    return _with_pixels(frame, pixels.astype(np.uint8).reshape(shape), mode, notes)
+
+
+def _narrowed(frame: Frame, mode: str, notes: list[str]) -> Frame:
+    """Scale wide grey values down. Nothing is ever clipped."""
+    values = frame.pixels.astype(np.float64)
+    finite = values[np.isfinite(values)]
+    least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
+    top = np.iinfo(MODES[mode].dtype).max
+    if frame.mode.name == "F" and 0 <= least and most <= 1:
+        least, most = 0, 1
+    elif frame.mode.name != "F" and 0 <= least and most <= 65535:
+        least, most = 0, 65535
+    if (least, most) != (0, top) or frame.mode.name == "F":
+        notes.append(
+            f"depth is lost: values from {least:g} to {most:g} are scaled to {top.bit_length()} bits"
+        )
+    scaled = np.nan_to_num(values, nan=least, neginf=least, posinf=most) - least
+    pixels = np.rint(scaled * (top / ((most - least) or 1))).astype(MODES[mode].dtype)
+    if (key := frame.metadata.transparent_value) is None:
+        return _with_pixels(frame, pixels, mode, notes)
+    opaque = frame.mode.pack(frame.pixels) != key
+    if mode == "L":
+        return _with_pixels(frame, np.dstack([pixels, opaque * np.uint8(255)]), "LA", notes)
+    narrow = _with_pixels(frame, pixels, mode, notes)
+    key = None if opaque.all() else int(pixels[~opaque][0])
+    return replace(narrow, metadata=replace(narrow.metadata, transparent_value=key))
+
+
+def _through_profile(frame: Frame, notes: list[str]) -> Frame:
+    """CMYK or LAB as sRGB. The profile has then done its work, and is dropped."""
+    image, profile = image_of(frame), frame.metadata.icc_profile
+    rgb: Image.Image | None = None
+    if frame.mode.name == "CMYK" and profile:
+        from PIL import ImageCms  # absent from some builds of Pillow
+
+        with suppress(ImageCms.PyCMSError):
+            source, srgb = io.BytesIO(profile), ImageCms.createProfile("sRGB")
+            rgb = ImageCms.profileToProfile(image, source, srgb, outputMode="RGB")
+    how = "through its ICC profile" if rgb else "without a profile"
+    notes.append(f"{frame.mode.name} is converted to RGB {how}")
+    frame = replace(frame, metadata=replace(frame.metadata, icc_profile=None))
+    return _with_pixels(frame, np.asarray(rgb or image.convert("RGB")), "RGB", notes)

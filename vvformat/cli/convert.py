@@ -1,0 +1,81 @@
+"""Run one job. Whatever goes wrong becomes a `Result`, and the target is whole or untouched."""
+
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from vvformat.atomic import replacing
+from vvformat.cli.from_vvc import from_vvc
+from vvformat.cli.jobs import ConversionError, Job, Output, Result, Settings, reason_for
+from vvformat.cli.planning import obstacle_to
+from vvformat.cli.to_vvc import to_vvc
+
+
+def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
+    """Relative paths start at `folder`. `token` names the temporary file, for whoever cleans up."""
+    here = replace(
+        job, source=os.path.join(folder, job.source), target=os.path.join(folder, job.target)
+    )
+    try:
+        with _warnings_as_notes() as notes:
+            result = _convert(here, settings, token)
+        result = replace(result, notes=tuple(dict.fromkeys([*result.notes, *notes])))
+    except Exception as error:  # Pillow's readers raise almost anything on a bad file
+        result = Result(job.source, job.target, "failed", reason_for(error))
+    return replace(result, input=job.source, output=job.target)
+
+
+def _convert(job: Job, settings: Settings, token: str) -> Result:
+    source, target = Path(job.source), Path(job.target)
+    before = source.stat()
+    output = to_vvc(job, settings) if job.format == "VVC" else from_vvc(job, settings)
+    result = Result(
+        job.source,
+        job.target,
+        "converted",
+        input_bytes=before.st_size,
+        output_bytes=len(output.data),
+        exact=output.exact,
+        psnr=output.psnr,
+        notes=output.notes,
+    )
+    if settings.skip_if_larger and len(output.data) > before.st_size:
+        return replace(result, status="skipped", reason="the output would be larger")
+    # The target may have appeared since the plan was made: by a first try of this job, or not.
+    if obstacle := obstacle_to(job, settings):
+        return result if target.is_file() and target.read_bytes() == output.data else obstacle
+    try:
+        _write(output, target, token, settings, before)
+    except OSError as error:
+        raise ConversionError(f"cannot write {target}: {reason_for(error)}") from error
+    return result
+
+
+def _write(
+    output: Output, target: Path, token: str, settings: Settings, source: os.stat_result
+) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(target, token) as temporary:
+        temporary.write_bytes(output.data)
+        if settings.verify and temporary.read_bytes() != output.data:
+            raise OSError("it reads back differently")
+        if settings.preserve:
+            os.utime(temporary, ns=(source.st_atime_ns, source.st_mtime_ns))
+
+
+@contextmanager
+def _warnings_as_notes() -> Iterator[list[str]]:
+    """Collect warnings, so that they appear under their file. Only one thread may do this."""
+    notes: list[str] = []
+    if threading.current_thread() is not threading.main_thread():
+        yield notes
+        return
+    with warnings.catch_warnings(action="ignore"):
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        warnings.showwarning = lambda message, *_: notes.append(str(message))
+        yield notes

@@ -1,0 +1,83 @@
+"""What travels to a worker and back: plain data that any executor can pickle."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from vvformat.encoder.options import Options
+from vvformat.tree.limits import Limits
+from vvformat.tree.skeleton import Box
+
+Status = Literal["converted", "skipped", "failed", "planned"]
+
+
+class ConversionError(Exception):
+    """One file cannot be converted. The message says why, without the file's name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What holds for every file of a batch."""
+
+    options: Options = field(default_factory=Options)
+    coding: str | None = None
+    to: str | None = None
+    """The extension, without its dot, of the format that .vvc inputs become."""
+    out_dir: Path | None = None
+    output: Path | None = None
+    recursive: bool = False
+    force: bool = False
+    skip_if_larger: bool = False
+    strip: bool = False
+    preserve: bool = False
+    verify: bool = False
+    crop: Box | None = None
+    reduce: int = 1
+    labels: bool = False
+    limits: Limits = field(default_factory=Limits)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    source: str
+    target: str
+    format: str
+    """Pillow's name for the format of the target."""
+    from_vvc: bool
+
+
+@dataclass(frozen=True)
+class Output:
+    """A converted file, still in memory."""
+
+    data: bytes
+    exact: bool
+    psnr: float | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """What became of one input. `vvconvert --json` prints these fields."""
+
+    input: str
+    output: str | None
+    status: Status
+    reason: str | None = None
+    """Why the file was skipped or failed."""
+    input_bytes: int | None = None
+    output_bytes: int | None = None
+    exact: bool | None = None
+    psnr: float | None = None
+    notes: tuple[str, ...] = ()
+    """Whatever was lost or changed on the way."""
+
+
+def reason_for(error: BaseException) -> str:
+    """The cause in words, without the file name that an OSError carries."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror
+    expected = isinstance(error, ConversionError | OSError | ValueError | SyntaxError)
+    return str(error) if expected and str(error) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,91 @@
+"""What the three commands share: safe text, common flags and the exit statuses."""
+
+import io
+import signal
+import sys
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+from PIL import Image
+
+import vvformat
+from vvformat.atomic import replacing
+from vvformat.cli.jobs import reason_for
+from vvformat.tree.limits import Limits
+from vvformat.tree.type_table import COMPILED
+
+FAILED = 1
+SIGNALLED = 128
+
+HELP_FLAGS = {"help_option_names": ["-h", "--help"]}
+
+
+def printable(text: str) -> str:
+    """Text from a file or a file name, with whatever could steer a terminal spelled out."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def complain(name: str, reason: str) -> None:
+    click.echo(printable(f"{name}: error: {reason}"), err=True)
+
+
+def check_picture_path(path: Path, inputs: list[str]) -> None:
+    if path.suffix.lower() != ".png":
+        raise click.UsageError(printable(f"{path} should be the name of a .png"))
+    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+        raise click.UsageError(printable(f"{path} is an input, and inputs are never changed"))
+
+
+def save_picture(picture: Image.Image, path: Path) -> None:
+    try:
+        with replacing(path) as temporary:
+            picture.save(temporary, "PNG")
+    except OSError as error:
+        raise click.ClickException(printable(f"cannot write {path}: {reason_for(error)}")) from None
+
+
+def version_option() -> Callable[[Any], Any]:
+    speed = "compiled" if COMPILED else "interpreted, which is slow: reinstall with a C compiler"
+    message = f"%(prog)s %(version)s (context coding: {speed})"
+    return click.version_option(vvformat.__version__, "-V", "--version", message=message)
+
+
+def limit_option() -> Callable[[Any], Any]:
+    names = [field.name for field in fields(Limits)]
+
+    def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> Limits:
+        limits = {}
+        for name, _, number in (each.partition("=") for each in given):
+            if name not in names or not number.isdecimal():
+                raise click.BadParameter(f"give one of {', '.join(names)}, then = and a number")
+            limits[name] = int(number)
+        return Limits(**limits)
+
+    return click.option(
+        "--limit",
+        "limits",
+        metavar="NAME=N",
+        multiple=True,
+        callback=parse,
+        help=f"Change a limit on what a file may ask for: {', '.join(names)}.",
+    )
+
+
+def run_command(command: click.Command) -> NoReturn:
+    """Run a command so that any name can be printed and a signal ends it tidily."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _stop)
+    command.main(windows_expand_args=False)
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    """Unwind, so that temporary files go, and let no second signal cut that short."""
+    for ignored in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ignored, signal.SIG_IGN)
+    raise SystemExit(SIGNALLED + number)

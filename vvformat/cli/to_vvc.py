@@ -1,0 +1,74 @@
+"""Any image to .vvc."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import replace
+
+from PIL import Image, UnidentifiedImageError
+
+from vvformat.cli.jobs import ConversionError, Job, Output, Settings
+from vvformat.cli.sources import drawn_frames, lost_depth, png_cicp, read_pictures, stripped
+from vvformat.codec import Compressor
+from vvformat.encoder.error import psnr_between
+from vvformat.encoder.options import Options
+from vvformat.file.reading import read_parts
+from vvformat.plugin.frames import FORMATS_WITH_EXTRAS, Frame, frames_of, pictures_of
+from vvformat.plugin.saving import options_for
+from vvformat.tree.picture import Picture
+from vvformat.tree.sharing import canonical, same_types
+
+
+def to_vvc(job: Job, settings: Settings) -> Output:
+    notes: list[str] = []
+    exact, options = (_read_vvc if job.from_vvc else _read_other)(job.source, settings, notes)
+    compressor = Compressor(options, settings.coding)
+    pictures = compressor.approximate(exact)
+    data = compressor.file_of(pictures)
+    # Nobody should learn only when they need the file that it is over the reader's limits.
+    parts = read_parts(io.BytesIO(data), settings.limits)
+    if settings.verify:
+        for part, picture in zip(parts, pictures, strict=True):
+            back = part.decode()
+            same = (back.mode, back.metadata) == (picture.mode, picture.metadata)
+            if not (same and same_types(back.skeleton, picture.skeleton)):
+                raise ConversionError("the output does not read back as it was written")
+    unchanged = all(new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True))
+    lossless = unchanged and (job.from_vvc or all(picture.lossless for picture in pictures))
+    return Output(
+        data, lossless, None if unchanged else psnr_between(exact, pictures), tuple(notes)
+    )
+
+
+def _read_other(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
+    with open(path, "rb") as stream:
+        try:
+            image = Image.open(stream)
+        except UnidentifiedImageError:
+            raise ConversionError("this is not an image that Pillow can read") from None
+        depth = lost_depth(image, stream)
+        if depth:
+            notes.append(f"Pillow reads only 8 of the {depth} bits of each sample")
+        if image.format in FORMATS_WITH_EXTRAS and getattr(image, "n_frames", 1) > 1:
+            notes.append(f"the extra {FORMATS_WITH_EXTRAS[image.format]} are left out")
+        if len(image.info.get("sizes", ())) > 1:
+            notes.append("only the largest size of the icon is kept")
+        cicp = png_cicp(stream) if image.format == "PNG" else None
+        pictures = _pictures(frames_of(image, {"cicp": cicp}), settings, lossless=not depth)
+        return pictures, options_for(image, settings.options)
+
+
+def _read_vvc(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
+    """Changing the coding or cropping should not lose more, so here the default is exact."""
+    pictures = read_pictures(path, settings)
+    options = (
+        settings.options if settings.options.goals else replace(settings.options, lossless=True)
+    )
+    if settings.crop or settings.reduce > 1 or settings.strip:
+        lossless = all(picture.lossless for picture in pictures)
+        return _pictures(drawn_frames(pictures, settings), settings, lossless=lossless), options
+    return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], options
+
+
+def _pictures(frames: Iterable[Frame], settings: Settings, *, lossless: bool) -> list[Picture]:
+    pictures = pictures_of(map(stripped, frames) if settings.strip else frames)
+    return [replace(picture, lossless=lossless) for picture in pictures]

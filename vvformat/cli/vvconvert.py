@@ -1,0 +1,215 @@
+"""The command `vvconvert`."""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vvformat.cli import terminal, workers
+from vvformat.cli.batch import Workers, run
+from vvformat.cli.jobs import Job, Result, Settings, reason_for
+from vvformat.cli.planning import expand, format_of, plan
+from vvformat.cli.report import Report
+from vvformat.encoder.options import METHODS, Options
+from vvformat.file.writing import CHOICES
+
+PIPE = "-"
+
+EXAMPLES = """\b
+Examples:
+  vvconvert *.png                        write a .vvc beside each image
+  vvconvert *.vvc                        and back to PNG
+  vvconvert -r shots --out-dir small     mirror a whole folder tree
+  vvconvert -r small --to webp           every .vvc in a tree to WebP
+  vvconvert photo.jpg --max-bytes 50000  the best that fits
+  vvconvert map.vvc --reduce 16 -o overview.png
+  vvconvert - < in.png > out.vvc
+
+The exit status is 0 when no file failed, 1 when one did, 2 for bad usage and 130 after Ctrl-C.
+"""
+
+
+def _numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
+    """One whole number, or a tuple of several between commas."""
+    try:
+        numbers = None if text is None else tuple(map(int, text.split(",")))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not whole numbers between commas") from None
+    return numbers[0] if numbers and len(numbers) == 1 else numbers
+
+
+def _flag(*names: str, help: str) -> Any:
+    return click.option(*names, is_flag=True, help=help)
+
+
+@click.command(epilog=EXAMPLES, context_settings=terminal.HELP_FLAGS)
+@click.argument("inputs", nargs=-1, required=True)
+@click.option(
+    "-o", "--output", metavar="FILE", help="The output of a single input, or - for a pipe."
+)
+@click.option(
+    "--out-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write here instead of beside the inputs.",
+)
+@click.option("--to", metavar="FORMAT", help="What .vvc inputs become.  [default: png]")
+@_flag("-r", "--recursive", help="Convert the images in folders, and mirror the tree.")
+@_flag("--lossless", help="Keep every pixel exactly, in photographs too.")
+@click.option(
+    "-q", "--quality", type=float, metavar="0..100", help="Lossy, on a scale where 100 is exact."
+)
+@click.option("--psnr", type=float, metavar="DB", help="Lossy, reaching at least this PSNR.")
+@click.option("--max-bytes", type=int, metavar="N", help="The best file of at most this size.")
+@click.option("--v", metavar="V[,V...]", callback=_numbers, help="At most V types on each level.")
+@click.option("--coding", type=click.Choice(CHOICES), help="Smallest, fastest, or the paper's.")
+@click.option("--method", type=click.Choice(METHODS), help="How --v clusters.  [default: ward]")
+@click.option("--seed", type=int, default=0, help="Seeds the clustering.")
+@click.option("--crop", metavar="L,T,R,B", callback=_numbers, help="Only this box of a .vvc input.")
+@click.option(
+    "--reduce", type=int, default=1, metavar="N", help="Shrink a .vvc input by this power of two."
+)
+@_flag("--labels", help="With --reduce: pick values instead of averaging them.")
+@_flag("--strip", help="Leave out metadata, after turning the pixels upright.")
+@_flag("--preserve", help="Give each output the times of its input.")
+@_flag("--verify", help="Read each output back and compare it.")
+@_flag("--skip-if-larger", help="Write nothing where the output would be larger.")
+@_flag("-f", "--force", help="Replace outputs that exist.")
+@_flag("-n", "--dry-run", help="Only say what would be done.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Worker processes.  [default: all cores]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that shares the files.")
+@terminal.limit_option()
+@_flag("--json", "as_json", help="Print one line of JSON for each file.")
+@_flag("--quiet", help="Print only errors and warnings.")
+@terminal.version_option()
+def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
+    """Convert images to .vvc, and .vvc files back.
+
+    By default graphics stay exact and photographs get quality 80. Inputs are never changed, and
+    an output that exists is skipped, so running a batch again resumes it.
+    """
+    settings = _settings(inputs, flags)
+    to_stdout = flags["output"] == PIPE or (PIPE in inputs and flags["output"] is None)
+    if to_stdout and sys.stdout.isatty():
+        raise click.UsageError("an image is not written to a terminal; redirect it or give -o")
+    workers.apply_pixel_limit(settings.limits)
+    report = Report(as_json=flags["as_json"], quiet=flags["quiet"], stdout_is_taken=to_stdout)
+    if to_stdout or PIPE in inputs:
+        results = _through_pipes(inputs[0], settings, flags, report, to_stdout=to_stdout)
+    else:
+        results = _results(inputs, settings, flags, report)
+    with closing(results):
+        for result in results:
+            report.add(result)
+    report.total()
+    sys.exit(terminal.FAILED if report.statuses["failed"] else 0)
+
+
+def main() -> None:
+    terminal.run_command(vvconvert)
+
+
+def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
+    """The flags as settings, or the usage error that they deserve."""
+    output, crop, reduce = flags["output"], flags["crop"], flags["reduce"]
+    single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
+    if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
+        raise click.UsageError("-o and - go with a single input, and not with --out-dir or -r")
+    if flags["scheduler"] and (flags["jobs"] or PIPE in (*inputs, output)):
+        raise click.UsageError("--scheduler goes with neither -j nor -")
+    if crop is not None and not (isinstance(crop, tuple) and len(crop) == 4):
+        raise click.UsageError("--crop takes four numbers: left,top,right,bottom")
+    if crop and not (0 <= crop[0] < crop[2] and 0 <= crop[1] < crop[3]):
+        raise click.UsageError(f"--crop {crop} is empty or starts outside the image")
+    if reduce < 1 or reduce & (reduce - 1):
+        raise click.UsageError(f"--reduce must be a power of two, not {reduce}")
+    try:
+        options = Options(
+            **{each.name: flags[each.name] for each in fields(Options) if each.name in flags}
+        )
+        if extension := flags["to"] or Path(output or "").suffix:
+            format_of(extension)
+    except (TypeError, ValueError) as error:
+        raise click.UsageError(terminal.printable(str(error))) from None
+    given = {each.name: flags[each.name] for each in fields(Settings) if each.name in flags}
+    given |= {
+        "to": flags["to"] and flags["to"].lower().removeprefix("."),
+        "output": output and Path(output),
+    }
+    return Settings(options=options, **given)
+
+
+def _results(
+    inputs: tuple[str, ...], settings: Settings, flags: dict[str, Any], report: Report
+) -> Generator[Result, None, None]:
+    jobs, settled = plan(inputs, settings)
+    yield from settled
+    if flags["dry_run"]:
+        yield from (Result(job.source, job.target, "planned") for job in jobs)
+        return
+    with ExitStack() as stack:
+        try:
+            chosen = _workers(jobs, settings, flags, stack)
+            if chosen is None:
+                settings = replace(
+                    settings, options=replace(settings.options, progress=report.encoding)
+                )
+            with report.progress_bar(len(jobs)):
+                yield from run(jobs, settings, chosen)
+        except ConnectionError as error:
+            raise click.ClickException(terminal.printable(str(error))) from None
+
+
+def _workers(
+    jobs: list[Job], settings: Settings, flags: dict[str, Any], stack: ExitStack
+) -> Workers | None:
+    if address := flags["scheduler"]:
+        try:
+            return stack.enter_context(workers.cluster_workers(address))
+        except ImportError:
+            raise click.UsageError(
+                "--scheduler needs Dask: install vvformat's extra 'dask'"
+            ) from None
+        except (OSError, ValueError) as error:
+            raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
+    if len(jobs) <= 1:
+        return None
+    return workers.local_workers(
+        min(len(jobs), flags["jobs"] or workers.core_count()), settings.limits
+    )
+
+
+def _through_pipes(
+    source: str, settings: Settings, flags: dict[str, Any], report: Report, *, to_stdout: bool
+) -> Generator[Result, None, None]:
+    """Stand files in for the pipes, so that a pipe is converted exactly as a file is."""
+    with tempfile.TemporaryDirectory(prefix="vvconvert-") as folder:
+        piped_in, piped_out = Path(folder, "input"), Path(folder, "output")
+        if source == PIPE:
+            with piped_in.open("wb") as file:
+                shutil.copyfileobj(sys.stdin.buffer, file)
+        if to_stdout:
+            settings = replace(settings, output=piped_out)
+        for result in _results(
+            (str(piped_in) if source == PIPE else source,), settings, flags, report
+        ):
+            if to_stdout and result.status == "converted":
+                try:
+                    sys.stdout.buffer.write(piped_out.read_bytes())
+                    sys.stdout.buffer.flush()
+                except OSError as error:
+                    raise click.ClickException(
+                        f"cannot write the output: {reason_for(error)}"
+                    ) from None
+            yield replace(result, input=source, output=PIPE if to_stdout else result.output)

@@ -1,0 +1,134 @@
+"""The command `vvinfo`."""
+
+import io
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vvformat.cli import terminal
+from vvformat.cli.jobs import reason_for
+from vvformat.cli.planning import expand
+from vvformat.file.chunks import ChunkHead
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, SIGNATURE, VERSION
+from vvformat.file.metadata import FIELDS
+from vvformat.file.reading import Part, read_parts
+from vvformat.study.type_sheet import draw_types
+from vvformat.tree.limits import Limits
+
+EXAMPLES = """\b
+Examples:
+  vvinfo map.vvc
+  vvinfo --verify --json *.vvc
+  vvinfo map.vvc --types types.png
+"""
+
+CHUNK_NAMES = {HEADER_TAG: "header", BODY_TAG: "body"} | {tag: f.name for tag, f in FIELDS.items()}
+
+
+@click.command(epilog=EXAMPLES, context_settings=terminal.HELP_FLAGS)
+@click.argument("files", nargs=-1, required=True)
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
+@click.option("--verify", is_flag=True, help="Decode the types too. Checksums are always checked.")
+@click.option(
+    "--types",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Draw the most used types of each level to this PNG.",
+)
+@terminal.limit_option()
+@terminal.version_option()
+def vvinfo(
+    files: tuple[str, ...], as_json: bool, verify: bool, types: Path | None, limits: Limits
+) -> None:
+    """Show the header of .vvc files, the types on each level, and where the bytes go."""
+    names = [name for argument in files for name in expand(argument)]
+    if types and len(names) > 1:
+        raise click.UsageError("--types goes with a single file")
+    if types:
+        terminal.check_picture_path(types, names)
+    failed = False
+    for name in names:
+        try:
+            parts = _read(name, limits)
+            facts = _facts(name, parts, verify=verify)
+            if types:
+                terminal.save_picture(draw_types(parts[0].decode()), types)
+        except OSError as error:
+            failed = True
+            terminal.complain(name, reason_for(error))
+            if as_json:
+                click.echo(json.dumps({"file": name, "error": reason_for(error)}))
+            continue
+        for line in [json.dumps(facts)] if as_json else _lines(facts):
+            click.echo(terminal.printable(line))
+    sys.exit(terminal.FAILED if failed else 0)
+
+
+def main() -> None:
+    terminal.run_command(vvinfo)
+
+
+def _read(name: str, limits: Limits) -> list[Part]:
+    with click.open_file(name, "rb") as stream:
+        return read_parts(stream if stream.seekable() else io.BytesIO(stream.read()), limits)
+
+
+def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
+    described = [_part_facts(part, verify=verify) for part in parts]
+    size = len(SIGNATURE) + sum(head.size for part in parts for head in part.front.chunks)
+    pixels = sum(part["width"] * part["height"] * part["frames"] for part in described)
+    return {
+        "file": name,
+        "bytes": size,
+        "bits_per_pixel": 8 * size / pixels,
+        "version": VERSION,
+        "verified": verify,
+        **described[0],
+        "more_parts": described[1:],
+    }
+
+
+def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
+    header = part.front.header
+    # Plain may list types twice and stored lists none, so only their trees tell the true counts.
+    decode = verify or header.coding in ("plain", "stored")
+    return {
+        "width": header.size[0],
+        "height": header.size[1],
+        "mode": header.mode.name,
+        "frames": header.frames,
+        "coding": header.coding,
+        "lossless": header.lossless,
+        "levels": header.levels,
+        "counts": list(part.decode().skeleton.counts if decode else part.body.counts),
+        "chunks": [{"name": _chunk_name(head), "bytes": head.size} for head in part.front.chunks],
+    }
+
+
+def _chunk_name(head: ChunkHead) -> str:
+    return CHUNK_NAMES.get(head.tag, f"unknown chunk {head.tag!a}")
+
+
+def _lines(facts: dict[str, Any]) -> Iterator[str]:
+    verified = ", verified" if facts["verified"] else ""
+    yield (
+        f"{facts['file']}: format version {facts['version']}, {facts['bytes']:,} bytes, "
+        f"{facts['bits_per_pixel']:.3g} bits a pixel{verified}"
+    )
+    for number, part in enumerate([facts, *facts["more_parts"]]):
+        label = f"part {number}: " if facts["more_parts"] else ""
+        frames = f"{part['frames']} frames, " if part["frames"] > 1 else ""
+        yield (
+            f"  {label}{part['width']}x{part['height']}, mode {part['mode']}, {frames}"
+            f"{part['coding']} coding, {'exact' if part['lossless'] else 'lossy'}"
+        )
+        yield f"  {'level':>5} {'side':>10} {'types':>11}"
+        for level, count in enumerate(part["counts"]):
+            yield f"  {level:>5} {1 << part['levels'] - 1 - level:>10,} {count:>11,}"
+        signature = [{"name": "signature", "bytes": len(SIGNATURE)}] * (number == 0)
+        for chunk in [*signature, *part["chunks"]]:
+            share = chunk["bytes"] / facts["bytes"]
+            yield f"  {chunk['name']:<17}{chunk['bytes']:>11,} bytes {share:>6.1%}"

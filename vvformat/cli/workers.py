@@ -1,0 +1,102 @@
+"""The executors that vvconvert starts: processes on this machine, or a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager, nullcontext
+from functools import partial
+from typing import Any
+
+from PIL import Image
+
+from vvformat.cli.batch import Workers
+from vvformat.tree.limits import Limits
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+CONNECT_SECONDS = 10
+PATIENCE_SECONDS = 60
+"""How long a Dask cluster may be without workers before the batch gives up."""
+CLUSTER_WIDTH = 1024
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def apply_pixel_limit(limits: Limits) -> None:
+    """Make Pillow refuse other formats where we refuse ours. It warns at half of that."""
+    Image.MAX_IMAGE_PIXELS = max(1, limits.pixels // 2)
+
+
+def local_workers(count: int, limits: Limits) -> Workers:
+    for name in THREAD_VARIABLES:  # each worker has a core, so BLAS must not take the others too
+        os.environ[name] = "1"
+    return Workers(partial(_process_pool, count, limits), width=2 * count)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Raises ImportError without Dask, and OSError if the scheduler does not answer."""
+    from distributed import Client
+
+    last_seen = time.monotonic()
+
+    def check() -> None:
+        nonlocal last_seen
+        if client.status != "running":
+            raise ConnectionError(f"the scheduler at {address} is gone")
+        if client.nthreads():
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > PATIENCE_SECONDS:
+            raise ConnectionError(f"the scheduler at {address} has no workers")
+
+    with Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
+        yield Workers(lambda: nullcontext(client.get_executor(pure=False)), CLUSTER_WIDTH, check)
+
+
+@contextmanager
+def _process_pool(count: int, limits: Limits) -> Iterator[Executor]:
+    # Spawned, because a forked worker would inherit a BLAS that has started its threads.
+    pool = _Pool(count, multiprocessing.get_context("spawn"), _prepare_worker, (limits,))
+    try:
+        yield pool
+    except BaseException:
+        for worker in multiprocessing.active_children():
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class _Pool(ProcessPoolExecutor):
+    """Workers never see Ctrl-C, not even while they start: the main process answers it."""
+
+    def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> Future[Any]:
+        if not hasattr(signal, "pthread_sigmask"):
+            return super().submit(function, *args, **kwargs)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # a child inherits this
+        try:
+            return super().submit(function, *args, **kwargs)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _prepare_worker(limits: Limits) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    apply_pixel_limit(limits)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
