@@ -1,0 +1,67 @@
+"""The paper's experiments, on any image."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PIL import Image, ImageOps
+from scipy.ndimage import binary_dilation, binary_erosion
+
+from vvformat.study import block_coding
+from vvformat.study.trials import Trial, run_trial, try_format, try_within
+
+SIZE = (512, 512)
+VS = (1, 4, 16, 64, 256, 1024)
+BLOCK_SIDES = (16, 8, 4)
+
+PUBLISHED, OURS, FRACTAL = "published recipe", "our k-means", "fractal blocks"
+METHODS = (PUBLISHED, OURS, FRACTAL)
+TEXT = "text comparison"
+
+
+def as_in_the_paper(image: Image.Image) -> Image.Image:
+    """512x512 and grey: the middle of the image, unscaled so that text stays sharp if it can."""
+    grey = Image.alpha_composite(
+        Image.new("RGBA", image.size, "white"), image.convert("RGBA")
+    ).convert("L")
+    if min(grey.size) < SIZE[0]:
+        return ImageOps.fit(grey, SIZE)
+    left, top = (grey.width - SIZE[0]) // 2, (grey.height - SIZE[1]) // 2
+    return grey.crop((left, top, left + SIZE[0], top + SIZE[1]))
+
+
+def repeat_experiments(image: Image.Image) -> dict[str, list[Trial]]:
+    """Trials by group, for an image from `as_in_the_paper`. V-variable sizes are of whole files."""
+    groups = {
+        name: [_try_v(image, name, v, method) for v in VS]
+        for name, method in ((PUBLISHED, "paper"), (OURS, "ward"))
+    }
+    groups[FRACTAL] = [_try_blocks(image, side) for side in BLOCK_SIDES]
+    # The paper sets V=1024 beside a JPEG of about its size, and beside the smallest blocks.
+    published = groups[PUBLISHED][-1]
+    jpeg = try_within(image, "JPEG", published.bytes, optimize=True)
+    groups[TEXT] = [jpeg, published, groups[OURS][-1], groups[FRACTAL][-1]]
+    return groups
+
+
+def halo(original: Image.Image, trial: Trial) -> float | None:
+    """The standard deviation of the error on blank paper that is within 4 pixels of ink.
+
+    None where the image has no such paper, as in a photograph.
+    """
+    pixels = np.asarray(original)
+    blank = pixels == np.bincount(pixels.reshape(-1)).argmax()
+    around = binary_erosion(blank) & binary_dilation(~blank, iterations=4)
+    return float(trial.pixels[around].std()) if blank.mean() > 0.25 and around.any() else None
+
+
+def _try_v(image: Image.Image, name: str, v: int, method: str) -> Trial:
+    return replace(
+        try_format(image, "VVC", f"V={v}", v=v, method=method, coding="plain"), codec=name
+    )
+
+
+def _try_blocks(image: Image.Image, side: int) -> Trial:
+    write = partial(block_coding.encode, np.asarray(image), side)
+    read = partial(block_coding.decode, size=image.size, side=side)
+    return run_trial(image, FRACTAL, f"{side}x{side}", write, read)

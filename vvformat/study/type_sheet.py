@@ -1,0 +1,57 @@
+"""The most used types of each level, as the paper's figures show them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from vvformat.plugin.info import to_info
+from vvformat.plugin.pixels import to_image
+from vvformat.study.sheets import Row, draw_sheet
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Size, Skeleton
+from vvformat.tree.tree import Tree
+
+TYPES_SHOWN, SIDE = 12, 64
+
+
+def draw_types(picture: Picture) -> Image.Image:
+    rows, skeleton = [], picture.skeleton
+    for level, usage in enumerate(skeleton.usage()):
+        uses, side = np.sum(list(usage.values()), axis=0), skeleton.side(level)
+        cells = []
+        for number in np.argsort(-uses, kind="stable")[: min(TYPES_SHOWN, np.count_nonzero(uses))]:
+            inside = max((size for size in usage if usage[size][number]), key=math.prod)
+            cells.append((_draw_type(picture, level, number, inside), f"x {_short(uses[number])}"))
+        types = "1 type" if len(uses) == 1 else f"{len(uses):,} types"
+        rows.append(Row(f"Level {level}: {types} of {side:,} x {side:,}", cells))
+    return draw_sheet(rows, SIDE)
+
+
+def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image.Image:
+    """The part of a type that is inside the image, on a clear square."""
+    whole = picture.skeleton
+    side, reduce = whole.side(level), max(1, whole.side(level) // SIDE)
+    block = Skeleton(
+        (side, side), np.array([number], np.uint32), whole.children[level:], whole.values
+    )
+    pixels = Tree(replace(picture, skeleton=block)).render((0, 0, *inside), reduce)
+    if picture.mode.dtype.itemsize > 1:  # spread the range that is in use over the greys
+        values = np.nan_to_num(picture.mode.unpack(whole.values).astype(float), posinf=0, neginf=0)
+        greys = (np.nan_to_num(pixels) - values.min()) * (255 / (np.ptp(values) or 1))
+        image = Image.fromarray(greys.clip(0, 255).astype(np.uint8))
+    else:
+        image = to_image(pixels, picture.mode, picture.metadata)
+        image.info.update(to_info(picture.metadata, picture.mode, 0))
+    square = Image.new("RGBA", (side // reduce, side // reduce))
+    square.paste((image.convert("RGB") if image.mode == "LAB" else image).convert("RGBA"))
+    return square
+
+
+def _short(count: float) -> str:
+    return (
+        f"{count:,.0f}"
+        if count < 100_000
+        else f"{count:.1e}".replace("e+0", "e").replace("e+", "e")
+    )
