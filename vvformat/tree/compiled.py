@@ -16,7 +16,15 @@ from numpy.typing import DTypeLike
 compiled = False
 nogil = nullcontext()
 
+CACHE_LINE = 64
+
 
 def zeros(count: int, dtype: DTypeLike = np.uint32) -> memoryview:
-    """A table whose items read as Python ints, and whose pages cost nothing until written."""
-    return np.zeros(count, dtype).data
+    """A table whose items read as Python ints, and whose pages cost nothing until written.
+
+    It starts on a cache line, so that what was meant to share one does.
+    """
+    size = np.dtype(dtype).itemsize
+    padded = np.zeros(count + CACHE_LINE // size, dtype)
+    start = -padded.__array_interface__["data"][0] % CACHE_LINE // size
+    return padded[start : start + count].data

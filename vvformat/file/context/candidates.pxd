@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t as u32
 from vvformat.file.context.mixer cimport Mixer
 
 cdef const u32 U32
-cdef const int MOST_SOURCES, MOST_WAITING
+cdef const int MOST_SOURCES, MOST_WAITING, SURE_CHANCE, SURE_DECISIONS
 
 
 @cython.final
@@ -14,6 +14,7 @@ cdef class Candidates:
     cdef u32[6] sources, source_hits
     cdef u32 shift, left, type, first, votes, gate
     cdef int waiting_count
+    cdef bint sure
 
     @cython.locals(hashed=u32, place=u32, check=u32, keep=u32)
     cdef int slot(self, u32 key, u32 height) except -1 nogil
@@ -24,6 +25,7 @@ cdef class Candidates:
     cdef void begin(self, u32 excluded) noexcept nogil
     @cython.locals(source=int)
     cdef bint next(self) noexcept nogil
+    @cython.locals(chance=int, seen=int)
     cdef bint admits(self, u32 context, int least) except -1 nogil
     @cython.locals(entry=int)
     cdef int settle(self, int mark, u32 serial) except -1 nogil

@@ -5,6 +5,8 @@ from vvformat.tree.compiled import zeros
 
 U32 = 0xFFFFFFFF
 MOST_SOURCES = 6
+SURE_CHANCE, SURE_DECISIONS = 4036, 20
+"""A gate this sure, after this many decisions, codes alone: mixing would gain nothing."""
 MOST_WAITING = 256
 """Passed-over candidates of every block that is being split: at most 6 on each of 32 levels."""
 
@@ -22,11 +24,11 @@ class Candidates:
         self.waiting, self.waiting_count = zeros(2 * MOST_WAITING), 0
         self.sources, self.source_hits = [0] * 6, [0] * 6
         self.left = self.type = self.first = self.votes = self.gate = 0
+        self.sure = False
 
     def slot(self, key: int, height: int) -> int:
         """The place of a key's slot. Another key's slot there is emptied."""
         hashed = (key + height) * 0x2C1B3C6D & U32
-        hashed = (hashed ^ hashed >> 15) * 0x297A2D39 & U32
         place, check = 2 * (hashed >> self.shift), (hashed << 8 | height << 3) & U32
         keep = -(self.slots[place] >> 3 == check >> 3) & U32
         self.slots[place] = check | self.slots[place] & keep
@@ -61,9 +63,8 @@ class Candidates:
         """Move on: `type` is the candidate, `first` and `votes` the sources that name it."""
         if not self.left:
             return False
-        self.first = 0
-        while not self.left >> self.first & 1:
-            self.first += 1
+        lowest = self.left & -self.left
+        self.first = (lowest & 0b101010 != 0) | (lowest & 0b001100 != 0) << 1 | (lowest > 8) << 2
         self.type, self.votes = self.sources[self.first], 0
         for source in range(MOST_SOURCES):
             self.votes |= (self.sources[source] == self.type) << source
@@ -74,7 +75,9 @@ class Candidates:
         """Whether candidates like this one are right often enough to spend a decision on it."""
         self.mixer.contexts[0] = context
         self.gate = self.mixer.find(context)
-        if self.mixer.probability(self.gate) >= least:
+        chance, seen = self.mixer.latest >> 20, self.mixer.latest >> 11 & 31
+        if chance >= least:
+            self.sure = (chance >= SURE_CHANCE) & (seen >= SURE_DECISIONS)
             return True
         self.waiting[2 * self.waiting_count] = self.gate
         self.waiting[2 * self.waiting_count + 1] = self.type

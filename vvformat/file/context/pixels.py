@@ -157,7 +157,7 @@ class PixelModel:
         """Whether a pixel goes on with the one value that is all around it."""
         w = self.window[at - 1]
         pattern = self.outer_pattern(at, w)
-        self.mixer.contexts[0] = mix(FLAT_TAG, (pattern * 16 + position) * 2 + self.plain)
+        self.mixer.contexts[0] = mix(FLAT_TAG, (pattern * 2 + self.plain) * 16 + position)
         self.mixer.contexts[1] = mix(mix(FLAT_TAG + 1, w), pattern)
         return self.mixer.code_mixed(bit, 2, FLAT_SETS + self.plain)
 
@@ -168,18 +168,18 @@ class PixelModel:
         asked = 0
         while self.candidates.next():
             serial = self.candidates.type
-            evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.source_hits[
+            evidence = ((asked * 2 + flat) * 64 + self.candidates.votes) * 8 + self.candidates.source_hits[
                 self.candidates.first
             ]
-            if not self.candidates.admits(mix(PIXEL_TAG, evidence * 2 + flat), LEAST_CHANCE):
+            if not self.candidates.admits(mix(PIXEL_TAG, evidence), LEAST_CHANCE):
                 continue
-            if self.mixer.is_sure(self.candidates.gate):
+            if self.candidates.sure:
                 accepted = self.mixer.code_alone(serial == wanted, self.candidates.gate)
             else:
                 pattern = self.outer_pattern(at, serial) * 64 + self.inner_pattern(at, serial)
-                self.mixer.contexts[1] = mix(PIXEL_TAG + 1, (pattern * 8 + shape) * 4 + asked)
-                self.mixer.contexts[2] = mix(mix(mix(PIXEL_TAG + 2, neighbours), serial), asked)
-                self.mixer.contexts[3] = mix(mix(mix(PIXEL_TAG + 3, w), serial), asked)
+                self.mixer.contexts[1] = mix(PIXEL_TAG + 1, (asked * 8 + shape) * 4096 + pattern)
+                self.mixer.contexts[2] = mix(mix(PIXEL_TAG + 2 + asked, neighbours), serial)
+                self.mixer.contexts[3] = mix(mix(PIXEL_TAG + 5 + asked, w), serial)
                 accepted = self.mixer.code_mixed(
                     serial == wanted, 4, PIXEL_SETS + asked * 8 + shape
                 )

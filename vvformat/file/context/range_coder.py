@@ -23,8 +23,8 @@ class RangeCoder:
         middle = self.low + ((self.high - self.low) >> PROBABILITY_BITS) * probability
         if not self.encoding:
             bit = self.point <= middle
-        self.high = middle if bit else self.high
-        self.low = self.low if bit else middle + 1
+        self.high -= (self.high - middle) & -bit  # no branch: the processor would guess wrong
+        self.low += (middle + 1 - self.low) & bit - 1
         while (self.low ^ self.high) >> 24 == 0:
             if self.encoding:
                 self.write_byte(self.low >> 24)

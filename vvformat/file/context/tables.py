@@ -26,13 +26,13 @@ SQUASH_KNOTS = (
 """4096 / (1 + exp(-x)) for x from -8 to 8 in steps of a half."""
 
 _RISES = (np.diff(SQUASH_KNOTS)[:, None] * np.arange(128) + 64) >> 7
-SQUASH = (np.array(SQUASH_KNOTS[:-1])[:, None] + _RISES).reshape(-1).astype(np.int32)
+SQUASH = (np.array(SQUASH_KNOTS[:-1])[:, None] + _RISES).reshape(-1).astype(np.int16)
 """The probability in 4096 for each log-odds in 256ths, from -2048 on."""
 
-STRETCH = np.searchsorted(SQUASH, np.arange(4096)).astype(np.int32) - 2048
+STRETCH = np.searchsorted(SQUASH, np.arange(4096)).astype(np.int16) - 2048
 """The least log-odds whose probability is at least the index."""
 
-RATES = 65536 // (2 * np.arange(32, dtype=np.int32) + 3)
+RATES = (65536 // (2 * np.arange(32) + 3)).astype(np.int16)
 """In 32768ths, the step of a counter that has seen this many decisions: 1 / (n + 1.5)."""
 
 BIT_LENGTHS = np.array([number.bit_length() for number in range(1024)], np.int32)

@@ -12,6 +12,7 @@ cdef const int LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS, LEAST_COMPLETION_CHANC
 cdef const int IS_PREDICTED, IS_ABOVE, GROW, REFINE
 
 cdef u32 mix(u32 a, u32 b) noexcept nogil
+cdef u32 in_line(u32 context, u32 node) noexcept nogil
 cdef int byte(u32 value, int place) noexcept nogil
 cdef int coarse(int offset, int scale) noexcept nogil
 
@@ -34,7 +35,7 @@ cdef class ValueModel:
     cdef int decide_alone(self, int bit, u32 context) except -1 nogil
     @cython.locals(value=u32, follower=int)
     cdef int code(self, Py_ssize_t wanted) except -1 nogil
-    @cython.locals(low=int, high=int, middle=int)
+    @cython.locals(low=int, high=int, middle=int, node=u32)
     cdef int code_rank(self, int wanted) except -1 nogil
     cdef int code_completion(self, u32 wanted) except -1 nogil
     cdef int tint_apart(self, u32 serial, u32 other) except -1 nogil

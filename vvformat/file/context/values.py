@@ -27,6 +27,11 @@ def mix(a: int, b: int) -> int:
     return (a * 0x2F0B4C47 + b) & U32
 
 
+def in_line(context: int, node: int) -> int:
+    """A context for which the last four bits of `node` pick a counter within one cache line."""
+    return (context * 0x1E3779B0 + node) & U32
+
+
 def byte(value: int, place: int) -> int:
     return value >> 8 * place & 255
 
@@ -105,20 +110,18 @@ class ValueModel:
         place_class = self.samples[W] * 16 >> self.rank_bits << 7
         place_class |= self.samples[N] * 16 >> self.rank_bits << 3
         place_class |= self.samples[NW] * 8 >> self.rank_bits
-        low, high, scale = 0, len(self.leads), self.rank_bits
+        low, high, scale, node = 0, len(self.leads), self.rank_bits, 1
         while high - low > 1:
             middle = (low + high) >> 1
             classes = coarse(self.blended - middle, scale) * 8 + coarse(self.planar - middle, scale)
-            self.mixer.contexts[0] = mix(LEAD_TAG, middle)
-            self.mixer.contexts[1] = mix(mix(LEAD_TAG + 1, self.around[W]), middle)
-            self.mixer.contexts[2] = mix(mix(LEAD_TAG + 2, self.around[N]), middle)
-            self.mixer.contexts[3] = mix(mix(LEAD_TAG + 3, place_class), middle)
-            self.mixer.contexts[4] = mix(LEAD_TAG + 4, (classes * 16 + self.busy) * 32 + scale)
-            if self.mixer.code_mixed(wanted >= middle, 5, LEAD_SETS + scale):
-                low = middle
-            else:
-                high = middle
-            scale -= 1
+            self.mixer.contexts[0] = in_line(mix(LEAD_TAG, self.around[W]), node)
+            self.mixer.contexts[1] = in_line(mix(LEAD_TAG + 1, self.around[N]), node)
+            self.mixer.contexts[2] = in_line(mix(LEAD_TAG + 2, place_class), node)
+            self.mixer.contexts[3] = mix(LEAD_TAG + 3, (scale * 16 + self.busy) * 64 + classes)
+            bit = self.mixer.code_mixed(wanted >= middle, 4, LEAD_SETS + scale)
+            low, high, scale = middle if bit else low, high if bit else middle, scale - 1
+            # Four decisions in a row are numbered 1 to 15; the rest says where they began.
+            node = node + (node & 15) + bit if node & 8 == 0 else ((low * 32 + scale) * 16 + 1) & U32
         self.miss = max(-255, min(255, low - self.predicted))
         return low
 
@@ -190,15 +193,11 @@ class ValueModel:
             sides = sides * 4 + (coarse(sign * (self.samples[place] - edge), scale) >> 1)
         classes = coarse(sign * (self.blended - edge), scale) * 8 + coarse(planar, scale)
         line = self.fine(planar) * 2 + (self.planar == self.predicted)
-        self.mixer.contexts[0] = mix(mix(FOLLOWER_TAG, known), (edge * 2 + (sign > 0)) * 64 + kind)
-        self.mixer.contexts[1] = mix(
-            FOLLOWER_TAG + 1, (distance * 64 + self.fine(miss)) * 64 + kind
-        )
-        self.mixer.contexts[2] = mix(FOLLOWER_TAG + 2, sides * 64 + kind)
-        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 3, (classes * 16 + self.busy) * 64 + kind)
-        self.mixer.contexts[4] = mix(
-            FOLLOWER_TAG + 4, (line * 16 + self.bit_lengths[abs(miss)]) * 64 + kind
-        )
+        self.mixer.contexts[0] = mix(mix(mix(FOLLOWER_TAG + follower, known), edge * 2 + (sign > 0)), step)
+        self.mixer.contexts[1] = mix(FOLLOWER_TAG + 4, (kind * 256 + distance) * 64 + self.fine(miss))
+        self.mixer.contexts[2] = mix(FOLLOWER_TAG + 5, kind * 256 + sides)
+        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 6, (kind * 16 + self.busy) * 64 + classes)
+        self.mixer.contexts[4] = mix(FOLLOWER_TAG + 7, (kind * 16 + self.bit_lengths[abs(miss)]) * 128 + line)
         return self.mixer.code_mixed(bit, 5, FOLLOWER_SETS + kind)
 
     def predict(self) -> int:

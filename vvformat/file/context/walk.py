@@ -128,7 +128,7 @@ class Walk:
             evidence = self.candidates.votes * 8 + self.candidates.source_hits[first]
             if not self.candidates.admits(mix(BLOCK_TAG, evidence * 16 + kind), least):
                 continue
-            if self.mixer.is_sure(self.candidates.gate):
+            if self.candidates.sure:
                 accepted = self.mixer.code_alone(serial == wanted, self.candidates.gate)
             else:
                 rim = mix(mix(edge_key, self.child(corner, 3)), self.child(ahead, 2))
