@@ -9,6 +9,7 @@ Such a module has a .pxd file beside it that gives the C types, and imports `cyt
 """
 
 from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -17,6 +18,9 @@ compiled = False
 nogil = nullcontext()
 
 CACHE_LINE = 64
+
+Grid = Any
+"""A memoryview of more than one dimension, which mypy cannot index."""
 
 
 def zeros(count: int, dtype: DTypeLike = np.uint32) -> memoryview:

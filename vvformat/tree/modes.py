@@ -36,7 +36,7 @@ class Mode:
     def pack(self, pixels: Array) -> Numbers:
         """One value for each pixel, its first sample in the lowest bits."""
         if self.name == "1":  # Pillow's boolean arrays hold 255 for true
-            return (np.asarray(pixels, bool).view(np.uint8) != 0).astype(np.uint32)
+            return np.minimum(np.asarray(pixels, bool).view(np.uint8), 1, dtype=np.uint32)
         samples = np.ascontiguousarray(pixels, self.dtype)
         shape = samples.shape[: samples.ndim - len(self.pixel_shape)]
         return self.from_bytes(samples.reshape(-1).view(np.uint8)).reshape(shape)

@@ -50,7 +50,7 @@ def _draw(skeleton: Skeleton, paint: Paint, level: int, grids: Numbers) -> Array
     count = skeleton.counts[level]
     if count > grids.size:
         used, places = np.unique(grids, return_inverse=True)
-        grids = places.reshape(grids.shape)
+        grids = places.astype(np.uint32).reshape(grids.shape)
     else:
         used = np.arange(count, dtype=np.uint32)
     if level == skeleton.depth:
@@ -66,7 +66,7 @@ def blit(grids: Array, tiles: Array) -> Array:
     side, pixel = tiles.shape[1], tiles.shape[3:]
     # Copying one line of a tile at a time writes the result in order, with no transpose.
     lines = (grids.astype(np.intp) * side)[:, :, None, :] + np.arange(side)[:, None]
-    laid = tiles.reshape(len(tiles) * side, -1).take(lines, axis=0)
+    laid: Array = tiles.reshape(len(tiles) * side, -1).take(lines, axis=0)
     return laid.reshape(n, rows * side, columns * side, *pixel)
 
 

@@ -110,7 +110,8 @@ def _number(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
     a, b, c, d = (quadrant.reshape(-1) for quadrant in quadrants)
     _, first, places = np.unique(_ranks(a, b) << 32 | _ranks(c, d), True, True)
     numbers = _look_up(table, [column[None, first] for column in (a, b, c, d)])
-    return numbers[0].take(places).reshape(quadrants[0].shape)
+    found: Numbers = numbers.take(places.reshape(quadrants[0].shape))
+    return found
 
 
 def _look_up(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
@@ -121,4 +122,5 @@ def _look_up(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
 
 
 def _ranks(high: Numbers, low: Numbers) -> Array:
-    return np.unique(high.astype(np.int64) << 32 | low, return_inverse=True)[1]
+    pairs: Array = high.astype(np.int64) << 32 | low
+    return np.unique(pairs, return_inverse=True)[1]

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from vvformat.tree.modes import Numbers
+from vvformat.tree.modes import Array, Numbers
 
 MAX_SIDE = (1 << 31) - 1
 STRIP_PIXELS = 1 << 19
@@ -15,7 +15,7 @@ LEAST_STRIP_ROWS = 16
 
 Size = tuple[int, int]
 Box = tuple[int, int, int, int]
-Usage = dict[Size, NDArray[np.float64]]
+Usage = dict[Size, Array]
 """How many blocks of one level have each type, by the width and height that is inside the image."""
 
 
@@ -83,7 +83,7 @@ class Skeleton:
     def usage(self) -> Iterator[Usage]:
         """Count the blocks of each type, level by level from the root, without visiting them."""
         counts = self.counts
-        usage = {self.size: np.bincount(self.roots, minlength=counts[0]).astype(np.float64)}
+        usage: Usage = {self.size: np.bincount(self.roots, minlength=counts[0]).astype(np.float64)}
         yield usage
         for level, children in enumerate(self.children, 1):
             half, parents, usage = self.side(level), usage, {}

@@ -49,5 +49,5 @@ class _DrawnMap:
     def __getitem__(self, rows: slice) -> Array:
         side = self.tiles.shape[1]
         first = rows.start // side
-        drawn = blit(self.grid[None, first : -(-rows.stop // side)], self.tiles)[0]
+        drawn: Array = blit(self.grid[None, first : -(-rows.stop // side)], self.tiles)[0]
         return drawn[rows.start - first * side : rows.stop - first * side]

@@ -4,13 +4,13 @@ import secrets
 
 import numpy as np
 
-from vvformat.tree.compiled import zeros
+from vvformat.tree.compiled import Grid, zeros
 from vvformat.tree.modes import Numbers
 
 try:
     import cython
 except ImportError:
-    from vvformat.tree import compiled as cython  # type: ignore[no-redef]
+    from vvformat.tree import compiled as cython
 
 COMPILED = bool(cython.compiled)
 
@@ -46,13 +46,11 @@ class TypeTable:
             self.buckets[bucket] = self.count
         return self.buckets[bucket] - 1
 
-    def number_all(
-        self, a: memoryview, b: memoryview, c: memoryview, d: memoryview, out: memoryview
-    ) -> None:
+    def number_all(self, a: Grid, b: Grid, c: Grid, d: Grid, out: Grid) -> None:
         """Number the row (a, b, c, d) at each place of four 2-D arrays."""
         with cython.nogil:
-            for y in range(out.shape[0]):  # type: ignore[index]
-                for x in range(out.shape[1]):  # type: ignore[index]
+            for y in range(out.shape[0]):
+                for x in range(out.shape[1]):
                     if (
                         x > 0
                         and a[y, x] == a[y, x - 1]

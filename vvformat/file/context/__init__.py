@@ -24,16 +24,19 @@ from vvformat.file.context.walk import StreamEndedError, Walk
 from vvformat.file.layout import CONTEXT_DATA, parse
 from vvformat.tree.compiled import zeros
 from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import Mode, Numbers
+from vvformat.tree.modes import Array, Mode, Numbers
 from vvformat.tree.skeleton import Size, Skeleton
 from vvformat.tree.type_table import COMPILED
 
-LEAST_LEVELS = 3
+LEAF_HEIGHT = 2
+LEAST_LEVELS = LEAF_HEIGHT + 1
 MOST_TYPES = 1 << 29
 MOST_LEADS = 1 << 26
 """With these, every index and every prediction fits 32 bits."""
 
 LEADS_AT_ONCE = 1 << 16
+"""Between batches of this many, Python sees Ctrl-C."""
+
 CUT_SLACK = 32
 """Room on each level for the nonsense that is decoded just after a stream breaks off."""
 
@@ -50,43 +53,22 @@ def encode(
     skeleton: Skeleton, mode: Mode, room: int, progress: Callable[[float], object]
 ) -> bytes | None:
     """The body, or None as soon as the stream needs more than `room` bytes."""
-    values = _arranged(skeleton.values, mode)
+    values, counts = _arranged(skeleton.values, mode), skeleton.counts
     leads, ranks = np.unique(values & 255 if mode.channels > 1 else values, return_inverse=True)
-    counts = skeleton.counts
-    starts = np.cumsum([0, *counts], dtype=np.uint32)
-    source = np.zeros((starts[-1], 4), np.uint32)
-    for level, children in enumerate(skeleton.children):
-        source[starts[level] : starts[level + 1]] = children.reshape(-1, 4) + starts[level + 1]
-    source[starts[-2] :, 0], source[starts[-2] :, 1] = values, ranks
-
     stream = np.empty(room, np.uint8)
-    coder, inventory = (
-        RangeCoder(stream.data, True),
-        Inventory([*counts[::-1]], source.reshape(-1).data),
-    )
-    leaves = counts[-LEAST_LEVELS]
+    coder = RangeCoder(stream.data, True)
+    inventory = Inventory([*counts[::-1]], _source(skeleton, values, ranks).data)
+    walk = _start(coder, inventory, counts, mode, leads)
+    walk.on_pause = lambda: progress(inventory.met[LEAF_HEIGHT] / counts[-LEAST_LEVELS])
     try:
-        walk = _start(
-            coder,
-            inventory,
-            counts,
-            mode,
-            leads,
-            1 << 32,
-            False,
-            lambda: progress(inventory.met[2] / leaves),
-        )
         _code_frames(walk, skeleton.depth, skeleton.size, skeleton.roots.tolist())
     except StreamEndedError:
         return None
     if not coder.finish():
         return None
-    fields = {
-        "splits": walk.splits,
-        "leads": len(leads),
-        "stream": stream[: coder.position].tobytes(),
-    }
-    return build_body(counts, CONTEXT_DATA.build(fields))
+    used = stream[: coder.position].tobytes()
+    data = CONTEXT_DATA.build({"splits": walk.splits, "leads": len(leads), "stream": used})
+    return build_body(counts, data)
 
 
 def decode(body: Body) -> Skeleton:
@@ -98,19 +80,11 @@ def decode(body: Body) -> Skeleton:
         raise VVCError(f"damaged: {fields.leads:,} leads do not fit {counts[-1]:,} values")
     body.limits.check("blocks", fields.splits)
 
+    slack = CUT_SLACK * body.cut
     coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
-    inventory = Inventory([count + CUT_SLACK * body.cut for count in counts[::-1]], zeros(4))
-    leads = np.zeros(fields.leads, np.uint32)
-    walk = _start(
-        coder,
-        inventory,
-        counts,
-        header.mode,
-        leads,
-        fields.splits + CUT_SLACK * body.cut,
-        body.cut,
-        lambda: None,
-    )
+    inventory = Inventory([count + slack for count in counts[::-1]], zeros(4))
+    walk = _start(coder, inventory, counts, header.mode, np.zeros(fields.leads, np.uint32))
+    walk.most_splits, walk.cut = fields.splits + slack, body.cut
     roots = _code_frames(walk, len(counts) - 1, header.size, [0] * header.frames)
     if not body.cut and not (coder.finish() and walk.splits == fields.splits):
         raise VVCError("damaged: the stream and the picture do not end together")
@@ -121,29 +95,30 @@ def decode(body: Body) -> Skeleton:
     return skeleton
 
 
+def _source(skeleton: Skeleton, values: Numbers, ranks: Array) -> Numbers:
+    """The encoder's types as flat rows of four, numbered on from the roots through all levels."""
+    starts = np.cumsum([0, *skeleton.counts], dtype=np.uint32)
+    source = np.zeros((starts[-1], 4), np.uint32)
+    for level, children in enumerate(skeleton.children):
+        source[starts[level] : starts[level + 1]] = children.reshape(-1, 4) + starts[level + 1]
+    source[starts[-2] :, 0], source[starts[-2] :, 1] = values, ranks
+    return source.reshape(-1)
+
+
 def _start(
-    coder: RangeCoder,
-    inventory: Inventory,
-    counts: tuple[int, ...],
-    mode: Mode,
-    leads: Numbers,
-    most_splits: int,
-    cut: bool,
-    on_pause: Callable[[], object],
+    coder: RangeCoder, inventory: Inventory, counts: tuple[int, ...], mode: Mode, leads: Numbers
 ) -> Walk:
     """Build the model, and code the list of leads."""
     _warn_if_interpreted()
     size = sum(counts).bit_length()
     mixer = Mixer(coder, min(max(size + 4, 14), 20))
     candidates = Candidates(mixer, min(max(size + 2, 12), 19))
-    values = ValueModel(
-        mixer, candidates, inventory, leads.data, mode.channels - 1, mode.name in TINTED_MODES
-    )
+    followers, colour = mode.channels - 1, mode.name in TINTED_MODES
+    values = ValueModel(mixer, candidates, inventory, leads.data, followers, colour)
     largest = 1 if mode.name == "1" else (1 << 8 * mode.dtype.itemsize) - 1
     for start in range(0, len(leads), LEADS_AT_ONCE):
         values.code_leads(start, min(len(leads), start + LEADS_AT_ONCE), largest)
-    pixels = PixelModel(mixer, candidates, inventory, values)
-    return Walk(mixer, candidates, inventory, pixels, most_splits, cut, on_pause)
+    return Walk(mixer, candidates, inventory, PixelModel(mixer, candidates, inventory, values))
 
 
 def _code_frames(walk: Walk, depth: int, size: Size, wanted: list[int]) -> list[int]:
@@ -156,7 +131,8 @@ def _code_frames(walk: Walk, depth: int, size: Size, wanted: list[int]) -> list[
 def _arranged(values: Numbers, mode: Mode) -> Numbers:
     """Put green first, since it predicts the others best, and signed numbers in their order."""
     if mode.name in TINTED_MODES:
-        return values & np.uint32(0xFFFF0000) | (values & 0xFF) << 8 | values >> 8 & 0xFF
+        swapped = values & np.uint32(0xFFFF0000) | (values & 0xFF) << 8 | values >> 8 & 0xFF
+        return swapped.astype(np.uint32, copy=False)
     if mode.name == "F":
         return np.where(values & SIGN_BIT, ~values, values | SIGN_BIT)
     return values ^ SIGN_BIT if mode.name == "I" else values

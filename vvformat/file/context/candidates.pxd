@@ -12,7 +12,7 @@ cdef class Candidates:
     cdef Mixer mixer
     cdef u32[::1] slots, waiting
     cdef u32[6] sources, source_hits
-    cdef u32 shift, left, type, first, votes, gate
+    cdef u32 shift, left, type, first, votes, hits, gate
     cdef int waiting_count
     cdef bint sure
 

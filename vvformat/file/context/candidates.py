@@ -12,7 +12,7 @@ MOST_WAITING = 256
 
 
 class Candidates:
-    """A caller fills `sources`, calls `begin`, and then `next` until one is accepted.
+    """A caller fills `sources`, calls `begin`, and then `next` until a candidate is accepted.
 
     A slot of the memory is two numbers: 24 bits of hash, 5 of height and the last 3 hits or
     misses; and the type that last followed its key.
@@ -23,7 +23,7 @@ class Candidates:
         self.slots, self.shift = zeros(2 << bits), 32 - bits
         self.waiting, self.waiting_count = zeros(2 * MOST_WAITING), 0
         self.sources, self.source_hits = [0] * 6, [0] * 6
-        self.left = self.type = self.first = self.votes = self.gate = 0
+        self.left = self.type = self.first = self.votes = self.hits = self.gate = 0
         self.sure = False
 
     def slot(self, key: int, height: int) -> int:
@@ -38,10 +38,8 @@ class Candidates:
     def recall(self, source: int, key: int, height: int) -> int:
         """Fill one source from the memory, and return the place of its slot."""
         place = self.slot(key, height)
-        self.sources[source], self.source_hits[source] = (
-            self.slots[place + 1],
-            self.slots[place] & 7,
-        )
+        self.sources[source] = self.slots[place + 1]
+        self.source_hits[source] = self.slots[place] & 7
         return place
 
     def remember(self, place: int, serial: int) -> int:
@@ -60,12 +58,12 @@ class Candidates:
             self.left |= ((serial != 0) & (serial != excluded)) << source
 
     def next(self) -> bool:
-        """Move on: `type` is the candidate, `first` and `votes` the sources that name it."""
+        """Move on to a candidate `type`: `votes` has a bit for each source that names it."""
         if not self.left:
             return False
-        lowest = self.left & -self.left
+        lowest = self.left & -self.left  # its place is worked out without a loop or a branch
         self.first = (lowest & 0b101010 != 0) | (lowest & 0b001100 != 0) << 1 | (lowest > 8) << 2
-        self.type, self.votes = self.sources[self.first], 0
+        self.type, self.hits, self.votes = self.sources[self.first], self.source_hits[self.first], 0
         for source in range(MOST_SOURCES):
             self.votes |= (self.sources[source] == self.type) << source
         self.left &= ~self.votes

@@ -40,12 +40,7 @@ class Inventory:
     def levels(self, roots: list[int]) -> list[Numbers]:
         """The values; then by height the children, and last the roots, as numbers in a level."""
         rows, numbers = self.table.rows(), np.asarray(self.numbers)
-        starts, met, serials = (
-            np.asarray(self.starts),
-            np.asarray(self.met),
-            np.asarray(self.serials),
-        )
-        values, *types = [
-            rows.take(serials[at : at + n], axis=0) for at, n in zip(starts, met, strict=False)
-        ]
+        spans = zip(np.asarray(self.starts), np.asarray(self.met), strict=False)
+        serials = np.asarray(self.serials)
+        values, *types = [rows.take(serials[start : start + met], axis=0) for start, met in spans]
         return [values[:, 0].copy(), *map(numbers.take, types), numbers.take(roots)]

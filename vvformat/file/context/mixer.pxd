@@ -15,7 +15,7 @@ cdef class Mixer:
     cdef i16[::1] squash, stretch, rates
     cdef Py_ssize_t mask
     cdef u32 shift, latest
-    cdef u32[5] contexts, found
+    cdef u32[4] contexts, found
     cdef i16[8] inputs
     cdef i16[2048] weights
     cdef i16[256] ages

@@ -31,7 +31,7 @@ class Mixer:
         self.squash, self.stretch = tables.SQUASH.data, tables.STRETCH.data
         self.rates = tables.RATES.data
         self.weights, self.ages = ([INITIAL_WEIGHT] * BIAS_LANE + [0]) * (SET_MASK + 1), [0] * 256
-        self.contexts, self.found, self.inputs = [0] * 5, [0] * 5, [0] * 8
+        self.contexts, self.found, self.inputs = [0] * 4, [0] * 4, [0] * 8
         self.latest = 0
 
     def find(self, context: int) -> int:
@@ -42,7 +42,8 @@ class Mixer:
         hashed = (context >> 4) * 0x2C1B3C6D & U32
         place, check = (hashed >> self.shift ^ context & 15) & self.mask, hashed & 0x7FF
         counter = self.counters[place]
-        self.latest = self.counters[place] = counter if counter & 0x7FF == check else EVEN_ODDS | check
+        self.latest = counter if counter & 0x7FF == check else EVEN_ODDS | check
+        self.counters[place] = self.latest
         return place
 
     def update(self, place: int, bit: int) -> None:

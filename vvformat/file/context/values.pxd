@@ -13,6 +13,7 @@ cdef const int IS_PREDICTED, IS_ABOVE, GROW, REFINE
 
 cdef u32 mix(u32 a, u32 b) noexcept nogil
 cdef u32 in_line(u32 context, u32 node) noexcept nogil
+cdef u32 first_node(u32 low, u32 scale) noexcept nogil
 cdef int byte(u32 value, int place) noexcept nogil
 cdef int coarse(int offset, int scale) noexcept nogil
 
@@ -34,16 +35,24 @@ cdef class ValueModel:
     cpdef code_leads(self, int start, int stop, i64 most)
     cdef int decide_alone(self, int bit, u32 context) except -1 nogil
     @cython.locals(value=u32, follower=int)
-    cdef int code(self, Py_ssize_t wanted) except -1 nogil
+    cdef int code(
+        self, Py_ssize_t wanted, u32 w, u32 n, u32 nw, u32 ne, u32 ww, u32 nn
+    ) except -1 nogil
     @cython.locals(low=int, high=int, middle=int, node=u32)
     cdef int code_rank(self, int wanted) except -1 nogil
-    cdef int code_completion(self, u32 wanted) except -1 nogil
-    cdef int tint_apart(self, u32 serial, u32 other) except -1 nogil
-    @cython.locals(offset=int, distance=int, sign=int, length=int, further=int, place=int, tinted=bint)
+    cdef int code_completion(self, u32 known) except -1 nogil
+    cdef u32 value_at(self, int place) except? 0xFFFFFFFE nogil
+    cdef int tint_apart(self, u32 serial, int place) except -1 nogil
+    @cython.locals(
+        offset=int, size=int, distance=int, sign=int, length=int, further=int, place=int,
+        tinted=bint,
+    )
     cdef u32 code_follower(self, int wanted, int follower, u32 known) except 256 nogil
-    @cython.locals(edge=int, scale=int, planar=int, miss=int, sides=int, line=int)
-    cdef int decide(self, int bit, int follower, u32 known, int step, int sign, int distance) except -1 nogil
-    @cython.locals(w=int, n=int, nw=int, ne=int)
+    @cython.locals(edge=int, scale=int, planar=int, miss=int, sides=int, line=int, question=int)
+    cdef int decide(
+        self, int bit, int follower, u32 known, int step, int sign, int distance
+    ) except -1 nogil
+    @cython.locals(w=int, n=int, nw=int, ne=int, ww=int, nn=int)
     cdef int predict(self) except -1 nogil
     @cython.locals(along=int, span=int)
     cdef int on_the_line(self, int follower, u32 known) except -1 nogil

@@ -32,6 +32,10 @@ def in_line(context: int, node: int) -> int:
     return (context * 0x1E3779B0 + node) & U32
 
 
+def first_node(low: int, scale: int) -> int:
+    return ((low * 32 + scale) * 16 + 1) & U32
+
+
 def byte(value: int, place: int) -> int:
     return value >> 8 * place & 255
 
@@ -42,7 +46,7 @@ def coarse(offset: int, scale: int) -> int:
 
 
 class ValueModel:
-    """A caller puts the serials of the neighbouring pixels into `around`, and calls `code`."""
+    """`code_leads` comes first, and then `code` for each value."""
 
     def __init__(
         self,
@@ -53,7 +57,7 @@ class ValueModel:
         followers: int,
         colour: bool,
     ) -> None:
-        """With `colour`, the first two followers are predicted from their difference to the lead."""
+        """With `colour`, the first two followers are predicted relative to the lead."""
         self.mixer, self.candidates, self.inventory = mixer, candidates, inventory
         self.leads, self.rank_bits = leads, (len(leads) - 1).bit_length()
         self.followers, self.colour = followers, colour
@@ -68,9 +72,8 @@ class ValueModel:
             least = self.leads[rank - 1] if rank else -1
             least += 1
             gap, length = (self.leads[rank] - least) & U32, 0
-            while length < 32 and self.decide_alone(
-                gap >> length != 0, self.gap_length * 64 + length
-            ):
+            context = self.gap_length * 64
+            while length < 32 and self.decide_alone(gap >> length != 0, context + length):
                 length += 1
             got = min(length, 1)
             for place in range(length - 2, -1, -1):
@@ -82,14 +85,16 @@ class ValueModel:
     def decide_alone(self, bit: int, context: int) -> int:
         return self.mixer.code_alone(bit, self.mixer.find(mix(LIST_TAG, context)))
 
-    def code(self, wanted: int) -> int:
-        """Code the encoder's value number `wanted`, and return its serial."""
+    def code(self, wanted: int, w: int, n: int, nw: int, ne: int, ww: int, nn: int) -> int:
+        """Code the encoder's value `wanted` among these neighbours, and return its serial."""
+        self.around[W], self.around[N], self.around[NW] = w, n, nw
+        self.around[NE], self.around[WW], self.around[NN] = ne, ww, nn
         rank = self.code_rank(self.inventory.source[4 * wanted + 1])
         value = self.leads[rank]
         if not self.followers:
             return self.inventory.intern(0, value, rank, 0, 1)
-        first = self.candidates.recall(0, mix(mix(value, self.around[W]), COMPLETION_TAG), 0)
-        second = self.candidates.recall(1, mix(mix(value, self.around[N]), COMPLETION_TAG + 1), 0)
+        first = self.candidates.recall(0, mix(mix(value, w), COMPLETION_TAG), 0)
+        second = self.candidates.recall(1, mix(mix(value, n), COMPLETION_TAG + 1), 0)
         third = self.candidates.recall(2, mix(value, COMPLETION_TAG + 2), 0)
         serial = self.code_completion(self.inventory.known[wanted])
         if not serial:
@@ -121,43 +126,43 @@ class ValueModel:
             bit = self.mixer.code_mixed(wanted >= middle, 4, LEAD_SETS + scale)
             low, high, scale = middle if bit else low, high if bit else middle, scale - 1
             # Four decisions in a row are numbered 1 to 15; the rest says where they began.
-            node = node + (node & 15) + bit if node & 8 == 0 else ((low * 32 + scale) * 16 + 1) & U32
+            node = node + (node & 15) + bit if node & 8 == 0 else first_node(low, scale)
         self.miss = max(-255, min(255, low - self.predicted))
         return low
 
-    def code_completion(self, wanted: int) -> int:
+    def code_completion(self, known: int) -> int:
         """Offer the values that last had this lead. Returns the accepted one, or 0."""
         self.candidates.sources[3] = self.candidates.sources[4] = self.candidates.sources[5] = 0
         self.candidates.begin(0)
         asked = accepted = 0
         while not accepted and self.candidates.next():
             serial, first = self.candidates.type, self.candidates.first
-            apart = min(
-                self.tint_apart(serial, self.around[W]), self.tint_apart(serial, self.around[N])
-            )
-            evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.source_hits[first]
+            apart = min(self.tint_apart(serial, W), self.tint_apart(serial, N))
+            evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.hits
             gate = (evidence * 16 + self.bit_lengths[apart]) * 4 + (self.completions & 3)
             if self.candidates.admits(mix(COMPLETION_TAG, gate), LEAST_COMPLETION_CHANCE):
                 self.mixer.contexts[1] = mix(mix(COMPLETION_TAG + 1, serial), asked)
-                if self.mixer.code_mixed(serial == wanted, 2, COMPLETION_SETS + asked * 4 + first):
+                if self.mixer.code_mixed(serial == known, 2, COMPLETION_SETS + asked * 4 + first):
                     accepted = serial
                 asked += 1
         self.completions = self.completions << 1 & 3 | (accepted != 0)
         return accepted
 
-    def tint_apart(self, serial: int, other: int) -> int:
-        """How far two values are apart in their first two followers, relative to the lead."""
-        ours, theirs = self.inventory.table.cells[4 * serial], self.inventory.table.cells[4 * other]
+    def value_at(self, place: int) -> int:
+        return self.inventory.table.cells[4 * self.around[place]]
+
+    def tint_apart(self, serial: int, place: int) -> int:
+        """How far a value is from a neighbour in its first two followers, relative to the lead."""
+        ours, theirs = self.inventory.table.cells[4 * serial], self.value_at(place)
         lead = byte(ours, 0) - byte(theirs, 0)
-        return abs(byte(ours, 1) - byte(theirs, 1) - lead) + abs(
-            byte(ours, 2) - byte(theirs, 2) - lead
-        )
+        first, second = byte(ours, 1) - byte(theirs, 1), byte(ours, 2) - byte(theirs, 2)
+        return abs(first - lead) + abs(second - lead)
 
     def code_follower(self, wanted: int, follower: int, known: int) -> int:
         """Code a byte by its distance from the prediction, given the bytes before it."""
         tinted = self.colour and follower < 3
         for place in range(6):
-            value = self.inventory.table.cells[4 * self.around[place]]
+            value = self.value_at(place)
             self.samples[place] = byte(value, follower) + (byte(known, 0) - byte(value, 0)) * tinted
         self.predict()
         self.predicted = max(0, min(255, self.predicted))
@@ -167,16 +172,14 @@ class ValueModel:
         offset, distance, sign = wanted - self.predicted, 0, 1
         if not self.decide(offset == 0, follower, known, IS_PREDICTED, 1, 0):
             sign = 1 if self.decide(offset > 0, follower, known, IS_ABOVE, 1, 0) else -1
-            distance, length = 1, 0
+            size, distance, length = abs(offset), 1, 0
             while length < 7 and self.decide(
-                abs(offset) >= 2 * distance, follower, known, GROW + length, sign, 2 * distance
+                size >= 2 * distance, follower, known, GROW + length, sign, 2 * distance
             ):
                 distance, length = 2 * distance, length + 1
             for place in range(length - 1, -1, -1):
                 further = distance + (1 << place)
-                if self.decide(
-                    abs(offset) >= further, follower, known, REFINE + place, sign, further
-                ):
+                if self.decide(size >= further, follower, known, REFINE + place, sign, further):
                     distance = further
         self.miss = sign * distance
         return (self.predicted + self.miss) & 255
@@ -191,32 +194,29 @@ class ValueModel:
         sides = 0
         for place in range(4):
             sides = sides * 4 + (coarse(sign * (self.samples[place] - edge), scale) >> 1)
-        classes = coarse(sign * (self.blended - edge), scale) * 8 + coarse(planar, scale)
         line = self.fine(planar) * 2 + (self.planar == self.predicted)
-        self.mixer.contexts[0] = mix(mix(mix(FOLLOWER_TAG + follower, known), edge * 2 + (sign > 0)), step)
-        self.mixer.contexts[1] = mix(FOLLOWER_TAG + 4, (kind * 256 + distance) * 64 + self.fine(miss))
+        question, missed = edge * 2 + (sign > 0), kind * 16 + self.bit_lengths[abs(miss)]
+        by_miss = (kind * 256 + distance) * 64 + self.fine(miss)
+        self.mixer.contexts[0] = mix(mix(mix(FOLLOWER_TAG + follower, known), question), step)
+        self.mixer.contexts[1] = mix(FOLLOWER_TAG + 4, by_miss)
         self.mixer.contexts[2] = mix(FOLLOWER_TAG + 5, kind * 256 + sides)
-        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 6, (kind * 16 + self.busy) * 64 + classes)
-        self.mixer.contexts[4] = mix(FOLLOWER_TAG + 7, (kind * 16 + self.bit_lengths[abs(miss)]) * 128 + line)
-        return self.mixer.code_mixed(bit, 5, FOLLOWER_SETS + kind)
+        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 7, missed * 128 + line)
+        return self.mixer.code_mixed(bit, 4, FOLLOWER_SETS + kind)
 
     def predict(self) -> int:
         """Three guesses at a sample from its neighbours', and how much those differ."""
         w, n, nw, ne = self.samples[W], self.samples[N], self.samples[NW], self.samples[NE]
         self.planar = w + n - nw
         self.predicted = max(min(w, n), min(max(w, n), self.planar))
-        self.blended = (
-            7 * w + 5 * n - 3 * nw + 2 * ne - 2 * self.samples[WW] - self.samples[NN] + 4
-        ) >> 3
+        ww, nn = self.samples[WW], self.samples[NN]
+        self.blended = (7 * w + 5 * n - 3 * nw + 2 * ne - 2 * ww - nn + 4) >> 3
         self.busy = self.bit_lengths[min(511, abs(w - nw) + abs(n - nw) + abs(n - ne))]
         return 0
 
     def on_the_line(self, follower: int, known: int) -> int:
         """Guess a byte as if the pixel were a blend of two neighbours, as on a smoothed edge."""
         guide = follower - 1
-        near = self.inventory.table.cells[4 * self.around[W]]
-        far = self.inventory.table.cells[4 * self.around[N]]
-        corner = self.inventory.table.cells[4 * self.around[NW]]
+        near, far, corner = self.value_at(W), self.value_at(N), self.value_at(NW)
         if abs(byte(far, guide) - byte(known, guide)) < abs(byte(near, guide) - byte(known, guide)):
             near, far = far, near
         if abs(byte(corner, guide) - byte(near, guide)) > abs(byte(far, guide) - byte(near, guide)):

@@ -21,10 +21,11 @@ cdef class Walk:
     cdef Candidates candidates
     cdef Inventory inventory
     cdef PixelModel pixels
-    cdef object on_pause
-    cdef bint cut
+    cdef public object on_pause
+    cdef public bint cut
+    cdef public i64 most_splits
     cdef readonly i64 splits
-    cdef i64 most_splits, visits
+    cdef i64 visits
     cdef u32[::1] costs
     cdef u32[32] numbered
 
@@ -36,11 +37,11 @@ cdef class Walk:
         u32 left, u32 top, u32 corner, u32 ahead, u32 before,
     ) except -1 nogil
     cdef int code_candidates(
-        self, u32 wanted, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
+        self, u32 known, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
     ) except -1 nogil
     @cython.locals(length=int, place=int, number=u32, middle=u32, worthwhile=bint)
     cdef int code_number(self, u32 wanted, int height, u32 left, u32 top) except -1 nogil
-    @cython.locals(half=u32)
+    @cython.locals(half=u32, first_width=u32, first_rows=u32, overhangs=bint)
     cdef int split(
         self, int height, u32 width, u32 rows, u32 wanted,
         u32 left, u32 top, u32 corner, u32 ahead, u32 before,

@@ -16,7 +16,7 @@ from vvformat.tree.limits import VVCError
 try:
     import cython
 except ImportError:
-    from vvformat.tree import compiled as cython  # type: ignore[no-redef]
+    from vvformat.tree import compiled as cython
 
 U32 = 0xFFFFFFFF
 
@@ -40,25 +40,16 @@ class StreamEndedError(VVCError):
 
 
 class Walk:
+    """Codes frames in turn. Every type in here is a serial, except for `wanted`."""
+
     def __init__(
-        self,
-        mixer: Mixer,
-        candidates: Candidates,
-        inventory: Inventory,
-        pixels: PixelModel,
-        most_splits: int,
-        cut: bool,
-        on_pause: Callable[[], object],
+        self, mixer: Mixer, candidates: Candidates, inventory: Inventory, pixels: PixelModel
     ) -> None:
-        """With `cut`, the end of the stream is no error, and the blocks after it are blank."""
-        self.mixer, self.candidates, self.inventory, self.pixels = (
-            mixer,
-            candidates,
-            inventory,
-            pixels,
-        )
-        self.coder = mixer.coder
-        self.most_splits, self.cut, self.on_pause = most_splits, cut, on_pause
+        self.coder, self.mixer, self.candidates = mixer.coder, mixer, candidates
+        self.inventory, self.pixels = inventory, pixels
+        self.most_splits = 1 << 32
+        self.cut = False  # whether the blocks after the end of the stream are blank, or an error
+        self.on_pause: Callable[[], object] = lambda: None
         self.splits = self.visits = 0
         self.costs = zeros(len(self.inventory.known))
         self.numbered = [0] * 32
@@ -67,22 +58,13 @@ class Walk:
         """Code a frame, given the root of the one before it, and return its own root."""
         width, rows = size
         with cython.nogil:
-            root = self.block(height, width, rows, wanted, 0, 0, 0, 0, before)
-        return root
+            return self.block(height, width, rows, wanted, 0, 0, 0, 0, before)
 
     def block(
-        self,
-        height: int,
-        width: int,
-        rows: int,
-        wanted: int,
-        left: int,
-        top: int,
-        corner: int,
-        ahead: int,
-        before: int,
-    ) -> int:
-        """Code a block, of which `width` by `rows` pixels or all are in the image.
+        self, height: int, width: int, rows: int, wanted: int,
+        left: int, top: int, corner: int, ahead: int, before: int,
+    ) -> int:  # fmt: skip
+        """Code a block, of which `width` by `rows` pixels are in the image.
 
         `corner` is its upper left neighbour and `ahead` its upper right one. Returns its type.
         """
@@ -96,6 +78,9 @@ class Walk:
         self.candidates.sources[0], self.candidates.source_hits[0] = before, 0
         self.candidates.recall(1, whole_key, height)
         self.candidates.recall(2, edge_key, height)
+        self.candidates.sources[3], self.candidates.source_hits[3] = left, 0
+        self.candidates.sources[4], self.candidates.source_hits[4] = top, 0
+        self.candidates.sources[5] = 0
         serial = self.code_candidates(known, height, left, top, corner, ahead, edge_key)
         if not serial and height > LEAF_HEIGHT and self.inventory.met[height]:
             serial = self.code_number(wanted, height, left, top)
@@ -110,33 +95,27 @@ class Walk:
         return serial
 
     def code_candidates(
-        self, wanted: int, height: int, left: int, top: int, corner: int, ahead: int, edge_key: int
+        self, known: int, height: int, left: int, top: int, corner: int, ahead: int, edge_key: int
     ) -> int:
-        """Returns the accepted candidate, or 0."""
-        self.candidates.sources[3], self.candidates.sources[4], self.candidates.sources[5] = (
-            left,
-            top,
-            0,
-        )
-        self.candidates.source_hits[3] = self.candidates.source_hits[4] = 0
+        """Returns the accepted candidate, or 0. `known` is the wanted type's serial, if any."""
         self.candidates.begin(0)
         least = LEAST_LEAF_CHANCE if height == LEAF_HEIGHT else LEAST_CHANCE
         asked = 0
         while asked < MOST_ASKED and self.candidates.next():
-            serial, first = self.candidates.type, self.candidates.first
-            kind = min(height, 5) * 2 + asked
-            evidence = self.candidates.votes * 8 + self.candidates.source_hits[first]
+            serial, kind = self.candidates.type, min(height, 5) * 2 + asked
+            evidence = self.candidates.votes * 8 + self.candidates.hits
             if not self.candidates.admits(mix(BLOCK_TAG, evidence * 16 + kind), least):
                 continue
             if self.candidates.sure:
-                accepted = self.mixer.code_alone(serial == wanted, self.candidates.gate)
+                accepted = self.mixer.code_alone(serial == known, self.candidates.gate)
             else:
                 rim = mix(mix(edge_key, self.child(corner, 3)), self.child(ahead, 2))
                 pattern = self.pattern(serial, left, top, corner, ahead)
                 self.mixer.contexts[1] = mix(mix(BLOCK_TAG + 1, serial), asked)
                 self.mixer.contexts[2] = mix(BLOCK_TAG + 2, pattern * 16 + kind)
                 self.mixer.contexts[3] = mix(mix(mix(BLOCK_TAG + 3, rim), serial), asked)
-                accepted = self.mixer.code_mixed(serial == wanted, 4, BLOCK_SETS + first)
+                weight_set = BLOCK_SETS + self.candidates.first
+                accepted = self.mixer.code_mixed(serial == known, 4, weight_set)
             if accepted:
                 return serial
             asked += 1
@@ -168,17 +147,9 @@ class Walk:
         return self.inventory.serials[self.inventory.starts[height] + number]
 
     def split(
-        self,
-        height: int,
-        width: int,
-        rows: int,
-        wanted: int,
-        left: int,
-        top: int,
-        corner: int,
-        ahead: int,
-        before: int,
-    ) -> int:
+        self, height: int, width: int, rows: int, wanted: int,
+        left: int, top: int, corner: int, ahead: int, before: int,
+    ) -> int:  # fmt: skip
         """Spell a block out, and return its type."""
         if self.splits == self.most_splits:
             raise VVCError("damaged: the stream splits more blocks than it says")
@@ -188,76 +159,36 @@ class Walk:
             irregular = self.pixels.want(wanted, width, rows)
         else:
             irregular = self.is_irregular(wanted, width <= half, rows <= half)
-        if min(width, rows) <= (3 if height == LEAF_HEIGHT else half):
-            if self.mixer.code_alone(irregular, self.mixer.find(mix(EDGE_TAG, 0))):
-                width = rows = 2 * half
+        overhangs = min(width, rows) <= (3 if height == LEAF_HEIGHT else half)
+        if overhangs and self.mixer.code_alone(irregular, self.mixer.find(mix(EDGE_TAG, 0))):
+            width = rows = 2 * half
         if height == LEAF_HEIGHT:
             self.pixels.surround(left, top, corner, ahead, before)
             return self.pixels.code_block(width, rows)
 
-        below = height - 1
+        first_width, first_rows = min(width, half), min(rows, half)
         left_1, left_3 = self.child(left, 1), self.child(left, 3)
         top_2, top_3 = self.child(top, 2), self.child(top, 3)
-        a = self.block(
-            below,
-            width,
-            rows,
-            self.part(wanted, 0),
-            left_1,
-            top_2,
-            self.child(corner, 3),
-            top_3,
-            self.child(before, 0),
-        )
-        b = a
+        # fmt: off
+        a = b = self.block(height - 1, first_width, first_rows, self.part(wanted, 0),
+                           left_1, top_2, self.child(corner, 3), top_3, self.child(before, 0))
         if width > half:
-            b = self.block(
-                below,
-                width - half,
-                rows,
-                self.part(wanted, 1),
-                a,
-                top_3,
-                top_2,
-                self.child(ahead, 2),
-                self.child(before, 1),
-            )
+            b = self.block(height - 1, width - half, first_rows, self.part(wanted, 1),
+                           a, top_3, top_2, self.child(ahead, 2), self.child(before, 1))
         c, d = a, b
         if rows > half:
-            c = self.block(
-                below,
-                width,
-                rows - half,
-                self.part(wanted, 2),
-                left_3,
-                a,
-                left_1,
-                b,
-                self.child(before, 2),
-            )
-            d = c
-            if width > half:
-                d = self.block(
-                    below,
-                    width - half,
-                    rows - half,
-                    self.part(wanted, 3),
-                    c,
-                    b,
-                    a,
-                    0,
-                    self.child(before, 3),
-                )
+            c = d = self.block(height - 1, first_width, rows - half, self.part(wanted, 2),
+                               left_3, a, left_1, b, self.child(before, 2))
+        if rows > half and width > half:
+            d = self.block(height - 1, width - half, rows - half, self.part(wanted, 3),
+                           c, b, a, 0, self.child(before, 3))
+        # fmt: on
         return self.inventory.intern(height, a, b, c, d)
 
     def is_irregular(self, wanted: int, narrow: bool, low: bool) -> bool:
         """Whether the encoder's type has children outside the image that are not mere repeats."""
-        a, b, c, d = (
-            self.part(wanted, 0),
-            self.part(wanted, 1),
-            self.part(wanted, 2),
-            self.part(wanted, 3),
-        )
+        a, b = self.part(wanted, 0), self.part(wanted, 1)
+        c, d = self.part(wanted, 2), self.part(wanted, 3)
         return (narrow and (b != a or d != c)) or (low and (c != a or d != b))
 
     def edge_key(self, left: int, top: int) -> int:
@@ -287,6 +218,7 @@ class Walk:
         return self.inventory.source[4 * wanted + quadrant]
 
     def blank(self, height: int) -> int:
+        """What stands in for a block that comes after the end of the stream."""
         if not self.cut:
             raise StreamEndedError("damaged: the stream ends before the picture does")
         serial = self.inventory.intern(0, 0, 0, 0, 1)
