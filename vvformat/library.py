@@ -79,7 +79,9 @@ def encode(
     else:
         compressor = Compressor(options, coding)
         exact = [_picture_of(image, mode)]
-    return Tree(compressor.approximate(exact)[0], coding)
+    (picture,) = compressor.approximate(exact)
+    compressor.report(1.0)
+    return Tree(picture, coding)
 
 
 def write(tree: Tree, file: File, *, coding: str | None = None) -> None:

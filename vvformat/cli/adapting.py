@@ -21,12 +21,12 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str], notes: li
     """The frame in one of `modes`, with a transparent value only if its mode is among `keys`."""
     while True:
         name = frame.mode.name
-        if name in ("I;16", "I", "F") and (name not in modes or _keyed(frame) and name not in keys):
-            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L", notes)
-        elif _keyed(frame) and not (name in modes and name in keys):
-            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA", notes)
-        elif name in modes:
+        if name in modes and (name in keys or not _keyed(frame)):
             return frame
+        if name in ("I;16", "I", "F"):
+            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L", notes)
+        elif _keyed(frame):
+            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA", notes)
         elif name in ("CMYK", "LAB"):
             frame = _through_profile(frame, notes)
         elif frame.mode.has_alpha and "RGBA" not in modes:
@@ -88,14 +88,13 @@ def _narrowed(frame: Frame, mode: str, notes: list[str]) -> Frame:
     finite = values[np.isfinite(values)]
     least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
     top = np.iinfo(MODES[mode].dtype).max
-    if frame.mode.name == "F" and 0 <= least and most <= 1:
+    if frame.mode.name == "F" and least >= 0 and most <= 1:
         least, most = 0, 1
-    elif frame.mode.name != "F" and 0 <= least and most <= 65535:
+    elif frame.mode.name != "F" and least >= 0 and most <= 65535:
         least, most = 0, 65535
     if (least, most) != (0, top) or frame.mode.name == "F":
-        notes.append(
-            f"depth is lost: values from {least:g} to {most:g} are scaled to {top.bit_length()} bits"
-        )
+        bits = top.bit_length()
+        notes.append(f"depth is lost: values from {least:g} to {most:g} are scaled to {bits} bits")
     scaled = np.nan_to_num(values, nan=least, neginf=least, posinf=most) - least
     pixels = np.rint(scaled * (top / ((most - least) or 1))).astype(MODES[mode].dtype)
     if (key := frame.metadata.transparent_value) is None:

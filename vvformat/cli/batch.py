@@ -27,7 +27,7 @@ class Workers:
 
     start: Callable[[], AbstractContextManager[Executor]]
     """Called again for a fresh executor after one breaks."""
-    width: int
+    width: int = 1024
     """How many jobs are handed out at once. Memory follows this, not the size of the batch."""
     check: Callable[[], None] = lambda: None
     """Called while nothing finishes. It raises `ConnectionError` if nothing ever will."""
@@ -70,8 +70,8 @@ def convert_files(
         preserve=preserve,
         verify=verify,
     )
-    jobs, settled = plan(map(os.fspath, inputs), settings)
-    workers = executor and Workers(lambda: nullcontext(executor), width=1024)
+    jobs, settled = plan((os.fspath(path) for path in inputs), settings)
+    workers = None if executor is None else Workers(lambda: nullcontext(executor))
     return [*settled, *run(jobs, settings, workers)]
 
 

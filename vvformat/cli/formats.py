@@ -16,6 +16,7 @@ from vvformat.plugin.quirks import XMP_TEXT_KEY, descriptive_tags
 from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
 from vvformat.tree.modes import MODES
 
+COMMON_OPTIONS: tuple[str, ...] = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
 PNG_SCALE = 100_000
 """PNG keeps gamma and chromaticities as whole numbers of this many parts."""
@@ -63,9 +64,7 @@ def write_frames(frames: Sequence[Frame], format: str, quality: float | None) ->
                 pages.newFrame()
         return stream.getvalue()
     first, *others = map(_gif_image if format == "GIF" else image_of, frames)
-    options = {
-        key: first.info[key] for key in ("icc_profile", "exif", "xmp", "dpi") if key in first.info
-    }
+    options = {key: first.info[key] for key in COMMON_OPTIONS if key in first.info}
     options |= _format_options(format, frames[0].metadata, quality)
     if others:
         options |= {"save_all": True, "append_images": others, **_timing(format, frames)}

@@ -90,9 +90,7 @@ def _psnr(wanted: Sequence[Frame], kept: Sequence[Frame]) -> float | None:
         names = {ours.mode.name, theirs.mode.name}
         if ours.size != theirs.size:
             return None
-        if _look(ours) == _look(theirs) and ours.pixels.tobytes() == theirs.pixels.tobytes():
-            apart = 0.0
-        elif names <= {"I", "I;16"} and np.array_equal(ours.pixels, theirs.pixels):
+        if _same_values(ours, theirs):
             apart = 0.0
         elif names == {"CMYK"}:
             apart = _squared_error(ours, theirs)
@@ -103,6 +101,13 @@ def _psnr(wanted: Sequence[Frame], kept: Sequence[Frame]) -> float | None:
         error += apart
         samples += ours.size[0] * ours.size[1]
     return 10 * math.log10(255**2 * samples / error) if error else math.inf
+
+
+def _same_values(ours: Frame, theirs: Frame) -> bool:
+    if _look(ours) == _look(theirs):
+        return ours.pixels.tobytes() == theirs.pixels.tobytes()
+    whole_numbers = {ours.mode.name, theirs.mode.name} <= {"I", "I;16"}
+    return whole_numbers and np.array_equal(ours.pixels, theirs.pixels)
 
 
 def _squared_error(ours: Frame, theirs: Frame) -> float:

@@ -127,7 +127,7 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
         folders[:] = sorted(name for name in folders if Path(parent, name).resolve() != out_dir)
         for name in sorted(names):
             kind = formats.get(os.path.splitext(name)[1].lower())
-            if kind in Image.OPEN and kind not in NOT_IMAGES or kind == "MPO":
+            if (kind in Image.OPEN and kind not in NOT_IMAGES) or kind == "MPO":
                 (ours if kind == "VVC" else others).append(os.path.join(parent, name))
     for error in errors:
         yield Result(str(error.filename), None, "failed", reason_for(error))

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from dataclasses import fields, replace
 from pathlib import Path
@@ -44,7 +44,7 @@ def _numbers(context: click.Context, parameter: click.Parameter, text: str | Non
     return numbers[0] if numbers and len(numbers) == 1 else numbers
 
 
-def _flag(*names: str, help: str) -> Any:
+def _flag(*names: str, help: str) -> Callable[[Any], Any]:
     return click.option(*names, is_flag=True, help=help)
 
 

@@ -25,7 +25,6 @@ THREAD_VARIABLES = (
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 60
 """How long a Dask cluster may be without workers before the batch gives up."""
-CLUSTER_WIDTH = 1024
 
 
 def core_count() -> int:
@@ -60,7 +59,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             raise ConnectionError(f"the scheduler at {address} has no workers")
 
     with Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
-        yield Workers(lambda: nullcontext(client.get_executor(pure=False)), CLUSTER_WIDTH, check)
+        yield Workers(lambda: nullcontext(client.get_executor(pure=False)), check=check)
 
 
 @contextmanager

@@ -1,26 +1,84 @@
-"""From the caller's goal to the pictures that meet it."""
+"""From the caller's goal, or from the default, to the pictures that meet it.
 
+The modules that need SciPy are imported where they are used, since that takes half a second and
+reading or writing an exact file should not pay it.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from vvformat.encoder.options import Options
+import numpy as np
+
+from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.space import Space
 from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Skeleton
+
+DEFAULT_QUALITY = 80
+EXACT_MODES = ("1", "P", "I;16", "I", "F")
+"""Their values are labels or measurements, so by default they are not touched."""
+
+CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
+MOST_BYTES_A_LEAF = 40
+"""What a distinct 4x4 block costs in a rough colour photograph."""
+SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
 
 
-def meet_goal(exact: Sequence[Picture], options: Options) -> Sequence[Picture]:
-    if options.v is None:
+def meet_goal(
+    exact: Sequence[Picture], options: Options, scale: Scale, progress: Progress
+) -> Sequence[Picture]:
+    if options.v is not None:
+        return [_with_at_most(picture, options, progress) for picture in exact]
+    if options.lossless or options.quality == 100 or options.psnr == math.inf:
         return exact
-    return [_with_at_most(picture, options) for picture in exact]
+    if options.max_bytes is not None and scale.fits(exact, options.max_bytes):
+        return exact
+    if not options.goals:
+        default = replace(options, quality=DEFAULT_QUALITY)
+        return [
+            picture
+            if _stays_exact(picture, scale)
+            else meet_goal([picture], default, scale, progress)[0]
+            for picture in exact
+        ]
+    from vvformat.encoder.rate import RateControl
+
+    control = RateControl(exact, options, scale, progress)
+    if options.psnr is not None:
+        return control.for_psnr(options.psnr)
+    if options.max_bytes is not None:
+        return control.for_size(options.max_bytes)
+    return control.for_quality(options.quality or 0)
 
 
-def _with_at_most(exact: Picture, options: Options) -> Picture:
+def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Picture:
     counts = exact.skeleton.counts
     v = options.v_by_level(len(counts))
     if all(count <= most for count, most in zip(counts, v, strict=True)):
         return exact
-    from vvformat.encoder.top_down import with_at_most  # SciPy takes half a second to import
+    from vvformat.encoder.top_down import with_at_most
 
-    progress = options.progress or (lambda done: None)
     skeleton = with_at_most(exact.skeleton, Space(exact), v, options.method, options.seed, progress)
     return replace(exact, skeleton=skeleton, lossless=False)
+
+
+def _stays_exact(picture: Picture, scale: Scale) -> bool:
+    """Whether exact is cheap, judged by the distinct 4x4 blocks and what a sample of them costs."""
+    skeleton = picture.skeleton
+    cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
+    leaves = skeleton.counts[max(0, skeleton.depth - 2)]
+    if picture.mode.name in EXACT_MODES or leaves * MOST_BYTES_A_LEAF <= cheap:
+        return True
+    sample = _sample(skeleton)
+    size = scale.size([Picture(sample, picture.mode)])
+    return size * leaves / sample.counts[max(0, sample.depth - 2)] <= cheap
+
+
+def _sample(skeleton: Skeleton) -> Skeleton:
+    """A few distinct blocks from all over the picture, as frames."""
+    level = max(0, skeleton.depth - SAMPLE_HEIGHT)
+    count, side = skeleton.counts[level], skeleton.side(level)
+    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
+    size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
+    return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()

@@ -82,7 +82,12 @@ def cluster_by_weight(
         groups[:] = 0
     weights = pieces.coverage.mean(axis=(1, 2))
     clusters = ward(pieces.rows, weights, groups, rng, most=most, threshold=threshold)
-    for _ in range(LLOYD_STEPS):
+    return lloyd(pieces, clusters, groups, LLOYD_STEPS)
+
+
+def lloyd(pieces: Pieces, clusters: Array, groups: Array, steps: int) -> Array:
+    """Move each piece to the nearest centre of its group, and each centre to its mean."""
+    for _ in range(steps):
         if len(pieces) * (clusters.max() + 1) > MOST_LLOYD_DISTANCES:
             break
         nearest = _assign(pieces, pieces.merged(clusters))

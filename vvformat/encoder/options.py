@@ -4,14 +4,28 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from vvformat.tree.limits import whole_number
+from vvformat.tree.picture import Picture
 
 METHODS = ("ward", "paper")
 GOALS = ("lossless", "v", "quality", "psnr", "max_bytes")
 
 Progress = Callable[[float], object]
 """Told the share of the work that is done, from 0 to 1."""
+
+
+class Scale(Protocol):
+    """Weighs pictures as the file that they would make. It is all the encoder knows of files."""
+
+    rewards_prediction: bool
+    """Whether a block is cheap where its neighbours predict it, or every type costs the same."""
+
+    def size(self, pictures: Sequence[Picture]) -> int: ...
+
+    def fits(self, pictures: Sequence[Picture], most: int) -> bool:
+        """Quicker than `size` where the answer is no."""
 
 
 @dataclass(frozen=True, kw_only=True)

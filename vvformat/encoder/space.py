@@ -29,6 +29,10 @@ class Space:
         if self.mode.name in ("I", "F"):  # these have no natural range
             self.peak = float(np.ptp(points)) or 1.0
 
+    def squared_error(self, per_sample: float) -> float:
+        """The squared distance that amounts to this error in every sample, on a scale of 255."""
+        return per_sample * self.channels * (self.peak / 255) ** 2
+
     def points(self, values: Numbers) -> Array:
         """(values, channels)."""
         samples = self._palette[values] if self.mode.name == "P" else self.mode.unpack(values)
@@ -44,14 +48,15 @@ class Space:
             alphas = np.where(values == self._key, 0, 255)
         else:
             return np.full(len(values), OPAQUE, np.uint8)
-        return (alphas > 0).astype(np.uint8) + (alphas == 255)
+        return np.asarray(np.digitize(alphas, (1, 255)), np.uint8)
 
     def snap(self, points: Array, opacities: Array) -> Numbers:
         """The value nearest to each point among those of the given opacity."""
         if self.mode.name == "P":
             apart = ((points[:, None] - self.points(self._values)) ** 2).sum(axis=2)
             apart[opacities[:, None] != self.opacities(self._values)] += 1e9
-            return self._values.take(apart.argmin(axis=1))
+            nearest: Array = apart.argmin(axis=1)
+            return self._values.take(nearest)
         if self.mode.dtype.kind in "iu":
             reach = np.iinfo(self.mode.dtype)
             points = np.clip(np.rint(points), reach.min, reach.max)

@@ -23,26 +23,30 @@ def ward(
     *,
     most: int,
     threshold: float = 0.0,
+    uses: Array | None = None,
 ) -> Array:
     """The cluster of each point, after merging to `most` and on while it costs under `threshold`.
 
     Merging two clusters adds `wa * wb / (wa + wb) * |a - b| ** 2` to the squared error. Points
     of different groups never merge, so there must be no more groups than `most`.
+
+    With `uses`, a merge also saves the entropy of telling those apart, and its cost is divided
+    by one plus that entropy.
     """
     clusters, bucket_size = np.arange(len(points)), BUCKET_SIZE
     points, weights = points - points.mean(axis=0), weights.astype(points.dtype)
     while len(points) > most or (threshold and len(points) > 1):
         count, excess = len(points), len(points) - most
-        nearest, costs = _nearest(points, weights, groups, rng, bucket_size)
+        nearest, costs = _nearest(points, weights, groups, uses, rng, bucket_size)
         # Two points that are each other's nearest merge sooner or later, whatever else does.
         here = np.arange(count)
         kept = np.flatnonzero((nearest[nearest] == here) & (here < nearest) & (costs < math.inf))
         kept = kept[np.argsort(costs[kept], kind="stable")]
-        wanted = np.count_nonzero(costs[kept] < threshold)
+        wanted = int(np.count_nonzero(costs[kept] < threshold))
         if excess > wanted:
             # No merge that will have to be made anyway costs less than this.
             certain = np.partition(costs, excess)[excess]
-            wanted = min(excess, max(1, np.count_nonzero(costs[kept] <= certain)))
+            wanted = min(excess, max(1, int(np.count_nonzero(costs[kept] <= certain))))
         kept = kept[:wanted]
         gone = nearest[kept]
 
@@ -54,6 +58,7 @@ def ward(
         renumbered = np.cumsum(stays) - 1
         renumbered[gone] = renumbered[kept]
         clusters = renumbered[clusters]
+        uses = None if uses is None else np.bincount(renumbered, uses)
         points, weights, groups = points[stays], weights[stays], groups[stays]
 
         if excess <= 0 and len(kept) <= WORTHWHILE_SHARE * count:
@@ -64,7 +69,12 @@ def ward(
 
 
 def _nearest(
-    points: Array, weights: Array, groups: Array, rng: np.random.Generator, bucket_size: int
+    points: Array,
+    weights: Array,
+    groups: Array,
+    uses: Array | None,
+    rng: np.random.Generator,
+    bucket_size: int,
 ) -> tuple[Array, Array]:
     """For each point, the cheapest one in its bucket to merge with, and what that costs."""
     nearest, costs = np.empty(len(points), np.intp), np.empty(len(points))
@@ -77,6 +87,10 @@ def _nearest(
         cost *= -2
         cost += squares[:, None] + squares
         cost /= lightness[:, None] + lightness
+        if uses is not None:
+            apart = uses[members].astype(np.float32) + np.float32(1e-6)
+            together, own = apart[:, None] + apart, apart * np.log2(apart)
+            cost /= 1 + np.maximum(0, together * np.log2(together) - (own[:, None] + own))
         if grouped:
             cost[groups[members, None] != groups[members]] = math.inf
         np.fill_diagonal(cost, math.inf)

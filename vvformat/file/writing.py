@@ -1,5 +1,6 @@
 """Pictures to bytes."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from vvformat.file import context, deflate, plain, stored
@@ -20,6 +21,10 @@ MOST_BYTES_A_TYPE = 32
 """Far more than the context coding takes, which bounds the room set aside for a huge image."""
 
 
+class TooLargeError(Exception):
+    """The file would be larger than the caller has any use for."""
+
+
 def choose_coding(coding: object) -> str:
     """The coding that an option names, or the default for None."""
     if coding is None:
@@ -33,52 +38,44 @@ def build_file(
     pictures: Sequence[Picture],
     coding: str,
     progress: Callable[[float], object] = lambda done: None,
+    most: float = math.inf,
 ) -> bytes:
-    """A file with one part for each picture, whose skeletons must be canonical."""
-    pieces = [SIGNATURE]
+    """A file with one part for each picture, whose skeletons must be canonical.
+
+    It may give up with `TooLargeError` once the file is certain to be over `most` bytes.
+    """
+    data = bytearray(SIGNATURE)
     for number, picture in enumerate(pictures):
+
+        def part_progress(done: float, number: int = number) -> None:
+            progress((number + done) / len(pictures))
+
         skeleton = picture.skeleton
-        used, body = _build_body(
-            picture, coding, lambda done, n=number: progress((n + done) / len(pictures))
-        )
+        used, body = _build_body(picture, coding, part_progress, most - len(data))
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
         chunks = [(HEADER_TAG, build_header(header)), *build_metadata(picture.metadata, header)]
-        pieces += [build_chunk(tag, payload) for tag, payload in [*chunks, (BODY_TAG, body)]]
-    return b"".join(pieces)
-
-
-def may_fit(pictures: Sequence[Picture], coding: str, most: int) -> bool:
-    """False if the file is certain to be over `most` bytes, found out as early as can be."""
-    largest = max(pictures, key=lambda picture: sum(picture.skeleton.counts))
-    skeleton, mode = largest.skeleton, largest.mode
-    if (
-        coding != "context"
-        or not context.can_hold(skeleton)
-        or most >= stored.data_bytes(skeleton.area, mode)
-    ):
-        return True
-    return context.encode(skeleton, mode, most, lambda done: None) is not None
+        for tag, payload in [*chunks, (BODY_TAG, body)]:
+            data += build_chunk(tag, payload)
+    return bytes(data)
 
 
 def _build_body(
-    picture: Picture, coding: str, progress: Callable[[float], object]
+    picture: Picture, coding: str, progress: Callable[[float], object], most: float
 ) -> tuple[str, bytes]:
     """The coding that was used, and the body."""
     skeleton, mode = picture.skeleton, picture.mode
     if coding == "plain":  # the paper's count, whatever it comes to
         return coding, plain.encode(skeleton, mode)
     raw = stored.data_bytes(skeleton.area, mode) + GROWTH_ALLOWED
-    room = min(
-        raw, GROWTH_ALLOWED + MOST_BYTES_A_TYPE * sum(skeleton.counts) + 8 * len(skeleton.roots)
-    )
-    body = (
-        context.encode(skeleton, mode, room, progress)
-        if coding == "context" and context.can_hold(skeleton)
-        else None
-    )
-    if body is None:
-        coding, body = "deflate", deflate.encode(skeleton, mode)
+    if coding == "context" and context.can_hold(skeleton):
+        ample = GROWTH_ALLOWED + MOST_BYTES_A_TYPE * (sum(skeleton.counts) + len(skeleton.roots))
+        body = context.encode(skeleton, mode, int(max(0, min(raw, ample, most))), progress)
+        if body is not None:
+            return coding, body
+        if most < min(raw, ample):
+            raise TooLargeError
+    body = deflate.encode(skeleton, mode)
     if len(body) > raw and picture.lossless:  # a lossy tree would lose its bound on V at the edges
         return "stored", stored.encode(skeleton, mode)
-    return coding, body
+    return "deflate", body

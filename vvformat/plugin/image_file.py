@@ -113,7 +113,8 @@ class VVCImageFile(ImageFile.ImageFile):
         header = front.header
         self._size, self._mode = header.size, header.mode.name
         self._reduce, self._pending, self._exif = 0, True, None
-        self.info = {**to_info(front.metadata, header.mode, frame), "lossless": header.lossless}
+        self.info = {"lossless": header.lossless}
+        self.info.update(to_info(front.metadata, header.mode, frame))
         self.text = dict(front.metadata.text or ())
         self.palette = _palette_of(front.metadata) if self.mode == "P" else None
 

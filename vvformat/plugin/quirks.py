@@ -54,7 +54,7 @@ def descriptive_tags(tags: Image.Exif) -> Image.Exif:
 
 def _text(image: Image.Image) -> dict[str, str]:
     if image.format is None:  # a copy has lost `text`, but `info` still has the strings
-        strings = {key: value for key, value in image.info.items() if isinstance(value, str)}
+        strings = {str(key): value for key, value in image.info.items() if isinstance(value, str)}
         return {key: value for key, value in strings.items() if key != "compression"}
     if image.format == "PNG" and image.tell() > 0:  # asking would decode every frame again
         return {}

@@ -65,7 +65,7 @@ def decode(data: bytes, size: tuple[int, int], side: int) -> Array:
         before, image = image, rows.swapaxes(1, 2).reshape(height, width)
         if np.abs(image - before).max() < SETTLED:
             break
-    return np.rint(image).astype(np.uint8)
+    return np.asarray(np.rint(image), np.uint8)
 
 
 def _field_widths(size: tuple[int, ...], side: int) -> tuple[int, int, int]:

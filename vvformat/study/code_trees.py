@@ -135,6 +135,6 @@ def _bars(intervals: Array, row: int, n: int) -> Array:
 def _levels(code_tree: CodeTree) -> list[Array]:
     levels = [np.asarray(labels, int).reshape(-1) for labels in code_tree]
     sizes = [len(labels) for labels in levels]
-    if not sizes or sizes != [(sizes + [1])[1] ** k for k in range(len(sizes))]:
+    if not sizes or sizes != [[*sizes, 1][1] ** k for k in range(len(sizes))]:
         raise ValueError(f"a code tree has 1, M, M**2 ... nodes on its levels, not {sizes}")
     return levels

@@ -1,0 +1,41 @@
+"""How much an error at each pixel would show."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from vvformat.tree.modes import Array, Numbers
+
+PLAIN_WEIGHT = 4
+"""The weight of a pixel in busy surroundings. Others are multiples of it, and fit a byte."""
+
+PAPER_SHARE, PAPER_FACTOR = 0.02, 8
+"""A value that lies flat over this share of a frame is paper, and counts this many times."""
+
+BUSY_SLOPE, SMOOTH_FACTOR = 12, 8
+"""Where greys change by less than this from pixel to pixel, errors count up to this many times."""
+
+CELL = 4
+SAMPLES_A_GREY = 257
+
+
+def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: bool) -> Array:
+    """Weights for a frame of value `numbers`, whose values have these 16-bit `samples`."""
+    weights = np.full(numbers.shape, PLAIN_WEIGHT, np.uint8)
+    if by_eye:
+        greys = samples.mean(axis=1, dtype=np.float32) / SAMPLES_A_GREY
+        cells = np.rint(PLAIN_WEIGHT * _smoothness(greys[numbers])).astype(np.uint8)
+        height, width = numbers.shape
+        weights[:] = cells.repeat(CELL, axis=0).repeat(CELL, axis=1)[:height, :width]
+    # Paper must stay clean beside the letters too, where it is not flat.
+    is_paper = np.bincount(numbers[~changed], minlength=len(samples)) > PAPER_SHARE * numbers.size
+    if is_paper.any():
+        weights[is_paper[numbers]] = PLAIN_WEIGHT * PAPER_FACTOR
+    return weights
+
+
+def _smoothness(greys: Array) -> Array:
+    """From 1 in texture, which hides errors, upward in smooth areas, which show them as bands."""
+    greys = np.pad(greys, [(0, -length % CELL + 1) for length in greys.shape], "edge")
+    slopes = np.abs(greys[1:, :-1] - greys[:-1, :-1]) + np.abs(greys[:-1, 1:] - greys[:-1, :-1])
+    busy = slopes.reshape(len(slopes) // CELL, CELL, -1, CELL).mean(axis=(1, 3))
+    return np.asarray(np.clip(BUSY_SLOPE / (uniform_filter(busy, 3) + 0.01), 1, SMOOTH_FACTOR))
