@@ -1,0 +1,31 @@
+"""vvformat's Pillow plugin as a command for run.py."""
+
+import sys
+
+import numpy as np
+from PIL import Image, ImageSequence
+
+import vvformat
+
+REFUSED = 65
+
+
+def pixels_of(image: Image.Image) -> bytes:
+    """The values of every frame, as SPEC.md lays them out."""
+    frames = []
+    for frame in ImageSequence.Iterator(image):
+        # Pillow's own bytes have a bit for each pixel in mode 1, and signed samples in LAB.
+        array = np.dstack(frame.split()) if frame.mode == "LAB" else np.asarray(frame)
+        array = np.where(array, 1, 0).astype(np.uint8) if frame.mode == "1" else array
+        frames.append(array.astype(array.dtype.newbyteorder("<")).tobytes())
+    return b"".join(frames)
+
+
+if __name__ == "__main__":
+    vvformat.register()
+    try:
+        with Image.open(sys.argv[1], formats=["VVC"]) as opened:
+            sys.stdout.buffer.write(pixels_of(opened))
+    except (OSError, Image.DecompressionBombError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(REFUSED)

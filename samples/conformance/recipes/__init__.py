@@ -1,0 +1,1 @@
+"""How each conformance file was made. `python -m recipes` adds those that do not exist yet."""

@@ -1,0 +1,30 @@
+"""Add the cases that the manifest lacks. A file that is there is the record, and never changes."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from recipes import invalid, valid
+
+FOLDER = Path(__file__).parent.parent
+MANIFEST = FOLDER / "manifest.json"
+
+
+def main() -> None:
+    manifest = json.loads(MANIFEST.read_text()) if MANIFEST.exists() else {}
+
+    def add(name: str, data: bytes, **facts: str) -> None:
+        if name not in manifest:
+            (FOLDER / name).parent.mkdir(exist_ok=True)
+            (FOLDER / name).write_bytes(data)
+            manifest[name] = facts
+
+    for name, data, pixels in valid.cases():
+        add(f"valid/{name}.vvc", data, sha256=hashlib.sha256(pixels).hexdigest())
+    for rule, name, reason, data in invalid.cases():
+        add(f"invalid/{rule}--{name}.vvc", data, rule=rule, reason=reason)
+    lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in manifest.items())
+    MANIFEST.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+main()
