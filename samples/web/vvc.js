@@ -1,0 +1,1750 @@
+// A decoder of the .vvc image format. Names and section numbers are those of SPEC.md.
+// It loads as a classic script, which defines the global VVC, and by require().
+
+(function () {
+  "use strict";
+
+  // ---- Refusals and limits (section 11) ---------------------------------------------------------
+
+  class VVCError extends Error {
+    constructor(rule, message) {
+      super(message);
+      this.name = "VVCError";
+      this.rule = rule;
+    }
+  }
+
+  function refuse(rule, message) {
+    throw new VVCError(rule, message);
+  }
+
+  const DEFAULT_LIMITS = Object.freeze({
+    frames: 65536,
+    metadata: 2 ** 26,
+    types: 2 ** 26,
+    blocks: 2 ** 24,
+    pixels: 178956970,
+    total_pixels: 2 ** 30,
+  });
+
+  function checkLimit(limits, name, amount, rule = `limit-${name}`) {
+    if (amount > limits[name]) {
+      refuse(rule, `the limit "${name}" is ${limits[name]}, and this needs at least ${amount}`);
+    }
+  }
+
+  /** An array whose length a file chose. Even within the limits, the engine may not grant it. */
+  function allocate(ArrayType, length, rule = "limit-types") {
+    try {
+      return new ArrayType(length);
+    } catch {
+      return refuse(rule, `there is no memory for ${length * ArrayType.BYTES_PER_ELEMENT} bytes`);
+    }
+  }
+
+  // ---- Notation ---------------------------------------------------------------------------------
+
+  const { abs, ceil, floor, imul, max, min } = Math;
+  const bitLength = (n) => 32 - Math.clz32(n);
+  const clamp = (n, least, most) => min(max(n, least), most);
+  const sum = (numbers) => numbers.reduce((total, n) => total + n, 0);
+  const byte = (value, k) => (value >> (8 * k)) & 255;
+  const bytesFor = (bitCount) => ceil(bitCount / 8);
+
+  // ---- Fields (sections 2 and 6) ----------------------------------------------------------------
+
+  /** Reads fields in order. Running out of bytes breaks `rule`; `name` is for the message. */
+  class Reader {
+    constructor(bytes, name, rule = "malformed") {
+      this.bytes = bytes;
+      this.name = name;
+      this.rule = rule;
+      this.at = 0;
+    }
+
+    get remaining() {
+      return this.bytes.length - this.at;
+    }
+
+    skip(length) {
+      if (length > this.remaining) refuse(this.rule, `${this.name} ends too soon`);
+      this.at += length;
+      return this.at - length;
+    }
+
+    take(length) {
+      return this.bytes.subarray(this.skip(length), this.at);
+    }
+
+    rest() {
+      return this.take(this.remaining);
+    }
+
+    byte() {
+      return this.bytes[this.skip(1)];
+    }
+
+    unsigned(length) {
+      let value = 0;
+      for (let k = 0; k < length; k++) value |= this.byte() << (8 * k);
+      return value >>> 0;
+    }
+
+    number() {
+      let value = 0;
+      for (let shift = 0; ; shift += 7) {
+        const next = this.byte();
+        if (shift === 28 && next >= 16) refuse("number", "a Number has more than 32 bits");
+        value |= (next & 127) << shift;
+        if (next < 128) return value >>> 0;
+      }
+    }
+
+    numbers(count) {
+      const numbers = [];
+      while (numbers.length < count) numbers.push(this.number());
+      return numbers;
+    }
+
+    doubles(count) {
+      const view = new DataView(this.bytes.buffer, this.bytes.byteOffset + this.skip(8 * count));
+      return Array.from({ length: count }, (_, i) => view.getFloat64(8 * i, true));
+    }
+
+    end() {
+      if (this.remaining) refuse(this.rule, `${this.name} is longer than its fields`);
+    }
+  }
+
+  /** Reads bits, lowest first, as runs of bits and deflate both pack them. */
+  class BitReader {
+    constructor(reader) {
+      this.reader = reader;
+      this.held = 0;
+      this.count = 0;
+    }
+
+    bit() {
+      if (this.count === 0) {
+        this.held = this.reader.byte();
+        this.count = 8;
+      }
+      return (this.held >> (8 - this.count--)) & 1;
+    }
+
+    bits(width) {
+      let value = 0;
+      for (let place = 0; place < width; place++) value |= this.bit() << place;
+      return value >>> 0;
+    }
+
+    dropSpareBits() {
+      this.count = 0;
+    }
+  }
+
+  const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
+    for (let k = 0; k < 8; k++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    return crc;
+  });
+
+  function crc32(bytes) {
+    let crc = -1;
+    for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+    return ~crc >>> 0;
+  }
+
+  // ---- zlib (RFC 1950 and RFC 1951) -------------------------------------------------------------
+
+  function badZlib(reason) {
+    refuse("zlib", `a zlib stream ${reason}`);
+  }
+
+  function adler32(bytes) {
+    let low = 1;
+    let high = 0;
+    for (let i = 0; i < bytes.length; i++) {
+      low = (low + bytes[i]) % 65521;
+      high = (high + low) % 65521;
+    }
+    return high * 65536 + low;
+  }
+
+  /** A canonical Huffman code, given by the length of each symbol's codeword. */
+  class HuffmanCode {
+    constructor(lengths) {
+      this.counts = new Uint16Array(16);
+      for (const length of lengths) if (length) this.counts[length]++;
+
+      const starts = new Uint16Array(17);
+      let unused = 1;
+      for (let length = 1; length < 16; length++) {
+        starts[length + 1] = starts[length] + this.counts[length];
+        unused = 2 * unused - this.counts[length];
+      }
+      if (unused < 0) badZlib("has an over-subscribed Huffman code");
+      // As in zlib, only a code of no codeword, or of a single one of 1 bit, may be incomplete.
+      if (unused > 0 && starts[16] > this.counts[1]) badZlib("has an incomplete Huffman code");
+
+      this.symbols = new Uint16Array(starts[16]);
+      lengths.forEach((length, symbol) => {
+        if (length) this.symbols[starts[length]++] = symbol;
+      });
+    }
+
+    decode(input) {
+      let offset = 0;
+      let shorter = 0;
+      for (let length = 1; length < 16; length++) {
+        const count = this.counts[length];
+        offset = 2 * offset + input.bit();
+        if (offset < count) return this.symbols[shorter + offset];
+        offset -= count;
+        shorter += count;
+      }
+      return badZlib("uses a codeword that its Huffman code lacks");
+    }
+  }
+
+  const END_OF_BLOCK = 256;
+  const LENGTH_ORDER = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+  const FIXED_DISTANCES = new HuffmanCode(new Uint8Array(32).fill(5));
+  const FIXED_LITERALS = new HuffmanCode(
+    new Uint8Array(288).fill(8).fill(9, 144, 256).fill(7, 256, 280),
+  );
+
+  /** Inflates exactly one zlib stream. `checkSize` sees each size first, and may refuse it. */
+  class Inflater {
+    constructor(bytes, checkSize) {
+      this.reader = new Reader(bytes, "a zlib stream", "zlib");
+      this.input = new BitReader(this.reader);
+      this.checkSize = checkSize;
+      this.output = new Uint8Array(0);
+      this.size = 0;
+    }
+
+    inflate() {
+      this.readHeader();
+      for (let last = 0; !last; ) {
+        last = this.input.bit();
+        this.readBlock(this.input.bits(2));
+      }
+      const inflated = this.output.subarray(0, this.size);
+      const checksum = this.reader.take(4).reduce((high, low) => 256 * high + low);
+      if (checksum !== adler32(inflated)) badZlib("has a wrong checksum");
+      if (this.reader.remaining) badZlib("is followed by more bytes");
+      return inflated;
+    }
+
+    readHeader() {
+      const [method, flags] = this.reader.take(2);
+      const isDeflate = (method & 15) === 8 && method >> 4 <= 7;
+      if (!isDeflate || (256 * method + flags) % 31) badZlib("has a wrong header");
+      if (flags & 32) badZlib("needs a preset dictionary");
+    }
+
+    readBlock(kind) {
+      if (kind === 0) this.readStored();
+      else if (kind === 1) this.readSymbols(FIXED_LITERALS, FIXED_DISTANCES);
+      else if (kind === 2) this.readSymbols(...this.readCodes());
+      else badZlib("has a block of an unknown kind");
+    }
+
+    readStored() {
+      this.input.dropSpareBits();
+      const length = this.reader.unsigned(2);
+      if (length + this.reader.unsigned(2) !== 0xffff) badZlib("has a block with two lengths");
+      const bytes = this.reader.take(length);
+      const start = this.extend(length);
+      this.output.set(bytes, start);
+    }
+
+    readCodes() {
+      const literals = 257 + this.input.bits(5);
+      const distances = 1 + this.input.bits(5);
+      if (literals > 286 || distances > 30) badZlib("has too many symbols");
+      const lengths = this.readCodeLengths(literals + distances);
+      if (!lengths[END_OF_BLOCK]) badZlib("has a block that cannot end");
+      return [lengths.subarray(0, literals), lengths.subarray(literals)].map(
+        (part) => new HuffmanCode(part),
+      );
+    }
+
+    readCodeLengths(count) {
+      const { input } = this;
+      const ownLengths = new Uint8Array(LENGTH_ORDER.length);
+      const given = LENGTH_ORDER.slice(0, 4 + input.bits(4));
+      for (const symbol of given) ownLengths[symbol] = input.bits(3);
+      const code = new HuffmanCode(ownLengths);
+
+      const lengths = new Uint8Array(count);
+      for (let at = 0; at < count; ) {
+        const symbol = code.decode(input);
+        if (symbol < 16) {
+          lengths[at++] = symbol;
+          continue;
+        }
+        const repeats = symbol === 18 ? 11 + input.bits(7) : 3 + input.bits(symbol - 14);
+        if (at + repeats > count || (symbol === 16 && at === 0)) badZlib("has a wrong repeat");
+        if (symbol === 16) lengths.fill(lengths[at - 1], at, at + repeats);
+        at += repeats;
+      }
+      return lengths;
+    }
+
+    readSymbols(literals, distances) {
+      for (let symbol; (symbol = literals.decode(this.input)) !== END_OF_BLOCK; ) {
+        if (symbol < END_OF_BLOCK) {
+          const at = this.extend(1);
+          this.output[at] = symbol;
+        } else {
+          const length = this.readLength(symbol - 257);
+          this.copy(length, this.readDistance(distances.decode(this.input)));
+        }
+      }
+    }
+
+    readLength(symbol) {
+      if (symbol > 28) badZlib("has an unknown length");
+      if (symbol === 28) return 258;
+      if (symbol < 4) return 3 + symbol;
+      const extra = (symbol >> 2) - 1;
+      return 3 + ((4 + (symbol & 3)) << extra) + this.input.bits(extra);
+    }
+
+    readDistance(symbol) {
+      if (symbol > 29) badZlib("has an unknown distance");
+      if (symbol < 2) return 1 + symbol;
+      const extra = (symbol >> 1) - 1;
+      return 1 + ((2 + (symbol & 1)) << extra) + this.input.bits(extra);
+    }
+
+    copy(length, distance) {
+      if (distance > this.size) badZlib("refers to bytes before its start");
+      const start = this.extend(length);
+      const { output, size } = this;
+      for (let at = start; at < size; at++) output[at] = output[at - distance];
+    }
+
+    /** Makes room for `length` more bytes, which may replace `output`, and says where they go. */
+    extend(length) {
+      this.size += length;
+      this.checkSize(this.size);
+      if (this.size > this.output.length) {
+        const larger = allocate(Uint8Array, 2 * this.size);
+        larger.set(this.output);
+        this.output = larger;
+      }
+      return this.size - length;
+    }
+  }
+
+  // ---- Modes (section 4) ------------------------------------------------------------------------
+
+  const MODES = [
+    ["1", 1, 1],
+    ["L", 1, 1],
+    ["LA", 2, 2],
+    ["P", 1, 1],
+    ["RGB", 3, 3],
+    ["RGBA", 4, 4],
+    ["CMYK", 4, 4],
+    ["I;16", 1, 2],
+    ["I", 1, 4],
+    ["F", 1, 4],
+    ["YCbCr", 3, 3],
+    ["LAB", 3, 3],
+  ].map(([name, channels, valueBytes]) => {
+    const maxValue = name === "1" ? 1 : 256 ** valueBytes - 1;
+    return Object.freeze({ name, channels, valueBytes, maxValue });
+  });
+
+  // ---- The picture (section 1) ------------------------------------------------------------------
+
+  /** One part of a file: the fields of its header, its metadata and its types. */
+  class Tree {
+    constructor(header, metadata, { references, values }, limits) {
+      const { lossless, mode, coding, levels, width, height } = header;
+      Object.assign(this, { lossless, mode, coding, levels, width, height });
+      Object.assign(this, { metadata, values, limits });
+      this.frames = references[0];
+      this.children = references.slice(1);
+      this.counts = [...this.children.map((children) => children.length / 4), values.length];
+    }
+
+    /** The side of a level's blocks, in pixels. */
+    side(level) {
+      return 2 ** (this.levels - 1 - level);
+    }
+
+    /** The values of the pixels in `box`, which is [left, top, right, bottom], row by row. */
+    pixels({ frame, box } = {}) {
+      const pixels = this.types({ frame, box });
+      for (let i = 0; i < pixels.length; i++) pixels[i] = this.values[pixels[i]];
+      return pixels;
+    }
+
+    /** The types of a level's blocks in `box`, which is measured in such blocks, row by row. */
+    types({ frame = 0, level = this.levels - 1, box } = {}) {
+      checkRange("frame", frame, 0, this.frames.length - 1);
+      checkRange("level", level, 0, this.levels - 1);
+      const columns = ceil(this.width / this.side(level));
+      const rows = ceil(this.height / this.side(level));
+      const wanted = Region.within(columns, rows, box);
+      checkLimit(this.limits, "pixels", wanted.width * wanted.height);
+
+      let types = Uint32Array.of(this.frames[frame]);
+      for (let below = 1; below <= level; below++) {
+        types = childrenIn(wanted.above(level - below), types, this.children[below - 1]);
+      }
+      return types;
+    }
+  }
+
+  /** A wrong argument is the caller's fault and not the file's, so it is no VVCError. */
+  function checkRange(name, n, least, most) {
+    if (!Number.isInteger(n) || n < least || n > most) {
+      throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${n}`);
+    }
+  }
+
+  /** A rectangle of the blocks of one level. */
+  class Region {
+    constructor(left, top, right, bottom) {
+      Object.assign(this, { left, top, right, bottom, width: right - left, height: bottom - top });
+    }
+
+    static within(columns, rows, [left, top, right, bottom] = [0, 0, columns, rows]) {
+      checkRange("left", left, 0, columns - 1);
+      checkRange("top", top, 0, rows - 1);
+      checkRange("right", right, left + 1, columns);
+      checkRange("bottom", bottom, top + 1, rows);
+      return new Region(left, top, right, bottom);
+    }
+
+    /** The blocks that cover this region, so many levels further up. */
+    above(levels) {
+      const end = (edge) => ((edge - 1) >> levels) + 1;
+      return new Region(this.left >> levels, this.top >> levels, end(this.right), end(this.bottom));
+    }
+  }
+
+  /** The types in a region, from those of the blocks that cover it on the level above. */
+  function childrenIn(region, parents, children) {
+    const { left, top, right, bottom } = region;
+    const above = region.above(1);
+    const types = allocate(Uint32Array, region.width * region.height, "limit-pixels");
+    for (let y = top, at = 0; y < bottom; y++) {
+      const row = ((y >> 1) - above.top) * above.width - above.left;
+      const half = 2 * (y & 1);
+      for (let x = left; x < right; x++) {
+        types[at++] = children[4 * parents[row + (x >> 1)] + half + (x & 1)];
+      }
+    }
+    return types;
+  }
+
+  // ---- The header (section 3) -------------------------------------------------------------------
+
+  const CODINGS = ["plain", "deflate", "context", "stored"];
+  const LOSSLESS = 1;
+  const MORE_PARTS = 2;
+
+  function readHeader(payload) {
+    const reader = new Reader(payload, "the header");
+    const version = reader.byte();
+    if (version !== 1) refuse("version", `version ${version} of the format is unknown`);
+    const [flags, mode, coding, levels] = reader.take(4);
+    const [width, height, frames] = reader.numbers(3);
+    reader.end();
+
+    if (flags & ~(LOSSLESS | MORE_PARTS)) refuse("flags", `flags ${flags} has an unknown bit`);
+    if (mode >= MODES.length) refuse("mode", `mode ${mode} is unknown`);
+    if (coding >= CODINGS.length) refuse("coding", `coding ${coding} is unknown`);
+    if (min(width, height) < 1 || max(width, height) >= 2 ** 31) {
+      refuse("size", `an image cannot be ${width}x${height} pixels`);
+    }
+    if (levels !== bitLength(max(width, height) - 1) + 1) {
+      refuse("levels", `an image of ${width}x${height} pixels does not have ${levels} levels`);
+    }
+    if (frames === 0) refuse("frames", "a part has no frame");
+    return {
+      lossless: Boolean(flags & LOSSLESS),
+      isLast: !(flags & MORE_PARTS),
+      mode: MODES[mode],
+      coding: CODINGS[coding],
+      levels,
+      width,
+      height,
+      frames,
+    };
+  }
+
+  // ---- Metadata (section 5) ---------------------------------------------------------------------
+
+  const MAX_TEXTS = 65536;
+  const MODES_WITH_TRANSPARENT_VALUE = ["1", "L", "P", "RGB", "I;16", "I"];
+
+  const METADATA = {
+    P: { name: "palette", read: readPalette },
+    A: { name: "paletteAlphas", read: readPaletteAlphas },
+    T: { name: "transparentValue", read: readTransparentValue },
+    i: { name: "iccProfile", zlib: true, read: (reader) => reader.rest() },
+    e: { name: "exif", zlib: true, read: (reader) => reader.rest() },
+    x: { name: "xmp", zlib: true, read: (reader) => reader.rest() },
+    m: { name: "comment", zlib: true, read: (reader) => reader.rest() },
+    t: { name: "text", zlib: true, read: readText },
+    r: { name: "dpi", read: (reader) => reader.doubles(2) },
+    g: { name: "gamma", read: (reader) => reader.doubles(1)[0] },
+    c: { name: "chromaticity", read: (reader) => reader.doubles(8) },
+    s: { name: "srgb", read: (reader) => reader.byte() },
+    n: { name: "cicp", read: (reader) => [...reader.take(4)] },
+    d: { name: "durations", read: (reader, header) => reader.numbers(header.frames) },
+    l: { name: "loop", read: (reader) => reader.number() },
+  };
+
+  function checkFitsPalette(mode, entries, what) {
+    if (mode.name !== "P") refuse("misfit", `mode ${mode.name} cannot have ${what}`);
+    if (entries > 256) refuse("misfit", `there are ${entries} ${what}, and 256 is the most`);
+  }
+
+  function readPalette(reader, { mode }) {
+    const size = reader.byte();
+    if (size !== 3 && size !== 4) refuse("palette", `a colour cannot have ${size} bytes`);
+    if (reader.remaining % size) refuse("palette", "the palette's last colour is cut short");
+    const length = reader.remaining / size;
+    checkFitsPalette(mode, length, "palette colours");
+    return Array.from({ length }, () => [...reader.take(size)]);
+  }
+
+  function readPaletteAlphas(reader, { mode }) {
+    checkFitsPalette(mode, reader.remaining, "palette alphas");
+    return [...reader.rest()];
+  }
+
+  function readTransparentValue(reader, { mode }) {
+    const value = reader.number();
+    if (!MODES_WITH_TRANSPARENT_VALUE.includes(mode.name) || value > mode.maxValue) {
+      refuse("misfit", `mode ${mode.name} cannot have the transparent value ${value}`);
+    }
+    return value;
+  }
+
+  function readText(reader) {
+    const pairs = [];
+    while (reader.remaining) {
+      if (pairs.length === MAX_TEXTS) refuse("text", `there are more than ${MAX_TEXTS} texts`);
+      pairs.push([readString(reader), readString(reader)]);
+    }
+    return pairs;
+  }
+
+  const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+  function readString(reader) {
+    const end = reader.bytes.indexOf(0, reader.at);
+    if (end < 0) refuse("text", "a key or a text does not end with a zero byte");
+    const bytes = reader.take(end - reader.at);
+    reader.skip(1);
+    try {
+      return UTF8.decode(bytes);
+    } catch {
+      return refuse("text", "a key or a text is not valid UTF-8");
+    }
+  }
+
+  // ---- The body (section 6) ---------------------------------------------------------------------
+  // Each coding gives { references, values }, with one list of references for each level.
+
+  function readBody(payload, header, limits) {
+    const reader = new Reader(payload, "the body");
+    if (header.coding === "stored") return readStored(reader, header, limits);
+    const levels = readCounts(reader, header);
+    checkLimit(limits, "types", typeCount(levels));
+    if (header.coding === "plain") return readPlain(reader, header, levels);
+    if (header.coding === "deflate") return readDeflate(reader, header, levels);
+    return readContext(reader, header, levels, limits);
+  }
+
+  /** For each level: its types, the references to them, and the bits that the highest needs. */
+  function readCounts(reader, header) {
+    const counts = reader.numbers(header.levels);
+    return counts.map((count, level) => {
+      const references = level === 0 ? header.frames : 4 * counts[level - 1];
+      if (count < 1 || count > references) {
+        refuse("counts", `level ${level} has ${count} types, but must have 1 to ${references}`);
+      }
+      return { count, references, bits: bitLength(count - 1) };
+    });
+  }
+
+  function typeCount(levels) {
+    return sum(levels.map((level) => level.count));
+  }
+
+  function checkLength(length, expected) {
+    if (length < expected) refuse("length", `the data has ${length} of its ${expected} bytes`);
+    if (length > expected) refuse("length", `the data has more than its ${expected} bytes`);
+  }
+
+  function checkReference(type, count) {
+    if (type >= count) refuse("no-type", `a reference names type ${type}, of only ${count}`);
+    return type;
+  }
+
+  function checkValues(values, mode) {
+    if (mode.name === "1" && values.some((value) => value > 1)) {
+      refuse("bilevel", "a value of mode 1 is neither 0 nor 1");
+    }
+    return values;
+  }
+
+  function tabulate(length, entry) {
+    const table = allocate(Uint32Array, length);
+    for (let i = 0; i < length; i++) table[i] = entry(i);
+    return table;
+  }
+
+  // ---- The plain coding (section 7) -------------------------------------------------------------
+
+  function readPlain(reader, { mode }, levels) {
+    if (levels.some(({ count }, level) => count === 1 && levels[level - 1]?.count > 1)) {
+      refuse("collapse", "a level with one type lies directly below a level with more");
+    }
+    const valueCount = levels.at(-1).count;
+    checkLength(reader.remaining, sum(levels.map(plainLength)) + valueCount * mode.valueBytes);
+    const references = levels.map((level) => readPlainReferences(reader, level));
+    const values = tabulate(valueCount, () => reader.unsigned(mode.valueBytes));
+    return { references, values: checkValues(values, mode) };
+  }
+
+  function plainLength({ count, references, bits }) {
+    return count === references ? 0 : bytesFor(references * bits);
+  }
+
+  function readPlainReferences(reader, { count, references, bits }) {
+    if (count === references) return tabulate(references, (type) => type);
+    const run = new BitReader(reader);
+    return tabulate(references, () => checkReference(run.bits(bits), count));
+  }
+
+  // ---- The deflate coding (section 8) -----------------------------------------------------------
+
+  function readDeflate(reader, { mode }, levels) {
+    const valueCount = levels.at(-1).count;
+    const expected = sum(levels.map(deflateLength)) + valueCount * mode.valueBytes;
+    const checkSize = (size) => size <= expected || checkLength(size, expected);
+    const data = new Reader(new Inflater(reader.rest(), checkSize).inflate(), "the data");
+    checkLength(data.remaining, expected);
+
+    const references = levels.map((level) => readDeflateReferences(data, level));
+    const planes = takePlanes(data, mode.valueBytes, valueCount);
+    undoDifferences(planes, mode);
+    const values = tabulate(valueCount, (i) => joinPlanes(planes, i));
+    return { references, values: checkValues(values, mode) };
+  }
+
+  function deflateLength({ count, references, bits }) {
+    return bytesFor(references) + bytesFor(bits) * (references - count);
+  }
+
+  function readDeflateReferences(reader, { count, references, bits }) {
+    const run = new BitReader(reader);
+    const isNew = tabulate(references, () => run.bit());
+    if (sum(isNew) !== count) {
+      refuse("new-types", `a level of ${count} types has ${sum(isNew)} new ones`);
+    }
+    const planes = takePlanes(reader, bytesFor(bits), references - count);
+    let met = 0;
+    return tabulate(references, (i) =>
+      isNew[i] ? met++ : checkReference(joinPlanes(planes, i - met), count),
+    );
+  }
+
+  function takePlanes(reader, planes, length) {
+    return Array.from({ length: planes }, () => reader.take(length));
+  }
+
+  function joinPlanes(planes, index) {
+    let value = 0;
+    for (let k = 0; k < planes.length; k++) value |= planes[k][index] << (8 * k);
+    return value >>> 0;
+  }
+
+  function undoDifferences(planes, mode) {
+    for (const plane of planes) {
+      for (let i = 1; i < plane.length; i++) plane[i] += plane[i - 1];
+    }
+    if (mode.channels < 3) return;
+    for (const plane of planes.slice(1)) {
+      for (let i = 0; i < plane.length; i++) plane[i] += planes[0][i];
+    }
+  }
+
+  // ---- The stored coding (section 9) ------------------------------------------------------------
+
+  function readStored(reader, header, limits) {
+    const { mode, width, height, frames } = header;
+    const pixels = frames * width * height;
+    checkLimit(limits, "types", floor(pixels / 3));
+    const bits = mode.name === "1" ? 1 : 8 * mode.valueBytes;
+    checkLength(reader.remaining, bytesFor(pixels * bits));
+    const run = new BitReader(reader);
+    const values = tabulate(pixels, () => (bits === 1 ? run.bit() : reader.unsigned(bits / 8)));
+    return { references: unsharedReferences(header), values };
+  }
+
+  /** A tree in which every block is a type of its own, so that all codings are drawn alike. */
+  function unsharedReferences({ levels, width, height, frames }) {
+    const references = [tabulate(frames, (frame) => frame)];
+    for (let side = 2 ** (levels - 2); side >= 1; side /= 2) {
+      references.push(groupInFours(frames, ceil(width / side), ceil(height / side)));
+    }
+    return references;
+  }
+
+  /** The children of the level above a grid of blocks that are numbered in reading order. */
+  function groupInFours(frames, columns, rows) {
+    const children = allocate(Uint32Array, 4 * frames * ceil(columns / 2) * ceil(rows / 2));
+    for (let frame = 0, at = 0; frame < frames; frame++) {
+      for (let y = 0; y < rows; y += 2) {
+        const upper = (frame * rows + y) * columns;
+        const lower = y + 1 < rows ? upper + columns : upper;
+        for (let left = 0; left < columns; left += 2) {
+          const right = min(left + 1, columns - 1);
+          children[at++] = upper + left;
+          children[at++] = upper + right;
+          children[at++] = lower + left;
+          children[at++] = lower + right;
+        }
+      }
+    }
+    return children;
+  }
+
+  // ---- The context coding (section 10) ----------------------------------------------------------
+
+  function readContext(reader, header, levels, limits) {
+    const [splits, leads] = reader.numbers(2);
+    if (levels.length < 3 || typeCount(levels) > 2 ** 29) {
+      refuse("tree-size", "the context coding needs at least 3 levels and at most 2^29 types");
+    }
+    const mostLeads = min(levels.at(-1).count, 2 ** 26);
+    if (leads < 1 || leads > mostLeads) {
+      refuse("leads", `there are ${leads} leads, but there must be 1 to ${mostLeads}`);
+    }
+    checkLimit(limits, "blocks", splits);
+
+    const model = new Model(reader.rest(), levels);
+    const values = new ValueDecoder(model, header.mode, readLeads(model, header.mode, leads));
+    const walk = new Walk(model, new PixelDecoder(model, values), splits);
+    const frames = walk.frames(header);
+    model.inventory.finish();
+    model.coder.finish();
+    return model.inventory.toBody(frames, restorer(header.mode));
+  }
+
+  // Hashes are kept as signed 32-bit integers: the same bits, in the form that engines are fast
+  // with. `mix` has a name for each number of arguments so that no call makes an array.
+  const mix = (a, b) => (imul(a, 0x2f0b4c47) + b) | 0;
+  const mix3 = (a, b, c) => mix(mix(a, b), c);
+  const mix4 = (a, b, c, d) => mix(mix3(a, b, c), d);
+  const spread = (key) => imul(key, 0x2c1b3c6d);
+
+  function bits(a, b, c, d = false, e = false, f = false) {
+    return (a ? 1 : 0) + (b ? 2 : 0) + (c ? 4 : 0) + (d ? 8 : 0) + (e ? 16 : 0) + (f ? 32 : 0);
+  }
+
+  /** The state that blocks, pixels and values share throughout a part. */
+  class Model {
+    constructor(stream, levels) {
+      const size = bitLength(typeCount(levels));
+      this.coder = new RangeCoder(stream);
+      this.counters = new Counters(clamp(size + 4, 14, 20), this.coder);
+      this.mixer = new Mixer(this.counters, this.coder);
+      this.gates = new Gates(this.counters);
+      this.slots = new Slots(clamp(size + 2, 12, 19));
+      this.sources = new Sources(this.slots);
+      this.inventory = new Inventory(levels);
+    }
+  }
+
+  // ---- The range coder (10.1) -------------------------------------------------------------------
+
+  const BYTES_PAST_END = 3;
+
+  class RangeCoder {
+    constructor(stream) {
+      this.stream = stream;
+      this.at = 0;
+      this.low = 0;
+      this.high = 0xffffffff;
+      this.point = 0;
+      while (this.at < 4) this.point = 256 * this.point + this.nextByte();
+    }
+
+    decode(p) {
+      const middle = this.low + ((this.high - this.low) >>> 12) * p;
+      const bit = this.point <= middle ? 1 : 0;
+      if (bit) this.high = middle;
+      else this.low = middle + 1;
+      while (this.low >>> 24 === this.high >>> 24) {
+        this.low = (this.low << 8) >>> 0;
+        this.high = ((this.high << 8) | 255) >>> 0;
+        this.point = ((this.point << 8) | this.nextByte()) >>> 0;
+      }
+      return bit;
+    }
+
+    nextByte() {
+      const past = ++this.at - this.stream.length;
+      if (past > BYTES_PAST_END) refuse("stream-end", "the stream ends before the picture does");
+      return past > 0 ? 0 : this.stream[this.at - 1];
+    }
+
+    finish() {
+      if (this.at !== this.stream.length + BYTES_PAST_END) {
+        refuse("stream-end", "the stream goes on after the picture");
+      }
+    }
+  }
+
+  // ---- Tables and counters (10.2) ---------------------------------------------------------------
+
+  const KNOTS = [
+    1, 2, 4, 6, 10, 17, 27, 45, 74, 120, 194, 311, 488, 747, 1102, 1546, 2048, 2550, 2994, 3349,
+    3608, 3785, 3902, 3976, 4022, 4051, 4069, 4079, 4086, 4090, 4092, 4094, 4095,
+  ];
+  const SQUASH = Int16Array.from({ length: 4096 }, (_, i) => {
+    const k = i >> 7;
+    return KNOTS[k] + (((KNOTS[k + 1] - KNOTS[k]) * (i & 127) + 64) >> 7);
+  });
+  const STRETCH = new Int16Array(4096);
+  for (let p = 0, i = 0; p < 4096; p++) {
+    while (SQUASH[i] < p) i++;
+    STRETCH[p] = i - 2048;
+  }
+  const RATES = Int32Array.from({ length: 32 }, (_, n) => floor(65536 / (2 * n + 3)));
+
+  /** A counter is given by its place in the table. */
+  class Counters {
+    constructor(counterBits, coder) {
+      this.coder = coder;
+      this.shift = 32 - counterBits;
+      this.chance = new Uint16Array(1 << counterBits);
+      this.seen = new Uint8Array(1 << counterBits);
+      this.check = new Uint16Array(1 << counterBits);
+    }
+
+    find(context) {
+      const hashed = spread(context >>> 4);
+      const counter = (hashed >>> this.shift) ^ (context & 15);
+      if (this.check[counter] !== (hashed & 0x7ff)) {
+        this.check[counter] = hashed & 0x7ff;
+        this.chance[counter] = 32768;
+        this.seen[counter] = 0;
+      }
+      return counter;
+    }
+
+    /** The chance of a 1, in 4096. */
+    p(counter) {
+      return this.chance[counter] >> 4;
+    }
+
+    update(counter, bit) {
+      const seen = this.seen[counter];
+      this.chance[counter] += imul(65535 * bit - this.chance[counter], RATES[seen]) >> 15;
+      this.seen[counter] = min(seen + 1, 31);
+    }
+
+    codeAlone(counter) {
+      const bit = this.coder.decode(max(1, this.p(counter)));
+      this.update(counter, bit);
+      return bit;
+    }
+
+    codeIn(context) {
+      return this.codeAlone(this.find(context));
+    }
+  }
+
+  // ---- Mixing (10.3) ----------------------------------------------------------------------------
+
+  const WEIGHT_SETS = 256;
+
+  function learn(weight, input, error) {
+    return clamp(weight + (((imul(8 * input, error) >> 16) + 1) >> 1), -24576, 24576);
+  }
+
+  /** `code_mixed(set, [a, b])` is written `mixer.add(a).add(b).code(set)`. */
+  class Mixer {
+    constructor(counters, coder) {
+      this.counters = counters;
+      this.coder = coder;
+      this.weights = new Int16Array(4 * WEIGHT_SETS).fill(3328);
+      this.bias = new Int16Array(WEIGHT_SETS);
+      this.age = new Uint16Array(WEIGHT_SETS);
+      this.found = new Int32Array(4);
+      this.inputs = new Int32Array(4);
+      this.count = 0;
+    }
+
+    add(context) {
+      const counter = this.counters.find(context);
+      this.found[this.count] = counter;
+      this.inputs[this.count++] = STRETCH[this.counters.p(counter)];
+      return this;
+    }
+
+    code(set) {
+      const { weights, bias, age, inputs, count } = this;
+      let total = 256 * bias[set];
+      for (let i = 0; i < count; i++) total += imul(inputs[i], weights[4 * set + i]);
+      const p = SQUASH[clamp(total >> 13, -2048, 2047) + 2048];
+      const bit = this.coder.decode(p);
+
+      const error = ((4096 * bit - p) * (8 + (48 >> (age[set] >> 6)))) >> 3;
+      age[set] = min(age[set] + 1, 384);
+      for (let i = 0; i < count; i++) {
+        this.counters.update(this.found[i], bit);
+        weights[4 * set + i] = learn(weights[4 * set + i], inputs[i], error);
+      }
+      bias[set] = learn(bias[set], 256, error);
+      this.count = 0;
+      return bit;
+    }
+  }
+
+  // ---- The inventory (10.4) ---------------------------------------------------------------------
+
+  /**
+   * Each serial has four fields: its children, or else a value, its rank and two zeros. No child
+   * is 0, and children imply their height, so the fields alone tell any two types apart.
+   */
+  class Inventory {
+    constructor(levels) {
+      const total = typeCount(levels);
+      this.serials = levels.map(({ count }) => allocate(Int32Array, count)).reverse();
+      this.met = new Int32Array(levels.length);
+      this.fields = allocate(Int32Array, 4 * (total + 1));
+      this.numbers = allocate(Int32Array, total + 1);
+      this.index = allocate(Int32Array, 2 ** (bitLength(total) + 1));
+      // A file that could foresee the index's hash could make all its types collide.
+      this.seed = (Math.random() * 2 ** 30) | 0;
+      this.size = 0;
+    }
+
+    child(serial, quadrant) {
+      return this.fields[4 * serial + quadrant];
+    }
+
+    value(serial) {
+      return this.fields[4 * serial];
+    }
+
+    rank(serial) {
+      return this.fields[4 * serial + 1];
+    }
+
+    internValue(value, rank) {
+      return this.intern(0, value | 0, rank, 0, 0);
+    }
+
+    intern(height, a, b, c, d) {
+      const { index } = this;
+      const mask = index.length - 1;
+      let place = stir(stir(stir(stir(this.seed, a), b), c), d) & mask;
+      while (index[place] && !this.has(index[place], a, b, c, d)) place = (place + 1) & mask;
+      return (index[place] ||= this.add(height, a, b, c, d));
+    }
+
+    has(serial, a, b, c, d) {
+      const { fields } = this;
+      const at = 4 * serial;
+      return fields[at] === a && fields[at + 1] === b && fields[at + 2] === c &&
+        fields[at + 3] === d;
+    }
+
+    add(height, a, b, c, d) {
+      const number = this.met[height]++;
+      if (number === this.serials[height].length) {
+        refuse("type-count", "a level has more types than its count says");
+      }
+      const serial = ++this.size;
+      this.serials[height][number] = serial;
+      this.numbers[serial] = number;
+      this.fields[4 * serial] = a;
+      this.fields[4 * serial + 1] = b;
+      this.fields[4 * serial + 2] = c;
+      this.fields[4 * serial + 3] = d;
+      return serial;
+    }
+
+    finish() {
+      if (this.size !== this.numbers.length - 1) {
+        refuse("type-count", "a level has fewer types than its count says");
+      }
+    }
+
+    /** Turns serials into the numbers that types have in their levels. */
+    toBody(frames, restore) {
+      const [values, ...blocks] = this.serials;
+      const childrenOf = (serials) =>
+        tabulate(4 * serials.length, (i) => this.numbers[this.child(serials[i >> 2], i & 3)]);
+      return {
+        references: [
+          tabulate(frames.length, (frame) => this.numbers[frames[frame]]),
+          ...blocks.reverse().map(childrenOf),
+        ],
+        values: tabulate(values.length, (number) => restore(this.value(values[number]))),
+      };
+    }
+  }
+
+  function stir(hash, n) {
+    const product = imul(hash ^ n, 0x9e3779b1);
+    return product ^ (product >>> 15);
+  }
+
+  // ---- Candidates (10.5) ------------------------------------------------------------------------
+
+  /** A slot is given by its place in the table. */
+  class Slots {
+    constructor(slotBits) {
+      this.shift = 32 - slotBits;
+      this.heightAndCheck = new Int32Array(1 << slotBits);
+      this.type = new Int32Array(1 << slotBits);
+      this.hits = new Uint8Array(1 << slotBits);
+    }
+
+    find(key, height) {
+      const hashed = spread(key + height);
+      const slot = hashed >>> this.shift;
+      const heightAndCheck = (height << 24) | (hashed & 0xffffff);
+      if (this.heightAndCheck[slot] !== heightAndCheck) {
+        this.heightAndCheck[slot] = heightAndCheck;
+        this.type[slot] = 0;
+        this.hits[slot] = 0;
+      }
+      return slot;
+    }
+
+    remember(slot, serial) {
+      const hit = this.type[slot] === serial ? 1 : 0;
+      if ((this.hits[slot] & 1) === 0) this.type[slot] = serial;
+      this.hits[slot] = (2 * this.hits[slot] + hit) & 7;
+    }
+  }
+
+  /** The list of sources. One is enough, since each is done with before the next is made. */
+  class Sources {
+    constructor(slots) {
+      this.slots = slots;
+      this.type = new Int32Array(6);
+      this.hits = new Int32Array(6);
+      this.count = 0;
+    }
+
+    clear() {
+      this.count = 0;
+    }
+
+    add(type, hits = 0) {
+      this.type[this.count] = type;
+      this.hits[this.count++] = hits;
+    }
+
+    /** Adds what a slot remembers, and returns the slot. */
+    recall(key, height) {
+      const slot = this.slots.find(key, height);
+      this.add(this.slots.type[slot], this.slots.hits[slot]);
+      return slot;
+    }
+
+    /** The votes of the candidate that source `first` gives, or 0 if it is passed by. */
+    votes(first, excluded) {
+      const serial = this.type[first];
+      if (serial === 0 || serial === excluded) return 0;
+      let votes = 0;
+      for (let k = 0; k < this.count; k++) if (this.type[k] === serial) votes |= 1 << k;
+      return votes & ((1 << first) - 1) ? 0 : votes;
+    }
+  }
+
+  // Five for each of up to 30 nested blocks, six for a pixel and three for its completion.
+  const MOST_WAITING = 5 * 30 + 6 + 3;
+
+  class Gates {
+    constructor(counters) {
+      this.counters = counters;
+      this.gate = 0;
+      this.waitingGates = new Int32Array(MOST_WAITING);
+      this.waitingGuesses = new Int32Array(MOST_WAITING);
+      this.waiting = 0;
+    }
+
+    admits(context, least, serial) {
+      this.gate = this.counters.find(context);
+      if (this.counters.p(this.gate) >= least) return true;
+      this.waitingGates[this.waiting] = this.gate;
+      this.waitingGuesses[this.waiting++] = serial;
+      return false;
+    }
+
+    get sure() {
+      return this.counters.p(this.gate) >= 4036 && this.counters.seen[this.gate] >= 20;
+    }
+
+    codeAlone() {
+      return this.counters.codeAlone(this.gate);
+    }
+
+    settle(mark, serial) {
+      for (let i = mark; i < this.waiting; i++) {
+        this.counters.update(this.waitingGates[i], this.waitingGuesses[i] === serial ? 1 : 0);
+      }
+      this.waiting = mark;
+    }
+  }
+
+  // ---- The walk (10.6) --------------------------------------------------------------------------
+
+  class Walk {
+    constructor(model, pixels, splits) {
+      Object.assign(this, model);
+      this.pixels = pixels;
+      this.splitsLeft = splits;
+      this.numbered = new Uint8Array(32);
+    }
+
+    /** The serial of each frame. */
+    frames({ levels, width, height, frames }) {
+      let before = 0;
+      const next = () => (before = this.block(levels - 1, width, height, 0, 0, 0, 0, before));
+      const serials = tabulate(frames, next);
+      if (this.splitsLeft) refuse("splits", "fewer blocks are spelled out than the body says");
+      return serials;
+    }
+
+    child(serial, quadrant) {
+      return this.inventory.child(serial, quadrant);
+    }
+
+    block(height, width, rows, left, top, corner, ahead, before) {
+      const { gates, slots, sources } = this;
+      const mark = gates.waiting;
+      const wholeKey = mix3(left, top, corner);
+      const edgeKey = this.edgeKey(left, top);
+      sources.clear();
+      sources.add(before);
+      sources.recall(wholeKey, height);
+      sources.recall(edgeKey, height);
+      sources.add(left);
+      sources.add(top);
+      const serial =
+        this.blockCandidates(height, left, top, corner, ahead, edgeKey) ||
+        this.codeNumber(height, left, top) ||
+        this.split(height, width, rows, left, top, corner, ahead, before);
+      gates.settle(mark, serial);
+      slots.remember(slots.find(wholeKey, height), serial);
+      slots.remember(slots.find(edgeKey, height), serial);
+      return serial;
+    }
+
+    edgeKey(left, top) {
+      let key = 1;
+      for (let half = 0; half < 2; half++) {
+        const beside = this.child(left, 1 + 2 * half);
+        const above = this.child(top, 2 + half);
+        key = mix3(key, this.child(beside, 1), this.child(beside, 3));
+        key = mix3(key, this.child(above, 2), this.child(above, 3));
+      }
+      return key;
+    }
+
+    blockCandidates(height, left, top, corner, ahead, edgeKey) {
+      const { gates, mixer, sources } = this;
+      const rim = mix3(edgeKey, this.child(corner, 3), this.child(ahead, 2));
+      for (let first = 0, asked = 0; first < sources.count && asked < 2; first++) {
+        const votes = sources.votes(first, 0);
+        if (!votes) continue;
+        const serial = sources.type[first];
+        const kind = 2 * min(height, 5) + asked;
+        const context = mix(1, (8 * votes + sources.hits[first]) * 16 + kind);
+        if (!gates.admits(context, height === 2 ? 700 : 1200, serial)) continue;
+        const accepted = gates.sure
+          ? gates.codeAlone()
+          : mixer
+              .add(context)
+              .add(mix3(2, serial, asked))
+              .add(mix(3, 16 * this.pattern(serial, left, top, corner, ahead) + kind))
+              .add(mix4(4, rim, serial, asked))
+              .code(first);
+        if (accepted) return serial;
+        asked++;
+      }
+      return 0;
+    }
+
+    pattern(serial, left, top, corner, ahead) {
+      const left1 = this.child(left, 1), left3 = this.child(left, 3);
+      const top2 = this.child(top, 2), top3 = this.child(top, 3);
+      const ahead2 = this.child(ahead, 2), corner3 = this.child(corner, 3);
+      const a = this.child(serial, 0), b = this.child(serial, 1), c = this.child(serial, 2);
+      const around = bits(
+        left === top, left === corner, top === corner,
+        left1 === left3, top2 === top3, top3 === ahead2,
+      );
+      const onward = bits(
+        a === left1, c === left3, a === top2, b === top3, b === ahead2, a === corner3,
+      );
+      return (64 * around + onward) * 4 + bits(serial === top, serial === left, false);
+    }
+
+    codeNumber(height, left, top) {
+      const { mixer, numbered } = this;
+      const met = this.inventory.met[height];
+      if (height === 2 || met === 0) return 0;
+      const bit = this.counters.codeIn(mix(5, 32 * numbered[height] + height));
+      numbered[height] = (2 * numbered[height] + bit) & 15;
+      if (!bit) return 0;
+      let number = 0;
+      for (let place = bitLength(met - 1) - 1; place >= 0; place--) {
+        const middle = number + (1 << place);
+        if (middle >= met) continue;
+        const node = mix(middle, height);
+        mixer.add(mix(6, node)).add(mix3(7, left, node)).add(mix3(8, top, node));
+        if (mixer.code(8)) number = middle;
+      }
+      return this.inventory.serials[height][number];
+    }
+
+    split(height, width, rows, left, top, corner, ahead, before) {
+      if (--this.splitsLeft < 0) refuse("splits", "more blocks are spelled out than the body says");
+      const half = 1 << (height - 1);
+      if (min(width, rows) <= (height === 2 ? 3 : half) && this.counters.codeIn(mix(9, 0))) {
+        width = rows = 2 * half;
+      }
+      if (height === 2) return this.pixels.codeBlock(width, rows, left, top, corner, ahead, before);
+
+      const below = height - 1;
+      const w = min(width, half), r = min(rows, half);
+      const left1 = this.child(left, 1), left3 = this.child(left, 3);
+      const top2 = this.child(top, 2), top3 = this.child(top, 3);
+      const ahead2 = this.child(ahead, 2), corner3 = this.child(corner, 3);
+      const a = this.block(below, w, r, left1, top2, corner3, top3, this.child(before, 0));
+      const b = width > half
+        ? this.block(below, width - half, r, a, top3, top2, ahead2, this.child(before, 1))
+        : a;
+      if (rows <= half) return this.inventory.intern(height, a, b, a, b);
+      const c = this.block(below, w, rows - half, left3, a, left1, b, this.child(before, 2));
+      const d = width > half
+        ? this.block(below, width - half, rows - half, c, b, a, 0, this.child(before, 3))
+        : c;
+      return this.inventory.intern(height, a, b, c, d);
+    }
+  }
+
+  // ---- Pixels (10.7) ----------------------------------------------------------------------------
+
+  // The window has x in -2..5 and y in -2..4. A neighbour is an offset from a place in it.
+  const ROW = 8;
+  const placeOf = (x, y) => ROW * (y + 2) + x + 2;
+  const W = -1, WW = -2, SW = ROW - 1;
+  const N = -ROW, NW = N - 1, NWW = N - 2, NE = N + 1, NEE = N + 2;
+  const NN = -2 * ROW, NNW = NN - 1, NNWW = NN - 2, NNE = NN + 1;
+
+  function standIn(place, inside) {
+    if (place < inside) return place;
+    return inside === 3 ? 2 : place % inside;
+  }
+
+  class PixelDecoder {
+    constructor(model, values) {
+      Object.assign(this, model);
+      this.values = values;
+      this.window = new Int32Array(7 * ROW);
+      this.at = 0;
+    }
+
+    codeBlock(width, rows, left, top, corner, ahead, before) {
+      const { inventory, window } = this;
+      this.startWindow(left, top, corner, ahead);
+      let plain = 1;
+      for (let y = 0; y < 4; y++) {
+        for (let x = 0; x < 4; x++) {
+          this.at = placeOf(x, y);
+          if (x < width && y < rows) {
+            window[this.at] = this.codeFlat(x, y, plain) || this.codePixel(x, y, before);
+            if (window[this.at] !== window[placeOf(-1, 0)]) plain = 0;
+          } else {
+            window[this.at] = window[placeOf(standIn(x, width), standIn(y, rows))];
+          }
+        }
+      }
+      const a = this.quad(0, 0), b = this.quad(2, 0), c = this.quad(0, 2), d = this.quad(2, 2);
+      return inventory.intern(2, a, b, c, d);
+    }
+
+    startWindow(left, top, corner, ahead) {
+      this.window.fill(0);
+      this.drawChild(corner, 3, -2, -2);
+      this.drawChild(top, 2, 0, -2);
+      this.drawChild(top, 3, 2, -2);
+      this.drawChild(ahead, 2, 4, -2);
+      this.drawChild(left, 1, -2, 0);
+      this.drawChild(left, 3, -2, 2);
+    }
+
+    drawChild(serial, quadrant, x, y) {
+      const quad = this.inventory.child(serial, quadrant);
+      for (let k = 0; k < 4; k++) {
+        this.window[placeOf(x + (k & 1), y + (k >> 1))] = this.inventory.child(quad, k);
+      }
+    }
+
+    quad(x, y) {
+      const { inventory, window } = this;
+      const up = placeOf(x, y), down = placeOf(x, y + 1);
+      return inventory.intern(1, window[up], window[up + 1], window[down], window[down + 1]);
+    }
+
+    neighbour(offset) {
+      return this.window[this.at + offset];
+    }
+
+    is(offset, serial) {
+      return this.neighbour(offset) === serial;
+    }
+
+    outer(s) {
+      return bits(
+        this.is(WW, s), this.is(NN, s), this.is(NNE, s),
+        this.is(NEE, s), this.is(SW, s), this.is(NE, 0),
+      );
+    }
+
+    inner(s) {
+      return bits(
+        this.is(W, s), this.is(N, s), this.is(NW, s),
+        this.is(NE, s), this.is(NWW, s), this.is(NNW, s),
+      );
+    }
+
+    get flat() {
+      const w = this.neighbour(W);
+      return w !== 0 && this.is(N, w) && this.is(NW, w) && (this.is(NE, w) || this.is(NE, 0));
+    }
+
+    /** The start of `code_pixel`: gives `w` if a flat area goes on, and otherwise 0. */
+    codeFlat(x, y, plain) {
+      if (!this.flat) return 0;
+      const w = this.neighbour(W);
+      const outer = this.outer(w);
+      this.mixer.add(mix(10, (2 * outer + plain) * 16 + 4 * y + x)).add(mix3(11, w, outer));
+      return this.mixer.code(16 + plain) ? w : 0;
+    }
+
+    codePixel(x, y, before) {
+      const { gates, inventory, slots, sources } = this;
+      const w = this.neighbour(W), n = this.neighbour(N), nw = this.neighbour(NW);
+      const ne = this.neighbour(NE), ww = this.neighbour(WW), nn = this.neighbour(NN);
+      const mark = gates.waiting;
+      const near = mix3(w, n, nw);
+      const far = mix3(this.neighbour(NWW), this.neighbour(NNW), this.neighbour(NNWW));
+      const earlierQuad = inventory.child(before, 2 * (y >> 1) + (x >> 1));
+      sources.clear();
+      const farSlot = sources.recall(mix4(near, ww, nn, far), 0);
+      sources.add(inventory.child(earlierQuad, 2 * (y & 1) + (x & 1)));
+      const nearSlot = sources.recall(mix(near, 20), 0);
+      sources.add(w);
+      sources.add(n);
+      sources.add(ne);
+      const serial =
+        this.pixelCandidates(w, n, nw, ne) || this.values.codeValue(w, n, nw, ne || n, ww, nn);
+      gates.settle(mark, serial);
+      slots.remember(farSlot, serial);
+      slots.remember(nearSlot, serial);
+      return serial;
+    }
+
+    pixelCandidates(w, n, nw, ne) {
+      const { gates, mixer, sources } = this;
+      const flat = this.flat ? 1 : 0;
+      for (let first = 0, asked = 0; first < sources.count; first++) {
+        const votes = sources.votes(first, flat ? w : 0);
+        if (!votes) continue;
+        const serial = sources.type[first];
+        const kind = 8 * asked + bits(w === n, w === nw, n === nw);
+        const context = mix(20, ((2 * asked + flat) * 64 + votes) * 8 + sources.hits[first]);
+        if (!gates.admits(context, 150, serial)) continue;
+        const accepted = gates.sure
+          ? gates.codeAlone()
+          : mixer
+              .add(context)
+              .add(mix(21, 4096 * kind + 64 * this.outer(serial) + this.inner(serial)))
+              .add(mix3(22 + asked, mix4(w, n, nw, ne), serial))
+              .add(mix3(25 + asked, w, serial))
+              .code(32 + kind);
+        if (accepted) return serial;
+        asked = min(asked + 1, 2);
+      }
+      return 0;
+    }
+  }
+
+  // ---- Values (10.8) ----------------------------------------------------------------------------
+
+  const isTinted = (mode) => ["RGB", "RGBA", "CMYK"].includes(mode.name);
+  const TOP_BIT = 1 << 31;
+
+  /** The function that turns an arranged value back into a value of the mode. */
+  function restorer(mode) {
+    if (isTinted(mode)) return (v) => (v & ~0xffff) | (byte(v, 0) << 8) | byte(v, 1);
+    if (mode.name === "I") return (v) => v ^ TOP_BIT;
+    if (mode.name === "F") return (v) => (v & TOP_BIT ? v ^ TOP_BIT : ~v);
+    return (v) => v;
+  }
+
+  function readLeads({ counters }, mode, count) {
+    const most = mode.channels === 1 ? mode.maxValue : 255;
+    let least = 0;
+    let previous = 0;
+    return tabulate(count, () => {
+      let length = 0;
+      while (length < 32 && counters.codeIn(mix(60, 64 * previous + length))) length++;
+      let gap = min(length, 1);
+      for (let place = length - 2; place >= 0; place--) {
+        gap = 2 * gap + counters.codeIn(mix(60, 4096 + 64 * length + place));
+      }
+      const lead = least + gap;
+      if (lead > most) refuse("lead-range", `mode ${mode.name} cannot have the lead ${lead}`);
+      least = lead + 1;
+      previous = length;
+      return lead;
+    });
+  }
+
+  const coarse = (offset, scale) => clamp((4 * offset) >> scale, -4, 3) + 4;
+  const byteApart = (u, v, k) => byte(u, k) - byte(v, k);
+  const inLine = (context, node) => (imul(context, 0x1e3779b0) + node) | 0;
+
+  function fine(offset) {
+    let size = offset >= 0 ? offset : -1 - offset;
+    if (size >= 4) size = 2 * bitLength(size) - 2 + ((size >> (bitLength(size) - 2)) & 1);
+    return offset >= 0 ? 32 + size : 31 - size;
+  }
+
+  class ValueDecoder {
+    constructor(model, mode, leads) {
+      Object.assign(this, model);
+      this.channels = mode.channels;
+      this.tinted = isTinted(mode);
+      this.leads = leads;
+      this.around = new Int32Array(6);
+      this.samples = new Int32Array(6);
+      this.planar = 0;
+      this.predicted = 0;
+      this.miss = 0;
+      this.completions = 0;
+    }
+
+    codeValue(w, n, nw, ne, ww, nn) {
+      const { around, inventory, slots, sources } = this;
+      around[0] = w;
+      around[1] = n;
+      around[2] = nw;
+      around[3] = ne;
+      around[4] = ww;
+      around[5] = nn;
+      const rank = this.codeRank(w, n);
+      const lead = this.leads[rank];
+      if (this.channels === 1) return inventory.internValue(lead, rank);
+
+      sources.clear();
+      const westSlot = sources.recall(mix3(lead, w, 40), 0);
+      const northSlot = sources.recall(mix3(lead, n, 41), 0);
+      const leadSlot = sources.recall(mix(lead, 42), 0);
+      const serial =
+        this.codeCompletion(w, n) || inventory.internValue(this.codeFollowers(lead), rank);
+      slots.remember(westSlot, serial);
+      slots.remember(northSlot, serial);
+      slots.remember(leadSlot, serial);
+      return serial;
+    }
+
+    predict() {
+      const a = this.samples[0], b = this.samples[1];
+      this.planar = a + b - this.samples[2];
+      this.predicted = clamp(this.planar, min(a, b), max(a, b));
+    }
+
+    codeRank(w, n) {
+      const { samples } = this;
+      for (let k = 0; k < 6; k++) samples[k] = this.inventory.rank(this.around[k]);
+      this.predict();
+      const a = samples[0], b = samples[1], c = samples[2], d = samples[3];
+      const blended = (7 * a + 5 * b - 3 * c + 2 * d - 2 * samples[4] - samples[5] + 4) >> 3;
+      const busy = bitLength(min(511, abs(a - c) + abs(b - c) + abs(b - d)));
+      let scale = bitLength(this.leads.length - 1);
+      const placeClass = 128 * ((16 * a) >> scale) + 8 * ((16 * b) >> scale) + ((8 * c) >> scale);
+
+      let least = 0;
+      for (let beyond = this.leads.length, node = 1; beyond - least > 1; ) {
+        const middle = (least + beyond) >> 1;
+        const classes = 8 * coarse(blended - middle, scale) + coarse(this.planar - middle, scale);
+        const bit = this.mixer
+          .add(inLine(mix(30, w), node))
+          .add(inLine(mix(31, n), node))
+          .add(inLine(mix(32, placeClass), node))
+          .add(mix(33, (16 * scale + busy) * 64 + classes))
+          .code(64 + scale);
+        if (bit) least = middle;
+        else beyond = middle;
+        scale--;
+        node = node & 8 ? imul(32 * least + scale, 16) + 1 : node + (node & 15) + bit;
+      }
+      this.miss = clamp(least - this.predicted, -255, 255);
+      return least;
+    }
+
+    codeCompletion(w, n) {
+      const { gates, mixer, sources } = this;
+      let accepted = 0;
+      for (let first = 0, asked = 0; first < sources.count && !accepted; first++) {
+        const votes = sources.votes(first, 0);
+        if (!votes) continue;
+        const serial = sources.type[first];
+        const apart = min(this.tintApart(serial, w), this.tintApart(serial, n));
+        const evidence = (4 * votes + asked) * 8 + sources.hits[first];
+        const context = mix(40, (16 * evidence + bitLength(apart)) * 4 + this.completions);
+        if (!gates.admits(context, 300, serial)) continue;
+        mixer.add(context).add(mix3(41, serial, asked));
+        if (mixer.code(96 + 4 * asked + first)) accepted = serial;
+        asked++;
+      }
+      this.completions = (2 * this.completions + (accepted ? 1 : 0)) & 3;
+      return accepted;
+    }
+
+    tintApart(s, t) {
+      const u = this.inventory.value(s), v = this.inventory.value(t);
+      const leadApart = byteApart(u, v, 0);
+      return abs(byteApart(u, v, 1) - leadApart) + abs(byteApart(u, v, 2) - leadApart);
+    }
+
+    codeFollowers(lead) {
+      let value = lead;
+      for (let follower = 1; follower < this.channels; follower++) {
+        this.predictFollower(follower, value);
+        this.miss = this.codeMiss(follower, value);
+        value |= ((this.predicted + this.miss) & 255) << (8 * follower);
+      }
+      return value;
+    }
+
+    predictFollower(follower, known) {
+      const tinted = this.tinted && follower < 3;
+      for (let k = 0; k < 6; k++) {
+        const v = this.inventory.value(this.around[k]);
+        this.samples[k] = byte(v, follower) + (tinted ? byteApart(known, v, 0) : 0);
+      }
+      this.predict();
+      this.predicted = clamp(this.predicted, 0, 255);
+      if (tinted) this.planar = this.onTheLine(follower, known);
+    }
+
+    onTheLine(follower, known) {
+      const { around, inventory } = this;
+      const guide = follower - 1;
+      const w = inventory.value(around[0]), n = inventory.value(around[1]);
+      const third = inventory.value(around[2]);
+      const swap = abs(byteApart(n, known, guide)) < abs(byteApart(w, known, guide));
+      const near = swap ? n : w;
+      let far = swap ? w : n;
+      if (abs(byteApart(third, near, guide)) > abs(byteApart(far, near, guide))) far = third;
+      let along = byteApart(known, near, guide);
+      const span = byteApart(far, near, guide);
+      const rise = byteApart(far, near, follower);
+      if (span !== 0) along = floor((imul(2 * along, rise) + span) / (2 * span));
+      return clamp(byte(near, follower) + along, 0, 255) | 0;
+    }
+
+    codeMiss(follower, known) {
+      if (this.decide(follower, known, 0, 1, 0)) return 0;
+      const sign = this.decide(follower, known, 1, 1, 0) ? 1 : -1;
+      let length = 0;
+      while (length < 7 && this.decide(follower, known, 2 + length, sign, 2 << length)) length++;
+      let distance = 1 << length;
+      for (let place = length - 1; place >= 0; place--) {
+        const further = distance + (1 << place);
+        if (this.decide(follower, known, 9 + place, sign, further)) distance = further;
+      }
+      return sign * distance;
+    }
+
+    decide(follower, known, step, sign, distance) {
+      const { samples, planar, predicted, miss } = this;
+      const edge = predicted + sign * distance;
+      const kind = 16 * follower + step;
+      const scale = step < 9 ? max(1, step - 2) : step - 8;
+      let sides = 0;
+      for (let k = 0; k < 4; k++) {
+        sides = 4 * sides + (coarse(imul(sign, samples[k] - edge), scale) >> 1);
+      }
+      const line = 2 * fine(imul(sign, planar - edge)) + (planar === predicted ? 1 : 0);
+      return this.mixer
+        .add(mix4(50 + follower, known, 2 * edge + (sign > 0 ? 1 : 0), step))
+        .add(mix(54, (256 * kind + distance) * 64 + fine(imul(sign, miss))))
+        .add(mix(55, 256 * kind + sides))
+        .add(mix(57, (16 * kind + bitLength(abs(miss))) * 128 + line))
+        .code(128 + kind);
+    }
+  }
+
+  // ---- Chunks and parts (section 2) -------------------------------------------------------------
+
+  const SIGNATURE = [0x89, 0x56, 0x56, 0x43];
+  const CHUNK_COST = 256;
+
+  /** Raw H.266 opens with a start code: two or more zero bytes, and then a 1. */
+  function looksLikeVideo(bytes) {
+    const zeros = bytes.findIndex((value) => value !== 0);
+    return zeros >= 2 && bytes[zeros] === 1;
+  }
+
+  function chunkName(tag) {
+    return /[!-~]/.test(tag) ? `chunk ${tag}` : `chunk 0x${tag.charCodeAt(0).toString(16)}`;
+  }
+
+  class FileParser {
+    constructor(bytes, limits) {
+      this.reader = new Reader(bytes, "the file", "truncated");
+      this.limits = limits;
+      this.spent = { frames: 0, metadata: 0 };
+    }
+
+    /** All chunks are checked before any body is decoded, so that damage is found at once. */
+    readTrees() {
+      this.readSignature();
+      const parts = [];
+      do parts.push(this.readPart());
+      while (!parts.at(-1).header.isLast);
+      if (this.reader.remaining) refuse("trailing", "the file goes on after its last part");
+      const { limits } = this;
+      return parts.map(
+        ({ header, metadata, body }) =>
+          new Tree(header, metadata, readBody(body, header, limits), limits),
+      );
+    }
+
+    readSignature() {
+      if (looksLikeVideo(this.reader.bytes)) {
+        refuse("signature", "this looks like raw H.266 video, which has the same extension");
+      }
+      if (SIGNATURE.some((expected) => this.reader.byte() !== expected)) {
+        refuse("signature", "this is not a .vvc image: it lacks the signature");
+      }
+    }
+
+    readPart() {
+      const first = this.readChunk();
+      if (first.tag !== "H") refuse("no-header", `a part starts with ${chunkName(first.tag)}`);
+      const header = readHeader(first.payload);
+      this.spend("frames", header.frames);
+
+      const metadata = {};
+      for (;;) {
+        const { tag, payload } = this.readChunk();
+        if (tag === "B") return { header, metadata, body: payload };
+        const kind = METADATA[tag];
+        if (tag === "H" || (kind && kind.name in metadata)) {
+          refuse("repeated", `${chunkName(tag)} occurs twice in a part`);
+        }
+        if (kind) metadata[kind.name] = this.readMetadata(tag, payload, header);
+        else if (!/[a-z]/.test(tag)) refuse("unknown-chunk", `${chunkName(tag)} is unknown`);
+      }
+    }
+
+    readChunk() {
+      const { reader } = this;
+      const start = reader.at;
+      const tag = String.fromCharCode(reader.byte());
+      const payload = reader.take(reader.number());
+      const covered = reader.bytes.subarray(start, reader.at);
+      if (reader.unsigned(4) !== crc32(covered)) {
+        refuse("checksum", `${chunkName(tag)} is damaged: its checksum is wrong`);
+      }
+      if (tag !== "B") this.spend("metadata", payload.length + CHUNK_COST);
+      return { tag, payload };
+    }
+
+    readMetadata(tag, payload, header) {
+      const { zlib, read } = METADATA[tag];
+      const reader = new Reader(zlib ? this.inflate(payload) : payload, chunkName(tag));
+      const value = read(reader, header);
+      reader.end();
+      return value;
+    }
+
+    inflate(payload) {
+      const checkSize = (size) => checkLimit(this.limits, "metadata", this.spent.metadata + size);
+      const inflated = new Inflater(payload, checkSize).inflate();
+      this.spend("metadata", inflated.length);
+      return inflated;
+    }
+
+    spend(limit, amount) {
+      this.spent[limit] += amount;
+      checkLimit(this.limits, limit, this.spent[limit]);
+    }
+  }
+
+  // ---- The interface ----------------------------------------------------------------------------
+
+  function withDefaults(limits) {
+    for (const [name, most] of Object.entries(limits)) {
+      if (!Object.hasOwn(DEFAULT_LIMITS, name)) throw new TypeError(`there is no limit "${name}"`);
+      if (!(most >= 0)) throw new RangeError(`the limit "${name}" cannot be ${most}`);
+    }
+    return { ...DEFAULT_LIMITS, ...limits };
+  }
+
+  /** Reads a file, from a Uint8Array or an ArrayBuffer, into a Tree for each of its parts. */
+  function decode(bytes, limits = {}) {
+    const view = ArrayBuffer.isView(bytes)
+      ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+      : new Uint8Array(bytes);
+    const parser = new FileParser(view, withDefaults(limits));
+    return { parts: parser.readTrees(), limits: parser.limits };
+  }
+
+  /** Every pixel of every frame of every part, as `valueBytes` bytes each. */
+  function allPixels({ parts, limits }) {
+    const pixelsOf = (tree) => tree.frames.length * tree.width * tree.height;
+    for (const tree of parts) checkLimit(limits, "pixels", tree.width * tree.height);
+    checkLimit(limits, "total_pixels", sum(parts.map(pixelsOf)), "limit-pixels");
+
+    const length = sum(parts.map((tree) => pixelsOf(tree) * tree.mode.valueBytes));
+    const output = allocate(Uint8Array, length, "limit-pixels");
+    let at = 0;
+    for (const tree of parts) {
+      for (let frame = 0; frame < tree.frames.length; frame++) {
+        at = writeValues(tree.pixels({ frame }), tree.mode.valueBytes, output, at);
+      }
+    }
+    return output;
+  }
+
+  function writeValues(values, valueBytes, output, at) {
+    for (let i = 0; i < values.length; i++) {
+      for (let k = 0; k < valueBytes; k++) output[at++] = byte(values[i], k);
+    }
+    return at;
+  }
+
+  const VVC = Object.freeze({ decode, allPixels, crc32, VVCError, DEFAULT_LIMITS });
+  if (typeof module === "object" && module?.exports) module.exports = VVC;
+  else globalThis.VVC = VVC;
+})();
