@@ -1,14 +1,18 @@
 """Joins the encoder to the file, so that neither has to know the other."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from vvformat.encoder.goals import meet_goal
 from vvformat.encoder.options import Options
-from vvformat.file.writing import TooLargeError, build_file, choose_coding
+from vvformat.file.writing import Watcher, build_file, choose_coding
 from vvformat.tree.picture import Picture
 
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
+
+Pictures = Sequence[Picture]
 
 
 class Compressor:
@@ -17,35 +21,20 @@ class Compressor:
     def __init__(self, options: Options, coding: object) -> None:
         self._options, self._coding = options, choose_coding(coding)
         self.rewards_prediction = self._coding == "context"
-        self._measured: list[tuple[Sequence[Picture], bytes]] = []
+        self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
 
-    def approximate(self, exact: Sequence[Picture]) -> Sequence[Picture]:
+    def approximate(self, exact: Pictures) -> Pictures:
         """The pictures that meet the goal."""
         return meet_goal(
             exact, self._options, self, lambda done: self.report(APPROXIMATING_SHARE * done)
         )
 
-    def file_of(self, pictures: Sequence[Picture]) -> bytes:
+    def file_of(self, pictures: Pictures) -> bytes:
         start = self._done
-        data = self._recall(pictures) or build_file(
-            pictures, self._coding, lambda done: self.report(start + (1 - start) * done)
-        )
+        data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
         self.report(1.0)
         return data
-
-    def size(self, pictures: Sequence[Picture]) -> int:
-        data = self._recall(pictures) or build_file(pictures, self._coding)
-        self._measured.append((pictures, data))
-        return len(data)
-
-    def fits(self, pictures: Sequence[Picture], most: int) -> bool:
-        try:
-            data = self._recall(pictures) or build_file(pictures, self._coding, most=most)
-        except TooLargeError:
-            return False
-        self._measured.append((pictures, data))
-        return len(data) <= most
 
     def report(self, done: float) -> None:
         """Tell the caller of any progress, but never of going back."""
@@ -53,6 +42,41 @@ class Compressor:
             self._done = min(done, 1.0)
             self._options.progress(self._done)
 
-    def _recall(self, pictures: Sequence[Picture]) -> bytes | None:
+    def size(self, pictures: Pictures) -> int:
+        return len(self._build(pictures, lambda done, size: None))
+
+    def fits(self, pictures: Pictures, most: int) -> bool:
+        return self._size_unless_over(pictures, lambda: most) <= most
+
+    def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
+        """Both are coded at once, and `other` only until it has lost."""
+        most = math.inf
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                rival = pool.submit(self._size_unless_over, other, lambda: most)
+                most = self.size(likely)
+                return other if rival.result() <= most else likely
+            finally:
+                most = 0  # so that Ctrl-C does not wait for it
+
+    def _size_unless_over(self, pictures: Pictures, most: Callable[[], float]) -> float:
+        def watch(done: float, size: int) -> None:
+            if size >= most():
+                raise _TooLargeError
+
+        try:
+            return len(self._build(pictures, watch))
+        except _TooLargeError:
+            return math.inf
+
+    def _build(self, pictures: Pictures, watch: Watcher) -> bytes:
         """A file that was built to be measured need not be built again."""
-        return next((data for known, data in self._measured if list(known) == list(pictures)), None)
+        data = next((data for known, data in self._built if known == list(pictures)), None)
+        if data is None:
+            data = build_file(pictures, self._coding, watch)
+            self._built.append((list(pictures), data))
+        return data
+
+
+class _TooLargeError(Exception):
+    """Ends the building of a file that nobody will want."""

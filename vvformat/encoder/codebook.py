@@ -5,18 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from vvformat.encoder.kmeans import Pieces, lloyd
+from vvformat.encoder.kmeans import Pieces, lloyd, without_gaps
 from vvformat.encoder.space import Space
 from vvformat.encoder.ward import ward
 from vvformat.tree.modes import Array, Numbers
 
-CELL_SIDE = 0.6
+CELL_SIDE = 0.7
 """In square roots of the price. Values within one cell are pooled before k-means."""
 
-BITS_OF_A_VALUE = 200
+BITS_OF_A_VALUE = 300
 """What one more value costs before it is ever used, mostly in diluted statistics."""
 
-LLOYD_STEPS = 2
+POOL_DOUBLINGS, POOL_SHARE = 3, 0.5
+"""Larger cells are pooled where that costs this share of what a merge is allowed to."""
+FEW_PIECES = 2048
+
+BUCKET_SIZE = 128
+"""With so few coordinates, a small bucket holds a value's nearest neighbour too."""
+
+LLOYD_STEPS = 1
 NEAR_CODES = 6
 COMMONEST_SHARE = 1 / 200
 """Values that are more common than this count as equally cheap."""
@@ -51,18 +58,21 @@ def find_codebook(census: Census, space: Space, price: float, seed: int) -> Code
     """Keep two values apart only where that saves more squared error than `price` for each bit."""
     as_pixels = (slice(None), None, None)
     values = Pieces(census.points[as_pixels], census.areas[as_pixels], census.opacities[as_pixels])
-    cells = _cells(census, CELL_SIDE * price**0.5)
+    is_flat = census.areas > FLAT_AREA_A_CHANGE * census.changes + LEAST_FLAT_AREA
+    cells = _cells(values, is_flat, CELL_SIDE * price**0.5)
     pieces, changes = values.merged(cells), np.bincount(cells, census.changes)
-    groups = pieces.opacity.reshape(-1)
+    pools = _pools(pieces, changes, np.bincount(cells, is_flat) > 0, price)
+    pooled, groups = pieces.merged(pools), pieces.opacity.reshape(-1)
     clusters = ward(
-        pieces.rows,
-        pieces.coverage.reshape(-1),
-        groups,
+        pooled.rows,
+        pooled.coverage.reshape(-1),
+        pooled.opacity.reshape(-1),
         np.random.default_rng(seed),
-        most=len(pieces),
+        most=len(pooled),
+        bucket_size=BUCKET_SIZE,
         threshold=price * BITS_OF_A_VALUE,
-        uses=changes / BITS_OF_A_VALUE,
-    )
+        uses=np.bincount(pools, changes) / BITS_OF_A_VALUE,
+    )[pools]
     clusters = lloyd(pieces, clusters, groups, LLOYD_STEPS)
     centres = pieces.merged(clusters)
 
@@ -83,13 +93,27 @@ def _nearest_codes(points: Array) -> Numbers:
     return near.astype(np.uint32)
 
 
-def _cells(census: Census, side: float) -> Array:
-    """Pool values that are far closer than any two codes, except for those of flat areas."""
-    keys = census.opacities.astype(np.int64)
-    most_steps = 2 ** (56 // census.points.shape[1])  # so that the key fits 64 bits
-    for coordinates in (census.points - census.points.min(axis=0)).T:
-        steps = (coordinates / max(side, coordinates.max() / most_steps)).astype(np.int64)
+def _cells(values: Pieces, is_flat: Array, side: float) -> Array:
+    """The cell of each value, on a grid. The value of a flat area has a cell to itself."""
+    keys = values.opacity.reshape(-1).astype(np.int64)
+    most_steps = 2 ** (56 // values.rows.shape[1])  # so that the key fits 64 bits
+    for coordinates in values.rows.T:
+        offsets = coordinates - coordinates.min()
+        steps = (offsets / max(side, offsets.max() / most_steps)).astype(np.int64)
         keys = keys * (steps.max() + 1) + steps
-    flat = np.flatnonzero(census.areas > FLAT_AREA_A_CHANGE * census.changes + LEAST_FLAT_AREA)
-    keys[flat] = -1 - flat
-    return np.unique(keys, return_inverse=True)[1]
+    keys[is_flat] = -1 - np.flatnonzero(is_flat)
+    return without_gaps(keys)
+
+
+def _pools(pieces: Pieces, changes: Array, is_flat: Array, price: float) -> Array:
+    """Spare Ward's merging the rare values, by pooling them in the largest cell that is cheap."""
+    pools = np.arange(len(pieces))
+    if len(pieces) <= FEW_PIECES:
+        return pools
+    for doublings in range(1, POOL_DOUBLINGS + 1):
+        cells = _cells(pieces, is_flat, CELL_SIDE * price**0.5 * 2**doublings)
+        apart = pieces.rows - pieces.merged(cells).rows[cells]
+        errors = np.bincount(cells, pieces.coverage.reshape(-1) * (apart**2).sum(axis=1))
+        is_cheap = errors < POOL_SHARE * price * (BITS_OF_A_VALUE + np.bincount(cells, changes))
+        pools = np.where(is_cheap[cells], doublings * len(pieces) + cells, pools)
+    return without_gaps(pools)

@@ -67,6 +67,8 @@ def _stays_exact(picture: Picture, scale: Scale) -> bool:
     """Whether exact is cheap, judged by the distinct 4x4 blocks and what a sample of them costs."""
     skeleton = picture.skeleton
     cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
+    if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
+        cheap *= 2
     leaves = skeleton.counts[max(0, skeleton.depth - 2)]
     if picture.mode.name in EXACT_MODES or leaves * MOST_BYTES_A_LEAF <= cheap:
         return True

@@ -68,7 +68,7 @@ def cluster_as_published(pieces: Pieces, most: int, rng: np.random.Generator) ->
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a cluster may go empty
         starts = rows[rng.choice(len(rows), most, replace=False)]
         centres = kmeans2(rows, starts, iter=PAPER_STEPS, minit="matrix")[0]
-    return _without_gaps(nearest_centres(rows, centres))
+    return without_gaps(nearest_centres(rows, centres))
 
 
 def cluster_by_weight(
@@ -96,7 +96,7 @@ def lloyd(pieces: Pieces, clusters: Array, groups: Array, steps: int) -> Array:
         nearest = np.where(centre_groups[nearest] == groups, nearest, clusters)
         if np.array_equal(nearest, clusters):
             break
-        clusters = _without_gaps(nearest)
+        clusters = without_gaps(nearest)
     return clusters
 
 
@@ -131,8 +131,8 @@ def _equal_rows(rows: Array) -> Array:
     if rows.min() == rows.max():
         return np.zeros(len(rows), np.intp)
     rows = np.ascontiguousarray(rows)
-    return _without_gaps(rows.view(f"V{rows[0].nbytes}")[:, 0])
+    return without_gaps(rows.view(f"V{rows[0].nbytes}")[:, 0])
 
 
-def _without_gaps(labels: Array) -> Array:
+def without_gaps(labels: Array) -> Array:
     return np.unique(labels, return_inverse=True)[1]

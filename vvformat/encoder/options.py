@@ -27,6 +27,9 @@ class Scale(Protocol):
     def fits(self, pictures: Sequence[Picture], most: int) -> bool:
         """Quicker than `size` where the answer is no."""
 
+    def smaller(self, likely: Sequence[Picture], other: Sequence[Picture]) -> Sequence[Picture]:
+        """Whichever makes the smaller file; `other` if they are equal."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:

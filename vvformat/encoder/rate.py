@@ -10,20 +10,22 @@ import numpy as np
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.lossy import Approximator, ByChoosing, ByMerging
 from vvformat.encoder.options import Options, Progress, Scale
-from vvformat.encoder.search import MOST_PLACE, Window, search
+from vvformat.encoder.search import Attempt, Search, Window
+from vvformat.encoder.splice import spliced
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import same_types
+from vvformat.tree.skeleton import Skeleton
 
 PRICE_BY_QUALITY = {0: 2000, 20: 250, 50: 40, 80: 9, 90: 3.5, 100: 0.3}
 """The squared error, on a scale of 255, that one bit is worth. Between these it is geometric."""
 
 PSNR_WINDOW = Window(low=0.0, high=0.3, reach=1.2, slope=-2.3)
 """In decibels over the target."""
-SIZE_WINDOW = Window(low=-0.08, high=0.0, reach=0.25, slope=-0.55)
+SIZE_WINDOW = Window(low=-0.1, high=0.0, reach=0.25, slope=-0.55)
 """In doublings over the budget."""
 
-MOST_EXCESS = 12.0
-"""Decibels. It stands in for the infinity of an exact picture."""
+MOST_DECIBELS_OVER, MOST_DOUBLINGS_OVER = 12.0, 8.0
+"""Stand-ins for the excess of the exact picture, which is infinite or not worth measuring."""
 
 Pictures = Sequence[Picture]
 
@@ -45,66 +47,66 @@ class RateControl:
         return self._unless_exact_is_smaller(self._at(float(place), float(place), share=1.0))
 
     def for_psnr(self, goal: float) -> Pictures:
-        best, least = self._exact, math.inf
-
-        def excess(place: float, values_place: float) -> float:
-            nonlocal best, least
-            pictures = self._at(place, values_place)
-            over = psnr_between(self._exact, pictures) - goal
-            if 0 <= over < least:
-                best, least = pictures, over
-            return min(over, MOST_EXCESS)
+        def excess(pictures: Pictures) -> float:
+            return min(psnr_between(self._exact, pictures) - goal, MOST_DECIBELS_OVER)
 
         # All of the error falls on the busy pixels, where it comes to about twice the price.
         crowding = sum(picture.skeleton.area for picture in self._exact) / self._busy_pixels
-        search(excess, math.log2(0.5 * 255**2 * crowding) - goal * math.log2(10) / 10, PSNR_WINDOW)
-        return self._unless_exact_is_smaller(best)
+        search = Search(excess, PSNR_WINDOW, Attempt(self._exact, MOST_DECIBELS_OVER + 1))
+        search.by_price(self._at, math.log2(0.5 * 255**2 * crowding) - goal * math.log2(10) / 10)
+        whole = search.fine.result
+        search.by_splicing(self._spliced)
+        # To give up part of something that repeats may save nothing.
+        return self._unless_exact_is_smaller(min(whole, search.fine.result, key=self._scale.size))
 
     def for_size(self, budget: int) -> Pictures:
         """The exact file is known to be over the budget."""
-        best: Pictures = ()
-        most, least = 0, math.inf
 
-        def excess(place: float, values_place: float) -> float:
-            nonlocal best, most, least
-            pictures = self._at(place, values_place)
-            size = self._scale.size(pictures)
-            least = min(least, size)
-            if most < size <= budget:
-                best, most = pictures, size
-            return math.log2(size / budget)
+        def excess(pictures: Pictures) -> float:
+            return math.log2(self._scale.size(pictures) / budget)
 
         # A busy pixel takes about 1.4 bits at a price of 16.
         bits = 8 * budget / self._busy_pixels
-        search(excess, 4 + math.log2(bits / 1.4) / SIZE_WINDOW.slope, SIZE_WINDOW)
-        if not best and excess(MOST_PLACE, MOST_PLACE) > 0:
+        search = Search(excess, SIZE_WINDOW, Attempt(self._exact, MOST_DOUBLINGS_OVER))
+        search.by_price(self._at, 4 + math.log2(bits / 1.4) / SIZE_WINDOW.slope)
+        search.by_splicing(self._spliced)
+        if search.coarse is None:
+            smallest = self._unless_exact_is_smaller(search.fine.result)
             raise ValueError(
-                f"max_bytes={budget} cannot be met: the least possible is {least} bytes"
+                f"max_bytes={budget} cannot be met: "
+                f"the least possible is {self._scale.size(smallest)} bytes"
             )
-        return best
+        return search.coarse.result
 
     def _at(self, place: float, values_place: float, share: float = 0.4) -> Pictures:
         """Each try is taken for this share of the work that is left."""
         left = (1 - share) ** next(self._tries)
-        pictures = []
-        for number, (exact, approximator) in enumerate(
-            zip(self._exact, self._approximators, strict=True)
-        ):
+        skeletons = []
+        for number, approximator in enumerate(self._approximators):
 
             def progress(done: float, number: int = number) -> None:
                 self._progress(1 - left + left * share * (number + done) / len(self._exact))
 
-            skeleton = approximator.at(2**place, 2**values_place, progress)
-            unchanged = skeleton.counts == exact.skeleton.counts and same_types(
-                skeleton, exact.skeleton
-            )
-            pictures.append(
-                exact if unchanged else replace(exact, skeleton=skeleton, lossless=False)
-            )
-        return pictures
+            skeletons.append(approximator.at(2**place, 2**values_place, progress))
+        return self._pictures(skeletons)
+
+    def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
+        pairs = zip(first, second, strict=True)
+        return self._pictures([spliced(a.skeleton, b.skeleton, share) for a, b in pairs])
+
+    def _pictures(self, skeletons: list[Skeleton]) -> Pictures:
+        """One that came out unchanged is the exact one, and says so."""
+        return [
+            exact
+            if skeleton.counts == exact.skeleton.counts and same_types(skeleton, exact.skeleton)
+            else replace(exact, skeleton=skeleton, lossless=False)
+            for skeleton, exact in zip(skeletons, self._exact, strict=True)
+        ]
 
     def _unless_exact_is_smaller(self, lossy: Pictures) -> Pictures:
-        return self._exact if self._scale.fits(self._exact, self._scale.size(lossy)) else lossy
+        return (
+            lossy if list(lossy) == list(self._exact) else self._scale.smaller(lossy, self._exact)
+        )
 
 
 def _busy_pixels(picture: Picture) -> int:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 LEAST_PLACE, MOST_PLACE = -16.0, 60.0
 """Places are base-2 logarithms of prices. These two give the exact and the smallest picture."""
 
-VALUE_TRIES, BLOCK_TRIES = 7, 12
-LEAST_GAP = 1e-3
+VALUE_TRIES, BLOCK_TRIES, SEAM_TRIES = 6, 3, 24
+LEAST_GAP = 1e-7
 
-Excess = Callable[[float, float], float]
-"""How much finer than the target the picture is at a place, with its values chosen at another."""
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -24,39 +24,84 @@ class Window:
     slope: float
 
 
-def search(excess: Excess, start: float, window: Window) -> None:
-    """Try places until one is in the window, or there is no hope. `excess` keeps the results.
-
-    A new set of values makes the excess jump, and is slow. So once a picture is near enough on
-    the fine side, its values stay and only the choice of blocks gets coarser.
-    """
-    tried: dict[float, float] = {}
-    _close_in(lambda place: excess(place, place), tried, start, window, window.reach, VALUE_TRIES)
-    finer = [place for place, result in tried.items() if result > window.high]
-    if finer and not any(window.low <= result <= window.high for result in tried.values()):
-        held = min(finer, key=tried.__getitem__)
-        tried = {held: tried[held]}
-        # With the values held, the excess moves about half as fast.
-        start = _next_place(tried, window, window.slope / 2)
-        _close_in(lambda place: excess(place, held), tried, start, window, window.high, BLOCK_TRIES)
+@dataclass(frozen=True)
+class Attempt(Generic[T]):
+    result: T
+    excess: float
+    """How much finer than the target it is."""
 
 
-def _close_in(
-    excess: Callable[[float], float],
-    tried: dict[float, float],
-    place: float,
-    window: Window,
-    high: float,
-    tries: int,
-) -> None:
-    for _ in range(tries):
-        place = min(max(place, LEAST_PLACE), MOST_PLACE)
-        if any(abs(place - other) < LEAST_GAP for other in tried):
-            return
-        tried[place] = excess(place)
-        if window.low <= tried[place] <= high:
-            return
-        place = _next_place(tried, window, window.slope)
+class Search(Generic[T]):
+    """Makes attempts until one is in the window, or there is no hope."""
+
+    def __init__(self, excess: Callable[[T], float], window: Window, finest: Attempt[T]) -> None:
+        self._excess, self._window = excess, window
+        self.attempts = [finest]
+
+    @property
+    def fine(self) -> Attempt[T]:
+        """The nearest attempt that has no less than the target."""
+        return min((each for each in self.attempts if each.excess >= 0), key=lambda a: a.excess)
+
+    @property
+    def coarse(self) -> Attempt[T] | None:
+        """The nearest attempt that has no more than the target."""
+        under = (each for each in self.attempts if each.excess <= 0)
+        return max(under, key=lambda attempt: attempt.excess, default=None)
+
+    def by_price(self, at: Callable[[float, float], T], start: float) -> None:
+        """`at` is given a place for the blocks, and one for the set of values.
+
+        A new set of values makes the excess jump, and is slow. So once a picture is near enough on
+        the fine side, its values stay and only the choice of blocks gets coarser.
+        """
+        window, tried = self._window, dict[float, float]()
+        self._close_in(lambda place: at(place, place), tried, start, window.reach, VALUE_TRIES)
+        near = [place for place, excess in tried.items() if window.high < excess <= window.reach]
+        if near and not self._is_done():
+            held = near[-1]
+            tried = {held: tried[held]}
+            # With the values held, the excess moves about half as fast.
+            start = _next_place(tried, window, window.slope / 2)
+            self._close_in(lambda place: at(place, held), tried, start, window.high, BLOCK_TRIES)
+        if not self._is_done() and self.coarse is None:
+            self._attempt(at(MOST_PLACE, MOST_PLACE))
+
+    def by_splicing(self, splice: Callable[[T, T, float], T]) -> None:
+        """Cross a jump that no price avoids, by taking a share of one picture and of the other."""
+        fine, coarse = self.fine, self.coarse
+        if coarse is not None and not self._is_done():
+            tried = {0.0: fine.excess, 1.0: coarse.excess}
+            start = _next_place(tried, self._window, self._window.slope)
+
+            def at(share: float) -> T:
+                return splice(coarse.result, fine.result, share)
+
+            self._close_in(at, tried, start, self._window.high, SEAM_TRIES)
+
+    def _is_done(self) -> bool:
+        return any(self._window.low <= each.excess <= self._window.high for each in self.attempts)
+
+    def _attempt(self, result: T) -> float:
+        self.attempts.append(Attempt(result, self._excess(result)))
+        return self.attempts[-1].excess
+
+    def _close_in(
+        self,
+        at: Callable[[float], T],
+        tried: dict[float, float],
+        place: float,
+        high: float,
+        tries: int,
+    ) -> None:
+        for _ in range(tries):
+            place = min(max(place, LEAST_PLACE), MOST_PLACE)
+            if any(abs(place - other) < LEAST_GAP for other in tried):
+                return
+            tried[place] = self._attempt(at(place))
+            if self._window.low <= tried[place] <= high:
+                return
+            place = _next_place(tried, self._window, self._window.slope)
 
 
 def _next_place(tried: dict[float, float], window: Window, slope: float) -> float:

@@ -11,7 +11,7 @@ PLAIN_WEIGHT = 4
 PAPER_SHARE, PAPER_FACTOR = 0.02, 8
 """A value that lies flat over this share of a frame is paper, and counts this many times."""
 
-BUSY_SLOPE, SMOOTH_FACTOR = 12, 8
+BUSY_SLOPE, SMOOTH_FACTOR = 15, 12
 """Where greys change by less than this from pixel to pixel, errors count up to this many times."""
 
 CELL = 4
@@ -29,7 +29,8 @@ def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: b
     # Paper must stay clean beside the letters too, where it is not flat.
     is_paper = np.bincount(numbers[~changed], minlength=len(samples)) > PAPER_SHARE * numbers.size
     if is_paper.any():
-        weights[is_paper[numbers]] = PLAIN_WEIGHT * PAPER_FACTOR
+        least = is_paper.astype(np.uint8) * np.uint8(PLAIN_WEIGHT * PAPER_FACTOR)
+        np.maximum(weights, least[numbers], out=weights)
     return weights
 
 
@@ -38,4 +39,5 @@ def _smoothness(greys: Array) -> Array:
     greys = np.pad(greys, [(0, -length % CELL + 1) for length in greys.shape], "edge")
     slopes = np.abs(greys[1:, :-1] - greys[:-1, :-1]) + np.abs(greys[:-1, 1:] - greys[:-1, :-1])
     busy = slopes.reshape(len(slopes) // CELL, CELL, -1, CELL).mean(axis=(1, 3))
-    return np.asarray(np.clip(BUSY_SLOPE / (uniform_filter(busy, 3) + 0.01), 1, SMOOTH_FACTOR))
+    calm = BUSY_SLOPE / (uniform_filter(busy, 3) + 0.01)
+    return np.asarray(np.clip(calm**1.5, 1, SMOOTH_FACTOR))

@@ -24,6 +24,7 @@ def ward(
     most: int,
     threshold: float = 0.0,
     uses: Array | None = None,
+    bucket_size: int = BUCKET_SIZE,
 ) -> Array:
     """The cluster of each point, after merging to `most` and on while it costs under `threshold`.
 
@@ -33,7 +34,7 @@ def ward(
     With `uses`, a merge also saves the entropy of telling those apart, and its cost is divided
     by one plus that entropy.
     """
-    clusters, bucket_size = np.arange(len(points)), BUCKET_SIZE
+    clusters = np.arange(len(points))
     points, weights = points - points.mean(axis=0), weights.astype(points.dtype)
     while len(points) > most or (threshold and len(points) > 1):
         count, excess = len(points), len(points) - most
@@ -48,22 +49,28 @@ def ward(
             certain = np.partition(costs, excess)[excess]
             wanted = min(excess, max(1, int(np.count_nonzero(costs[kept] <= certain))))
         kept = kept[:wanted]
-        gone = nearest[kept]
+        gone, into = nearest[kept], here.copy()
+        into[gone] = kept
+        if excess <= 0 and len(kept) <= WORTHWHILE_SHARE * count:
+            # Where many light points crowd round one heavy one, few are each other's nearest.
+            crowd = np.flatnonzero((costs < threshold) & np.isin(nearest, [kept, gone]))
+            into[crowd] = into[nearest[crowd]]
+            gone = np.flatnonzero(into != here)
 
-        share = weights[gone] / (weights[kept] + weights[gone])
-        points[kept] += share[:, None] * (points[gone] - points[kept])
-        weights[kept] += weights[gone]
+        np.add.at(weights, into[gone], weights[gone])
+        shares = weights[gone] / weights[into[gone]]
+        np.add.at(points, into[gone], shares[:, None] * (points[gone] - points[into[gone]]))
         stays = np.ones(count, bool)
         stays[gone] = False
         renumbered = np.cumsum(stays) - 1
-        renumbered[gone] = renumbered[kept]
+        renumbered[gone] = renumbered[into[gone]]
         clusters = renumbered[clusters]
         uses = None if uses is None else np.bincount(renumbered, uses)
         points, weights, groups = points[stays], weights[stays], groups[stays]
 
-        if excess <= 0 and len(kept) <= WORTHWHILE_SHARE * count:
+        if excess <= 0 and len(gone) <= WORTHWHILE_SHARE * count:
             break
-        if len(kept) == 0:  # the points of each group fell into different buckets
+        if len(gone) == 0:  # the points of each group fell into different buckets
             bucket_size *= 2
     return clusters
 

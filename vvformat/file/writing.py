@@ -1,6 +1,5 @@
 """Pictures to bytes."""
 
-import math
 from collections.abc import Callable, Sequence
 
 from vvformat.file import context, deflate, plain, stored
@@ -21,8 +20,8 @@ MOST_BYTES_A_TYPE = 32
 """Far more than the context coding takes, which bounds the room set aside for a huge image."""
 
 
-class TooLargeError(Exception):
-    """The file would be larger than the caller has any use for."""
+Watcher = Callable[[float, int], object]
+"""Is told now and then the share of the work that is done, and the bytes so far. It may raise."""
 
 
 def choose_coding(coding: object) -> str:
@@ -35,23 +34,17 @@ def choose_coding(coding: object) -> str:
 
 
 def build_file(
-    pictures: Sequence[Picture],
-    coding: str,
-    progress: Callable[[float], object] = lambda done: None,
-    most: float = math.inf,
+    pictures: Sequence[Picture], coding: str, watch: Watcher = lambda done, size: None
 ) -> bytes:
-    """A file with one part for each picture, whose skeletons must be canonical.
-
-    It may give up with `TooLargeError` once the file is certain to be over `most` bytes.
-    """
+    """A file with one part for each picture, whose skeletons must be canonical."""
     data = bytearray(SIGNATURE)
     for number, picture in enumerate(pictures):
 
-        def part_progress(done: float, number: int = number) -> None:
-            progress((number + done) / len(pictures))
+        def watch_part(done: float, size: int, number: int = number) -> None:
+            watch((number + done) / len(pictures), len(data) + size)
 
         skeleton = picture.skeleton
-        used, body = _build_body(picture, coding, part_progress, most - len(data))
+        used, body = _build_body(picture, coding, watch_part)
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
         chunks = [(HEADER_TAG, build_header(header)), *build_metadata(picture.metadata, header)]
@@ -60,9 +53,7 @@ def build_file(
     return bytes(data)
 
 
-def _build_body(
-    picture: Picture, coding: str, progress: Callable[[float], object], most: float
-) -> tuple[str, bytes]:
+def _build_body(picture: Picture, coding: str, watch: Watcher) -> tuple[str, bytes]:
     """The coding that was used, and the body."""
     skeleton, mode = picture.skeleton, picture.mode
     if coding == "plain":  # the paper's count, whatever it comes to
@@ -70,11 +61,8 @@ def _build_body(
     raw = stored.data_bytes(skeleton.area, mode) + GROWTH_ALLOWED
     if coding == "context" and context.can_hold(skeleton):
         ample = GROWTH_ALLOWED + MOST_BYTES_A_TYPE * (sum(skeleton.counts) + len(skeleton.roots))
-        body = context.encode(skeleton, mode, int(max(0, min(raw, ample, most))), progress)
-        if body is not None:
+        if (body := context.encode(skeleton, mode, min(raw, ample), watch)) is not None:
             return coding, body
-        if most < min(raw, ample):
-            raise TooLargeError
     body = deflate.encode(skeleton, mode)
     if len(body) > raw and picture.lossless:  # a lossy tree would lose its bound on V at the edges
         return "stored", stored.encode(skeleton, mode)

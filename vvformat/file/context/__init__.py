@@ -50,7 +50,7 @@ def can_hold(skeleton: Skeleton) -> bool:
 
 
 def encode(
-    skeleton: Skeleton, mode: Mode, room: int, progress: Callable[[float], object]
+    skeleton: Skeleton, mode: Mode, room: int, watch: Callable[[float, int], object]
 ) -> bytes | None:
     """The body, or None as soon as the stream needs more than `room` bytes."""
     values, counts = _arranged(skeleton.values, mode), skeleton.counts
@@ -59,7 +59,8 @@ def encode(
     coder = RangeCoder(stream.data, True)
     inventory = Inventory([*counts[::-1]], _source(skeleton, values, ranks).data)
     walk = _start(coder, inventory, counts, mode, leads)
-    walk.on_pause = lambda: progress(inventory.met[LEAF_HEIGHT] / counts[-LEAST_LEVELS])
+    leaves = counts[-LEAST_LEVELS]
+    walk.on_pause = lambda: watch(inventory.met[LEAF_HEIGHT] / leaves, coder.position)
     try:
         _code_frames(walk, skeleton.depth, skeleton.size, skeleton.roots.tolist())
     except StreamEndedError:

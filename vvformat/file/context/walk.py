@@ -26,8 +26,8 @@ BLOCK_SETS, NUMBER_SETS = 0, 8
 LEAST_LEAF_CHANCE, LEAST_CHANCE = 700, 1200
 MOST_ASKED = 2
 
-PAUSE_MASK = 4095
-"""Python gets a turn, to see Ctrl-C, after this many blocks: some tens of milliseconds."""
+PAUSE_MASK = 1023
+"""Python gets a turn, to see Ctrl-C, after this many blocks: some milliseconds."""
 MOST_RESPELLED_HEIGHT = 5
 
 
