@@ -1,0 +1,114 @@
+// Describes a file and one of its parts. Whatever comes from the file is only ever set as text.
+
+"use strict";
+
+const formatNumber = (n) => n.toLocaleString("en");
+const formatSize = ({ width, height }) => `${formatNumber(width)} × ${formatNumber(height)}`;
+
+/** The elements that describe the part that `picture` shows. */
+const describe = (() => {
+  const MOST_CHARACTERS = 2000;
+  const MOST_TEXTS = 200;
+  const INTENTS = ["perceptual", "relative colorimetric", "saturation", "absolute colorimetric"];
+
+  const rounded = (n, digits = 5) => n.toLocaleString("en", { maximumSignificantDigits: digits });
+  const counted = (n, noun) => `${formatNumber(n)} ${noun}${n === 1 ? "" : "s"}`;
+  const byteCount = (bytes) => counted(bytes.length, "byte");
+  const asText = (bytes) => new TextDecoder().decode(bytes.subarray(0, 4 * MOST_CHARACTERS + 4));
+
+  const METADATA = {
+    palette: ["Palette", (colours) => counted(colours.length, "colour")],
+    paletteAlphas: ["Palette alphas", (alphas) => formatNumber(alphas.length)],
+    transparentValue: ["Transparent", (value) => `value ${value}`],
+    iccProfile: ["ICC profile", (bytes) => `${byteCount(bytes)}, not applied`],
+    exif: ["EXIF", byteCount],
+    dpi: ["Resolution", (dpi) => `${dpi.map((n) => rounded(n)).join(" × ")} dpi`],
+    gamma: ["Gamma", rounded],
+    chromaticity: ["Chromaticity", (numbers) => numbers.map((n) => rounded(n)).join(", ")],
+    srgb: ["sRGB intent", (intent) => INTENTS[intent] ?? String(intent)],
+    cicp: ["cICP", (numbers) => numbers.join(", ")],
+    durations: ["Duration", (all) => `${rounded(all.reduce((a, b) => a + b) / 1e6)} s`],
+    loop: ["Plays", (times) => (times ? counted(times, "time") : "for ever")],
+    comment: ["Comment", asText],
+    xmp: ["XMP", asText],
+  };
+
+  function element(tag, ...children) {
+    const made = document.createElement(tag);
+    made.append(...children);
+    return made;
+  }
+
+  function shortened(text) {
+    return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+  }
+
+  function section(title, pairs) {
+    if (pairs.length === 0) return [];
+    const entries = pairs.flatMap(([name, text]) => [
+      element("dt", shortened(name)),
+      element("dd", shortened(text)),
+    ]);
+    return [element("h2", title), element("dl", ...entries)];
+  }
+
+  function filePairs({ name, size, parts }) {
+    const total = (amount) => parts.reduce((sum, tree) => sum + amount(tree), 0);
+    const pixels = total((tree) => tree.frames.length * tree.width * tree.height);
+    return [
+      ["Name", name],
+      ["Size", counted(size, "byte")],
+      ["Bits a pixel", rounded((8 * size) / pixels, 3)],
+    ];
+  }
+
+  function headerPairs({ tree, orientation }) {
+    const pairs = [
+      ["Pixels", formatSize(tree)],
+      ["Mode", tree.mode.name],
+      ["Coding", tree.coding],
+      ["Lossless", tree.lossless ? "yes" : "no"],
+      ["Frames", formatNumber(tree.frames.length)],
+      ["Levels", String(tree.levels)],
+    ];
+    return orientation.number === 1 ? pairs : [...pairs, ["Shown", orientation.name]];
+  }
+
+  function metadataPairs(metadata) {
+    return Object.entries(METADATA)
+      .filter(([key]) => key in metadata)
+      .map(([key, [name, format]]) => [name, format(metadata[key])]);
+  }
+
+  function textPairs(text = []) {
+    const more = text.length - MOST_TEXTS;
+    return more > 0 ? [...text.slice(0, MOST_TEXTS), ["…", `${formatNumber(more)} more`]] : text;
+  }
+
+  function typeTable(tree) {
+    if (tree.coding === "stored") return element("p", "None: every pixel is stored as it is.");
+    const most = Math.max(...tree.counts);
+    const rows = tree.counts.map((count, level) => {
+      const cells = [level, tree.side(level), count].map((n) => element("td", formatNumber(n)));
+      const bar = element("td");
+      bar.className = "bar";
+      bar.style.setProperty("--share", `${(100 * count) / most}%`);
+      return element("tr", ...cells, bar);
+    });
+    const head = element("tr", ...["Level", "Side", "Types"].map((name) => element("th", name)));
+    return element("table", element("thead", head), element("tbody", ...rows));
+  }
+
+  return (file, part, picture) => {
+    const { tree } = picture;
+    const ofParts = file.parts.length > 1 ? ` of part ${part + 1} of ${file.parts.length}` : "";
+    return [
+      ...section("File", filePairs(file)),
+      ...section(`Header${ofParts}`, headerPairs(picture)),
+      ...section("Metadata", metadataPairs(tree.metadata)),
+      ...section("Text", textPairs(tree.metadata.text)),
+      element("h2", "Types on each level"),
+      typeTable(tree),
+    ];
+  };
+})();
