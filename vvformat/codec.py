@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from vvformat.encoder.goals import meet_goal
 from vvformat.encoder.options import Options
+from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.writing import Watcher, build_file, choose_coding
 from vvformat.tree.picture import Picture
 
@@ -33,6 +34,7 @@ class Compressor:
     def file_of(self, pictures: Pictures) -> bytes:
         start = self._done
         data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
+        warn_if_over_limits(data)
         self.report(1.0)
         return data
 

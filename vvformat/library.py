@@ -14,7 +14,7 @@ from PIL import Image
 from vvformat.atomic import replacing
 from vvformat.codec import Compressor
 from vvformat.encoder.options import Options, Progress
-from vvformat.file.reading import naming, read_parts
+from vvformat.file.reading import naming, read_parts, warn_if_over_limits
 from vvformat.file.writing import build_file, choose_coding
 from vvformat.plugin.frames import frame_of, pictures_of
 from vvformat.plugin.saving import options_for
@@ -93,6 +93,7 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
     coding = choose_coding(tree._coding if coding is None else coding)
     data = build_file([replace(tree._picture, skeleton=canonical(tree._picture.skeleton))], coding)
+    warn_if_over_limits(data)
     if not isinstance(file, str | bytes | os.PathLike):
         _stream(file, "write").write(data)
         return

@@ -22,7 +22,7 @@
     frames: 65536,
     metadata: 2 ** 26,
     types: 2 ** 26,
-    blocks: 2 ** 24,
+    blocks: 2 ** 25,
     pixels: 178956970,
     total_pixels: 2 ** 30,
   });
@@ -556,14 +556,14 @@
   // ---- The body (section 6) ---------------------------------------------------------------------
   // Each coding gives { references, values }, with one list of references for each level.
 
-  function readBody(payload, header, limits) {
+  function readBody(payload, header, spend) {
     const reader = new Reader(payload, "the body");
-    if (header.coding === "stored") return readStored(reader, header, limits);
+    if (header.coding === "stored") return readStored(reader, header, spend);
     const levels = readCounts(reader, header);
-    checkLimit(limits, "types", typeCount(levels));
+    spend("types", typeCount(levels));
     if (header.coding === "plain") return readPlain(reader, header, levels);
     if (header.coding === "deflate") return readDeflate(reader, header, levels);
-    return readContext(reader, header, levels, limits);
+    return readContext(reader, header, levels, spend);
   }
 
   /** For each level: its types, the references to them, and the bits that the highest needs. */
@@ -683,10 +683,10 @@
 
   // ---- The stored coding (section 9) ------------------------------------------------------------
 
-  function readStored(reader, header, limits) {
+  function readStored(reader, header, spend) {
     const { mode, width, height, frames } = header;
     const pixels = frames * width * height;
-    checkLimit(limits, "types", floor(pixels / 3));
+    spend("types", floor(pixels / 3));
     const bits = mode.name === "1" ? 1 : 8 * mode.valueBytes;
     checkLength(reader.remaining, bytesFor(pixels * bits));
     const run = new BitReader(reader);
@@ -724,7 +724,7 @@
 
   // ---- The context coding (section 10) ----------------------------------------------------------
 
-  function readContext(reader, header, levels, limits) {
+  function readContext(reader, header, levels, spend) {
     const [splits, leads] = reader.numbers(2);
     if (levels.length < 3 || typeCount(levels) > 2 ** 29) {
       refuse("tree-size", "the context coding needs at least 3 levels and at most 2^29 types");
@@ -733,7 +733,7 @@
     if (leads < 1 || leads > mostLeads) {
       refuse("leads", `there are ${leads} leads, but there must be 1 to ${mostLeads}`);
     }
-    checkLimit(limits, "blocks", splits);
+    spend("blocks", splits);
 
     const model = new Model(reader.rest(), levels);
     const values = new ValueDecoder(model, header.mode, readLeads(model, header.mode, leads));
@@ -1622,7 +1622,7 @@
     constructor(bytes, limits) {
       this.reader = new Reader(bytes, "the file", "truncated");
       this.limits = limits;
-      this.spent = { frames: 0, metadata: 0 };
+      this.spent = { frames: 0, metadata: 0, types: 0, blocks: 0 };
     }
 
     /** All chunks are checked before any body is decoded, so that damage is found at once. */
@@ -1633,9 +1633,10 @@
       while (!parts.at(-1).header.isLast);
       if (this.reader.remaining) refuse("trailing", "the file goes on after its last part");
       const { limits } = this;
+      const spend = (limit, amount) => this.spend(limit, amount);
       return parts.map(
         ({ header, metadata, body }) =>
-          new Tree(header, metadata, readBody(body, header, limits), limits),
+          new Tree(header, metadata, readBody(body, header, spend), limits),
       );
     }
 

@@ -26,7 +26,6 @@ def read_pictures(path: str, settings: Settings) -> list[Picture]:
     """Every part of a .vvc file."""
     with open(path, "rb") as stream:
         parts = read_parts(stream, settings.limits)
-    settings.limits.check("types", sum(sum(part.body.counts) for part in parts))
     return [part.decode() for part in parts]
 
 

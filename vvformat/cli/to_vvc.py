@@ -24,9 +24,8 @@ def to_vvc(job: Job, settings: Settings) -> Output:
     compressor = Compressor(options, settings.coding)
     pictures = compressor.approximate(exact)
     data = compressor.file_of(pictures)
-    # Nobody should learn only when they need the file that it is over the reader's limits.
-    parts = read_parts(io.BytesIO(data), settings.limits)
     if settings.verify:
+        parts = read_parts(io.BytesIO(data), settings.limits)
         for part, picture in zip(parts, pictures, strict=True):
             back = part.decode()
             same = (back.mode, back.metadata) == (picture.mode, picture.metadata)

@@ -12,10 +12,10 @@ from vvformat.encoder.space import Space
 from vvformat.encoder.top_down import with_merges_under
 from vvformat.encoder.visibility import PLAIN_WEIGHT, pixel_weights
 from vvformat.tree.compiled import zeros
-from vvformat.tree.modes import MODES, Array, Numbers
+from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import grid_of, value_numbers
-from vvformat.tree.sharing import canonical, share_frames
+from vvformat.tree.sharing import canonical, share_numbers
 from vvformat.tree.skeleton import Skeleton
 
 SAMPLE_PEAK = 65535
@@ -81,8 +81,7 @@ class ByChoosing:
             self._codebook = values_price, found
         codebook = self._codebook[1]
         canvas = self._paint(codebook, price, progress)
-        painted = share_frames(self._exact.size, MODES["I"], canvas.view(np.int32))
-        return replace(painted, values=codebook.values[painted.values])
+        return share_numbers(self._exact.size, canvas, codebook.values)
 
     def _paint(self, codebook: Codebook, price: float, progress: Progress) -> Numbers:
         """(frames, height, width) codes."""

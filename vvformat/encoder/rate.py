@@ -11,7 +11,7 @@ from vvformat.encoder.error import psnr_between
 from vvformat.encoder.lossy import Approximator, ByChoosing, ByMerging
 from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.search import Attempt, Search, Window
-from vvformat.encoder.splice import spliced
+from vvformat.encoder.splice import spliced, trimmed
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import same_types
 from vvformat.tree.skeleton import Skeleton
@@ -91,8 +91,10 @@ class RateControl:
         return self._pictures(skeletons)
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
-        pairs = zip(first, second, strict=True)
-        return self._pictures([spliced(a.skeleton, b.skeleton, share) for a, b in pairs])
+        pairs = [(a.skeleton, b.skeleton) for a, b in zip(first, second, strict=True)]
+        if not self._scale.rewards_prediction:
+            pairs = [(a, trimmed(b)) for a, b in pairs]
+        return self._pictures([spliced(a, b, share) for a, b in pairs])
 
     def _pictures(self, skeletons: list[Skeleton]) -> Pictures:
         """One that came out unchanged is the exact one, and says so."""

@@ -4,7 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from vvformat.tree.sharing import canonical
+from vvformat.tree.render import value_numbers
+from vvformat.tree.sharing import canonical, share_numbers
 from vvformat.tree.skeleton import Skeleton
 
 
@@ -36,3 +37,10 @@ def spliced(first: Skeleton, second: Skeleton, share: float) -> Skeleton:
         ours, theirs, (width, height) = a[ours, row, column], b[theirs, row, column], inside
     values = np.concatenate([first.values, second.values, second.values[theirs, None]])
     return canonical(Skeleton(first.size, roots, tuple(children), values))
+
+
+def trimmed(skeleton: Skeleton) -> Skeleton:
+    """The same pixels, without what edge blocks hold outside the image: it would go in a lump."""
+    frames = map(skeleton.frame, range(len(skeleton.roots)))
+    numbers = (value_numbers(frame, (0, 0, *skeleton.size)) for frame in frames)
+    return share_numbers(skeleton.size, numbers, skeleton.values)

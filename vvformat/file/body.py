@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from vvformat.file.header import Header
-from vvformat.file.layout import BODY, NUMBER_BYTES, parse
-from vvformat.tree.limits import Limits, VVCError
+from vvformat.file.layout import BODY, CONTEXT_DATA, NUMBER_BYTES, parse
+from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Numbers
 from vvformat.tree.skeleton import Skeleton
 
@@ -18,11 +18,24 @@ class Body:
     data: bytes
     cut: bool
     """The file ended inside `data`, and the caller wants whatever can be saved."""
-    limits: Limits
 
     @property
     def reference_counts(self) -> list[int]:
         return reference_counts(self.header.frames, self.counts)
+
+    @property
+    def types(self) -> int:
+        """What counts against the limit on types. In noise, expect one for every three pixels."""
+        width, height = self.header.size
+        return sum(self.counts) if self.counts else self.header.frames * width * height // 3
+
+    @property
+    def blocks(self) -> int:
+        """What counts against the limit on blocks."""
+        start = self.data[: 2 * NUMBER_BYTES]
+        if self.header.coding != "context" or (self.cut and _whole_numbers(start) < 2):
+            return 0
+        return int(parse(CONTEXT_DATA, start, "the body").splits)
 
     def exactly(self, data: bytes, length: int) -> bytes:
         """`data`, which must be `length` long."""
@@ -49,18 +62,18 @@ def build_body(counts: tuple[int, ...], data: bytes) -> bytes:
     return BODY.build({"counts": counts, "data": data}, levels=len(counts))
 
 
-def parse_body(header: Header, payload: bytes, limits: Limits, *, cut: bool) -> Body:
-    """Read the counts, and hold them against the limits before any coding believes them."""
+def parse_body(header: Header, payload: bytes, *, cut: bool) -> Body:
     if header.coding == "stored":
-        # Nothing is shared in noise, so a type for every three pixels is what to expect.
-        limits.check("types", header.frames * header.size[0] * header.size[1] // 3)
-        return Body(header, (), payload, cut, limits)
-    if cut and sum(byte < 0x80 for byte in payload[: NUMBER_BYTES * header.levels]) < header.levels:
+        return Body(header, (), payload, cut)
+    if cut and _whole_numbers(payload[: NUMBER_BYTES * header.levels]) < header.levels:
         payload = bytes([1] * header.levels)  # not even the counts arrived
     fields = parse(BODY, payload, "the body", levels=header.levels)
-    body = Body(header, tuple(fields.counts), fields.data, cut, limits)
+    body = Body(header, tuple(fields.counts), fields.data, cut)
     for level, (count, most) in enumerate(zip(body.counts, body.reference_counts, strict=True)):
         if not 1 <= count <= most:
             raise VVCError(f"damaged: level {level} has {count:,} types, not 1 to {most:,}")
-    limits.check("types", sum(body.counts))
     return body
+
+
+def _whole_numbers(data: bytes) -> int:
+    return sum(byte < 0x80 for byte in data)

@@ -4,7 +4,10 @@
 its checksum. `Part.decode` runs the coding.
 """
 
+import io
 import os
+import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -81,8 +84,16 @@ def read_parts(stream: IO[bytes], limits: Limits, *, allow_truncated: bool = Fal
         if not (allow_truncated and parts):
             raise
     if reader.chunks.remaining and not parts[-1].front.header.more_parts:
-        raise VVCError(f"damaged: {reader.chunks.remaining:,} bytes follow the last part")
+        raise VVCError("damaged: the file goes on after the last part")
     return parts
+
+
+def warn_if_over_limits(data: bytes) -> None:
+    """Nobody should learn only when they need a file that a reader will refuse it."""
+    try:
+        read_parts(io.BytesIO(data), Limits())
+    except VVCError as error:
+        warnings.warn(f"readers will refuse this file by default: {error}", stacklevel=3)
 
 
 @contextmanager
@@ -103,14 +114,17 @@ class _FileReader:
         self.chunks = ChunkReader(stream)
         self.chunks.read_signature()
         self._limits = limits
-        self._frames = self._metadata_bytes = 0
+        self._spent = Counter[str]()
 
     def read_part(self, *, allow_truncated: bool) -> Part:
         front = self.read_front()
         head = front.chunks[-1]
         cut = allow_truncated and self.chunks.is_cut(head)
         payload = self.chunks.read_cut_payload(head) if cut else self.chunks.read_payload(head)
-        return Part(front, parse_body(front.header, payload, self._limits, cut=cut))
+        body = parse_body(front.header, payload, cut=cut)
+        self._spend("types", body.types)
+        self._spend("blocks", body.blocks)
+        return Part(front, body)
 
     def read_front(self) -> Front:
         heads = [self.chunks.read_head()]
@@ -118,8 +132,7 @@ class _FileReader:
         if heads[0].tag != HEADER_TAG:
             raise VVCError(f"damaged: chunk {heads[0].tag!a} stands where a header should")
         header = parse_header(payload)
-        self._frames += header.frames
-        self._limits.check("frames", self._frames)
+        self._spend("frames", header.frames)
 
         fields: dict[str, Any] = {}
         while (head := self.chunks.read_head()).tag != BODY_TAG:
@@ -137,15 +150,15 @@ class _FileReader:
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends
-            self._spend(head.length + CHUNK_COST)
+            self._spend("metadata", head.length + CHUNK_COST)
         return self.chunks.read_payload(head)
 
     def _inflate(self, head: ChunkHead, payload: bytes) -> bytes:
-        room = self._limits.metadata - self._metadata_bytes
+        room = self._limits.metadata - self._spent["metadata"]
         inflated = inflate(payload, room, f"chunk {head.tag!a}")
-        self._spend(len(inflated))
+        self._spend("metadata", len(inflated))
         return inflated
 
-    def _spend(self, metadata_bytes: int) -> None:
-        self._metadata_bytes += metadata_bytes
-        self._limits.check("metadata", self._metadata_bytes)
+    def _spend(self, limit: str, amount: int) -> None:
+        self._spent[limit] += amount
+        self._limits.check(limit, self._spent[limit])

@@ -1,6 +1,7 @@
 """Pictures to bytes."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from vvformat.file import context, deflate, plain, stored
 from vvformat.file.chunks import build_chunk
@@ -38,18 +39,18 @@ def build_file(
 ) -> bytes:
     """A file with one part for each picture, whose skeletons must be canonical."""
     data = bytearray(SIGNATURE)
+
+    def watch_part(number: int, done: float, size: int) -> None:
+        watch((number + done) / len(pictures), len(data) + size)
+
     for number, picture in enumerate(pictures):
-
-        def watch_part(done: float, size: int, number: int = number) -> None:
-            watch((number + done) / len(pictures), len(data) + size)
-
         skeleton = picture.skeleton
-        used, body = _build_body(picture, coding, watch_part)
+        used, body = _build_body(picture, coding, partial(watch_part, number))
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
         chunks = [(HEADER_TAG, build_header(header)), *build_metadata(picture.metadata, header)]
         for tag, payload in [*chunks, (BODY_TAG, body)]:
-            data += build_chunk(tag, payload)
+            data.extend(build_chunk(tag, payload))
     return bytes(data)
 
 

@@ -48,6 +48,8 @@ def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]
         yield frame_of(image, options)
         return
     start = image.tell()
+    if start and image.format == "PNG":  # Pillow can rewind an APNG only from its last frame
+        image.seek(getattr(image, "n_frames", 1) - 1)
     for current in ImageSequence.Iterator(image):
         if image.format == "GIF" and current.mode == "P":
             # Pillow gives later frames as colours, and frames of one mode can share types.

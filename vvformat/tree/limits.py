@@ -24,10 +24,10 @@ class Limits:
     """Frames in a file: 18 minutes at 60 frames a second."""
 
     types: int = 1 << 26
-    """Types on all levels of one tree. An exact 100-megapixel photograph has under 50 million."""
+    """Types on all levels of a file. An exact 100-megapixel photograph has under 50 million."""
 
-    blocks: int = 1 << 24
-    """Blocks that the context coding may spell out: one for 12 pixels when nothing is shared."""
+    blocks: int = 1 << 25
+    """Blocks that a file may spell out: 400 million unshared pixels, or 250 dense scanned pages."""
 
     metadata: int = 1 << 26
     """Bytes of metadata in a file, once inflated. Pillow allows a PNG the same 64 MiB of text."""

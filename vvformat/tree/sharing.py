@@ -1,11 +1,12 @@
 """Exact sharing: give identical blocks, and only those, the same type."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from vvformat.tree.modes import Array, Mode, Numbers
+from vvformat.tree.modes import MODES, Array, Mode, Numbers
 from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of, strip_rows
 from vvformat.tree.type_table import COMPILED, TypeTable
 
@@ -62,6 +63,12 @@ def share_frames(size: Size, mode: Mode, frames: Iterable[Sliceable]) -> Skeleto
     for pixels in frames:
         sharer.add_frame(pixels)
     return sharer.skeleton()
+
+
+def share_numbers(size: Size, frames: Iterable[Numbers], values: Numbers) -> Skeleton:
+    """The skeleton of frames that give each pixel's place among `values`, which are distinct."""
+    numbered = share_frames(size, MODES["I"], (frame.view(np.int32) for frame in frames))
+    return replace(numbered, values=values[numbered.values])
 
 
 def canonical(skeleton: Skeleton) -> Skeleton:

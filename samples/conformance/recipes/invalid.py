@@ -148,7 +148,10 @@ def _context() -> Iterator[Case]:
         yield "stream-end", name, f"the stream is too {name}", data
     bilevel = file(header(size, "1", CONTEXT), ("B", payload))
     yield "lead-range", "bilevel", "a lead of mode 1 is above 1", bilevel
-    yield "limit-blocks", "splits", "splits is 2^24 + 1", body(*counts, 2**24 + 1, leads)
+    yield "limit-blocks", "splits", "splits is 2^25 + 1", body(*counts, 2**25 + 1, leads)
+    more = header(size, "L", CONTEXT, flags=forge.MORE_PARTS), ("B", payload)
+    data = file(*more, *forge.chunks_of(body(*counts, 2**25, leads)))
+    yield "limit-blocks", "parts", "two parts together have too many splits", data
 
 
 def _limits() -> Iterator[Case]:

@@ -79,13 +79,13 @@ def decode(body: Body) -> Skeleton:
         raise VVCError("damaged: the context coding cannot hold a tree of this size")
     if not 1 <= fields.leads <= min(counts[-1], MOST_LEADS):
         raise VVCError(f"damaged: {fields.leads:,} leads do not fit {counts[-1]:,} values")
-    body.limits.check("blocks", fields.splits)
 
     slack = CUT_SLACK * body.cut
     coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
     inventory = Inventory([count + slack for count in counts[::-1]], zeros(4))
     walk = _start(coder, inventory, counts, header.mode, np.zeros(fields.leads, np.uint32))
     walk.most_splits, walk.cut = fields.splits + slack, body.cut
+    walk.on_pause = lambda: None  # it is in running Python code that Ctrl-C is seen
     roots = _code_frames(walk, len(counts) - 1, header.size, [0] * header.frames)
     if not body.cut and not (coder.finish() and walk.splits == fields.splits):
         raise VVCError("damaged: the stream and the picture do not end together")
