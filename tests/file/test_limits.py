@@ -1,0 +1,92 @@
+import sys
+import zlib
+
+import pytest
+from PIL import Image
+from recipes import forge
+
+import vvformat
+from tests.support import CONFORMANCE, loaded, opened, picture, python, saved, tree_of
+from vvformat import Limits, VVCError
+
+CAPPED = """
+import resource, sys, warnings
+import vvformat
+from PIL import Image
+in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (in_use + (200 << 20),) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+for path in sys.argv[1:]:
+    for read in (lambda: Image.open(path).load(), lambda: vvformat.read(path).render()):
+        try:
+            read()
+        except (vvformat.VVCError, Image.DecompressionBombError) as error:
+            print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_hostile_files_are_refused_under_a_cap_on_memory_and_time(tmp_path):
+    one_pixel, huge = forge.header((1, 1), "L", forge.STORED), 2**31 - 1
+    full = [min(4**level, 2**32 - 1) for level in range(32)]
+    hostile = {
+        "side": [forge.header((huge, huge), "L", 0), ("B", bytes([1] * 33))],
+        "frames": [forge.header((1, 1), "L", 0, frames=2**32 - 1), ("B", b"\1\0")],
+        "types": [forge.header((huge, huge), "L", 2), ("B", forge.numbers(*full, 1, 1))],
+        "stored": [forge.header((huge, 9), "L", forge.STORED), ("B", b"")],
+        "bomb": [one_pixel, ("m", zlib.compress(bytes(1 << 27))), ("B", b"\0")],
+    }
+    for name, chunks in hostile.items():
+        (tmp_path / name).write_bytes(forge.file(*chunks))
+    files = [*tmp_path.iterdir(), *CONFORMANCE.glob("invalid/limit-*")]
+    lines = python(CAPPED, *files).splitlines()
+    assert len(lines) == 2 * len(files)
+    assert all("limit of" in line for line in lines)
+
+
+def test_a_chunk_longer_than_the_file_is_never_asked_for():
+    with pytest.raises(VVCError, match="truncated"):
+        tree_of(forge.SIGNATURE + b"H" + forge.number(2**32 - 1) + bytes(9))
+
+
+@pytest.mark.parametrize("name", ["frames", "types", "blocks", "metadata"])
+def test_each_limit_can_be_set_in_the_library_and_the_plugin(name, monkeypatch):
+    data = saved(picture(), save_all=True, append_images=[picture(seed=1)], coding="context")
+    with pytest.raises(VVCError, match=f"over the limit of 1; .* called '{name}'"):
+        tree_of(data, limits=Limits(**{name: 1}))
+    monkeypatch.setattr(vvformat.VVCImageFile, "limits", Limits(**{name: 1}))
+    with pytest.raises(VVCError, match=f"called '{name}'"):
+        loaded(data)
+
+
+def test_the_pixel_limit_applies_to_what_is_drawn():
+    tree = tree_of(saved(picture(size=(20, 20))), limits=Limits(pixels=100))
+    assert tree.render(reduce=2).shape == tree.render((0, 0, 10, 10)).shape == (10, 10, 3)
+    with pytest.raises(VVCError, match="110 pixels are over the limit of 100"):
+        tree.render((0, 0, 10, 11))
+
+
+def test_pillows_own_limit_holds_for_every_page(monkeypatch):
+    data = saved(picture(size=(2, 2)), save_all=True, append_images=[picture(size=(30, 30))])
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
+    with pytest.raises(Image.DecompressionBombError):
+        opened(data).seek(1)
+
+
+def test_a_wrong_limit_is_refused():
+    with pytest.raises(ValueError, match=r"Limits\.types must be at least 0, not -1"):
+        Limits(types=-1)
+
+
+def test_the_parts_of_a_file_share_its_limits():
+    pages = [picture("L"), picture("RGB")]
+    data = saved(pages[0], save_all=True, append_images=pages[1:], coding="deflate")
+    most = max(sum(tree_of(data, part=part).counts) for part in (0, 1))
+    with pytest.raises(VVCError, match="called 'types'"):
+        tree_of(data, limits=Limits(types=most))
+
+
+def test_writing_a_file_that_is_over_the_default_limits_warns():
+    with pytest.warns(UserWarning, match="readers will refuse this file .* called 'metadata'"):
+        data = saved(picture(), comment=bytes(2**26))
+    assert tree_of(data, limits=Limits(metadata=2**27)).size == picture().size

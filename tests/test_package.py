@@ -1,0 +1,42 @@
+import ast
+import re
+
+import pytest
+
+import vvformat
+from tests.support import ROOT, SAMPLES, python
+
+LAYERS = [
+    {"tree", "atomic"},
+    {"encoder", "file"},
+    {"codec"},
+    {"plugin"},
+    {"library"},
+    {"__init__"},
+    {"study"},
+    {"cli"},
+]
+RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "vvformat").rglob("*.py"):
+        own = path.relative_to(ROOT / "vvformat").parts[0].removesuffix(".py")
+        for other in re.findall(r"^ *from vvformat\.(\w+)", path.read_text(), re.MULTILINE):
+            assert other == own or RANKS[other] < RANKS[own], f"{path} imports {other}"
+
+
+def test_exact_files_need_none_of_the_heavy_libraries():
+    code = """
+import io, sys, vvformat
+from PIL import Image
+Image.open(sys.argv[1]).save(io.BytesIO(), "VVC", lossless=True)
+print(sorted({"scipy", "click", "rich", "matplotlib"} & set(sys.modules)))
+"""
+    assert ast.literal_eval(python(code, SAMPLES / "flight.vvc")) == []
+
+
+@pytest.mark.parametrize("name", vvformat.__all__)
+def test_each_public_name_is_documented(name):
+    assert getattr(vvformat, name).__doc__
+    assert name in (ROOT / "docs" / "python.md").read_text()
