@@ -51,3 +51,17 @@ def test_tiles_that_are_placed_at_random_cost_about_their_numbers():
     rng = np.random.default_rng(0)
     tiles, grid = rng.integers(0, 2, (16, 16, 16), np.uint8), rng.integers(0, 16, (128, 128))
     assert len(written(vvformat.Tree.from_tiles(tiles, grid))) < 1.3 * grid.size / 2 + 16 * 32
+
+
+def test_a_map_of_noise_tiles_gets_the_coding_that_is_fast_to_read():
+    rng = np.random.default_rng(0)
+    tiles, grid = rng.integers(0, 256, (8, 32, 32, 3), np.uint8), rng.integers(0, 8, (20, 20))
+    tree = vvformat.Tree.from_tiles(tiles, grid)
+    assert written(tree, coding="context") == written(tree, coding="deflate")
+
+
+@pytest.mark.parametrize("side", [40, 300])
+def test_a_budget_that_just_holds_exact_noise_gets_it(side):
+    image = Image.frombytes("RGB", (side, side), np.random.default_rng(0).bytes(3 * side**2))
+    exact = saved(image, lossless=True)
+    assert saved(image, max_bytes=len(exact)) == exact

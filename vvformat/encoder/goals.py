@@ -69,12 +69,11 @@ def _stays_exact(picture: Picture, scale: Scale) -> bool:
     cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
     if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
         cheap *= 2
-    leaves = skeleton.counts[max(0, skeleton.depth - 2)]
-    if picture.mode.name in EXACT_MODES or leaves * MOST_BYTES_A_LEAF <= cheap:
+    if picture.mode.name in EXACT_MODES or skeleton.leaves * MOST_BYTES_A_LEAF <= cheap:
         return True
     sample = _sample(skeleton)
     size = scale.size([Picture(sample, picture.mode)])
-    return size * leaves / sample.counts[max(0, sample.depth - 2)] <= cheap
+    return size * skeleton.leaves / sample.leaves <= cheap
 
 
 def _sample(skeleton: Skeleton) -> Skeleton:

@@ -40,7 +40,7 @@ class RateControl:
             for picture in exact
         ]
         self._tries = count()
-        self._busy_pixels = sum(map(_busy_pixels, exact))
+        self._busy_pixels = sum(min(p.skeleton.area, 16 * p.skeleton.leaves) for p in exact)
 
     def for_quality(self, quality: float) -> Pictures:
         place = np.interp(quality, list(PRICE_BY_QUALITY), np.log2(list(PRICE_BY_QUALITY.values())))
@@ -109,9 +109,3 @@ class RateControl:
         return (
             lossy if list(lossy) == list(self._exact) else self._scale.smaller(lossy, self._exact)
         )
-
-
-def _busy_pixels(picture: Picture) -> int:
-    """The area of the distinct 4x4 blocks."""
-    skeleton = picture.skeleton
-    return min(skeleton.area, 16 * skeleton.counts[max(0, skeleton.depth - 2)])

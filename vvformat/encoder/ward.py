@@ -11,6 +11,7 @@ BUCKET_SIZE = 256
 """Points look for their nearest neighbour among this many. Each round deals new buckets."""
 
 DIRECTION_SAMPLE = 48
+HUB_FACTOR = 4
 WORTHWHILE_SHARE = 1 / 64
 """Merging under a threshold ends with the round that removes less than this share."""
 
@@ -39,23 +40,8 @@ def ward(
     while len(points) > most or (threshold and len(points) > 1):
         count, excess = len(points), len(points) - most
         nearest, costs = _nearest(points, weights, groups, uses, rng, bucket_size)
-        # Two points that are each other's nearest merge sooner or later, whatever else does.
-        here = np.arange(count)
-        kept = np.flatnonzero((nearest[nearest] == here) & (here < nearest) & (costs < math.inf))
-        kept = kept[np.argsort(costs[kept], kind="stable")]
-        wanted = int(np.count_nonzero(costs[kept] < threshold))
-        if excess > wanted:
-            # No merge that will have to be made anyway costs less than this.
-            certain = np.partition(costs, excess)[excess]
-            wanted = min(excess, max(1, int(np.count_nonzero(costs[kept] <= certain))))
-        kept = kept[:wanted]
-        gone, into = nearest[kept], here.copy()
-        into[gone] = kept
-        if excess <= 0 and len(kept) <= WORTHWHILE_SHARE * count:
-            # Where many light points crowd round one heavy one, few are each other's nearest.
-            crowd = np.flatnonzero((costs < threshold) & np.isin(nearest, [kept, gone]))
-            into[crowd] = into[nearest[crowd]]
-            gone = np.flatnonzero(into != here)
+        into = _merges(nearest, costs, weights, excess, threshold)
+        gone = np.flatnonzero(into != np.arange(count))
 
         np.add.at(weights, into[gone], weights[gone])
         shares = weights[gone] / weights[into[gone]]
@@ -73,6 +59,27 @@ def ward(
         if len(gone) == 0:  # the points of each group fell into different buckets
             bucket_size *= 2
     return clusters
+
+
+def _merges(nearest: Array, costs: Array, weights: Array, excess: int, threshold: float) -> Array:
+    """The point that each one joins in this round: itself, if it stays."""
+    # No merge that will have to be made anyway costs less than this.
+    certain = np.partition(costs, excess)[excess] if excess > 0 else -math.inf
+    here = np.arange(len(costs))
+    # Two points that are each other's nearest merge sooner or later, whatever else does.
+    is_paired = (nearest[nearest] == here) & (costs < math.inf)
+    joins = is_paired & (
+        (weights[nearest] > weights) | (weights[nearest] == weights) & (nearest < here)
+    )
+    # So do light points that crowd round a heavy one, which they hardly move.
+    is_hub = (is_paired & ~joins)[nearest]
+    joins |= is_hub & (HUB_FACTOR * weights < weights[nearest]) & (costs < math.inf)
+
+    cheapest = np.flatnonzero(joins)[np.argsort(costs[joins], kind="stable")]
+    needed = min(excess, max(1, int(np.count_nonzero(costs[cheapest] <= certain))))
+    gone = cheapest[: max(needed, int(np.count_nonzero(costs[cheapest] < threshold)))]
+    here[gone] = nearest[gone]
+    return here
 
 
 def _nearest(

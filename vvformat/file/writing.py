@@ -17,12 +17,18 @@ CHOICES = ("context", "deflate", "plain")
 GROWTH_ALLOWED = 64
 """Bytes by which a body may exceed the raw pixels, so that tiny images keep their coding."""
 
+NOISE_SHARE, QUICK_BYTES, WORTHWHILE_SHARE = 0.85, 1 << 14, 0.97
+"""A context body that is over 85% of its raw blocks, and not quick to read, has to save 3%."""
+
 MOST_BYTES_A_TYPE = 32
 """Far more than the context coding takes, which bounds the room set aside for a huge image."""
 
 
 Watcher = Callable[[float, int], object]
-"""Is told now and then the share of the work that is done, and the bytes so far. It may raise."""
+"""Is told now and then the share of the work that is done, and bytes that are spent for good.
+
+It may raise, to end the work.
+"""
 
 
 def choose_coding(coding: object) -> str:
@@ -59,12 +65,21 @@ def _build_body(picture: Picture, coding: str, watch: Watcher) -> tuple[str, byt
     skeleton, mode = picture.skeleton, picture.mode
     if coding == "plain":  # the paper's count, whatever it comes to
         return coding, plain.encode(skeleton, mode)
-    raw = stored.data_bytes(skeleton.area, mode) + GROWTH_ALLOWED
+    raw = stored.data_bytes(skeleton.area, mode)
+    leaf_bytes = stored.data_bytes(16 * skeleton.leaves, mode)
+    # Context is the slowest to read where it gains the least: on blocks that are noise.
+    noisy = min(NOISE_SHARE * raw, max(QUICK_BYTES, NOISE_SHARE * leaf_bytes))
+    modelled = None
     if coding == "context" and context.can_hold(skeleton):
-        ample = GROWTH_ALLOWED + MOST_BYTES_A_TYPE * (sum(skeleton.counts) + len(skeleton.roots))
-        if (body := context.encode(skeleton, mode, min(raw, ample), watch)) is not None:
-            return coding, body
-    body = deflate.encode(skeleton, mode)
-    if len(body) > raw and picture.lossless:  # a lossy tree would lose its bound on V at the edges
-        return "stored", stored.encode(skeleton, mode)
-    return "deflate", body
+        ample = MOST_BYTES_A_TYPE * (sum(skeleton.counts) + len(skeleton.roots))
+        room = min(raw, ample) + GROWTH_ALLOWED
+        modelled = context.encode(skeleton, mode, room, lambda d, n: watch(d, min(n, int(noisy))))
+        if modelled is not None and len(modelled) <= max(noisy, QUICK_BYTES):
+            return coding, modelled
+    used, body = "deflate", deflate.encode(skeleton, mode)
+    # Stored as pixels, a lossy tree would lose its bound on V at the edges.
+    if len(body) > raw + GROWTH_ALLOWED and picture.lossless:
+        used, body = "stored", stored.encode(skeleton, mode)
+    if modelled is not None and len(modelled) < WORTHWHILE_SHARE * len(body):
+        return coding, modelled
+    return used, body

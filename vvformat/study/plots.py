@@ -13,7 +13,8 @@ from PIL import Image
 from vvformat.study.experiments import FRACTAL, OURS, PUBLISHED
 from vvformat.study.trials import Trial
 
-PANEL_INCHES, DPI, COLUMNS = (5.2, 3.9), 150, 3
+PANEL_INCHES, LEGEND_INCHES = (5.2, 3.7), 0.4
+DPI, COLUMNS = 150, 3
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; the markers do so in print.
 STYLES = {
@@ -32,25 +33,31 @@ def plot_curves(panels: Sequence[tuple[str, Sequence[Trial]]]) -> Image.Image:
     """One panel for each (title, trials): a curve for each codec, and a rule at each exact size."""
     columns = min(COLUMNS, len(panels))
     rows = math.ceil(len(panels) / columns)
-    size = PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows
+    size = PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows + LEGEND_INCHES
     figure = Figure(figsize=size, dpi=DPI, layout="constrained")
     for number, (title, trials) in enumerate(panels, 1):
         _plot_panel(figure.add_subplot(rows, columns, number), title, trials)
+    lines = {line.get_label(): line for axes in figure.axes for line in axes.lines}
+    figure.legend(
+        handles=list(lines.values()),
+        loc="outside lower center",
+        ncols=min(len(lines), 4 * columns),
+        frameon=False,
+        fontsize="small",
+    )
     stream = io.BytesIO()
     figure.savefig(stream, format="png")
     return Image.open(stream).convert("RGB")
 
 
 def _plot_panel(axes: Axes, title: str, trials: Sequence[Trial]) -> None:
-    for codec, group in groupby(
-        (each for each in trials if each.psnr < math.inf), lambda t: t.codec
-    ):
+    lossy = (trial for trial in trials if trial.psnr < math.inf)
+    exact = {trial.codec: trial.bits_per_pixel for trial in trials if trial.psnr == math.inf}
+    for codec, group in groupby(lossy, lambda trial: trial.codec):
         colour, marker = STYLES[codec]
         rates, decibels = zip(*((each.bits_per_pixel, each.psnr) for each in group), strict=True)
         axes.plot(rates, decibels, color=colour, marker=marker, markersize=4.5, label=codec)
-    for codec, rate in {
-        each.codec: each.bits_per_pixel for each in trials if each.psnr == math.inf
-    }.items():
+    for codec, rate in exact.items():
         axes.axvline(rate, color=STYLES[codec][0], linestyle=":", label=f"{codec}, exact")
     axes.set_title(title, parse_math=False)
     axes.set(xscale="log", xlabel="bits per pixel", ylabel="PSNR (dB)")
@@ -60,4 +67,3 @@ def _plot_panel(axes: Axes, title: str, trials: Sequence[Trial]) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(color="#e4e4e4", linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize="small", loc="upper left", framealpha=0.9, edgecolor="none")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+import vvformat.encoder.rate  # noqa: F401  (or the first trial would be timed with its import)
 from vvformat.study.measures import psnr, ssim
 from vvformat.tree.modes import Array
 

@@ -43,6 +43,11 @@ class Skeleton:
         return (*map(len, self.children), len(self.values))
 
     @property
+    def leaves(self) -> int:
+        """The distinct 4x4 blocks: the best quick measure of how much a picture holds."""
+        return self.counts[max(0, self.depth - 2)]
+
+    @property
     def area(self) -> int:
         """Pixels in all frames together."""
         return self.size[0] * self.size[1] * len(self.roots)

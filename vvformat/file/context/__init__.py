@@ -59,8 +59,7 @@ def encode(
     coder = RangeCoder(stream.data, True)
     inventory = Inventory([*counts[::-1]], _source(skeleton, values, ranks).data)
     walk = _start(coder, inventory, counts, mode, leads)
-    leaves = counts[-LEAST_LEVELS]
-    walk.on_pause = lambda: watch(inventory.met[LEAF_HEIGHT] / leaves, coder.position)
+    walk.on_pause = lambda: watch(inventory.met[LEAF_HEIGHT] / skeleton.leaves, coder.position)
     try:
         _code_frames(walk, skeleton.depth, skeleton.size, skeleton.roots.tolist())
     except StreamEndedError:

@@ -1,0 +1,68 @@
+"""Timing, memory and tables for the benchmarks. Memory is measured on Linux only."""
+
+import multiprocessing
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PIL import Image
+
+import vvformat
+
+vvformat.register()
+
+SAMPLES = Path(__file__).parent.parent / "samples"
+PATIENCE_SECONDS = 1.0
+
+T = TypeVar("T")
+
+
+def timed(action: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
+    """The result, and the best time of a few runs; of fewer, if they are slow."""
+    times = list[float]()
+    while len(times) < repeats and sum(times) < PATIENCE_SECONDS:
+        start = time.perf_counter()
+        result = action()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def megabytes(field: str, process: int | str = "self") -> float:
+    """A figure of a process: "VmHWM" is its peak of resident memory, and "VmRSS" the present."""
+    found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(found[1]) * 1024 / 1e6 if found else 0.0
+
+
+def reset_peak() -> None:
+    Path("/proc/self/clear_refs").write_text("5")
+
+
+def in_a_fresh_process(function: Callable[..., T], *arguments: Any) -> T:
+    """So that memory which earlier work has freed does not hide what this needs."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def images_in(folder: Path) -> Iterator[Path]:
+    extensions = Image.registered_extensions().keys() - {".vvc"}
+    return (path for path in sorted(folder.iterdir()) if path.suffix.lower() in extensions)
+
+
+def plain_pixels(path: Path) -> Image.Image:
+    """Without metadata or palette, so that every format stores the same thing."""
+    with Image.open(path) as opened:
+        mode = opened.mode if opened.mode in ("1", "L") else "RGB"
+        image = opened.convert("RGBA" if opened.has_transparency_data else mode)
+    image.info = {}
+    return image
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown."""
+    print(f"\n{title}\n")
+    for row in (headings, ["---"] * len(headings), *rows):
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
