@@ -26,10 +26,11 @@ def copies(source: Path, count: int) -> Path:
 def convert(*arguments: object) -> tuple[float, float]:
     """Seconds, and the peak memory of the main process."""
     start, peak = time.perf_counter(), 0.0
-    with subprocess.Popen([VVCONVERT, "--quiet", "-rf", *map(str, arguments)]) as process:
+    command = [VVCONVERT, "--quiet", "-rf", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, megabytes("VmHWM", process.pid))
-            time.sleep(0.005)
+            time.sleep(0.005 + (time.perf_counter() - start) / 200)
     if process.returncode:
         sys.exit("vvconvert failed")
     return time.perf_counter() - start, peak

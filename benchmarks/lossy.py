@@ -1,6 +1,7 @@
 """Lossy .vvc beside JPEG, WebP and AVIF: sizes at equal PSNR, times, and rate-distortion curves."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -26,7 +27,7 @@ def size_at(curve: list[Trial], psnr: float) -> float:
 
 def time_ratios(image: Image.Image, psnr: float) -> list[float]:
     data, once = timed(lambda: saved(image, "VVC", quality=80))
-    peers = [timed(lambda c=codec: saved(image, c))[1] for codec in LOSSY]  # type: ignore[misc]
+    peers = [timed(partial(saved, image, codec))[1] for codec in LOSSY]
     by_psnr = timed(lambda: saved(image, "VVC", psnr=psnr))[1]
     by_size = timed(lambda: saved(image, "VVC", max_bytes=len(data) // 2))[1]
     return [*(once / peer for peer in peers), by_psnr / once, by_size / once]

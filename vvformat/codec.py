@@ -1,6 +1,7 @@
 """Joins the encoder to the file, so that neither has to know the other."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -52,6 +53,8 @@ class Compressor:
 
     def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
         """Both are coded at once, and `other` only until it has lost."""
+        if os.environ.get("OMP_NUM_THREADS") == "1":  # the usual request to keep to one core
+            return other if self.fits(other, self.size(likely)) else likely
         most = math.inf
         with ThreadPoolExecutor(1) as pool:
             try:

@@ -35,7 +35,8 @@ def to_image(pixels: Array, mode: Mode, metadata: Metadata) -> Image.Image:
     raw_mode = {"1": "1;8", "I": "I;32S", "F": "F;32F"}.get(mode.name, mode.name)
     size = pixels.shape[1], pixels.shape[0]
     data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8)
-    image = Image.frombytes(mode.name, size, data.data, "raw", raw_mode)
+    image = Image.new(mode.name, size, None)  # `Image.frombytes` would first fill it with black
+    image.frombytes(data.data, "raw", raw_mode)
     if metadata.palette is not None:
         image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])
     elif mode.name == "P":
