@@ -1,0 +1,74 @@
+"""The manual's examples are run, and its links and flags are checked."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT, SAMPLES, python
+from vvformat.cli import vvcompare, vvconvert, vvinfo
+
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *SAMPLES.rglob("*.md")])
+
+LEFT_TO_OTHERS = "pip() { :; }; pytest() { :; }\n"
+"""`.ci/run` runs these two for real."""
+
+
+def code_in(page, language):
+    return "".join(re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+
+
+def pages_with(language):
+    return [pytest.param(p, id=str(p.relative_to(ROOT))) for p in PAGES if code_in(p, language)]
+
+
+@pytest.fixture(autouse=True)
+def _beside_the_samples(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", pages_with("pycon"))
+def test_examples_print_what_they_show(page):
+    examples = doctest.DocTestParser().get_doctest(code_in(page, "pycon"), {}, page.name, "", 0)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted > 0 == outcome.failed
+
+
+@pytest.mark.parametrize("page", pages_with("sh"))
+def test_commands_succeed_and_then_the_programs_that_follow_them(page):
+    if "node " in code_in(page, "sh") and not shutil.which("node"):
+        pytest.skip("node is not on the PATH")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    command = ["bash", "-e", "-c", LEFT_TO_OTHERS + code_in(page, "sh")]
+    run = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert python(code_in(page, "python")) == ""
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="node is not on the PATH")
+def test_the_javascript_example_prints_what_it_says():
+    example = code_in(SAMPLES / "web" / "README.md", "js")
+    assert subprocess.check_output(["node", "-e", example], cwd="samples/web")[:9] == b"32768 RGB"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+@pytest.mark.parametrize("command", [vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare])
+def test_every_flag_is_in_the_manual(command):
+    manual = (ROOT / "docs" / "commands.md").read_text()
+    flags = [flag for parameter in command.params for flag in parameter.opts if flag[:2] == "--"]
+    assert [flag for flag in flags if f"`{flag}" not in manual] == []
