@@ -151,3 +151,22 @@ def test_what_is_no_image_is_refused(image, error, message):
 def test_a_text_stream_is_refused():
     with pytest.raises(TypeError, match="binary stream"):
         vvformat.read(io.StringIO())
+
+
+def test_h266_video_is_not_replaced(tmp_path):
+    video = b"\0\0\0\1\0\x79" + bytes(99)
+    (tmp_path / "clip.vvc").write_bytes(video)
+    with pytest.raises(FileExistsError, match=r"H\.266.*clip\.vvc"):
+        vvformat.write(vvformat.encode(picture()), tmp_path / "clip.vvc")
+    assert (tmp_path / "clip.vvc").read_bytes() == video
+
+
+def test_a_palette_tree_gives_its_colours():
+    tree = vvformat.encode(picture("P"))
+    assert np.array_equal(tree.palette[tree.render()], picture("P").convert("RGBA"))
+    assert vvformat.encode(picture("L")).palette is None
+
+
+def test_a_tree_is_not_made_by_its_constructor():
+    with pytest.raises(TypeError, match=r"get a Tree from vvformat\.encode"):
+        vvformat.Tree(np.zeros((2, 2), np.uint8))

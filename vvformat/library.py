@@ -1,5 +1,6 @@
 """The public functions: `encode`, `read` and `write`."""
 
+import errno
 import io
 import os
 import shutil
@@ -14,6 +15,7 @@ from PIL import Image
 from vvformat.atomic import replacing
 from vvformat.codec import Compressor
 from vvformat.encoder.options import Options, Progress
+from vvformat.file.h266 import H266_HINT, is_video
 from vvformat.file.reading import naming, read_parts, warn_if_over_limits
 from vvformat.file.writing import build_file, choose_coding
 from vvformat.plugin.frames import frame_of, pictures_of
@@ -50,7 +52,7 @@ def encode(
 
     Args:
         image: The pixels.
-        lossless: Share identical blocks only.
+        lossless: Share identical blocks only. False is the same as leaving it out.
         v: At most this many types on each level; or one number for each level, from the root.
         quality: From 0 to 100, where 100 is exact.
         psnr: Reach at least this many decibels.
@@ -101,6 +103,8 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
         path.write_bytes(data)
         return
+    if path.exists() and is_video(path):
+        raise FileExistsError(errno.EEXIST, H266_HINT, str(path))
     try:
         with replacing(path.resolve()) as temporary:
             temporary.write_bytes(data)

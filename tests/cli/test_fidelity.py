@@ -162,10 +162,11 @@ def test_metadata_that_the_target_lacks_is_reported(run):
 @pytest.mark.parametrize("to", ["png", "jpg", "webp", "tiff"])
 def test_profile_exif_and_xmp_come_back(there_and_back, to):
     picture().save("a.webp", icc_profile=SRGB, exif=exif_of(make="Maker"), xmp=b"<x>1</x>")
-    back = there_and_back("a.webp", to)[1]
+    _, back, notes = there_and_back("a.webp", to)
     with Image.open(back) as image:
         assert (image.info["icc_profile"], image.getexif()[0x10F]) == (SRGB, "Maker")
-    assert b"<x>1</x>" in back.read_bytes()
+    too_old = to == "jpg" and int(Image.__version__.split(".")[0]) < 11
+    assert (b"<x>1</x>" in back.read_bytes(), "xmp" in notes) == (not too_old, too_old)
 
 
 @pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.tif"])

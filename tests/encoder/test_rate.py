@@ -111,6 +111,13 @@ def test_a_lossy_file_is_never_larger_than_the_exact_one(goal):
         assert len(data) < len(exact) or data == exact
 
 
+@pytest.mark.parametrize("coding", CODINGS)
+def test_a_picture_that_came_out_unchanged_is_called_exact(coding):
+    dots = (np.random.default_rng(0).random((66, 65)) < 0.2).astype(np.uint8) * np.uint8(255)
+    tree = vvformat.encode(dots, quality=50, coding=coding)
+    assert (np.array_equal(tree.render(), dots), tree.lossless) == (True, True)
+
+
 def test_frames_and_pages_meet_a_goal_together():
     first, *others = images = [photo(), photo().rotate(3), photo("L", (50, 70))]
     original = np.frombuffer(b"".join(image.tobytes() for image in images), np.uint8)

@@ -70,3 +70,9 @@ class TestLoadTruncatedImages:
             loaded(data[:-1] + bytes([data[-1] ^ 1]))
         with pytest.raises(vvformat.VVCError, match="truncated"):
             opened(data[:-9]).verify()
+
+    def test_verify_objects_to_a_missing_part_and_after_loading(self):
+        both = saved(picture(), save_all=True, append_images=[picture("L")])
+        for data in (both[: len(saved(picture())) + 5], saved(picture())[:-9]):
+            with pytest.raises(vvformat.VVCError, match="truncated"):
+                loaded(data).verify()

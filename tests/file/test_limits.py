@@ -64,6 +64,7 @@ def test_the_pixel_limit_applies_to_what_is_drawn():
     assert tree.render(reduce=2).shape == tree.render((0, 0, 10, 10)).shape == (10, 10, 3)
     with pytest.raises(VVCError, match="110 pixels are over the limit of 100"):
         tree.render((0, 0, 10, 11))
+    assert tree.render(limits=Limits(pixels=400)).shape == (20, 20, 3)
 
 
 def test_pillows_own_limit_holds_for_every_page(monkeypatch):
@@ -89,4 +90,4 @@ def test_the_parts_of_a_file_share_its_limits():
 def test_writing_a_file_that_is_over_the_default_limits_warns():
     with pytest.warns(UserWarning, match="readers will refuse this file .* called 'metadata'"):
         data = saved(picture(), comment=bytes(2**26))
-    assert tree_of(data, limits=Limits(metadata=2**27)).size == picture().size
+    assert tree_of(data, limits=Limits(metadata=2**64)).size == picture().size

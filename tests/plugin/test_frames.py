@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
@@ -61,3 +62,10 @@ def test_appended_images_are_not_dropped_without_save_all():
 def test_too_few_durations_are_refused():
     with pytest.raises(ValueError, match="duration has 1 numbers"):
         saved(FRAMES[0], save_all=True, append_images=[Image.new("L", (1, 1))], duration=[5])
+
+
+def test_durations_may_be_numpy_numbers_or_be_left_out():
+    durations = np.array([100, 500], np.uint16)
+    image = opened(saved(FRAMES[0], append_images=FRAMES[1:2], save_all=True, duration=durations))
+    assert [frame.info["duration"] for frame in frames_of(image)] == [100, 500]
+    assert "duration" not in opened(saved(image, save_all=True, duration=None)).info

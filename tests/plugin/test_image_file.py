@@ -69,6 +69,14 @@ def test_a_loaded_image_can_be_changed_and_saved_over_its_file(path):
     assert loaded(path).getpixel((0, 0)) == (1, 2, 3)
 
 
+@pytest.mark.parametrize("mode", ["L", "P"])
+def test_a_palette_can_be_put_before_loading(mode):
+    image, expected = opened(saved(picture(mode))), picture(mode)
+    for each in (image, expected):
+        each.putpalette(bytes(range(255, -1, -1)) * 3)
+    assert same(image.convert("RGB"), expected.convert("RGB"))
+
+
 def test_a_pipe_can_be_opened():
     reader, writer = os.pipe()
     with open(reader, "rb") as source:

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pytest
 from PIL import Image, ImageCms, PngImagePlugin
@@ -58,14 +60,32 @@ def test_a_palette_with_alpha_is_kept():
     assert loaded(saved(image)).convert("RGBA").tobytes() == image.convert("RGBA").tobytes()
 
 
-@pytest.mark.parametrize("goal", [{"quality": 20}, {"v": 300}])
-def test_lossy_coding_keeps_the_transparent_value_to_itself(goal):
-    image = photo("L", (64, 64))
-    image.paste(100, (9, 9, 30, 30))
-    image = image.point(lambda grey: 101 if 90 < grey < 110 and grey != 100 else grey)
-    back = loaded(saved(image, transparency=100, **goal))
-    assert (back.info["transparency"], back.info["lossless"]) == (100, False)
-    assert np.array_equal(np.asarray(back) == 100, np.asarray(image) == 100)
+@pytest.mark.parametrize(
+    "goal", [{"quality": 20}, {"quality": 60, "coding": "deflate"}, {"v": 300}]
+)
+@pytest.mark.parametrize(("mode", "key"), [("L", 100), ("RGB", (255, 0, 255)), ("I;16", 30_000)])
+def test_lossy_coding_keeps_the_transparent_value_to_itself(mode, key, goal):
+    pixels = np.array(photo("RGB" if mode == "RGB" else "L", (64, 64)))
+    pixels = pixels * np.uint16(257) if mode == "I;16" else pixels
+    pixels[9:30, 9:30], pixels[30:40, 9:30] = key, np.bitwise_xor(key, 1)
+    back = loaded(saved(Image.fromarray(pixels), transparency=key, **goal))
+    before, after = (np.atleast_3d(np.asarray(each) == key).all(axis=2) for each in (pixels, back))
+    assert (back.info["transparency"], back.info["lossless"]) == (key, False)
+    assert np.array_equal(before, after)
+
+
+@pytest.mark.parametrize("source", [picture, lambda: loaded(saved(picture(), "PNG"))])
+def test_a_comment_that_was_set_as_a_string_is_kept(source):
+    image = source()
+    image.info.update(comment="hello", xmp="<x/>")
+    assert loaded(saved(image)).info == {"comment": b"hello", "xmp": b"<x/>", "lossless": True}
+
+
+def test_a_clone_has_its_own_text():
+    twin = copy.deepcopy(loaded(saved(picture(), text={"Title": "Map"})))
+    twin.text["more"] = "x"
+    assert loaded(saved(twin)).text == {"Title": "Map", "more": "x"}
+    assert copy.deepcopy(loaded(saved(picture()))).text == {}
 
 
 @pytest.mark.parametrize(
@@ -73,6 +93,11 @@ def test_lossy_coding_keeps_the_transparent_value_to_itself(goal):
     [
         ({"icc_profile": 5}, TypeError, "icc_profile must be bytes, not 5"),
         ({"loop": -1}, ValueError, "loop -1 cannot be stored"),
+        ({"transparency": (300, 0, 0)}, ValueError, r"transparency=\(300, 0, 0\) cannot"),
+        ({"transparency": 0}, ValueError, "transparency=0 cannot be stored in mode RGB"),
+        ({"dpi": (-1, 2)}, ValueError, r"dpi=\(-1, 2\) cannot"),
+        ({"chromaticity": (1, 2)}, ValueError, r"chromaticity=\(1, 2\) cannot"),
+        ({"text": {"a": b"b"}}, TypeError, "text must be strings, not b'b'"),
         ({"duration": -5}, ValueError, "not -5"),
     ],
 )

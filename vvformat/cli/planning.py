@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from vvformat.cli.jobs import ConversionError, Job, Result, Settings, reason_for
-from vvformat.file.chunks import H266_HINT, START_CODES, looks_like_h266
+from vvformat.file.h266 import H266_HINT, is_video, prefix_of
 from vvformat.file.layout import SIGNATURE
 
 EXISTS = "the output exists; --force replaces it"
@@ -90,10 +90,9 @@ def _check_replaceable(
         raise ConversionError(f"{target} is in the way, and is not a file")
     if target.samefile(job.source) or (settings.force and _identity(target) in inputs):
         raise ConversionError(f"the output {target} is an input, and inputs are never changed")
-    prefix = _prefix(target)
-    if _is_video(target, prefix):
+    if is_video(target):
         raise ConversionError(f"{target} is never replaced: {H266_HINT}")
-    if job.format == "VVC" and not SIGNATURE.startswith(prefix[: len(SIGNATURE)]):
+    if job.format == "VVC" and not SIGNATURE.startswith(prefix_of(target)[: len(SIGNATURE)]):
         raise ConversionError(f"{target} is never replaced: it is not a vvformat image")
 
 
@@ -141,10 +140,9 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
 def _job(source: Path, relative: Path, settings: Settings) -> Job:
     if not stat.S_ISREG(source.stat().st_mode):
         raise ConversionError("this is not a file; give - to read from a pipe")
-    prefix = _prefix(source)
-    if _is_video(source, prefix):
+    if is_video(source):
         raise ConversionError(H266_HINT)
-    from_vvc = prefix.startswith(SIGNATURE)
+    from_vvc = prefix_of(source).startswith(SIGNATURE)
     named = settings.output.suffix[1:] if settings.output else None
     extension = settings.to or named or ("png" if from_vvc else "vvc")
     if not from_vvc:
@@ -161,17 +159,6 @@ def _check_other_input(source: Path, settings: Settings, extension: str) -> None
         raise ConversionError("this is not a vvformat image, which --crop and --reduce need")
     if source.suffix.lower() == ".vvc" and not (settings.output or settings.out_dir):
         raise ConversionError("this is not a vvformat image, despite its name")
-
-
-def _is_video(path: Path, prefix: bytes) -> bool:
-    """Under the name .vvc a start code is enough; elsewhere it could as well open an icon."""
-    start_code = prefix.startswith(START_CODES)
-    return looks_like_h266(prefix) or (start_code and path.suffix.lower() == ".vvc")
-
-
-def _prefix(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(16)
 
 
 def _identity(path: Path) -> tuple[int, int]:

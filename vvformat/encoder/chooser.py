@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vvformat.tree.compiled import Grid, zeros
+from vvformat.tree.modes import Array
 
 try:
     import cython
@@ -21,6 +22,7 @@ U32 = 0xFFFFFFFF
 FORBIDDEN = 1 << 60
 
 LEAF_HEIGHT, MOST_HEIGHT = 2, 6
+KIN_HEIGHTS = range(LEAF_HEIGHT, MOST_HEIGHT + 1)
 MEMORY_BITS = 18
 
 CODE_FIELDS, OPACITY, RARITY = 8, 4, 5
@@ -37,6 +39,12 @@ MOST_PIXEL_BITS = 256
 
 LOGARITHMS = np.rint(16 * np.log2(1 + np.arange(4096) / 16)).astype(np.int32)
 """log2(1 + x) in sixteenths, for x in sixteenths."""
+
+
+def code_table(samples: Array, opacities: Array, rarities: Array) -> memoryview:
+    table = np.zeros((len(samples), CODE_FIELDS), np.int32)
+    table[:, :OPACITY], table[:, OPACITY], table[:, RARITY] = samples, opacities, rarities
+    return table.reshape(-1).data
 
 
 def mix(a: int, b: int) -> int:

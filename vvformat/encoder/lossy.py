@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vvformat.encoder.chooser import Chooser
+from vvformat.encoder.chooser import KIN_HEIGHTS, Chooser, code_table
 from vvformat.encoder.codebook import Census, Codebook, find_codebook
 from vvformat.encoder.options import Progress
 from vvformat.encoder.space import Space
@@ -22,7 +22,6 @@ SAMPLE_PEAK = 65535
 """The chooser's samples are 16 bits wide, whatever the mode."""
 MOST_PRICE = 1 << 44
 """Its sums of costs then fit 64 bits."""
-KIN_HEIGHTS = range(2, 7)
 
 BITS_OF_A_TYPE = (24, 16, 18, 30, 36)
 """Roughly what one more type of side 1, 2, 4, 8 and 16 costs when every type is listed."""
@@ -86,15 +85,12 @@ class ByChoosing:
     def _paint(self, codebook: Codebook, price: float, progress: Progress) -> Numbers:
         """(frames, height, width) codes."""
         exact, (width, height) = self._exact, self._exact.size
-        codes = np.zeros((len(codebook.values), 8), np.int32)
-        codes[:, :4] = self._scaled(self._space.points(codebook.values))
-        codes[:, 4], codes[:, 5] = self._space.opacities(codebook.values), codebook.rarity
+        code_samples = self._scaled(self._space.points(codebook.values))
+        codes = code_table(code_samples, self._space.opacities(codebook.values), codebook.rarity)
         canvas = np.zeros((len(exact.roots), height, width), np.uint32)
         scaled = self._space.squared_error(price) * (SAMPLE_PEAK / self._space.peak) ** 2
         weighted = PLAIN_WEIGHT * max(1, round(min(scaled, MOST_PRICE)))
-        chooser = Chooser(
-            exact.size, canvas.ravel().data, codes.ravel().data, codebook.near.data, weighted
-        )
+        chooser = Chooser(exact.size, canvas.ravel().data, codes, codebook.near.data, weighted)
         chooser.on_pause = lambda painted: progress(painted / exact.area)
         coded = canonical(replace(exact, values=codebook.own))
         first = zeros(sum(coded.counts))

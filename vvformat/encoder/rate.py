@@ -92,20 +92,25 @@ class RateControl:
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
         pairs = [(a.skeleton, b.skeleton) for a, b in zip(first, second, strict=True)]
-        if not self._scale.rewards_prediction:
+        if not self._scale.rewards_prediction:  # or all that lies outside would go in one step
             pairs = [(a, trimmed(b)) for a, b in pairs]
         return self._pictures([spliced(a, b, share) for a, b in pairs])
 
     def _pictures(self, skeletons: list[Skeleton]) -> Pictures:
         """One that came out unchanged is the exact one, and says so."""
+        pairs = zip(skeletons, self._exact, strict=True)
         return [
             exact
-            if skeleton.counts == exact.skeleton.counts and same_types(skeleton, exact.skeleton)
-            else replace(exact, skeleton=skeleton, lossless=False)
-            for skeleton, exact in zip(skeletons, self._exact, strict=True)
+            if _same_pixels(new, exact.skeleton)
+            else replace(exact, skeleton=new, lossless=False)
+            for new, exact in pairs
         ]
 
     def _unless_exact_is_smaller(self, lossy: Pictures) -> Pictures:
         return (
             lossy if list(lossy) == list(self._exact) else self._scale.smaller(lossy, self._exact)
         )
+
+
+def _same_pixels(a: Skeleton, b: Skeleton) -> bool:
+    return len(a.values) >= len(b.values) and same_types(trimmed(a), trimmed(b))

@@ -18,9 +18,9 @@ class Space:
     def __init__(self, picture: Picture) -> None:
         self.mode, self._key = picture.mode, picture.metadata.transparent_value
         self._values = picture.skeleton.values
-        self._palette = picture.metadata.palette_colours()
-        if self.mode.name == "P" and self._palette[self._values, 3].min() == 255:
-            self._palette = self._palette[:, :3]
+        if self.mode.name == "P":
+            colours = picture.metadata.palette_colours()
+            self._palette = colours[:, :3] if colours[self._values, 3].min() == 255 else colours
         points = self.points(self._values)
         if not np.isfinite(points).all():
             raise ValueError("an image with NaN or infinite values can only be stored lossless")

@@ -40,7 +40,7 @@ def spliced(first: Skeleton, second: Skeleton, share: float) -> Skeleton:
 
 
 def trimmed(skeleton: Skeleton) -> Skeleton:
-    """The same pixels, without what edge blocks hold outside the image: it would go in a lump."""
+    """The same pixels, without whatever edge blocks hold outside the image."""
     frames = map(skeleton.frame, range(len(skeleton.roots)))
     numbers = (value_numbers(frame, (0, 0, *skeleton.size)) for frame in frames)
     return share_numbers(skeleton.size, numbers, skeleton.values)

@@ -83,8 +83,8 @@ def _pieces_of(exact: Skeleton, space: Space, level: int) -> Pieces:
         side = exact.side(below)
         values = blit(values, children)[:, : -(-height // side), : -(-width // side)]
 
-    small = space.mode.dtype.itemsize > 1 or exact.area < SINGLE_PRECISION_AREA
-    dtype = np.float64 if small else np.float32
+    needs_double = space.mode.dtype.itemsize > 1 or exact.area < SINGLE_PRECISION_AREA
+    dtype = np.float64 if needs_double else np.float32
     coverage = np.zeros(values.shape, dtype)
     for (columns, rows), uses in next(islice(exact.usage(), level, None)).items():
         coverage[:, :rows, :columns] += uses[:, None, None]

@@ -1,17 +1,16 @@
 """The signature, and the checksummed chunks that make up the rest (SPEC.md, section 2)."""
 
 import io
+import sys
 import zlib
 from dataclasses import dataclass
 from typing import IO
 
 import construct
 
+from vvformat.file.h266 import H266_HINT, START_CODES
 from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, SIGNATURE
 from vvformat.tree.limits import VVCError
-
-START_CODES = (b"\0\0\1", b"\0\0\0\1")
-H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
 
 
 class TruncatedError(VVCError):
@@ -38,15 +37,6 @@ class ChunkHead:
 def build_chunk(tag: str, payload: bytes) -> bytes:
     covered = CHUNK_HEAD.build({"tag": ord(tag), "length": len(payload)}) + payload
     return covered + CHECKSUM.build(zlib.crc32(covered))
-
-
-def looks_like_h266(prefix: bytes) -> bool:
-    """Whether a file begins with a start code and a NAL unit that can open an H.266 stream."""
-    unit = prefix.lstrip(b"\0")
-    if len(prefix) - len(unit) not in (2, 3) or len(unit) < 3 or unit[0] != 1:
-        return False
-    layer, kind, temporal_id_plus_1 = unit[1], unit[2] >> 3, unit[2] & 7
-    return layer < 56 and 12 <= kind <= 23 and temporal_id_plus_1 == 1
 
 
 class ChunkReader:
@@ -104,7 +94,7 @@ def inflate(data: bytes, most: int, what: str) -> bytes:
     """Inflate a zlib stream, stopping at `most + 1` bytes so that the caller sees an excess."""
     inflater = zlib.decompressobj()
     try:
-        inflated = inflater.decompress(data, most + 1)
+        inflated = inflater.decompress(data, min(most + 1, sys.maxsize))
     except zlib.error as error:
         raise VVCError(f"damaged: {what} does not inflate") from error
     if len(inflated) <= most and (not inflater.eof or inflater.unused_data):

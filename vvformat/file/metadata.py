@@ -68,8 +68,7 @@ def build_metadata(metadata: Metadata, header: Header) -> Iterator[tuple[str, by
             continue
         try:
             payload = field.layout.build(field.encode(value), frames=header.frames)
-            if parse_field(tag, payload, header) != value and field.name == "text":
-                raise VVCError("text may not hold NUL")
+            parse_field(tag, payload, header)
         except (c.ConstructError, VVCError, UnicodeError) as error:
             raise ValueError(f"{field.name} {value!r:.60} cannot be stored") from error
         yield tag, zlib.compress(payload, 9) if field.deflated else payload

@@ -63,12 +63,6 @@ class Part:
         lossless = header.lossless and not self.body.cut
         return Picture(skeleton, header.mode, self.front.metadata, lossless)
 
-    def verify(self) -> None:
-        """Raise unless the part is whole and decodes."""
-        if self.body.cut:
-            raise TruncatedError(f"truncated: the file ends inside chunk {BODY_TAG!a}")
-        self.decode()
-
 
 def read_front(stream: IO[bytes], limits: Limits) -> Front:
     return _FileReader(stream, limits).read_front()

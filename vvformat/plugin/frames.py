@@ -1,11 +1,13 @@
 """Pillow's images and animations as exact pictures."""
 
 import math
+import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 from PIL import Image, ImageSequence
 
 from vvformat.plugin.info import to_metadata
@@ -39,7 +41,8 @@ def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
     image.load()  # metadata may follow the pixels, and loading may change the mode
     mode, info = stored_mode(image), true_info(image)
     metadata = to_metadata(image, mode, info, options)
-    return Frame(to_array(image), mode, metadata, info.get("duration"))
+    duration = None if "duration" in options else info.get("duration")  # see `with_durations`
+    return Frame(to_array(image), mode, metadata, duration)
 
 
 def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:
@@ -63,7 +66,7 @@ def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
     """Apply the save option `duration`: None, one number, or a sequence with one for each frame."""
-    listed = isinstance(duration, list | tuple)
+    listed = np.ndim(duration) > 0
     for number, frame in enumerate(frames):
         if listed and number >= len(duration):
             raise ValueError(f"duration has {len(duration)} numbers, but there are more frames")
@@ -99,6 +102,7 @@ def _likeness(frame: Frame) -> tuple[Size, Mode, Metadata]:
 
 
 def _microseconds(milliseconds: float | None) -> int:
-    if not 0 <= (milliseconds or 0) < math.inf:
+    given = milliseconds or 0
+    if not isinstance(given, numbers.Real) or not 0 <= float(given) < math.inf:
         raise ValueError(f"duration must be a number of milliseconds, not {milliseconds!r}")
-    return round(1000 * (milliseconds or 0))
+    return round(1000 * float(given))

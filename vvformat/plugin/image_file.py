@@ -6,7 +6,8 @@ from typing import Any
 
 from PIL import Image, ImageFile, ImagePalette
 
-from vvformat.file.chunks import H266_HINT, looks_like_h266
+from vvformat.file.chunks import TruncatedError
+from vvformat.file.h266 import H266_HINT, looks_like_h266
 from vvformat.file.layout import SIGNATURE
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.plugin.info import to_info
@@ -30,11 +31,13 @@ class VVCImageFile(ImageFile.ImageFile):
     limits = Limits()
     """Assign to this to adjust the limits. For pixels, `Image.MAX_IMAGE_PIXELS` holds instead."""
 
+    text: dict[str, str]
+
     # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
-    text: dict[str, str] = {}  # noqa: RUF012
     _front: Front | None = None
     _parts: list[Part] | None = None
     _decoded: tuple[int, Tree] | None = None
+    _truncated = False
     _frame = 0
     _reduce = 0
     """The factor that `draft` chose, or 0 before its first call."""
@@ -52,7 +55,10 @@ class VVCImageFile(ImageFile.ImageFile):
     def n_frames(self) -> int:
         if self._front is None:
             return 1
-        return self._starts()[-1] if self._front.header.more_parts else self._front.header.frames
+        if not self._front.header.more_parts:
+            return self._front.header.frames
+        self._read()
+        return self._starts[-1]
 
     @property
     def is_animated(self) -> bool:
@@ -92,7 +98,8 @@ class VVCImageFile(ImageFile.ImageFile):
             pixels = tree.render(reduce=self._reduce or 1, frame=within)
             image = to_image(pixels, tree._picture.mode, tree._picture.metadata)
             image.load()
-            self.im, self.palette, self.readonly, self._pending = image.im, image.palette, 0, False
+            self.im, self.readonly, self._pending = image.im, 0, False
+            self.palette = self.palette or image.palette  # `putpalette` may have come first
             self.info["lossless"] = tree.lossless
             if not self.is_animated:
                 self._parts = self._decoded = None
@@ -103,11 +110,19 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def verify(self) -> None:
         """Check every checksum and decode every tree, but draw nothing."""
-        if self._front is not None and (self._pending or self.is_animated):
-            parts = self._read()
-            with naming(self.filename):
-                for part in parts:
-                    part.verify()
+        parts = self._read() if self._pending or self.is_animated else []
+        with naming(getattr(self, "filename", None)):
+            if self._truncated:
+                raise TruncatedError("truncated: the file ends before its last part does")
+            for part in parts:
+                part.decode()
+
+    def __getstate__(self) -> list[Any]:
+        return [super().__getstate__(), self.text]
+
+    def __setstate__(self, state: list[Any]) -> None:
+        super().__setstate__(state[0])
+        self.text = state[1]
 
     def _describe(self, front: Front, frame: int) -> None:
         header = front.header
@@ -127,20 +142,20 @@ class VVCImageFile(ImageFile.ImageFile):
             with naming(self.filename):
                 allowed = ImageFile.LOAD_TRUNCATED_IMAGES
                 self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed)
+            last = self._parts[-1]
+            self._truncated = last.body.cut or last.front.header.more_parts
+            # The number of each part's first frame, and then the number of frames.
+            self._starts = [0, *accumulate(part.front.header.frames for part in self._parts)]
             if self._exclusive_fp:
                 self.fp.close()
             self.fp = None
         return self._parts
 
-    def _starts(self) -> list[int]:
-        """The number of each part's first frame, and then the number of frames."""
-        return [0, *accumulate(part.front.header.frames for part in self._read())]
-
     def _locate(self, frame: int) -> tuple[int, int]:
         """The part that holds a frame, and the frame's number within it."""
-        starts = self._starts()
-        part = bisect_right(starts, frame) - 1
-        return part, frame - starts[part]
+        self._read()
+        part = bisect_right(self._starts, frame) - 1
+        return part, frame - self._starts[part]
 
     def _tree(self, part: int) -> Tree:
         if self._decoded is None or self._decoded[0] != part:

@@ -44,15 +44,16 @@ def to_metadata(
     image: Image.Image, mode: Mode, info: dict[str, Any], options: Mapping[str, Any]
 ) -> Metadata:
     """The metadata of a frame, without its duration. Save options override its `info`."""
-    info = info | {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
+    given = {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
+    own, info = info, info | given
     text = _text_of(options["pnginfo"]) if "pnginfo" in options else dict(info["text"] or {})
     if xmp := text.pop(XMP_TEXT_KEY, None):
         info.setdefault("xmp", xmp)
 
-    exif = info.get("exif")
+    exif, chromaticity = info.get("exif"), tuple(info.get("chromaticity") or ())
     exif = _bytes("exif", exif.tobytes() if isinstance(exif, Image.Exif) and exif else exif)
     alphas, transparent_value = _transparency(info.get("transparency"), mode)
-    return Metadata(
+    metadata = Metadata(
         palette=_palette(image) if mode.name == "P" else None,
         palette_alphas=alphas,
         transparent_value=transparent_value,
@@ -60,16 +61,22 @@ def to_metadata(
         exif=exif and exif.removeprefix(EXIF_PREFIX),
         xmp=_bytes("xmp", info.get("xmp")),
         comment=_bytes("comment", info.get("comment")),
-        text=tuple((key, str(value).replace("\0", "")) for key, value in text.items()) or None,
+        text=tuple((_string(key), _string(value)) for key, value in text.items()) or None,
         dpi=_dpi(info.get("dpi")),
         gamma=info.get("gamma"),
-        chromaticity=tuple(info["chromaticity"])
-        if len(info.get("chromaticity") or ()) == 8
-        else None,
+        chromaticity=chromaticity if len(chromaticity) == 8 else None,
         srgb=info.get("srgb"),
         cicp=_bytes("cicp", info.get("cicp")),
         loop=info.get("loop"),
     )
+    # Nonsense that came with a file is dropped, but a caller's own is an error.
+    for key in ("dpi", "chromaticity", "transparency"):
+        value = given.get(key)
+        if value is not None and value is not own.get(key):
+            kept = to_info(metadata, mode, 0).get(key)
+            if kept is None or (isinstance(kept, tuple) and np.any(np.not_equal(kept, value))):
+                raise ValueError(f"{key}={value!r:.60} cannot be stored in mode {mode.name}")
+    return metadata
 
 
 def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
@@ -81,10 +88,10 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
     if metadata.durations is not None:
         milliseconds, rest = divmod(metadata.durations[frame], 1000)
         info["duration"] = milliseconds + rest / 1000 if rest else milliseconds
-    if metadata.palette_alphas is not None:
+    if metadata.palette_alphas is not None and metadata.transparent_value is not None:
         info["transparency"] = metadata.palette_colours()[:, 3].tobytes()
-        if metadata.transparent_value is None:
-            info["transparency"] = metadata.palette_alphas
+    elif metadata.palette_alphas is not None:
+        info["transparency"] = metadata.palette_alphas
     elif metadata.transparent_value is not None:
         key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
         info["transparency"] = (
@@ -118,6 +125,12 @@ def _bytes(name: str, value: object) -> bytes | None:
     return bytes(value)
 
 
+def _string(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"text must be strings, not {value!r:.60}")
+    return value.replace("\0", "")
+
+
 def _palette(image: Image.Image) -> Palette:
     raw_mode = "RGBA" if image.palette is not None and image.palette.mode == "RGBA" else "RGB"
     return Palette(len(raw_mode), bytes(image.getpalette(raw_mode) or ()))
@@ -141,7 +154,7 @@ def _dpi(given: Any) -> tuple[float, ...] | None:
     if given is None:
         return None
     dpi = tuple(map(float, given if np.ndim(given) else (given, given)))
-    return dpi if all(0 < number < math.inf for number in dpi) else None
+    return dpi if len(dpi) == 2 and all(0 < number < math.inf for number in dpi) else None
 
 
 def _text_of(pnginfo: Any) -> dict[str, str]:

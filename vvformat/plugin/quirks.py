@@ -7,6 +7,9 @@ from PIL import ExifTags, Image
 XMP_TEXT_KEY = "XML:com.adobe.xmp"
 JPEG_XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
 
+MAY_BE_STRINGS = ("comment", "xmp")
+"""Keys of `info` that are bytes as a rule, but that people set to strings."""
+
 Tag = ExifTags.Base
 DESCRIPTIVE_TIFF_TAGS = (
     Tag.DocumentName,
@@ -29,7 +32,11 @@ def true_info(image: Image.Image) -> dict[str, Any]:
     text = _text(image)
     # Pillow puts a PNG's text into `info` too, where a key such as "dpi" would mislead.
     info = {key: value for key, value in image.info.items() if isinstance(key, str)}
-    info = {key: value for key, value in info.items() if not isinstance(value, str)}
+    info = {
+        key: value
+        for key, value in info.items()
+        if not isinstance(value, str) or (key in MAY_BE_STRINGS and text.get(key) != value)
+    }
     if image.format == "TIFF":
         _correct_tiff(image, info)
     elif image.format in ("JPEG", "MPO"):
@@ -55,7 +62,7 @@ def descriptive_tags(tags: Image.Exif) -> Image.Exif:
 def _text(image: Image.Image) -> dict[str, str]:
     if image.format is None:  # a copy has lost `text`, but `info` still has the strings
         strings = {str(key): value for key, value in image.info.items() if isinstance(value, str)}
-        return {key: value for key, value in strings.items() if key != "compression"}
+        return {key: strings[key] for key in strings if key not in ("compression", *MAY_BE_STRINGS)}
     if image.format == "PNG" and image.tell() > 0:  # asking would decode every frame again
         return {}
     return dict(getattr(image, "text", {}))

@@ -39,7 +39,7 @@ def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image
     pixels = Tree(replace(picture, skeleton=block)).render((0, 0, *inside), reduce)
     if picture.mode.dtype.itemsize > 1:  # spread the range that is in use over the greys
         values = np.nan_to_num(picture.mode.unpack(whole.values).astype(float), posinf=0, neginf=0)
-        greys = (np.nan_to_num(pixels) - values.min()) * (255 / (np.ptp(values) or 1))
+        greys = (np.nan_to_num(pixels).astype(float) - values.min()) * (255 / (np.ptp(values) or 1))
         image = Image.fromarray(greys.clip(0, 255).astype(np.uint8))
     else:
         image = to_image(pixels, picture.mode, picture.metadata)

@@ -18,7 +18,7 @@ class Limits:
     """Pixels in one rendering. The default is the size at which Pillow refuses an image."""
 
     total_pixels: int = 1 << 30
-    """Pixels in all frames together, where all are drawn at once: 500 frames of full HD."""
+    """Pixels in all frames, for `vvconvert`, which draws all at once: 500 frames of full HD."""
 
     frames: int = 65_536
     """Frames in a file: 18 minutes at 60 frames a second."""
@@ -43,7 +43,7 @@ class Limits:
             unit = UNITS.get(name, name)
             raise VVCError(
                 f"{needed:,} {unit} are over the limit of {limit:,}; "
-                f"if you trust the file, raise the limit called {name!r}"
+                f"to allow that, raise the limit called {name!r}"
             )
 
 

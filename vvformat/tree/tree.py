@@ -31,6 +31,8 @@ class Tree:
     def __init__(
         self, picture: Picture, coding: str | None = None, limits: Limits | None = None
     ) -> None:
+        if not isinstance(picture, Picture):
+            raise TypeError(f"get a Tree from vvformat.encode, not from Tree({picture!r:.60})")
         self._picture, self._coding, self._limits = picture, coding, limits or Limits()
 
     @classmethod
@@ -64,6 +66,11 @@ class Tree:
         return self._picture.mode.name
 
     @property
+    def palette(self) -> Array | None:
+        """In mode P the (256, 4) RGBA colours, so that `palette[render()]` is the picture."""
+        return self._picture.metadata.palette_colours() if self.mode == "P" else None
+
+    @property
     def counts(self) -> tuple[int, ...]:
         """The number of types on each level, from the root to single pixels."""
         return self._picture.skeleton.counts
@@ -88,18 +95,21 @@ class Tree:
         frame: int = 0,
         *,
         labels: bool = False,
+        limits: Limits | None = None,
     ) -> Array:
         """The pixels inside `box` (left, top, right, bottom), `reduce` times smaller.
 
         `reduce` is a power of two. Each reduced pixel is the mean of its cell, as in
         `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
+        `limits` replaces those that the tree was read with, or the default ones.
         """
         skeleton, mode, region = self._frame(frame), self._picture.mode, self._checked_box(box)
         factor = whole_number("reduce", reduce, least=1)
         if factor & (factor - 1):
             raise ValueError(f"reduce must be a power of two, not {reduce}")
         left, top, right, bottom = region
-        self._limits.check("pixels", -((left - right) // factor) * -((top - bottom) // factor))
+        area = -((left - right) // factor) * -((top - bottom) // factor)
+        (limits or self._limits).check("pixels", area)
         if factor == 1:
             return render(skeleton, mode, region)
         if labels or mode.name in ("1", "P"):

@@ -32,6 +32,7 @@ MOST_RESPELLED_HEIGHT = 5
 
 
 def mix(a: int, b: int) -> int:
+    """The hash of SPEC.md, section 10. Each module has its own, so that C can inline it."""
     return (a * 0x2F0B4C47 + b) & U32
 
 

@@ -1,0 +1,27 @@
+"""Raw H.266/VVC video has the extension .vvc too. Recognise it, so as to say so and spare it."""
+
+from pathlib import Path
+
+START_CODES = (b"\0\0\1", b"\0\0\0\1")
+H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
+
+
+def looks_like_h266(prefix: bytes) -> bool:
+    """Whether a file begins with a start code and a NAL unit that can open an H.266 stream."""
+    unit = prefix.lstrip(b"\0")
+    if len(prefix) - len(unit) not in (2, 3) or len(unit) < 3 or unit[0] != 1:
+        return False
+    layer, kind, temporal_id_plus_1 = unit[1], unit[2] >> 3, unit[2] & 7
+    return layer < 56 and 12 <= kind <= 23 and temporal_id_plus_1 == 1
+
+
+def is_video(path: Path) -> bool:
+    """Under the name .vvc a start code is enough; elsewhere it could as well open an icon."""
+    prefix = prefix_of(path)
+    start_code = prefix.startswith(START_CODES)
+    return looks_like_h266(prefix) or (start_code and path.suffix.lower() == ".vvc")
+
+
+def prefix_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(16)
