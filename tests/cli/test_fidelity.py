@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image, ImageCms, ImageOps, ImageSequence, PngImagePlugin
 
 from tests.support import loaded, photo, picture, same, saved
@@ -112,6 +113,42 @@ def test_depth_that_pillow_drops_is_reported_and_not_called_exact(run):
     assert "only 8 of the 16 bits" in outcome.err
     assert "not exact" in outcome.out
     assert loaded("a.vvc").info["lossless"] is False
+
+
+@pytest.mark.parametrize(
+    ("page", "note"),
+    [
+        (np.full((4, 5, 3), 999, np.uint16), "only 8 of the 16 bits"),
+        (np.full((4, 5), 4e9, np.uint32), "as negative"),
+        (np.full((4, 5), -90, np.int8), "negative samples"),
+        (np.ones((4, 5, 4), np.uint8), "only 3 of each pixel's samples"),
+    ],
+)
+def test_what_pillow_changes_in_any_page_of_a_tiff_is_reported(run, page, note):
+    colour = {"photometric": "rgb", "extrasamples": [0] * (page.shape[-1] - 3)}
+    with tifffile.TiffWriter("a.tif") as tiff:
+        tiff.write(np.zeros((5, 5), np.uint8), extratags=[(33550, "d", 3, (1, 1, 0))])
+        tiff.write(page, **colour if page.ndim == 3 else {})
+    (row,) = run("vvconvert a.tif --json").rows
+    assert (row["exact"], row["notes"][0]) == (False, "the GeoTIFF tags are left out")
+    assert note in row["notes"][1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "to"), [("", "png"), ("", "tif"), ("", "bmp"), ("--strip", "png")]
+)
+def test_damaged_exif_does_not_trap_the_pixels(there_and_back, flags, to):
+    picture().save("a.jpg", exif=b"Exif\0\0garbagegarbage")
+    _, back, notes = there_and_back("a.jpg", to, flags)
+    assert same(loaded(back), loaded("a.jpg"))
+    assert notes == "the EXIF is damaged, and is left out"
+
+
+def test_stripping_a_profile_that_matters_is_reported(there_and_back, run):
+    picture("CMYK").save("a.tif", icc_profile=cmyk_profile())
+    picture().save("b.png", icc_profile=SRGB)
+    assert "colours may shift" in there_and_back("a.tif", "tif", "--strip")[2]
+    assert run("vvconvert b.png --strip").err == ""
 
 
 def test_cmyk_keeps_its_profile_and_goes_through_it_to_rgb(there_and_back):

@@ -67,6 +67,8 @@ def test_flags_are_the_librarys_options(run, flags, options):
         ("a.png --v many", "'many' is not whole numbers"),
         ("a.png a.png -o x.vvc", "single input"),
         ("a.png --to nothing", "cannot write the format 'nothing'"),
+        ("a.vvc -o x.png --to jpeg", "does not fit the name x.png"),
+        ("a.png -o - --skip-if-larger", "leave the pipe empty"),
         ("a.png --reduce 3", "power of two"),
         ("a.png --crop 1,2,3", "four numbers"),
         ("a.png --limit speed=1", "give one of pixels"),
@@ -152,6 +154,52 @@ def test_running_again_resumes(run):
     assert "1 converted, 1 skipped" in run("vvconvert -r in").out
 
 
+def test_a_folder_in_place_never_turns_round_and_replaces_its_originals(run):
+    make("in/a.vvc")
+    assert "give --to FORMAT" in run("vvconvert -r in").out
+    assert files() == ["in/a.vvc"]
+    run("vvconvert -r in --out-dir out")
+    run("vvconvert -r out --to vvc")
+    assert files() == ["in/a.vvc", "out/a.png", "out/a.vvc"]
+
+
+def test_a_linked_folder_is_named_and_a_resource_fork_is_passed_over(run):
+    make("in/a.png", "elsewhere/b.png")
+    Path("in/._a.png").write_bytes(b"\0\5\26\7")
+    Path("in/album").symlink_to("../elsewhere")
+    out = run("vvconvert -r in").out
+    assert "in/album: skipped: links to folders are not followed" in out
+    assert "1 converted, 1 skipped;" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("--max-bytes 900 --to webp", 1, "--max-bytes is for writing .vvc"),
+        ("--lossless --to jpeg", 1, "JPEG cannot be written lossless"),
+        ("-q 10", 0, "PNG is written without regard to --quality"),
+        ("-q 100 --to webp", 0, ", exact"),
+        ("--to gif", 0, "GIF holds only 256 colours"),
+        ("--to ico", 0, "ICO holds the image at 64x48"),
+    ],
+)
+def test_going_back_nothing_is_ignored_in_silence(run, arguments, status, message):
+    photo().save("a.vvc", lossless=True)
+    outcome = run(f"vvconvert a.vvc {arguments}", status=status)
+    assert message in outcome.out + outcome.err
+
+
+def test_a_report_that_cannot_be_written_does_not_stop_the_batch(start):
+    make("a.png", "b.png", "c.png")
+    closed = start("-j1", "--out-dir", "closed", *files())
+    closed.stdout.close()
+    assert (closed.wait(), closed.stderr.read(), len(os.listdir("closed"))) == (0, b"", 3)
+    with open("/dev/full", "wb") as log:
+        full = start("-j1", "--out-dir", "full", "a.png", "b.png", "c.png", stdout=log)
+    assert b"cannot write the report: No space" in full.communicate()[1]
+    assert (full.returncode, len(os.listdir("full"))) == (1, 3)
+
+
 def test_wildcards_expand_but_brackets_and_existing_names_do_not(run):
     make("[x]/a.png", "x/b.png", "c?.png", "cd.png")
     assert "nothing*.png: error" in run("vvconvert [x]/*.png c?.png nothing*.png", status=1).err
@@ -220,4 +268,4 @@ def test_labels_are_not_averaged(run):
 def test_a_limit_can_be_changed(run):
     make("a.vvc", "b.png")
     for name in ("a.vvc", "b.png"):
-        assert "limit of 100" in run("vvconvert --limit pixels=100", name, status=1).err
+        assert "give --limit pixels=N" in run("vvconvert --limit pixels=100", name, status=1).err

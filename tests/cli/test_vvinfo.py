@@ -48,3 +48,12 @@ def test_the_sheet_of_types_shows_the_most_used_ones(run):
 def test_types_of_any_mode_can_be_drawn(run, path):
     run("vvinfo --types types.png", path)
     assert len(loaded("types.png").getcolors(1 << 20)) > 20
+
+
+def test_only_an_earlier_drawing_is_replaced(run):
+    for name in ("a.vvc", "a.png"):
+        picture().save(name)
+    assert "a.png exists" in run("vvinfo a.vvc --types a.png", status=2).err
+    for _ in range(2):
+        run("vvinfo a.vvc --types types.png")
+    assert loaded("a.png").size == picture().size

@@ -97,6 +97,7 @@ def test_ctrl_c_is_answered_inside_the_walk(long_file):
                 return os.kill(os.getpid(), signal.SIGINT)
         return None
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         tree_of(long_file)

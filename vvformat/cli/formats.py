@@ -31,15 +31,17 @@ class Abilities:
     animation: bool = False
     pages: bool = False
     """Whether its frames may differ in size and mode."""
+    quality: bool = False
+    exact: bool = True
 
 
 _PNG_KEYS = ("1", "L", "P", "RGB", "I;16")
 ABILITIES = {
     "PNG": Abilities((*_PNG_KEYS, "LA", "RGBA"), _PNG_KEYS, exif=True, animation=True),
     "TIFF": Abilities(tuple(name for name in MODES if name != "YCbCr"), exif=True, pages=True),
-    "JPEG": Abilities(("L", "RGB", "CMYK"), exif=True),
-    "WEBP": Abilities(("RGB", "RGBA"), exif=True, animation=True),
-    "AVIF": Abilities(("RGB", "RGBA"), exif=True, animation=True),
+    "JPEG": Abilities(("L", "RGB", "CMYK"), exif=True, quality=True, exact=False),
+    "WEBP": Abilities(("RGB", "RGBA"), exif=True, animation=True, quality=True),
+    "AVIF": Abilities(("RGB", "RGBA"), exif=True, animation=True, quality=True, exact=False),
     "GIF": Abilities(("L", "P", "RGB", "RGBA"), animation=True),
     "BMP": Abilities(("1", "L", "P", "RGB")),
     "PPM": Abilities(("1", "L", "RGB")),
@@ -70,6 +72,10 @@ def write_frames(frames: Sequence[Frame], format: str, quality: float | None) ->
         options |= {"save_all": True, "append_images": others, **_timing(format, frames)}
     first.save(stream, format, **options)
     return stream.getvalue()
+
+
+def has_too_many_colours(frame: Frame) -> bool:
+    return image_of(frame).getcolors(PALETTE_SIZE) is None
 
 
 def _writes(format: str, mode: str) -> bool:

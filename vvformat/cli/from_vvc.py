@@ -9,9 +9,11 @@ import numpy as np
 from PIL import Image
 
 from vvformat.cli.adapting import adapted, is_transparent
-from vvformat.cli.formats import Abilities, abilities_of, write_frames
+from vvformat.cli.formats import Abilities, abilities_of, has_too_many_colours, write_frames
 from vvformat.cli.jobs import ConversionError, Job, Output, Settings
-from vvformat.cli.sources import drawn_frames, png_cicp, read_pictures, stripped, upright
+from vvformat.cli.losses import png_cicp
+from vvformat.cli.sources import drawn_frames, read_pictures, stripped, upright, with_sound_exif
+from vvformat.encoder.options import Options
 from vvformat.plugin.frames import Frame, frames_of
 from vvformat.tree.metadata import Metadata
 
@@ -21,15 +23,14 @@ SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
 
 
 def from_vvc(job: Job, settings: Settings) -> Output:
+    notes: list[str] = []
+    quality = _quality(settings.options, job.format, notes)
     pictures, can = read_pictures(job.source, settings), abilities_of(job.format)
-    originals = list(drawn_frames(pictures, settings))
+    originals = list(map(with_sound_exif, drawn_frames(pictures, settings)))
     if settings.strip:
         originals = list(map(stripped, originals))
-    notes: list[str] = []
     frames = _fitted(originals, job.format, can, notes)
-    data = write_frames(
-        frames if can.exif else list(map(upright, frames)), job.format, settings.options.quality
-    )
+    data = write_frames(frames if can.exif else list(map(upright, frames)), job.format, quality)
     if job.format not in Image.OPEN:
         return Output(data, False, None, (*notes, f"Pillow cannot read {job.format} to check it"))
 
@@ -42,9 +43,26 @@ def from_vvc(job: Job, settings: Settings) -> Output:
         notes.append(f"{job.format} keeps {len(back)} of the {len(frames)} frames")
     elif len(back) > 1 and not all(map(_same_duration, frames, back)):
         notes.append(f"{job.format} does not keep the durations as they are")
+    if job.format == "GIF" and any(map(has_too_many_colours, frames)):
+        notes.append("GIF holds only 256 colours in a frame")
+    if (size := upright(back[0]).size) != upright(frames[0]).size:
+        notes.append(f"{job.format} holds the image at {size[0]}x{size[1]}")
     exact = len(back) == len(originals) and _psnr(originals, back) == math.inf
     psnr = _psnr(frames, back) if len(back) == len(frames) else None
     return Output(data, exact, None if psnr == math.inf else psnr, tuple(dict.fromkeys(notes)))
+
+
+def _quality(options: Options, format: str, notes: list[str]) -> float | None:
+    """Of the goals, another format can be given only a quality. None may be ignored in silence."""
+    can = abilities_of(format)
+    if unmet := [goal for goal in options.goals if goal not in ("lossless", "quality")]:
+        flag = unmet[0].replace("_", "-")
+        raise ConversionError(f"--{flag} is for writing .vvc, and not {format}")
+    if options.lossless and not can.exact:
+        raise ConversionError(f"{format} cannot be written lossless")
+    if options.quality is not None and not can.quality:
+        notes.append(f"{format} is written without regard to --quality")
+    return None if options.quality == 100 and can.exact else options.quality
 
 
 def _fitted(frames: list[Frame], format: str, can: Abilities, notes: list[str]) -> list[Frame]:
@@ -55,6 +73,8 @@ def _fitted(frames: list[Frame], format: str, can: Abilities, notes: list[str]) 
         if len({frame.size for frame in frames}) > 1:
             raise ConversionError(f"{format} cannot hold pages of different sizes; try --to tiff")
         if len({_look(frame) for frame in frames}) > 1:
+            if len({frame.mode for frame in frames}) > 1:
+                notes.append(f"{format} needs all frames in one mode; --to tiff would keep them")
             frames = _in_one_mode(frames, notes)
     return [adapted(frame, can.modes, can.keys, notes) for frame in frames]
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from PIL import Image
+
 from vvformat.encoder.options import Options
-from vvformat.tree.limits import Limits
+from vvformat.tree.limits import LimitError, Limits
 from vvformat.tree.skeleton import Box
 
 Status = Literal["converted", "skipped", "failed", "planned"]
@@ -77,6 +79,11 @@ def reason_for(error: BaseException) -> str:
     """The cause in words, without the file name that an OSError carries."""
     if isinstance(error, MemoryError):
         return "there is not enough memory"
+    if isinstance(error, Image.DecompressionBombError):
+        return "it has more pixels than the limit; to allow that, give --limit pixels=N"
+    if isinstance(error, LimitError):
+        fewer = ", or use --crop or --reduce" if "pixels" in error.limit else ""
+        return f"{error.excess}; to allow that, give --limit {error.limit}=N{fewer}"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
     expected = isinstance(error, ConversionError | OSError | ValueError | SyntaxError)

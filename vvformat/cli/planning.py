@@ -16,6 +16,9 @@ from vvformat.file.layout import SIGNATURE
 
 EXISTS = "the output exists; --force replaces it"
 
+RESOURCE_FORK = "._"
+"""What macOS leaves beside a file, under its extension."""
+
 NOT_IMAGES = ("BUFR", "GRIB", "HDF5", "MPEG", "WMF", "EPS")
 """Formats that Pillow names but cannot read by itself, so folders are not searched for them."""
 
@@ -117,22 +120,29 @@ def _find(arguments: Iterable[str], settings: Settings) -> Iterator[tuple[Path, 
 
 
 def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Result]:
-    """The other images in a folder tree; or its .vvc files, with --to or if there are no others."""
+    """The images in a folder tree that go to .vvc, or else its .vvc files."""
     formats = Image.registered_extensions()
     out_dir = settings.out_dir and settings.out_dir.resolve()
     ours, others = list[str](), list[str]()
     errors = list[OSError]()
     for parent, folders, names in os.walk(folder, onerror=errors.append):
         folders[:] = sorted(name for name in folders if Path(parent, name).resolve() != out_dir)
-        for name in sorted(names):
+        for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
+            yield Result(str(link), None, "skipped", "links to folders are not followed")
+        for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
             kind = formats.get(os.path.splitext(name)[1].lower())
             if (kind in Image.OPEN and kind not in NOT_IMAGES) or kind == "MPO":
                 (ours if kind == "VVC" else others).append(os.path.join(parent, name))
     for error in errors:
         yield Result(str(error.filename), None, "failed", reason_for(error))
-    chosen = ours if settings.to or not others else others
+
+    chosen = ours if settings.to and format_of(settings.to) != "VVC" else others
+    # In place, a guess to go back would turn round on the next run, and replace the originals.
+    if not chosen and settings.out_dir:
+        chosen = ours
     if not chosen and not errors:
-        yield Result(str(folder), None, "skipped", "there is nothing to convert in this folder")
+        reason = "give --to FORMAT for its .vvc files" if ours else "it has nothing to convert"
+        yield Result(str(folder), None, "skipped", reason)
     for name in chosen:
         yield Path(name), Path(name).relative_to(folder)
 
@@ -154,7 +164,9 @@ def _job(source: Path, relative: Path, settings: Settings) -> Job:
 
 def _check_other_input(source: Path, settings: Settings, extension: str) -> None:
     if format_of(extension) != "VVC":
-        raise ConversionError(f"this is not a vvformat image, so it cannot become {extension}")
+        raise ConversionError(
+            f"this is not a vvformat image, and only those can become {extension}"
+        )
     if settings.crop or settings.reduce > 1:
         raise ConversionError("this is not a vvformat image, which --crop and --reduce need")
     if source.suffix.lower() == ".vvc" and not (settings.output or settings.out_dir):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import sys
 import time
 from collections import Counter
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from vvformat.cli.jobs import Result
+from vvformat.cli.jobs import Result, reason_for
 from vvformat.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ PROGRESS_LINE_SECONDS = 5.0
 class Report:
     def __init__(self, *, as_json: bool, quiet: bool, stdout_is_taken: bool) -> None:
         self.statuses: Counter[str] = Counter()
+        self.is_lost = False
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
         self._bytes_in = self._bytes_out = 0
         self._bar: Progress | None = None
@@ -92,8 +94,16 @@ class Report:
         error = error or self._stdout_is_taken
         if self._bar and (error or sys.stdout.isatty()):  # above the bar, and never as markup
             self._bar.console.out(printable(line), highlight=False)
-        else:
+            return
+        try:
             click.echo(printable(line), err=error)
+        except OSError as failure:  # a closed pipe or a full log must not stop the batch
+            os.dup2(
+                os.open(os.devnull, os.O_WRONLY), (sys.stderr if error else sys.stdout).fileno()
+            )
+            if not isinstance(failure, BrokenPipeError):
+                self.is_lost = True
+                self._print(f"error: cannot write the report: {reason_for(failure)}", error=True)
 
 
 def _line(result: Result) -> str:

@@ -1,10 +1,8 @@
-"""The frames of an input, and what Pillow does not tell about it."""
+"""The frames of a .vvc input, and frames made upright or bare."""
 
-import re
-import struct
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO
 
 from PIL import ExifTags, Image, ImageOps
 
@@ -17,9 +15,7 @@ from vvformat.tree.metadata import Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.tree import Tree
 
-SNIFF_BYTES = 1 << 16
-JPEG2000_SIZE_MARKER = b"\xff\x4f\xff\x51"
-JPEG2000_DEPTH_OFFSET = 42
+SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
 
 
 def read_pictures(path: str, settings: Settings) -> list[Picture]:
@@ -53,12 +49,24 @@ def image_of(frame: Frame) -> Image.Image:
     return image
 
 
+def with_sound_exif(frame: Frame) -> Frame:
+    """Without an EXIF block that Pillow cannot parse, which would fail every later step."""
+    try:
+        if frame.metadata.exif is not None:
+            Image.Exif().load(frame.metadata.exif)
+    except Exception:  # its parser raises almost anything
+        warnings.warn("the EXIF is damaged, and is left out", stacklevel=2)
+        return replace(frame, metadata=replace(frame.metadata, exif=None))
+    return frame
+
+
 def upright(frame: Frame) -> Frame:
     """The frame with its pixels turned as its EXIF or XMP says, and neither of those left."""
     if frame.metadata.exif is None and frame.metadata.xmp is None and frame.metadata.text is None:
         return frame
-    turned = image_of(frame)
+    turned = image_of(with_sound_exif(frame))
     if turned.getexif().get(ExifTags.Base.Orientation, 1) != 1:
+        turned.info.clear()  # or Pillow would try to write the EXIF anew, and might fail
         ImageOps.exif_transpose(turned, in_place=True)
     dpi = frame.metadata.dpi
     dpi = dpi[::-1] if dpi and turned.size != frame.size else dpi
@@ -69,6 +77,8 @@ def upright(frame: Frame) -> Frame:
 def stripped(frame: Frame) -> Frame:
     """Keep only what the picture cannot do without."""
     old = frame.metadata
+    if old.icc_profile and not any(name in old.icc_profile for name in SRGB_NAMES):
+        warnings.warn("the ICC profile is left out, so the colours may shift", stacklevel=2)
     kept = Metadata(
         palette=old.palette,
         palette_alphas=old.palette_alphas,
@@ -76,47 +86,3 @@ def stripped(frame: Frame) -> Frame:
         loop=old.loop,
     )
     return replace(upright(frame), metadata=kept)
-
-
-def lost_depth(image: Image.Image, stream: IO[bytes]) -> int | None:
-    """The bits a sample of an unloaded image, where Pillow is about to cut them to 8."""
-    if image.mode.startswith(("I", "F")):
-        return None
-    depth, tiles = 8, getattr(image, "tile", None) or ()
-    if image.format == "TIFF":
-        depth = max(getattr(image, "tag_v2", {}).get(ExifTags.Base.BitsPerSample, (8,)))
-    elif image.format == "PPM" and tiles and isinstance(args := tiles[0][3], tuple):
-        depth = args[-1].bit_length() if isinstance(args[-1], int) else 8
-    elif image.format == "JPEG2000":
-        rest = _start_of(stream).partition(JPEG2000_SIZE_MARKER)[2]
-        depth = (rest[JPEG2000_DEPTH_OFFSET - len(JPEG2000_SIZE_MARKER)] & 0x7F) + 1 if rest else 8
-    elif image.format == "AVIF":
-        depth = max(_start_of(stream).partition(b"pixi")[2][5:6], default=8)
-    elif any(re.search(r";16[BLN]|SGI16", f"{tile[0]} {tile[3]}") for tile in tiles):
-        depth = 16
-    return depth if depth > 8 else None
-
-
-def png_cicp(stream: IO[bytes]) -> bytes | None:
-    """The cICP chunk of a PNG, which Pillow skips."""
-    position = stream.tell()
-    try:
-        stream.seek(8)
-        while len(head := stream.read(8)) == 8:
-            length, tag = struct.unpack(">I4s", head)
-            if tag == b"IDAT":
-                break
-            if (tag, length) == (b"cICP", 4):
-                return stream.read(4)
-            stream.seek(length + 4, 1)
-        return None
-    finally:
-        stream.seek(position)
-
-
-def _start_of(stream: IO[bytes]) -> bytes:
-    position = stream.tell()
-    stream.seek(0)
-    start = stream.read(SNIFF_BYTES)
-    stream.seek(position)
-    return start

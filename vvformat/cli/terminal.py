@@ -4,12 +4,13 @@ import io
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
 import click
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 import vvformat
 from vvformat.atomic import replacing
@@ -19,6 +20,9 @@ from vvformat.tree.type_table import COMPILED
 
 FAILED = 1
 SIGNALLED = 128
+
+SOFTWARE = "vvformat"
+"""Marks the pictures that the commands draw: only those are replaced."""
 
 HELP_FLAGS = {"help_option_names": ["-h", "--help"]}
 
@@ -37,12 +41,22 @@ def check_picture_path(path: Path, inputs: list[str]) -> None:
         raise click.UsageError(printable(f"{path} should be the name of a .png"))
     if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
         raise click.UsageError(printable(f"{path} is an input, and inputs are never changed"))
+    if path.is_file() and path.stat().st_size and not _is_our_picture(path):
+        raise click.UsageError(printable(f"{path} exists, and is not a picture of vvformat's"))
+
+
+def _is_our_picture(path: Path) -> bool:
+    with suppress(OSError), Image.open(path) as image:
+        return bool(image.info.get("Software") == SOFTWARE)
+    return False
 
 
 def save_picture(picture: Image.Image, path: Path) -> None:
+    text = PngImagePlugin.PngInfo()
+    text.add_text("Software", SOFTWARE)
     try:
         with replacing(path) as temporary:
-            picture.save(temporary, "PNG")
+            picture.save(temporary, "PNG", pnginfo=text)
     except OSError as error:
         raise click.ClickException(printable(f"cannot write {path}: {reason_for(error)}")) from None
 

@@ -1,18 +1,19 @@
 """Any image to .vvc."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from PIL import Image, UnidentifiedImageError
 
 from vvformat.cli.jobs import ConversionError, Job, Output, Settings
-from vvformat.cli.sources import drawn_frames, lost_depth, png_cicp, read_pictures, stripped
+from vvformat.cli.losses import changed_at_opening, changed_in_page, left_out, png_cicp
+from vvformat.cli.sources import drawn_frames, read_pictures, stripped
 from vvformat.codec import Compressor
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts
-from vvformat.plugin.frames import FORMATS_WITH_EXTRAS, Frame, frames_of, pictures_of
+from vvformat.plugin.frames import Frame, frames_of, pictures_of
 from vvformat.plugin.saving import options_for
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import canonical, same_types
@@ -44,16 +45,18 @@ def _read_other(path: str, settings: Settings, notes: list[str]) -> tuple[list[P
             image = Image.open(stream)
         except UnidentifiedImageError:
             raise ConversionError("this is not an image that Pillow can read") from None
-        depth = lost_depth(image, stream)
-        if depth:
-            notes.append(f"Pillow reads only 8 of the {depth} bits of each sample")
-        if image.format in FORMATS_WITH_EXTRAS and getattr(image, "n_frames", 1) > 1:
-            notes.append(f"the extra {FORMATS_WITH_EXTRAS[image.format]} are left out")
-        if len(image.info.get("sizes", ())) > 1:
-            notes.append("only the largest size of the icon is kept")
+        changes = list(changed_at_opening(image, stream))
+        notes += left_out(image)
         cicp = png_cicp(stream) if image.format == "PNG" else None
-        pictures = _pictures(frames_of(image, {"cicp": cicp}), settings, lossless=not depth)
-        return pictures, options_for(image, settings.options)
+
+        def frames() -> Iterator[Frame]:
+            for frame in frames_of(image, {"cicp": cicp}):
+                changes.extend(changed_in_page(image, frame))
+                yield frame
+
+        pictures = _pictures(frames(), settings)
+        notes += changes
+        return _marked(pictures, lossless=not changes), options_for(image, settings.options)
 
 
 def _read_vvc(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
@@ -64,10 +67,14 @@ def _read_vvc(path: str, settings: Settings, notes: list[str]) -> tuple[list[Pic
     )
     if settings.crop or settings.reduce > 1 or settings.strip:
         lossless = all(picture.lossless for picture in pictures)
-        return _pictures(drawn_frames(pictures, settings), settings, lossless=lossless), options
+        redrawn = _pictures(drawn_frames(pictures, settings), settings)
+        return _marked(redrawn, lossless=lossless), options
     return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], options
 
 
-def _pictures(frames: Iterable[Frame], settings: Settings, *, lossless: bool) -> list[Picture]:
-    pictures = pictures_of(map(stripped, frames) if settings.strip else frames)
+def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:
+    return pictures_of(map(stripped, frames) if settings.strip else frames)
+
+
+def _marked(pictures: list[Picture], *, lossless: bool) -> list[Picture]:
     return [replace(picture, lossless=lossless) for picture in pictures]

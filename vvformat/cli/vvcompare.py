@@ -107,7 +107,8 @@ def _compare(name: str, flags: dict[str, Any], *, curves: bool) -> Comparison:
     if flags["paper"]:
         grey = experiments.as_in_the_paper(image)
         if (image.mode, image.size) != (grey.mode, grey.size):
-            notes.append("the experiments use the middle of the image, as 512x512 in grey")
+            part = "enlarged" if min(image.size) < min(grey.size) else "cut"
+            notes.append(f"the experiments use the middle of the image, in grey, {part} to 512x512")
         return Comparison(grey, experiments.repeat_experiments(grey), notes)
     comparison = Comparison(image, notes=notes)
     comparison.add_exact()

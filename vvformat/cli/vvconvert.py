@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from PIL import Image
 
 from vvformat.cli import terminal, workers
 from vvformat.cli.batch import Workers, run
@@ -103,6 +104,8 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
     to_stdout = flags["output"] == PIPE or (PIPE in inputs and flags["output"] is None)
     if to_stdout and sys.stdout.isatty():
         raise click.UsageError("an image is not written to a terminal; redirect it or give -o")
+    if to_stdout and settings.skip_if_larger:
+        raise click.UsageError("--skip-if-larger would leave the pipe empty")
     workers.apply_pixel_limit(settings.limits)
     report = Report(as_json=flags["as_json"], quiet=flags["quiet"], stdout_is_taken=to_stdout)
     if to_stdout or PIPE in inputs:
@@ -113,7 +116,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
         for result in results:
             report.add(result)
     report.total()
-    sys.exit(terminal.FAILED if report.statuses["failed"] else 0)
+    sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
 
 def main() -> None:
@@ -138,8 +141,11 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
         options = Options(
             **{each.name: flags[each.name] for each in fields(Options) if each.name in flags}
         )
-        if extension := flags["to"] or Path(output or "").suffix:
-            format_of(extension)
+        extension = Path(output or "").suffix
+        if flags["to"] or extension:
+            wanted = format_of(flags["to"] or extension)
+            if Image.registered_extensions().get(extension.lower(), wanted) != wanted:
+                raise ValueError(f"--to {flags['to']} does not fit the name {output}")
     except (TypeError, ValueError) as error:
         raise click.UsageError(terminal.printable(str(error))) from None
     given = {each.name: flags[each.name] for each in fields(Settings) if each.name in flags}

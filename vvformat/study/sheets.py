@@ -29,10 +29,10 @@ class Row:
 
 def draw_sheet(rows: Sequence[Row], side: int) -> Image.Image:
     """Every picture is fitted into `side` pixels, and enlarged without smoothing."""
-    heights = [
-        LINE + 6 + side + 4 + LINE * max(len(text.splitlines()) for _, text in row.cells)
-        for row in rows
-    ]
+    shown = [[_shown(image, side) for image, _ in row.cells] for row in rows]
+    tallest = [max(image.height for image in images) for images in shown]
+    captions = [LINE * max(len(text.splitlines()) for _, text in row.cells) for row in rows]
+    heights = [LINE + 6 + tall + 4 + text for tall, text in zip(tallest, captions, strict=True)]
     title_font, font = ImageFont.load_default(TITLE_POINTS), ImageFont.load_default(CAPTION_POINTS)
     width = max(
         max(len(row.cells) * (side + GAP), int(title_font.getlength(row.title)) + GAP)
@@ -40,13 +40,13 @@ def draw_sheet(rows: Sequence[Row], side: int) -> Image.Image:
     )
     sheet = Image.new("RGB", (GAP + width, GAP + sum(heights) + GAP * len(rows)), "white")
     pen, top = ImageDraw.Draw(sheet), GAP
-    for row, height in zip(rows, heights, strict=True):
+    for row, images, tall, height in zip(rows, shown, tallest, heights, strict=True):
         pen.text((GAP, top), row.title, "black", title_font)
-        for column, (image, caption) in enumerate(row.cells):
-            x, y, shown = GAP + column * (side + GAP), top + LINE + 6, _shown(image, side)
-            pen.rectangle((x - 1, y - 1, x + shown.width, y + shown.height), outline="#b0b0b0")
-            sheet.paste(shown, (x, y))
-            pen.multiline_text((x, y + side + 4), caption, "#333333", font)
+        for column, (image, (_, caption)) in enumerate(zip(images, row.cells, strict=True)):
+            x, y = GAP + column * (side + GAP), top + LINE + 6
+            pen.rectangle((x - 1, y - 1, x + image.width, y + image.height), outline="#b0b0b0")
+            sheet.paste(image, (x, y))
+            pen.multiline_text((x, y + tall + 4), caption, "#333333", font)
         top += height + GAP
     return sheet
 

@@ -10,6 +10,13 @@ class VVCError(OSError):
     """A file is damaged, newer than this reader, or over a limit. The message says which."""
 
 
+class LimitError(VVCError):
+    """Has its parts apart too, so that a command can word the remedy as a flag."""
+
+    limit: str
+    excess: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     """Bounds on what a file may ask for. Each is checked before the memory or time is spent."""
@@ -40,11 +47,10 @@ class Limits:
         """Refuse when `needed` is over the limit called `name`."""
         limit = getattr(self, name)
         if needed > limit:
-            unit = UNITS.get(name, name)
-            raise VVCError(
-                f"{needed:,} {unit} are over the limit of {limit:,}; "
-                f"to allow that, raise the limit called {name!r}"
-            )
+            excess = f"{needed:,} {UNITS.get(name, name)} are over the limit of {limit:,}"
+            error = LimitError(f"{excess}; to allow that, raise the limit called {name!r}")
+            error.limit, error.excess = name, excess
+            raise error
 
 
 def whole_number(name: str, value: object, least: int | None = None) -> int:
