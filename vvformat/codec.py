@@ -2,19 +2,17 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from vvformat.encoder.goals import meet_goal
 from vvformat.encoder.options import Options
 from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.writing import Watcher, build_file, choose_coding
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Picture, Pictures
 
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
-
-Pictures = Sequence[Picture]
 
 
 class Compressor:

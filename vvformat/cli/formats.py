@@ -99,10 +99,10 @@ def _format_options(format: str, metadata: Metadata, quality: float | None) -> d
 
 def _timing(format: str, frames: Sequence[Frame]) -> dict[str, Any]:
     durations = [frame.duration or 0 for frame in frames]
+    if format != "PNG":
+        durations = list(map(round, durations))
     loop = frames[0].metadata.loop
-    options: dict[str, Any] = {
-        "duration": durations if format == "PNG" else list(map(round, durations))
-    }
+    options: dict[str, Any] = {"duration": durations}
     if loop is not None or format != "GIF":  # without a count, a GIF plays once and others forever
         options["loop"] = 1 if loop is None else loop
     if format == "GIF" and frames[0].mode.has_alpha:
@@ -123,10 +123,8 @@ def _png_chunks(metadata: Metadata) -> PngImagePlugin.PngInfo:
         chunks.add_text("Comment", metadata.comment.decode(errors="replace"))
     if metadata.xmp is not None:
         chunks.add_itxt(XMP_TEXT_KEY, metadata.xmp)
-    for tag, numbers in (
-        (b"gAMA", metadata.gamma and (metadata.gamma,)),
-        (b"cHRM", metadata.chromaticity),
-    ):
+    gamma = (metadata.gamma,) if metadata.gamma else None
+    for tag, numbers in ((b"gAMA", gamma), (b"cHRM", metadata.chromaticity)):
         if numbers:
             chunks.add(tag, b"".join(struct.pack(">I", round(n * PNG_SCALE)) for n in numbers))
     if metadata.srgb is not None:
@@ -140,10 +138,9 @@ def _tiff_options(frame: Frame, page: int) -> dict[str, Any]:
     metadata, exif = frame.metadata, Image.Exif()
     if metadata.exif is not None:
         exif.load(metadata.exif)
-    # On later pages, Pillow would not correct the offsets of EXIF's own directories.
-    tags = {
-        tag: v for tag, v in descriptive_tags(exif).items() if page == 0 or not isinstance(v, dict)
-    }
+    tags = dict(descriptive_tags(exif))
+    if page > 0:  # there, Pillow would not correct the offsets of EXIF's own directories
+        tags = {tag: value for tag, value in tags.items() if not isinstance(value, dict)}
     if metadata.xmp is not None:
         tags[ExifTags.Base.XMLPacket] = metadata.xmp
     options: dict[str, Any] = {"tiffinfo": tags, "icc_profile": metadata.icc_profile}
@@ -160,9 +157,8 @@ def _gif_image(frame: Frame) -> Image.Image:
     if frame.mode.channels == 1:
         return image_of(frame)
     clear = frame.pixels[..., 3] < 128 if frame.mode.has_alpha else np.zeros(frame.size[::-1], bool)
-    colours, indices = np.unique(
-        MODES["RGB"].pack(frame.pixels[~clear][:, :3]), return_inverse=True
-    )
+    shown = MODES["RGB"].pack(frame.pixels[~clear][:, :3])
+    colours, indices = np.unique(shown, return_inverse=True)
     if len(colours) + clear.any() > PALETTE_SIZE:
         return image_of(frame)
     pixels = np.full(clear.shape, len(colours) % PALETTE_SIZE, np.uint8)

@@ -94,9 +94,8 @@ def _lost_metadata(wanted: Metadata, kept: Metadata, can: Abilities) -> list[str
         names.remove("exif")
     if "Comment" in dict(kept.text or ()):  # where PNG keeps a comment
         names.remove("comment")
-    return [
-        name for name in names if getattr(wanted, name) is not None and getattr(kept, name) is None
-    ]
+    given = (name for name in names if getattr(wanted, name) is not None)
+    return [name for name in given if getattr(kept, name) is None]
 
 
 def _same_duration(wanted: Frame, kept: Frame) -> bool:

@@ -61,10 +61,7 @@ def _read_other(path: str, settings: Settings, notes: list[str]) -> tuple[list[P
 
 def _read_vvc(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
-    pictures = read_pictures(path, settings)
-    options = (
-        settings.options if settings.options.goals else replace(settings.options, lossless=True)
-    )
+    pictures, options = read_pictures(path, settings), settings.options.or_exact()
     if settings.crop or settings.reduce > 1 or settings.strip:
         lossless = all(picture.lossless for picture in pictures)
         redrawn = _pictures(drawn_frames(pictures, settings), settings)

@@ -184,9 +184,7 @@ def _workers(
         try:
             return stack.enter_context(workers.cluster_workers(address))
         except ImportError:
-            raise click.UsageError(
-                "--scheduler needs Dask: install vvformat's extra 'dask'"
-            ) from None
+            raise click.UsageError("--scheduler needs vvformat's extra 'dask'") from None
         except (OSError, ValueError) as error:
             raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
     if len(jobs) <= 1:
@@ -207,15 +205,16 @@ def _through_pipes(
                 shutil.copyfileobj(sys.stdin.buffer, file)
         if to_stdout:
             settings = replace(settings, output=piped_out)
-        for result in _results(
-            (str(piped_in) if source == PIPE else source,), settings, flags, report
-        ):
+        inputs = (str(piped_in) if source == PIPE else source,)
+        for result in _results(inputs, settings, flags, report):
             if to_stdout and result.status == "converted":
-                try:
-                    sys.stdout.buffer.write(piped_out.read_bytes())
-                    sys.stdout.buffer.flush()
-                except OSError as error:
-                    raise click.ClickException(
-                        f"cannot write the output: {reason_for(error)}"
-                    ) from None
+                _write_to_stdout(piped_out.read_bytes())
             yield replace(result, input=source, output=PIPE if to_stdout else result.output)
+
+
+def _write_to_stdout(data: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        raise click.ClickException(f"cannot write the output: {reason_for(error)}") from None

@@ -1,17 +1,16 @@
 """How far a lossy picture is from the exact one."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from vvformat.encoder.space import Space
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Pictures
 from vvformat.tree.render import value_numbers
 from vvformat.tree.skeleton import strips
 
 
-def psnr_between(exact: Sequence[Picture], lossy: Sequence[Picture]) -> float:
+def psnr_between(exact: Pictures, lossy: Pictures) -> float:
     """Decibels over all samples of all frames, alpha included. Palette indices count as colours."""
     error = samples = 0.0
     for ours, theirs in zip(exact, lossy, strict=True):

@@ -5,14 +5,13 @@ reading or writing an exact file should not pay it.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.space import Space
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.skeleton import Skeleton
 
 DEFAULT_QUALITY = 80
@@ -25,9 +24,7 @@ MOST_BYTES_A_LEAF = 40
 SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
 
 
-def meet_goal(
-    exact: Sequence[Picture], options: Options, scale: Scale, progress: Progress
-) -> Sequence[Picture]:
+def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progress) -> Pictures:
     if options.v is not None:
         return [_with_at_most(picture, options, progress) for picture in exact]
     if options.lossless or options.quality == 100 or options.psnr == math.inf:
@@ -35,13 +32,7 @@ def meet_goal(
     if options.max_bytes is not None and scale.fits(exact, options.max_bytes):
         return exact
     if not options.goals:
-        default = replace(options, quality=DEFAULT_QUALITY)
-        return [
-            picture
-            if _stays_exact(picture, scale)
-            else meet_goal([picture], default, scale, progress)[0]
-            for picture in exact
-        ]
+        return [_by_default(picture, options, scale, progress) for picture in exact]
     from vvformat.encoder.rate import RateControl
 
     control = RateControl(exact, options, scale, progress)
@@ -61,6 +52,12 @@ def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Pictu
 
     skeleton = with_at_most(exact.skeleton, Space(exact), v, options.method, options.seed, progress)
     return replace(exact, skeleton=skeleton, lossless=False)
+
+
+def _by_default(exact: Picture, options: Options, scale: Scale, progress: Progress) -> Picture:
+    if _stays_exact(exact, scale):
+        return exact
+    return meet_goal([exact], replace(options, quality=DEFAULT_QUALITY), scale, progress)[0]
 
 
 def _stays_exact(picture: Picture, scale: Scale) -> bool:

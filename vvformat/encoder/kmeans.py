@@ -104,12 +104,8 @@ def nearest_centres(rows: Array, centres: Array) -> Array:
     origin = centres.mean(axis=0)  # small numbers keep the difference of squares accurate
     centres = centres - origin
     step = max(1, DISTANCES_AT_ONCE // max(centres.shape))
-    return np.concatenate(
-        [
-            vq(rows[start : start + step] - origin, centres, check_finite=False)[0]
-            for start in range(0, len(rows), step)
-        ]
-    )
+    batches = (rows[start : start + step] - origin for start in range(0, len(rows), step))
+    return np.concatenate([vq(batch, centres, check_finite=False)[0] for batch in batches])
 
 
 def _assign(pieces: Pieces, centres: Pieces) -> Array:
@@ -117,10 +113,9 @@ def _assign(pieces: Pieces, centres: Pieces) -> Array:
     nearest = nearest_centres(pieces.rows, centres.rows)
     ragged = np.flatnonzero(pieces.coverage[:, 0, 0] != pieces.coverage[:, -1, -1])
     if len(ragged):
-        coverage = pieces.coverage[ragged].reshape(len(ragged), -1)
-        weighted = (pieces.pixels[ragged] * pieces.coverage[ragged, ..., None]).reshape(
-            len(ragged), -1
-        )
+        edge = pieces[ragged]
+        coverage = edge.coverage.reshape(len(edge), -1)
+        weighted = (edge.pixels * edge.coverage[..., None]).reshape(len(edge), -1)
         squares = (centres.pixels**2).sum(axis=3).reshape(len(centres), -1)
         nearest[ragged] = (coverage @ squares.T - 2 * weighted @ centres.rows.T).argmin(axis=1)
     return nearest

@@ -3,11 +3,11 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from vvformat.tree.limits import whole_number
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Pictures
 
 METHODS = ("ward", "paper")
 GOALS = ("lossless", "v", "quality", "psnr", "max_bytes")
@@ -22,12 +22,12 @@ class Scale(Protocol):
     rewards_prediction: bool
     """Whether a block is cheap where its neighbours predict it, or every type costs the same."""
 
-    def size(self, pictures: Sequence[Picture]) -> int: ...
+    def size(self, pictures: Pictures) -> int: ...
 
-    def fits(self, pictures: Sequence[Picture], most: int) -> bool:
+    def fits(self, pictures: Pictures, most: int) -> bool:
         """Quicker than `size` where the answer is no."""
 
-    def smaller(self, likely: Sequence[Picture], other: Sequence[Picture]) -> Sequence[Picture]:
+    def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
         """Whichever makes the smaller file; `other` if they are equal."""
 
 
@@ -73,6 +73,10 @@ class Options:
         """The names of the goals that were given. None means the default."""
         lossy = [name for name in GOALS[1:] if getattr(self, name) is not None]
         return ["lossless", *lossy] if self.lossless else lossy
+
+    def or_exact(self) -> "Options":
+        """With exact in place of the default."""
+        return self if self.goals else replace(self, lossless=True)
 
     def v_by_level(self, levels: int) -> list[int]:
         assert self.v is not None

@@ -1,7 +1,6 @@
 """Meet a quality, a PSNR or a size, by setting the price of a bit."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -12,7 +11,7 @@ from vvformat.encoder.lossy import Approximator, ByChoosing, ByMerging
 from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.search import Attempt, Search, Window
 from vvformat.encoder.splice import spliced, trimmed
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import same_types
 from vvformat.tree.skeleton import Skeleton
 
@@ -26,8 +25,6 @@ SIZE_WINDOW = Window(low=-0.1, high=0.0, reach=0.25, slope=-0.55)
 
 MOST_DECIBELS_OVER, MOST_DOUBLINGS_OVER = 12.0, 8.0
 """Stand-ins for the excess of the exact picture, which is infinite or not worth measuring."""
-
-Pictures = Sequence[Picture]
 
 
 class RateControl:
@@ -97,20 +94,17 @@ class RateControl:
         return self._pictures([spliced(a, b, share) for a, b in pairs])
 
     def _pictures(self, skeletons: list[Skeleton]) -> Pictures:
-        """One that came out unchanged is the exact one, and says so."""
-        pairs = zip(skeletons, self._exact, strict=True)
-        return [
-            exact
-            if _same_pixels(new, exact.skeleton)
-            else replace(exact, skeleton=new, lossless=False)
-            for new, exact in pairs
-        ]
+        return list(map(_in_place_of, self._exact, skeletons))
 
     def _unless_exact_is_smaller(self, lossy: Pictures) -> Pictures:
-        return (
-            lossy if list(lossy) == list(self._exact) else self._scale.smaller(lossy, self._exact)
-        )
+        if list(lossy) == list(self._exact):
+            return lossy
+        return self._scale.smaller(lossy, self._exact)
 
 
-def _same_pixels(a: Skeleton, b: Skeleton) -> bool:
-    return len(a.values) >= len(b.values) and same_types(trimmed(a), trimmed(b))
+def _in_place_of(exact: Picture, skeleton: Skeleton) -> Picture:
+    """A picture that came out unchanged is the exact one, and says so."""
+    may_be_same = len(skeleton.values) >= len(exact.skeleton.values)
+    if may_be_same and same_types(trimmed(skeleton), trimmed(exact.skeleton)):
+        return exact
+    return replace(exact, skeleton=skeleton, lossless=False)

@@ -7,6 +7,7 @@ from vvformat.tree.picture import Picture
 
 TRANSPARENT, TRANSLUCENT, OPAQUE = 0, 1, 2
 """The opacities that lossy coding keeps apart."""
+OPACITY_BY_ALPHA = np.array([TRANSPARENT, *[TRANSLUCENT] * 254, OPAQUE], np.uint8)
 
 
 class Space:
@@ -48,7 +49,7 @@ class Space:
             alphas = np.where(values == self._key, 0, 255)
         else:
             return np.full(len(values), OPAQUE, np.uint8)
-        return np.asarray(np.digitize(alphas, (1, 255)), np.uint8)
+        return np.asarray(OPACITY_BY_ALPHA.take(alphas))
 
     def snap(self, points: Array, opacities: Array) -> Numbers:
         """The value nearest to each point among those of the given opacity."""

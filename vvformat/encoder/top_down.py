@@ -33,14 +33,11 @@ def with_at_most(
     clusters = cluster_as_published if paper else cluster_by_weight
     # The paper counts every piece of its first level, equal or not, so it starts from the root.
     first = 0 if paper else int(np.argmax(np.array(exact.counts) > v))
-    return _descend(
-        exact,
-        space,
-        first,
-        lambda level, pieces: clusters(pieces, v[level], rng),
-        not paper,
-        progress,
-    )
+
+    def cluster(level: int, pieces: Pieces) -> Array:
+        return clusters(pieces, v[level], rng)
+
+    return _descend(exact, space, first, cluster, progress, weighted=not paper)
 
 
 def with_merges_under(
@@ -52,13 +49,18 @@ def with_merges_under(
     def cluster(level: int, pieces: Pieces) -> Array:
         return cluster_by_weight(pieces, len(pieces), rng, thresholds[exact.depth - level])
 
-    return _descend(
-        exact, space, max(0, exact.depth + 1 - len(thresholds)), cluster, True, progress
-    )
+    first = max(0, exact.depth + 1 - len(thresholds))
+    return _descend(exact, space, first, cluster, progress, weighted=True)
 
 
 def _descend(
-    exact: Skeleton, space: Space, first: int, cluster: Cluster, weighted: bool, progress: Progress
+    exact: Skeleton,
+    space: Space,
+    first: int,
+    cluster: Cluster,
+    progress: Progress,
+    *,
+    weighted: bool,
 ) -> Skeleton:
     """Keep the levels above `first` as they are, and cluster the others in turn."""
     references = exact.references()[: first + 1]
@@ -111,12 +113,8 @@ def _quarters(array: Array, half: int, *, fill: bool) -> Array:
     n, height, width, *rest = array.shape
     rows, columns = -(-height // half), -(-width // half)
     tall, wide = min(height, half), min(width, half)
-    padding = [
-        (0, 0),
-        (0, rows * tall - height),
-        (0, columns * wide - width),
-        *[(0, 0)] * len(rest),
-    ]
+    padding = [(0, 0)] * array.ndim
+    padding[1:3] = (0, rows * tall - height), (0, columns * wide - width)
     if np.any(padding):
         array = np.pad(array, padding, "edge") if fill else np.pad(array, padding)
     return array.reshape(n, rows, tall, columns, wide, *rest).swapaxes(2, 3)

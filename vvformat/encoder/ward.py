@@ -68,9 +68,8 @@ def _merges(nearest: Array, costs: Array, weights: Array, excess: int, threshold
     here = np.arange(len(costs))
     # Two points that are each other's nearest merge sooner or later, whatever else does.
     is_paired = (nearest[nearest] == here) & (costs < math.inf)
-    joins = is_paired & (
-        (weights[nearest] > weights) | (weights[nearest] == weights) & (nearest < here)
-    )
+    is_lighter = np.where(weights == weights[nearest], nearest < here, weights < weights[nearest])
+    joins = is_paired & is_lighter
     # So do light points that crowd round a heavy one, which they hardly move.
     is_hub = (is_paired & ~joins)[nearest]
     joins |= is_hub & (HUB_FACTOR * weights < weights[nearest]) & (costs < math.inf)

@@ -1,6 +1,6 @@
 """Pictures to bytes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from vvformat.file import context, deflate, plain, stored
@@ -8,7 +8,7 @@ from vvformat.file.chunks import build_chunk
 from vvformat.file.header import Header, build_header
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, SIGNATURE
 from vvformat.file.metadata import build_metadata
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.type_table import COMPILED
 
 CHOICES = ("context", "deflate", "plain")
@@ -40,9 +40,7 @@ def choose_coding(coding: object) -> str:
     return coding
 
 
-def build_file(
-    pictures: Sequence[Picture], coding: str, watch: Watcher = lambda done, size: None
-) -> bytes:
+def build_file(pictures: Pictures, coding: str, watch: Watcher = lambda done, size: None) -> bytes:
     """A file with one part for each picture, whose skeletons must be canonical."""
     data = bytearray(SIGNATURE)
 

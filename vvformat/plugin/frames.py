@@ -94,11 +94,8 @@ def pictures_of(frames: Iterable[Frame]) -> list[Picture]:
 
 def _likeness(frame: Frame) -> tuple[Size, Mode, Metadata]:
     """Remarks that differ are no reason to stop sharing: a run keeps those of its first frame."""
-    return (
-        frame.size,
-        frame.mode,
-        replace(frame.metadata, text=None, comment=None, xmp=None, loop=None),
-    )
+    look = replace(frame.metadata, text=None, comment=None, xmp=None, loop=None)
+    return frame.size, frame.mode, look
 
 
 def _microseconds(milliseconds: float | None) -> int:

@@ -94,9 +94,8 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
         info["transparency"] = metadata.palette_alphas
     elif metadata.transparent_value is not None:
         key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
-        info["transparency"] = (
-            tuple(key) if mode.channels > 1 else key * (255 if mode.name == "1" else 1)
-        )
+        scale = 255 if mode.name == "1" else 1
+        info["transparency"] = tuple(key) if mode.channels > 1 else scale * key
     return info
 
 

@@ -1,7 +1,7 @@
 """`Image.save` for .vvc."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from itertools import chain
 from typing import IO, Any
 
@@ -22,9 +22,7 @@ def save_all(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> No
 
 def options_for(image: Image.Image, options: Options) -> Options:
     """A GIF is a palette image, and so exact by default, even where Pillow gives it as RGB."""
-    return (
-        replace(options, lossless=True) if image.format == "GIF" and not options.goals else options
-    )
+    return options.or_exact() if image.format == "GIF" else options
 
 
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:

@@ -43,9 +43,8 @@ class Comparison:
             ours = try_format(self.image, "VVC", f"max_bytes {max_bytes}", max_bytes=max_bytes)
         self.groups["matched"] = [ours]
         for codec, options in LOSSY.items():
-            self._add(
-                "matched", codec, partial(try_within, self.image, codec, ours.bytes, **options)
-            )
+            attempt = partial(try_within, self.image, codec, ours.bytes, **options)
+            self._add("matched", codec, attempt)
         for trial in self.groups["matched"]:
             if trial.bytes > ours.bytes:
                 self.notes.append(f"{trial.codec} cannot get as small as {ours.bytes:,} bytes")
@@ -53,11 +52,8 @@ class Comparison:
     def add_curves(self) -> None:
         for codec, options in {"VVC": {}, **LOSSY}.items():
             for q in CURVE_QUALITIES:
-                self._add(
-                    "curves",
-                    codec,
-                    partial(try_format, self.image, codec, f"quality {q}", quality=q, **options),
-                )
+                attempt = partial(try_format, self.image, codec, f"quality {q}", quality=q)
+                self._add("curves", codec, partial(attempt, **options))
 
     def _add(self, group: str, codec: str, trial: Callable[[], Trial]) -> None:
         try:

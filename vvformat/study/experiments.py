@@ -21,9 +21,8 @@ TEXT = "text comparison"
 
 def as_in_the_paper(image: Image.Image) -> Image.Image:
     """512x512 and grey: the middle of the image, unscaled so that text stays sharp if it can."""
-    grey = Image.alpha_composite(
-        Image.new("RGBA", image.size, "white"), image.convert("RGBA")
-    ).convert("L")
+    paper = Image.new("RGBA", image.size, "white")
+    grey = Image.alpha_composite(paper, image.convert("RGBA")).convert("L")
     if min(grey.size) < SIZE[0]:
         return ImageOps.fit(grey, SIZE)
     left, top = (grey.width - SIZE[0]) // 2, (grey.height - SIZE[1]) // 2

@@ -22,10 +22,8 @@ def ssim(a: Array, b: Array) -> float | None:
     """Wang's structural similarity over 7x7 windows, averaged over channels; None if too small."""
     if min(a.shape[:2]) < WINDOW:
         return None
-    channels = zip(
-        np.atleast_3d(a).transpose(2, 0, 1), np.atleast_3d(b).transpose(2, 0, 1), strict=True
-    )
-    return float(np.mean([_ssim(x.astype(np.float64), y.astype(np.float64)) for x, y in channels]))
+    xs, ys = (np.atleast_3d(each).transpose(2, 0, 1).astype(np.float64) for each in (a, b))
+    return float(np.mean(list(map(_ssim, xs, ys))))
 
 
 def _ssim(x: Array, y: Array) -> float:
@@ -38,6 +36,5 @@ def _ssim(x: Array, y: Array) -> float:
     variances = unbiased * (mean(x * x + y * y) - squares)
     covariance = unbiased * (mean(x * y) - mean_x * mean_y)
     luminance = (2 * mean_x * mean_y + LUMINANCE_FLOOR) / (squares + LUMINANCE_FLOOR)
-    return float(
-        np.mean(luminance * (2 * covariance + CONTRAST_FLOOR) / (variances + CONTRAST_FLOOR))
-    )
+    structure = (2 * covariance + CONTRAST_FLOOR) / (variances + CONTRAST_FLOOR)
+    return float(np.mean(luminance * structure))

@@ -65,15 +65,10 @@ def busiest_box(image: Image.Image) -> Box:
     """The crop with the most edges, which is where codecs differ."""
     width, height = min(CROP_SIDE, image.width), min(CROP_SIDE, image.height)
     grey = np.asarray(image.convert("L"), np.float32)
-    edges = np.abs(np.diff(grey, axis=0, append=grey[-1:])) + np.abs(
-        np.diff(grey, append=grey[:, -1:])
-    )
-    corners = product(
-        range(0, image.width - width + 1, 32), range(0, image.height - height + 1, 32)
-    )
-    left, top = max(
-        corners, key=lambda at: edges[at[1] : at[1] + height, at[0] : at[0] + width].sum()
-    )
+    across, down = np.diff(grey, append=grey[:, -1:]), np.diff(grey, axis=0, append=grey[-1:])
+    edges = np.abs(across) + np.abs(down)
+    xs, ys = range(0, image.width - width + 1, 32), range(0, image.height - height + 1, 32)
+    left, top = max(product(xs, ys), key=lambda at: edges[at[1] :, at[0] :][:height, :width].sum())
     return left, top, left + width, top + height
 
 

@@ -40,16 +40,8 @@ def run_trial(
     pixels = read(data)
     times = written - start, time.perf_counter() - written
     original, rate = np.asarray(image), 8 * len(data) / (image.width * image.height)
-    return Trial(
-        codec,
-        setting,
-        len(data),
-        rate,
-        psnr(original, pixels),
-        ssim(original, pixels),
-        *times,
-        pixels,
-    )
+    likeness = psnr(original, pixels), ssim(original, pixels)
+    return Trial(codec, setting, len(data), rate, *likeness, *times, pixels)
 
 
 def try_format(image: Image.Image, codec: str, setting: str, **options: Any) -> Trial:

@@ -50,8 +50,6 @@ def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image
 
 
 def _short(count: float) -> str:
-    return (
-        f"{count:,.0f}"
-        if count < 100_000
-        else f"{count:.1e}".replace("e+0", "e").replace("e+", "e")
-    )
+    if count < 100_000:
+        return f"{count:,.0f}"
+    return f"{count:.1e}".replace("e+0", "e").replace("e+", "e")

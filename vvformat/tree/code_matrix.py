@@ -29,9 +29,7 @@ def from_code_matrix(matrix: Array) -> Skeleton:
     pixels, values = distinct_values(columns[-1].astype(np.uint32))
     references = [np.arange(4 ** (level + 1)) for level in range(n0)]
     references += [*(column - 1 for column in columns[:-1]), pixels]
-    children = (
-        numbers.reshape(-1, 4)[:, ROW_ORDER].astype(np.uint32, "C") for numbers in references
-    )
+    children = [each.reshape(-1, 4)[:, ROW_ORDER].astype(np.uint32, "C") for each in references]
     return Skeleton.from_references((side, side), [np.zeros(1, np.uint32), *children], values)
 
 

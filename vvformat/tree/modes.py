@@ -60,25 +60,21 @@ class Mode:
         return np.ascontiguousarray(quads[:, : self.value_bytes])
 
 
-MODES = {
-    name: Mode(name, number, channels, np.dtype(dtype))
-    for number, (name, channels, dtype) in enumerate(
-        [
-            ("1", 1, "?"),
-            ("L", 1, "u1"),
-            ("LA", 2, "u1"),
-            ("P", 1, "u1"),
-            ("RGB", 3, "u1"),
-            ("RGBA", 4, "u1"),
-            ("CMYK", 4, "u1"),
-            ("I;16", 1, "<u2"),
-            ("I", 1, "<i4"),
-            ("F", 1, "<f4"),
-            ("YCbCr", 3, "u1"),
-            ("LAB", 3, "u1"),
-        ]
-    )
-}
+_ALL = (
+    Mode("1", 0, 1, np.dtype("?")),
+    Mode("L", 1, 1, np.dtype("u1")),
+    Mode("LA", 2, 2, np.dtype("u1")),
+    Mode("P", 3, 1, np.dtype("u1")),
+    Mode("RGB", 4, 3, np.dtype("u1")),
+    Mode("RGBA", 5, 4, np.dtype("u1")),
+    Mode("CMYK", 6, 4, np.dtype("u1")),
+    Mode("I;16", 7, 1, np.dtype("<u2")),
+    Mode("I", 8, 1, np.dtype("<i4")),
+    Mode("F", 9, 1, np.dtype("<f4")),
+    Mode("YCbCr", 10, 3, np.dtype("u1")),
+    Mode("LAB", 11, 3, np.dtype("u1")),
+)
+MODES = {mode.name: mode for mode in _ALL}
 
 
 def mode_of(dtype: np.dtype[Any], pixel_shape: tuple[int, ...], name: str | None = None) -> Mode:

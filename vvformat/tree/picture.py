@@ -1,5 +1,6 @@
 """A skeleton together with what gives its values meaning."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from vvformat.tree.metadata import Metadata
@@ -15,3 +16,7 @@ class Picture:
     mode: Mode
     metadata: Metadata = field(default_factory=Metadata)
     lossless: bool = True
+
+
+Pictures = Sequence[Picture]
+"""The parts of one file."""
