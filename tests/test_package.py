@@ -7,7 +7,7 @@ import vvformat
 from tests.support import ROOT, SAMPLES, python
 
 LAYERS = [
-    {"tree", "atomic"},
+    {"tree", "atomic", "notes"},
     {"encoder", "file"},
     {"codec"},
     {"plugin"},

@@ -25,7 +25,7 @@ def files():
 
 
 def test_images_go_to_vvc_and_back_with_a_report(run):
-    make("a.png")
+    picture().save("a.png", compress_level=0)
     photo().save("b.png")
     lines = sorted(run("vvconvert a.png b.png").out.splitlines())
     before, after = (Path(name).stat().st_size for name in ("a.png", "a.vvc"))

@@ -9,37 +9,50 @@ import numpy as np
 from PIL import Image
 
 from vvformat.cli.sources import image_of
+from vvformat.notes import note
 from vvformat.plugin.frames import Frame
 from vvformat.plugin.info import profile_fits
 from vvformat.tree.modes import MODES, Array
+
+SEEN_IN_THE_PIXELS = ("palette", "palette_alphas", "transparent_value")
+"""The fields of `Metadata` that give the values their look."""
 
 NEXT_MODE = {"1": "L", "L": "RGB", "LA": "RGBA", "P": "RGB", "YCbCr": "RGB"}
 """Steps that Pillow's own `convert` makes properly."""
 
 
-def adapted(frame: Frame, modes: Container[str], keys: Container[str], notes: list[str]) -> Frame:
+def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
     """The frame in one of `modes`, with a transparent value only if its mode is among `keys`."""
     while True:
         name = frame.mode.name
         if name in modes and (name in keys or not _keyed(frame)):
             return frame
         if name in ("I;16", "I", "F"):
-            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L", notes)
+            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L")
         elif _keyed(frame):
-            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA", notes)
+            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA")
         elif name in ("CMYK", "LAB"):
-            frame = _through_profile(frame, notes)
+            frame = _through_profile(frame)
         elif frame.mode.has_alpha and "RGBA" not in modes:
-            frame = _flattened(frame, notes)
+            frame = _flattened(frame)
         elif name in NEXT_MODE:
-            frame = _converted(frame, NEXT_MODE[name], notes)
+            frame = _converted(frame, NEXT_MODE[name])
         elif name == "RGB" and "RGBA" in modes:
-            frame = _converted(frame, "RGBA", notes)
+            frame = _converted(frame, "RGBA")
         else:
             return frame  # Pillow's writer will say what it cannot do
 
 
-def is_transparent(frame: Frame) -> bool:
+def in_one_mode(frames: list[Frame]) -> list[Frame]:
+    mode = "RGBA" if any(map(_is_transparent, frames)) else "RGB"
+    return [adapted(frame, (mode,), ()) for frame in frames]
+
+
+def look_of(frame: Frame) -> tuple[object, ...]:
+    return frame.mode, *(getattr(frame.metadata, name) for name in SEEN_IN_THE_PIXELS)
+
+
+def _is_transparent(frame: Frame) -> bool:
     return frame.mode.has_alpha or _keyed(frame)
 
 
@@ -49,10 +62,10 @@ def _keyed(frame: Frame) -> bool:
     return frame.metadata.transparent_value is not None
 
 
-def _with_pixels(frame: Frame, pixels: Array, mode: str, notes: list[str]) -> Frame:
+def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
     profile = frame.metadata.icc_profile
     if profile and not profile_fits(profile, mode):
-        notes.append(f"the ICC profile does not fit mode {mode} and is left out")
+        note(f"the ICC profile does not fit mode {mode} and is left out")
         profile = None
     metadata = replace(
         frame.metadata,
@@ -64,25 +77,25 @@ def _with_pixels(frame: Frame, pixels: Array, mode: str, notes: list[str]) -> Fr
     return replace(frame, pixels=pixels, mode=MODES[mode], metadata=metadata)
 
 
-def _converted(frame: Frame, mode: str, notes: list[str]) -> Frame:
+def _converted(frame: Frame, mode: str) -> Frame:
     if frame.mode.name == "P":
         pixels = frame.metadata.palette_colours()[frame.pixels, : len(mode)]
     else:
         pixels = np.asarray(image_of(frame).convert(mode))
-    return _with_pixels(frame, pixels, mode, notes)
+    return _with_pixels(frame, pixels, mode)
 
 
-def _flattened(frame: Frame, notes: list[str]) -> Frame:
+def _flattened(frame: Frame) -> Frame:
     colours, alpha = frame.pixels[..., :-1].astype(np.uint16), frame.pixels[..., -1:]
     if alpha.min() < 255:
-        notes.append("transparency is lost: the image is laid on white")
+        note("transparency is lost: the image is laid on white")
     pixels = (colours * alpha + np.uint16(255) * (255 - alpha).astype(np.uint16) + 127) // 255
     mode = frame.mode.name.removesuffix("A")
     shape = pixels.shape[:2] + MODES[mode].pixel_shape
-    return _with_pixels(frame, pixels.astype(np.uint8).reshape(shape), mode, notes)
+    return _with_pixels(frame, pixels.astype(np.uint8).reshape(shape), mode)
 
 
-def _narrowed(frame: Frame, mode: str, notes: list[str]) -> Frame:
+def _narrowed(frame: Frame, mode: str) -> Frame:
     """Scale wide grey values down. Nothing is ever clipped."""
     values = frame.pixels.astype(np.float64)
     finite = values[np.isfinite(values)]
@@ -94,20 +107,20 @@ def _narrowed(frame: Frame, mode: str, notes: list[str]) -> Frame:
         least, most = 0, 65535
     if (least, most) != (0, top) or frame.mode.name == "F":
         bits = top.bit_length()
-        notes.append(f"depth is lost: values from {least:g} to {most:g} are scaled to {bits} bits")
+        note(f"depth is lost: values from {least:g} to {most:g} are scaled to {bits} bits")
     scaled = np.nan_to_num(values, nan=least, neginf=least, posinf=most) - least
     pixels = np.rint(scaled * (top / ((most - least) or 1))).astype(MODES[mode].dtype)
     if (key := frame.metadata.transparent_value) is None:
-        return _with_pixels(frame, pixels, mode, notes)
+        return _with_pixels(frame, pixels, mode)
     opaque = frame.mode.pack(frame.pixels) != key
     if mode == "L":
-        return _with_pixels(frame, np.dstack([pixels, opaque * np.uint8(255)]), "LA", notes)
-    narrow = _with_pixels(frame, pixels, mode, notes)
+        return _with_pixels(frame, np.dstack([pixels, opaque * np.uint8(255)]), "LA")
+    narrow = _with_pixels(frame, pixels, mode)
     key = None if opaque.all() else int(pixels[~opaque][0])
     return replace(narrow, metadata=replace(narrow.metadata, transparent_value=key))
 
 
-def _through_profile(frame: Frame, notes: list[str]) -> Frame:
+def _through_profile(frame: Frame) -> Frame:
     """CMYK or LAB as sRGB. The profile has then done its work, and is dropped."""
     image, profile = image_of(frame), frame.metadata.icc_profile
     rgb: Image.Image | None = None
@@ -118,6 +131,6 @@ def _through_profile(frame: Frame, notes: list[str]) -> Frame:
             source, srgb = io.BytesIO(profile), ImageCms.createProfile("sRGB")
             rgb = ImageCms.profileToProfile(image, source, srgb, outputMode="RGB")
     how = "through its ICC profile" if rgb else "without a profile"
-    notes.append(f"{frame.mode.name} is converted to RGB {how}")
+    note(f"{frame.mode.name} is converted to RGB {how}")
     frame = replace(frame, metadata=replace(frame.metadata, icc_profile=None))
-    return _with_pixels(frame, np.asarray(rgb or image.convert("RGB")), "RGB", notes)
+    return _with_pixels(frame, np.asarray(rgb or image.convert("RGB")), "RGB")

@@ -13,6 +13,7 @@ from vvformat.cli.from_vvc import from_vvc
 from vvformat.cli.jobs import ConversionError, Job, Output, Result, Settings, reason_for
 from vvformat.cli.planning import obstacle_to
 from vvformat.cli.to_vvc import to_vvc
+from vvformat.notes import collecting, note
 
 
 def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
@@ -21,9 +22,9 @@ def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
         job, source=os.path.join(folder, job.source), target=os.path.join(folder, job.target)
     )
     try:
-        with _warnings_as_notes() as notes:
+        with collecting() as notes, _warnings_as_notes():
             result = _convert(here, settings, token)
-        result = replace(result, notes=tuple(dict.fromkeys([*result.notes, *notes])))
+        result = replace(result, notes=tuple(dict.fromkeys(notes)))
     except Exception as error:  # Pillow's readers raise almost anything on a bad file
         result = Result(job.source, job.target, "failed", reason_for(error))
     return replace(result, input=job.source, output=job.target)
@@ -41,7 +42,6 @@ def _convert(job: Job, settings: Settings, token: str) -> Result:
         output_bytes=len(output.data),
         exact=output.exact,
         psnr=output.psnr,
-        notes=output.notes,
     )
     if settings.skip_if_larger and len(output.data) > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")
@@ -68,14 +68,13 @@ def _write(
 
 
 @contextmanager
-def _warnings_as_notes() -> Iterator[list[str]]:
-    """Collect warnings, so that they appear under their file. Only one thread may do this."""
-    notes: list[str] = []
+def _warnings_as_notes() -> Iterator[None]:
+    """Pillow's warnings too should appear under their file. Only one thread may arrange that."""
     if threading.current_thread() is not threading.main_thread():
-        yield notes
+        yield
         return
     with warnings.catch_warnings(action="ignore"):
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
-        warnings.showwarning = lambda message, *_: notes.append(str(message))
-        yield notes
+        warnings.showwarning = lambda message, *_: note(str(message))
+        yield

@@ -55,7 +55,6 @@ class Output:
     data: bytes
     exact: bool
     psnr: float | None
-    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)

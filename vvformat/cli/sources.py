@@ -1,6 +1,5 @@
 """The frames of a .vvc input, and frames made upright or bare."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ from PIL import ExifTags, Image, ImageOps
 
 from vvformat.cli.jobs import Settings
 from vvformat.file.reading import read_parts
+from vvformat.notes import note
 from vvformat.plugin.frames import Frame
 from vvformat.plugin.info import to_info
 from vvformat.plugin.pixels import to_array, to_image
@@ -55,7 +55,7 @@ def with_sound_exif(frame: Frame) -> Frame:
         if frame.metadata.exif is not None:
             Image.Exif().load(frame.metadata.exif)
     except Exception:  # its parser raises almost anything
-        warnings.warn("the EXIF is damaged, and is left out", stacklevel=2)
+        note("the EXIF is damaged, and is left out")
         return replace(frame, metadata=replace(frame.metadata, exif=None))
     return frame
 
@@ -78,7 +78,7 @@ def stripped(frame: Frame) -> Frame:
     """Keep only what the picture cannot do without."""
     old = frame.metadata
     if old.icc_profile and not any(name in old.icc_profile for name in SRGB_NAMES):
-        warnings.warn("the ICC profile is left out, so the colours may shift", stacklevel=2)
+        note("the ICC profile is left out, so the colours may shift")
     kept = Metadata(
         palette=old.palette,
         palette_alphas=old.palette_alphas,

@@ -13,6 +13,7 @@ from vvformat.codec import Compressor
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts
+from vvformat.notes import note
 from vvformat.plugin.frames import Frame, frames_of, pictures_of
 from vvformat.plugin.saving import options_for
 from vvformat.tree.picture import Picture
@@ -20,8 +21,7 @@ from vvformat.tree.sharing import canonical, same_types
 
 
 def to_vvc(job: Job, settings: Settings) -> Output:
-    notes: list[str] = []
-    exact, options = (_read_vvc if job.from_vvc else _read_other)(job.source, settings, notes)
+    exact, options = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
     compressor = Compressor(options, settings.coding)
     pictures = compressor.approximate(exact)
     data = compressor.file_of(pictures)
@@ -34,19 +34,17 @@ def to_vvc(job: Job, settings: Settings) -> Output:
                 raise ConversionError("the output does not read back as it was written")
     unchanged = all(new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True))
     lossless = unchanged and (job.from_vvc or all(picture.lossless for picture in pictures))
-    return Output(
-        data, lossless, None if unchanged else psnr_between(exact, pictures), tuple(notes)
-    )
+    return Output(data, lossless, None if unchanged else psnr_between(exact, pictures))
 
 
-def _read_other(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
+def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Options]:
     with open(path, "rb") as stream:
         try:
             image = Image.open(stream)
         except UnidentifiedImageError:
             raise ConversionError("this is not an image that Pillow can read") from None
         changes = list(changed_at_opening(image, stream))
-        notes += left_out(image)
+        extras = list(left_out(image))
         cicp = png_cicp(stream) if image.format == "PNG" else None
 
         def frames() -> Iterator[Frame]:
@@ -55,11 +53,12 @@ def _read_other(path: str, settings: Settings, notes: list[str]) -> tuple[list[P
                 yield frame
 
         pictures = _pictures(frames(), settings)
-        notes += changes
+        for loss in (*extras, *changes):
+            note(loss)
         return _marked(pictures, lossless=not changes), options_for(image, settings.options)
 
 
-def _read_vvc(path: str, settings: Settings, notes: list[str]) -> tuple[list[Picture], Options]:
+def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Options]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
     pictures, options = read_pictures(path, settings), settings.options.or_exact()
     if settings.crop or settings.reduce > 1 or settings.strip:

@@ -18,6 +18,7 @@ from vvformat.cli.adapting import adapted
 from vvformat.cli.jobs import reason_for
 from vvformat.cli.planning import expand
 from vvformat.cli.sources import upright
+from vvformat.notes import collecting
 from vvformat.plugin.frames import frame_of
 from vvformat.study import experiments, sheets
 from vvformat.study.comparison import Comparison
@@ -97,11 +98,10 @@ def _check_pictures(names: list[str], plot: Path | None, sheet: Path | None) -> 
 
 def _compare(name: str, flags: dict[str, Any], *, curves: bool) -> Comparison:
     """All formats get the same 8-bit pixels, and no metadata."""
-    notes: list[str] = []
-    with Image.open(name) as opened:
+    with collecting() as notes, Image.open(name) as opened:
         if getattr(opened, "is_animated", False):
             notes.append("only the first frame is compared")
-        frame = adapted(upright(frame_of(opened, {})), ("L", "RGB", "RGBA"), (), notes)
+        frame = adapted(upright(frame_of(opened, {})), ("L", "RGB", "RGBA"), ())
     opaque = frame.mode.has_alpha and frame.pixels[..., 3].min() == 255
     image = Image.fromarray(frame.pixels[..., :3] if opaque else frame.pixels)
     if flags["paper"]:

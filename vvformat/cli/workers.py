@@ -1,5 +1,6 @@
 """The executors that vvconvert starts: processes on this machine, or a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -47,6 +48,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     """Raises ImportError without Dask, and OSError if the scheduler does not answer."""
     from distributed import Client
 
+    logging.getLogger("distributed.client").setLevel(logging.ERROR)  # it warns of each retry
     last_seen = time.monotonic()
 
     def check() -> None:

@@ -6,7 +6,6 @@ its checksum. `Part.decode` runs the coding.
 
 import io
 import os
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
 from vvformat.file.header import UPGRADE, Header, parse_header
 from vvformat.file.layout import BODY_TAG, HEADER_TAG
 from vvformat.file.metadata import FIELDS, parse_field
+from vvformat.notes import note
 from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.picture import Picture
@@ -87,7 +87,7 @@ def warn_if_over_limits(data: bytes) -> None:
     try:
         read_parts(io.BytesIO(data), Limits())
     except VVCError as error:
-        warnings.warn(f"readers will refuse this file by default: {error}", stacklevel=3)
+        note(f"readers will refuse this file by default: {error}")
 
 
 @contextmanager

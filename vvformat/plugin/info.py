@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from vvformat.file.metadata import MODES_WITH_A_TRANSPARENT_VALUE
+from vvformat.notes import note
 from vvformat.plugin.quirks import XMP_TEXT_KEY, true_info
 from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
 from vvformat.tree.modes import Mode
@@ -108,9 +108,7 @@ def _fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
     if profile is None or profile_fits(profile, mode.name):
         return profile
     space = profile[16:20].decode().strip()
-    warnings.warn(
-        f"an ICC profile for {space} does not fit mode {mode.name}: left out", stacklevel=2
-    )
+    note(f"an ICC profile for {space} does not fit mode {mode.name}: left out")
     return None
 
 

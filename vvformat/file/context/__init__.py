@@ -148,7 +148,7 @@ def _restored(values: Numbers, mode: Mode) -> Numbers:
 def _warn_if_interpreted() -> None:
     if not COMPILED:
         warnings.warn(
-            "vvformat's context coding is running interpreted, about 100 times slower, because "
+            "vvformat's context coding is running interpreted, about 200 times slower, because "
             "its compiled modules are missing. Install a C compiler and reinstall vvformat; "
             "in a checkout, use `pip install -e .`",
             RuntimeWarning,
