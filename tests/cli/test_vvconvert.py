@@ -31,7 +31,8 @@ def test_images_go_to_vvc_and_back_with_a_report(run):
     before, after = (Path(name).stat().st_size for name in ("a.png", "a.vvc"))
     assert lines[0].startswith("2 converted; total ")
     assert (
-        lines[1] == f"a.png -> a.vvc: {before} -> {after} bytes, ratio {before / after:.2f}, exact"
+        lines[1]
+        == f"a.png -> a.vvc: {before:,} -> {after:,} bytes, ratio {before / after:.2f}, exact"
     )
     assert lines[2].startswith("b.png -> b.vvc: ")
     assert ", PSNR 3" in lines[2]
