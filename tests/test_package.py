@@ -13,7 +13,7 @@ LAYERS = [
     {"plugin"},
     {"library"},
     {"__init__"},
-    {"study"},
+    {"study", "convert"},
     {"cli"},
 ]
 RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

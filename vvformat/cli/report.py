@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from vvformat.cli.jobs import Result, reason_for
 from vvformat.cli.terminal import printable
+from vvformat.convert.jobs import Result, reason_for
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -14,10 +14,10 @@ import click
 from PIL import Image
 
 from vvformat.cli import terminal
-from vvformat.cli.adapting import adapted
-from vvformat.cli.jobs import reason_for
-from vvformat.cli.planning import expand
-from vvformat.cli.sources import upright
+from vvformat.convert.adapting import adapted
+from vvformat.convert.jobs import reason_for
+from vvformat.convert.planning import expand
+from vvformat.convert.sources import upright
 from vvformat.notes import collecting
 from vvformat.plugin.frames import frame_of
 from vvformat.study import experiments, sheets

@@ -12,11 +12,12 @@ from typing import Any
 import click
 from PIL import Image
 
-from vvformat.cli import terminal, workers
-from vvformat.cli.batch import Workers, run
-from vvformat.cli.jobs import Job, Result, Settings, reason_for
-from vvformat.cli.planning import expand, format_of, plan
+from vvformat.cli import terminal
 from vvformat.cli.report import Report
+from vvformat.convert import workers
+from vvformat.convert.batch import Workers, run
+from vvformat.convert.jobs import Job, Result, Settings, reason_for
+from vvformat.convert.planning import expand, format_of, plan
 from vvformat.encoder.options import METHODS, Options
 from vvformat.file.writing import CHOICES
 

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from vvformat.cli import terminal
-from vvformat.cli.jobs import reason_for
-from vvformat.cli.planning import expand
+from vvformat.convert.jobs import reason_for
+from vvformat.convert.planning import expand
 from vvformat.file.chunks import ChunkHead
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, SIGNATURE, VERSION
 from vvformat.file.metadata import FIELDS

@@ -1,3 +1,5 @@
+"""Fixtures that run the commands, each test in an empty folder."""
+
 import json
 import os
 import subprocess

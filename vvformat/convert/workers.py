@@ -14,7 +14,7 @@ from typing import Any
 
 from PIL import Image
 
-from vvformat.cli.batch import Workers
+from vvformat.convert.batch import Workers
 from vvformat.tree.limits import Limits
 
 THREAD_VARIABLES = (

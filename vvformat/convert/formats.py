@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import ExifTags, Image, PngImagePlugin, TiffImagePlugin
 
-from vvformat.cli.sources import image_of
+from vvformat.convert.sources import image_of
 from vvformat.plugin.frames import Frame
 from vvformat.plugin.quirks import XMP_TEXT_KEY, descriptive_tags
 from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from vvformat.atomic import temporary_beside
-from vvformat.cli.convert import convert
-from vvformat.cli.jobs import Job, Result, Settings, reason_for
-from vvformat.cli.planning import format_of, plan
+from vvformat.convert.jobs import Job, Result, Settings, reason_for
+from vvformat.convert.one_file import convert
+from vvformat.convert.planning import format_of, plan
 from vvformat.encoder.options import Options
 from vvformat.file.writing import choose_coding
 

@@ -14,7 +14,8 @@ import pytest
 from distributed import LocalCluster
 
 from tests.support import loaded, photo, picture, same, sample
-from vvformat.cli import Result, convert_files, workers
+from vvformat.cli import Result, convert_files
+from vvformat.convert import workers
 
 NAMES = [f"{number:02}.png" for number in range(12)]
 

@@ -1,10 +1,10 @@
 """.vvc to any format that Pillow writes."""
 
-from vvformat.cli.adapting import adapted, in_one_mode, look_of
-from vvformat.cli.checking import checked
-from vvformat.cli.formats import Abilities, abilities_of, write_frames
-from vvformat.cli.jobs import ConversionError, Job, Output, Settings
-from vvformat.cli.sources import drawn_frames, read_pictures, stripped, upright, with_sound_exif
+from vvformat.convert.adapting import adapted, in_one_mode, look_of
+from vvformat.convert.checking import checked
+from vvformat.convert.formats import Abilities, abilities_of, write_frames
+from vvformat.convert.jobs import ConversionError, Job, Output, Settings
+from vvformat.convert.sources import drawn_frames, read_pictures, stripped, upright, with_sound_exif
 from vvformat.encoder.options import Options
 from vvformat.notes import note
 from vvformat.plugin.frames import Frame

@@ -8,11 +8,11 @@ from dataclasses import fields
 import numpy as np
 from PIL import Image
 
-from vvformat.cli.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
-from vvformat.cli.formats import Abilities, abilities_of, has_too_many_colours
-from vvformat.cli.jobs import Output
-from vvformat.cli.losses import png_cicp
-from vvformat.cli.sources import upright
+from vvformat.convert.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
+from vvformat.convert.formats import Abilities, abilities_of, has_too_many_colours
+from vvformat.convert.jobs import Output
+from vvformat.convert.losses import png_cicp
+from vvformat.convert.sources import upright
 from vvformat.notes import collecting, note
 from vvformat.plugin.frames import Frame, frames_of
 from vvformat.tree.metadata import Metadata

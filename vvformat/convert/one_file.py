@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from vvformat.atomic import replacing
-from vvformat.cli.from_vvc import from_vvc
-from vvformat.cli.jobs import ConversionError, Job, Output, Result, Settings, reason_for
-from vvformat.cli.planning import obstacle_to
-from vvformat.cli.to_vvc import to_vvc
+from vvformat.convert.from_vvc import from_vvc
+from vvformat.convert.jobs import ConversionError, Job, Output, Result, Settings, reason_for
+from vvformat.convert.planning import obstacle_to
+from vvformat.convert.to_vvc import to_vvc
 from vvformat.notes import collecting, note
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from vvformat.cli.jobs import ConversionError, Job, Result, Settings, reason_for
+from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.file.h266 import H266_HINT, is_video, prefix_of
 from vvformat.file.layout import SIGNATURE
 

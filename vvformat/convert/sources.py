@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PIL import ExifTags, Image, ImageOps
 
-from vvformat.cli.jobs import Settings
+from vvformat.convert.jobs import Settings
 from vvformat.file.reading import read_parts
 from vvformat.notes import note
 from vvformat.plugin.frames import Frame

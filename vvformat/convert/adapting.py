@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from vvformat.cli.sources import image_of
+from vvformat.convert.sources import image_of
 from vvformat.notes import note
 from vvformat.plugin.frames import Frame
 from vvformat.plugin.info import profile_fits

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from PIL import Image, UnidentifiedImageError
 
-from vvformat.cli.jobs import ConversionError, Job, Output, Settings
-from vvformat.cli.losses import changed_at_opening, changed_in_page, left_out, png_cicp
-from vvformat.cli.sources import drawn_frames, read_pictures, stripped
 from vvformat.codec import Compressor
+from vvformat.convert.jobs import ConversionError, Job, Output, Settings
+from vvformat.convert.losses import changed_at_opening, changed_in_page, left_out, png_cicp
+from vvformat.convert.sources import drawn_frames, read_pictures, stripped
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts

@@ -1,0 +1,1 @@
+"""The engine of vvconvert: planning, converting one file, checking it, and batches."""
