@@ -9,7 +9,8 @@ from tests.support import ROOT, SAMPLES, python
 LAYERS = [
     {"tree", "atomic", "notes"},
     {"encoder", "file"},
-    {"codec"},
+    {"codec", "frames"},
+    {"foreign"},
     {"plugin"},
     {"library"},
     {"__init__"},

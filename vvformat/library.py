@@ -18,7 +18,8 @@ from vvformat.encoder.options import Options, Progress
 from vvformat.file.h266 import H266_HINT, is_video
 from vvformat.file.reading import naming, read_parts, warn_if_over_limits
 from vvformat.file.writing import build_file, choose_coding
-from vvformat.plugin.frames import frame_of, pictures_of
+from vvformat.foreign import frame_of
+from vvformat.frames.pictures import pictures_of
 from vvformat.plugin.saving import options_for
 from vvformat.tree.limits import Limits, whole_number
 from vvformat.tree.modes import mode_of

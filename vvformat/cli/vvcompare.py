@@ -14,12 +14,12 @@ import click
 from PIL import Image
 
 from vvformat.cli import terminal
-from vvformat.convert.adapting import adapted
 from vvformat.convert.jobs import reason_for
 from vvformat.convert.planning import expand
 from vvformat.convert.sources import upright
+from vvformat.foreign import frame_of
+from vvformat.frames.adapting import adapted
 from vvformat.notes import collecting
-from vvformat.plugin.frames import frame_of
 from vvformat.study import experiments, sheets
 from vvformat.study.comparison import Comparison
 from vvformat.study.trials import Trial

@@ -8,13 +8,13 @@ from dataclasses import fields
 import numpy as np
 from PIL import Image
 
-from vvformat.convert.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
-from vvformat.convert.formats import Abilities, abilities_of, has_too_many_colours
 from vvformat.convert.jobs import Output
-from vvformat.convert.losses import png_cicp
 from vvformat.convert.sources import upright
+from vvformat.foreign import format_named, frames_of
+from vvformat.foreign.base import Abilities
+from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
+from vvformat.frames.frame import Frame
 from vvformat.notes import collecting, note
-from vvformat.plugin.frames import Frame, frames_of
 from vvformat.tree.metadata import Metadata
 
 SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
@@ -29,15 +29,17 @@ def checked(data: bytes, format: str, frames: list[Frame], originals: list[Frame
 
     stream = io.BytesIO(data)
     with Image.open(stream) as image:
-        back = list(frames_of(image, {"cicp": png_cicp(stream) if format == "PNG" else None}))
-    if lost := _lost_metadata(frames[0].metadata, back[0].metadata, abilities_of(format)):
+        back = list(frames_of(image, format_named(format).skipped_info(stream)))
+    if lost := _lost_metadata(
+        frames[0].metadata, back[0].metadata, format_named(format).abilities()
+    ):
         note(f"{format} does not keep: {', '.join(lost)}")
     if len(back) != len(frames):
         note(f"{format} keeps {len(back)} of the {len(frames)} frames")
     elif len(back) > 1 and not all(map(_same_duration, frames, back)):
         note(f"{format} does not keep the durations as they are")
-    if format == "GIF" and any(map(has_too_many_colours, frames)):
-        note("GIF holds only 256 colours in a frame")
+    for loss in format_named(format).lost_in_writing(frames):
+        note(loss)
     if (size := upright(back[0]).size) != upright(frames[0]).size:
         note(f"{format} holds the image at {size[0]}x{size[1]}")
     exact = len(back) == len(originals) and _psnr(originals, back) == math.inf

@@ -1,29 +1,32 @@
 """.vvc to any format that Pillow writes."""
 
-from vvformat.convert.adapting import adapted, in_one_mode, look_of
 from vvformat.convert.checking import checked
-from vvformat.convert.formats import Abilities, abilities_of, write_frames
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
 from vvformat.convert.sources import drawn_frames, read_pictures, stripped, upright, with_sound_exif
 from vvformat.encoder.options import Options
+from vvformat.foreign import format_named
+from vvformat.foreign.base import Abilities
+from vvformat.frames.adapting import adapted, in_one_mode, look_of
+from vvformat.frames.frame import Frame
 from vvformat.notes import note
-from vvformat.plugin.frames import Frame
 
 
 def from_vvc(job: Job, settings: Settings) -> Output:
     quality = _quality(settings.options, job.format)
-    pictures, can = read_pictures(job.source, settings), abilities_of(job.format)
+    pictures, can = read_pictures(job.source, settings), format_named(job.format).abilities()
     originals = list(map(with_sound_exif, drawn_frames(pictures, settings)))
     if settings.strip:
         originals = list(map(stripped, originals))
     frames = _fitted(originals, job.format, can)
-    data = write_frames(frames if can.exif else list(map(upright, frames)), job.format, quality)
+    data = format_named(job.format).write(
+        frames if can.exif else list(map(upright, frames)), quality
+    )
     return checked(data, job.format, frames, originals)
 
 
 def _quality(options: Options, format: str) -> float | None:
     """Of the goals, another format can be given only a quality. None may be ignored in silence."""
-    can = abilities_of(format)
+    can = format_named(format).abilities()
     if unmet := [goal for goal in options.goals if goal not in ("lossless", "quality")]:
         flag = unmet[0].replace("_", "-")
         raise ConversionError(f"--{flag} is for writing .vvc, and not {format}")

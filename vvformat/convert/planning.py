@@ -13,14 +13,12 @@ from PIL import Image
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.file.h266 import H266_HINT, is_video, prefix_of
 from vvformat.file.layout import SIGNATURE
+from vvformat.foreign import format_named
 
 EXISTS = "the output exists; --force replaces it"
 
 RESOURCE_FORK = "._"
 """What macOS leaves beside a file, under its extension."""
-
-NOT_IMAGES = ("BUFR", "GRIB", "HDF5", "MPEG", "WMF", "EPS")
-"""Formats that Pillow names but cannot read by itself, so folders are not searched for them."""
 
 
 def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[Result]]:
@@ -131,7 +129,7 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
             yield Result(str(link), None, "skipped", "links to folders are not followed")
         for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
             kind = formats.get(os.path.splitext(name)[1].lower())
-            if (kind in Image.OPEN and kind not in NOT_IMAGES) or kind == "MPO":
+            if format_named(kind).is_searched_for():
                 (ours if kind == "VVC" else others).append(os.path.join(parent, name))
     for error in errors:
         yield Result(str(error.filename), None, "failed", reason_for(error))

@@ -7,10 +7,9 @@ from PIL import ExifTags, Image, ImageOps
 
 from vvformat.convert.jobs import Settings
 from vvformat.file.reading import read_parts
+from vvformat.frames.frame import Frame, image_of
+from vvformat.frames.pixels import to_array
 from vvformat.notes import note
-from vvformat.plugin.frames import Frame
-from vvformat.plugin.info import to_info
-from vvformat.plugin.pixels import to_array, to_image
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.tree import Tree
@@ -41,12 +40,6 @@ def drawn_frames(pictures: list[Picture], settings: Settings) -> Iterator[Frame]
             yield Frame(
                 pixels, picture.mode, metadata, durations[frame] / 1000 if durations else None
             )
-
-
-def image_of(frame: Frame) -> Image.Image:
-    image = to_image(frame.pixels, frame.mode, frame.metadata)
-    image.info.update(to_info(frame.metadata, frame.mode, 0))
-    return image
 
 
 def with_sound_exif(frame: Frame) -> Frame:

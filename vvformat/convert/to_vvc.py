@@ -8,13 +8,14 @@ from PIL import Image, UnidentifiedImageError
 
 from vvformat.codec import Compressor
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.losses import changed_at_opening, changed_in_page, left_out, png_cicp
 from vvformat.convert.sources import drawn_frames, read_pictures, stripped
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts
+from vvformat.foreign import format_named, frames_of
+from vvformat.frames.frame import Frame
+from vvformat.frames.pictures import pictures_of
 from vvformat.notes import note
-from vvformat.plugin.frames import Frame, frames_of, pictures_of
 from vvformat.plugin.saving import options_for
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import canonical, same_types
@@ -43,13 +44,14 @@ def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Options]:
             image = Image.open(stream)
         except UnidentifiedImageError:
             raise ConversionError("this is not an image that Pillow can read") from None
-        changes = list(changed_at_opening(image, stream))
-        extras = list(left_out(image))
-        cicp = png_cicp(stream) if image.format == "PNG" else None
+        format = format_named(image.format)
+        changes = list(format.changed_at_opening(image, stream))
+        extras = list(format.left_out(image))
+        skipped = format.skipped_info(stream)
 
         def frames() -> Iterator[Frame]:
-            for frame in frames_of(image, {"cicp": cicp}):
-                changes.extend(changed_in_page(image, frame))
+            for frame in frames_of(image, skipped):
+                changes.extend(format.changed_in_page(image, frame))
                 yield frame
 
         pictures = _pictures(frames(), settings)

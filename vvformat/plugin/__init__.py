@@ -1,4 +1,4 @@
-"""Pillow to tree and back: modes, metadata, frames and draft."""
+"""Pillow's `ImageFile` and save handlers for .vvc."""
 
 from PIL import Image
 

@@ -10,8 +10,8 @@ from vvformat.file.chunks import TruncatedError
 from vvformat.file.h266 import H266_HINT, looks_like_h266
 from vvformat.file.layout import SIGNATURE
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
-from vvformat.plugin.info import to_info
-from vvformat.plugin.pixels import to_image
+from vvformat.frames.info import to_info
+from vvformat.frames.pixels import to_image
 from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.tree import Tree

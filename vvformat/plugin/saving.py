@@ -9,7 +9,9 @@ from PIL import Image
 
 from vvformat.codec import Compressor
 from vvformat.encoder.options import Options
-from vvformat.plugin.frames import Frame, frame_of, frames_of, pictures_of, with_durations
+from vvformat.foreign import format_named, frame_of, frames_of
+from vvformat.frames.frame import Frame
+from vvformat.frames.pictures import pictures_of, with_durations
 
 
 def save(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> None:
@@ -22,7 +24,7 @@ def save_all(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> No
 
 def options_for(image: Image.Image, options: Options) -> Options:
     """A GIF is a palette image, and so exact by default, even where Pillow gives it as RGB."""
-    return options.or_exact() if image.format == "GIF" else options
+    return options.or_exact() if format_named(image.format).has_palette else options
 
 
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:

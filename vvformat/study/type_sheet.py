@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from vvformat.plugin.info import to_info
-from vvformat.plugin.pixels import to_image
+from vvformat.frames.info import to_info
+from vvformat.frames.pixels import to_image
 from vvformat.study.sheets import Row, draw_sheet
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Size, Skeleton

@@ -8,10 +8,9 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from vvformat.convert.sources import image_of
+from vvformat.frames.frame import Frame, image_of
+from vvformat.frames.info import profile_fits
 from vvformat.notes import note
-from vvformat.plugin.frames import Frame
-from vvformat.plugin.info import profile_fits
 from vvformat.tree.modes import MODES, Array
 
 SEEN_IN_THE_PIXELS = ("palette", "palette_alphas", "transparent_value")

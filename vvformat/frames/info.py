@@ -10,11 +10,11 @@ from PIL import Image
 
 from vvformat.file.metadata import MODES_WITH_A_TRANSPARENT_VALUE
 from vvformat.notes import note
-from vvformat.plugin.quirks import XMP_TEXT_KEY, true_info
 from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
 from vvformat.tree.modes import Mode
 
 EXIF_PREFIX = b"Exif\0\0"
+XMP_TEXT_KEY = "XML:com.adobe.xmp"
 
 SAME_IN_INFO = (
     "icc_profile",
@@ -160,4 +160,4 @@ def _text_of(pnginfo: Any) -> dict[str, str]:
         return {}
     png = io.BytesIO()
     Image.new("1", (1, 1)).save(png, "PNG", pnginfo=pnginfo)
-    return dict(true_info(Image.open(png))["text"])
+    return dict(getattr(Image.open(png), "text", {}))

@@ -1,67 +1,20 @@
-"""Pillow's images and animations as exact pictures."""
+"""Frames as exact pictures."""
 
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageSequence
 
-from vvformat.plugin.info import to_metadata
-from vvformat.plugin.pixels import stored_mode, to_array
-from vvformat.plugin.quirks import true_info
+from vvformat.frames.frame import Frame
 from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import Array, Mode
+from vvformat.tree.modes import Mode
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import Sharer
 from vvformat.tree.skeleton import Size
-
-FORMATS_WITH_EXTRAS = {"MPO": "pictures", "PSD": "layers"}
-"""Their further frames are previews, depth maps or layers, and not more of the image."""
-
-
-@dataclass(frozen=True)
-class Frame:
-    pixels: Array
-    mode: Mode
-    metadata: Metadata
-    duration: float | None
-    """Milliseconds."""
-
-    @property
-    def size(self) -> Size:
-        return self.pixels.shape[1], self.pixels.shape[0]
-
-
-def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
-    """The image's current frame."""
-    image.load()  # metadata may follow the pixels, and loading may change the mode
-    mode, info = stored_mode(image), true_info(image)
-    metadata = to_metadata(image, mode, info, options)
-    duration = None if "duration" in options else info.get("duration")  # see `with_durations`
-    return Frame(to_array(image), mode, metadata, duration)
-
-
-def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:
-    """All of the image's frames. It is left at the frame where it was."""
-    if image.format in FORMATS_WITH_EXTRAS or not getattr(image, "is_animated", False):
-        yield frame_of(image, options)
-        return
-    start = image.tell()
-    if start and image.format == "PNG":  # Pillow can rewind an APNG only from its last frame
-        image.seek(getattr(image, "n_frames", 1) - 1)
-    for current in ImageSequence.Iterator(image):
-        if image.format == "GIF" and current.mode == "P":
-            # Pillow gives later frames as colours, and frames of one mode can share types.
-            yield frame_of(
-                current.convert("RGBA" if current.has_transparency_data else "RGB"), options
-            )
-        else:
-            yield frame_of(current, options)
-    image.seek(start)
 
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:

@@ -1,0 +1,7 @@
+"""Photoshop's PSD, which is only read."""
+
+from vvformat.foreign.base import Format
+
+
+class Psd(Format):
+    extras = "layers"

@@ -1,0 +1,40 @@
+"""One frame, and its way from and to a Pillow image."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from PIL import Image
+
+from vvformat.frames.info import to_info, to_metadata
+from vvformat.frames.pixels import stored_mode, to_array, to_image
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.skeleton import Size
+
+
+@dataclass(frozen=True)
+class Frame:
+    pixels: Array
+    mode: Mode
+    metadata: Metadata
+    duration: float | None
+    """Milliseconds."""
+
+    @property
+    def size(self) -> Size:
+        return self.pixels.shape[1], self.pixels.shape[0]
+
+
+def frame_from(image: Image.Image, info: dict[str, Any], options: Mapping[str, Any]) -> Frame:
+    """A loaded image's pixels, with `info` in place of its own. Save options override that."""
+    mode = stored_mode(image)
+    metadata = to_metadata(image, mode, info, options)
+    duration = None if "duration" in options else info.get("duration")  # see `with_durations`
+    return Frame(to_array(image), mode, metadata, duration)
+
+
+def image_of(frame: Frame) -> Image.Image:
+    image = to_image(frame.pixels, frame.mode, frame.metadata)
+    image.info.update(to_info(frame.metadata, frame.mode, 0))
+    return image
