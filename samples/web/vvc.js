@@ -492,6 +492,8 @@
     i: { name: "iccProfile", zlib: true, read: (reader) => reader.rest() },
     e: { name: "exif", zlib: true, read: (reader) => reader.rest() },
     x: { name: "xmp", zlib: true, read: (reader) => reader.rest() },
+    p: { name: "iptc", zlib: true, read: (reader) => reader.rest() },
+    o: { name: "geotiff", zlib: true, read: (reader) => reader.rest() },
     m: { name: "comment", zlib: true, read: (reader) => reader.rest() },
     t: { name: "text", zlib: true, read: readText },
     r: { name: "dpi", read: (reader) => reader.doubles(2) },
@@ -499,6 +501,9 @@
     c: { name: "chromaticity", read: (reader) => reader.doubles(8) },
     s: { name: "srgb", read: (reader) => reader.byte() },
     n: { name: "cicp", read: (reader) => [...reader.take(4)] },
+    v: { name: "mdcv", read: (reader) => [...reader.take(24)] },
+    u: { name: "clli", read: (reader) => [...reader.take(8)] },
+    k: { name: "sbit", read: (reader) => reader.rest() },
     d: { name: "durations", read: (reader, header) => reader.numbers(header.frames) },
     l: { name: "loop", read: (reader) => reader.number() },
   };

@@ -90,6 +90,13 @@ def test_every_kind_of_metadata_is_read():
     }
 
 
+def test_iptc_geotiff_and_the_hdr_chunks_are_read():
+    info = loaded(CONFORMANCE / "valid" / "metadata-press-map-hdr.vvc").info
+    assert (info["iptc"][5:], info["geotiff"][:4]) == (b"A caption", b"II*\0")
+    assert (info["mdcv"], info["sbit"]) == (bytes(range(24)), b"\5")
+    assert info["clli"].hex() == "00989680002625a0"
+
+
 @pytest.mark.parametrize(
     ("name", "colours"),
     [

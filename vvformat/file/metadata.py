@@ -49,6 +49,8 @@ FIELDS = {
     "i": Field("icc_profile", c.GreedyBytes, deflated=True),
     "e": Field("exif", c.GreedyBytes, deflated=True),
     "x": Field("xmp", c.GreedyBytes, deflated=True),
+    "p": Field("iptc", c.GreedyBytes, deflated=True),
+    "o": Field("geotiff", c.GreedyBytes, deflated=True),
     "m": Field("comment", c.GreedyBytes, deflated=True),
     "t": Field("text", TEXT, deflated=True, decode=_split_text, encode=_join_text),
     "r": Field("dpi", c.Array(2, c.Float64l), decode=tuple),
@@ -56,6 +58,9 @@ FIELDS = {
     "c": Field("chromaticity", c.Array(8, c.Float64l), decode=tuple),
     "s": Field("srgb", c.Byte),
     "n": Field("cicp", c.Bytes(4)),
+    "v": Field("mdcv", c.Bytes(24)),
+    "u": Field("clli", c.Bytes(8)),
+    "k": Field("sbit", c.GreedyBytes),
     "d": Field("durations", DURATIONS, decode=tuple),
     "l": Field("loop", Number),
 }

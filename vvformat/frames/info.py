@@ -16,17 +16,10 @@ from vvformat.tree.modes import Mode
 EXIF_PREFIX = b"Exif\0\0"
 XMP_TEXT_KEY = "XML:com.adobe.xmp"
 
-SAME_IN_INFO = (
-    "icc_profile",
-    "xmp",
-    "comment",
-    "dpi",
-    "gamma",
-    "chromaticity",
-    "srgb",
-    "cicp",
-    "loop",
-)
+BLOCKS = ("xmp", "iptc", "geotiff", "comment", "cicp", "mdcv", "clli", "sbit")
+"""Fields of `Metadata` that are bytes, and are kept as they are."""
+
+SAME_IN_INFO = (*BLOCKS, "icc_profile", "dpi", "gamma", "chromaticity", "srgb", "loop")
 """Fields of `Metadata` that have the same name and form in `info`."""
 
 INFO_KEYS = (*SAME_IN_INFO, "exif", "transparency", "duration", "lossless")
@@ -53,21 +46,20 @@ def to_metadata(
     exif, chromaticity = info.get("exif"), tuple(info.get("chromaticity") or ())
     exif = _bytes("exif", exif.tobytes() if isinstance(exif, Image.Exif) and exif else exif)
     alphas, transparent_value = _transparency(info.get("transparency"), mode)
+    blocks: dict[str, Any] = {key: _bytes(key, info.get(key)) for key in BLOCKS}
     metadata = Metadata(
         palette=_palette(image) if mode.name == "P" else None,
         palette_alphas=alphas,
         transparent_value=transparent_value,
         icc_profile=_fitting_profile(_bytes("icc_profile", info.get("icc_profile")), mode),
         exif=exif and exif.removeprefix(EXIF_PREFIX),
-        xmp=_bytes("xmp", info.get("xmp")),
-        comment=_bytes("comment", info.get("comment")),
         text=tuple((_string(key), _string(value)) for key, value in text.items()) or None,
         dpi=_dpi(info.get("dpi")),
         gamma=info.get("gamma"),
         chromaticity=chromaticity if len(chromaticity) == 8 else None,
         srgb=info.get("srgb"),
-        cicp=_bytes("cicp", info.get("cicp")),
         loop=info.get("loop"),
+        **blocks,
     )
     # Nonsense that came with a file is dropped, but a caller's own is an error.
     for key in ("dpi", "chromaticity", "transparency"):

@@ -29,6 +29,9 @@ class Metadata:
     exif: bytes | None = None
     """From the TIFF header on, without JPEG's `Exif` prefix."""
     xmp: bytes | None = None
+    iptc: bytes | None = None
+    geotiff: bytes | None = None
+    """GeoTIFF's tags in one directory, from a TIFF header on."""
     comment: bytes | None = None
     text: tuple[tuple[str, str], ...] | None = None
     dpi: tuple[float, ...] | None = None
@@ -36,9 +39,13 @@ class Metadata:
     chromaticity: tuple[float, ...] | None = None
     srgb: int | None = None
     cicp: bytes | None = None
+    mdcv: bytes | None = None
+    clli: bytes | None = None
+    sbit: bytes | None = None
     durations: tuple[int, ...] | None = None
     """Microseconds, one for each frame."""
     loop: int | None = None
+    """How often the animation plays, with 0 for ever. Without it, once."""
 
     def palette_colours(self) -> NDArray[np.uint8]:
         """The RGBA colour of every index, as (256, 4). Without a palette an index is its grey."""

@@ -55,6 +55,11 @@ def _chunks() -> Iterator[Case]:
     yield "malformed", "long-header", "the header is too long", file(("H", HEADER[1] + b"\0"), BODY)
     yield "malformed", "short-header", "the header is too short", file(("H", HEADER[1][:-1]), BODY)
     yield "malformed", "dpi", "the dpi has one double", _with(("r", bytes(8)))
+    yield "malformed", "mdcv", "mDCV has 23 bytes", _with(("v", bytes(23)))
+    yield "malformed", "clli", "cLLI has 9 bytes", _with(("u", bytes(9)))
+    yield "repeated", "sbit", "chunk k occurs twice", _with(("k", b"\1"), ("k", b"\1"))
+    for name, tag in (("iptc", "p"), ("geotiff", "o")):
+        yield "zlib", name, f"chunk {tag} is not a zlib stream", _with((tag, b"plain"))
     yield "malformed", "durations", "one frame has two durations", _with(("d", b"\1\1"))
     yield "malformed", "counts", "the body ends within its counts", file(HEADER, ("B", b"\1"))
 

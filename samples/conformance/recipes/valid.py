@@ -131,6 +131,15 @@ def _metadata() -> Iterator[Case]:
         ("d", number(40_500)),
     ]
     yield "metadata", file(ODD.header(PLAIN), *everything, ODD.plain()), ODD.pixels()
+    scale = struct.pack("<4sIHHHIII3d", b"II*\0", 8, 1, 33550, 12, 3, 26, 0, 30, 30, 0)
+    more = [
+        ("p", zlib.compress(b"\x1c\x02\x78\0\x09A caption")),
+        ("o", zlib.compress(scale)),
+        ("v", bytes(range(24))),
+        ("u", struct.pack(">2I", 10_000_000, 2_500_000)),
+        ("k", b"\5"),
+    ]
+    yield "metadata-press-map-hdr", file(ODD.header(PLAIN), *more, ODD.plain()), ODD.pixels()
     indices = bytes([0, 1, 2, 3, 200, 1])
     palettes = {
         "rgb": [("P", b"\3\xff\0\0\0\xff\0\0\0\xff")],

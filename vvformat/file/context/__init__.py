@@ -58,7 +58,7 @@ def encode(
     stream = np.empty(room, np.uint8)
     coder = RangeCoder(stream.data, True)
     inventory = Inventory([*counts[::-1]], _source(skeleton, values, ranks).data)
-    walk = _start(coder, inventory, counts, mode, leads)
+    walk = _start(coder, inventory, counts, mode, np.asarray(leads, np.uint32))
     walk.on_pause = lambda: watch(inventory.met[LEAF_HEIGHT] / skeleton.leaves, coder.position)
     try:
         _code_frames(walk, skeleton.depth, skeleton.size, skeleton.roots.tolist())
