@@ -5,12 +5,14 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from PIL import Image
 
-from vvformat.cli import vvcompare, vvconvert, vvinfo
+from tests.support import frames_in
+from vvformat.cli import convert_files, vvcompare, vvconvert, vvinfo
 
 COMMANDS = {
     "vvconvert": vvconvert.vvconvert,
@@ -68,3 +70,28 @@ def start():
     for process in processes:
         with process:
             process.kill()
+
+
+@pytest.fixture
+def there_and_back(run):
+    """Returns the paths of the .vvc and of what it became, and the notes of both steps."""
+
+    def convert(name, to, flags=""):
+        (first,) = run(f"vvconvert {name} -o there.vvc --lossless --json {flags}").rows
+        (second,) = run(f"vvconvert there.vvc -o back.{to} --json").rows
+        return Path("there.vvc"), Path(f"back.{to}"), " ".join(first["notes"] + second["notes"])
+
+    return convert
+
+
+@pytest.fixture
+def converted():
+    """Convert one file exactly, in this thread. Returns its result, and the frames of the .vvc."""
+
+    def convert(name, **options):
+        (result,) = convert_files([name], force=True, lossless=True, **options)
+        if result.status != "converted" or not result.output.endswith(".vvc"):
+            return result, []
+        return result, frames_in(result.output)
+
+    return convert

@@ -3,13 +3,15 @@
 import io
 import math
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageCms, ImageSequence
 from recipes.forge import MODES
 from recipes.valid import pattern
 
@@ -18,6 +20,7 @@ import vvformat
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
 CONFORMANCE = SAMPLES / "conformance"
+SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 CODINGS = ("plain", "deflate", "context")
 
 sizes = st.tuples(st.integers(1, 70), st.integers(1, 70))
@@ -64,6 +67,11 @@ def loaded(source):
     return image
 
 
+def frames_in(path):
+    with Image.open(path) as image:
+        return [frame.copy() for frame in ImageSequence.Iterator(image)]
+
+
 def written(tree, **options):
     stream = io.BytesIO()
     vvformat.write(tree, stream, **options)
@@ -88,6 +96,14 @@ def distinct_blocks(pixels, side):
     rows, columns = len(pixels) // side, pixels.shape[1] // side
     blocks = (pixels[y * side :, x * side :] for y in range(rows) for x in range(columns))
     return len({block[:side, :side].tobytes() for block in blocks})
+
+
+def program(*names):
+    """The path of the first that is installed. Without any a test is skipped, but fails in CI."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if "CI" in os.environ else pytest.skip)(f"{names[0]} is not on the PATH")
+    return path
 
 
 def python(code, *arguments, env=None, **options):

@@ -5,6 +5,7 @@ import pytest
 
 import vvformat
 from tests.support import ROOT, SAMPLES, python
+from vvformat import foreign
 
 LAYERS = [
     {"tree", "atomic", "notes"},
@@ -41,3 +42,10 @@ print(sorted({"scipy", "click", "rich", "matplotlib"} & set(sys.modules)))
 def test_each_public_name_is_documented(name):
     assert getattr(vvformat, name).__doc__
     assert name in (ROOT / "docs" / "python.md").read_text()
+
+
+def test_only_a_formats_own_module_knows_its_name():
+    names = "|".join(name for name in foreign.FORMATS)
+    for path in (ROOT / "vvformat").rglob("*.py"):
+        if "foreign" not in path.parts:
+            assert not re.search(rf'(==|!=|\bin) [(\[{{]?"({names})"', path.read_text()), path

@@ -1,35 +1,14 @@
 """What goes to .vvc and back looks the same, or its loss is reported."""
 
 import struct
-import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
-import tifffile
-from PIL import Image, ImageCms, ImageOps, ImageSequence, PngImagePlugin
+from PIL import Image, ImageOps
 
-from tests.support import loaded, photo, picture, same, saved
+from tests.support import SRGB, frames_in, loaded, picture, same
 
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 RAMP = np.arange(0, 65536, 257, np.uint16).reshape(16, 16)
-
-
-@pytest.fixture
-def there_and_back(run):
-    """Returns the paths of the .vvc and of what it became, and the notes of both steps."""
-
-    def convert(name, to, flags=""):
-        (first,) = run(f"vvconvert {name} -o there.vvc --lossless --json {flags}").rows
-        (second,) = run(f"vvconvert there.vvc -o back.{to} --json").rows
-        return Path("there.vvc"), Path(f"back.{to}"), " ".join(first["notes"] + second["notes"])
-
-    return convert
-
-
-def frames_in(path):
-    with Image.open(path) as image:
-        return [frame.copy() for frame in ImageSequence.Iterator(image)]
 
 
 def exif_of(**tags):
@@ -102,38 +81,6 @@ def test_16_bits_are_scaled_to_8_and_the_loss_is_reported(there_and_back):
     assert "depth is lost" in notes
 
 
-def test_depth_that_pillow_drops_is_reported_and_not_called_exact(run):
-    rows = zlib.compress((b"\0" + bytes(range(12))) * 2)
-    with Path("a.png").open("wb") as file:
-        file.write(b"\x89PNG\r\n\x1a\n")
-        header = struct.pack(">2I5B", 2, 2, 16, 2, 0, 0, 0)
-        for tag, data in ((b"IHDR", header), (b"IDAT", rows), (b"IEND", b"")):
-            PngImagePlugin.putchunk(file, tag, data)
-    outcome = run("vvconvert a.png --lossless")
-    assert "only 8 of the 16 bits" in outcome.err
-    assert "not exact" in outcome.out
-    assert loaded("a.vvc").info["lossless"] is False
-
-
-@pytest.mark.parametrize(
-    ("page", "note"),
-    [
-        (np.full((4, 5, 3), 999, np.uint16), "only 8 of the 16 bits"),
-        (np.full((4, 5), 4e9, np.uint32), "as negative"),
-        (np.full((4, 5), -90, np.int8), "negative samples"),
-        (np.ones((4, 5, 4), np.uint8), "only 3 of each pixel's samples"),
-    ],
-)
-def test_what_pillow_changes_in_any_page_of_a_tiff_is_reported(run, page, note):
-    colour = {"photometric": "rgb", "extrasamples": [0] * (page.shape[-1] - 3)}
-    with tifffile.TiffWriter("a.tif") as tiff:
-        tiff.write(np.zeros((5, 5), np.uint8), extratags=[(33550, "d", 3, (1, 1, 0))])
-        tiff.write(page, **colour if page.ndim == 3 else {})
-    (row,) = run("vvconvert a.tif --json").rows
-    assert (row["exact"], row["notes"][0]) == (False, "the GeoTIFF tags are left out")
-    assert note in row["notes"][1]
-
-
 @pytest.mark.parametrize(
     ("flags", "to"), [("", "png"), ("", "tif"), ("", "bmp"), ("--strip", "png")]
 )
@@ -173,24 +120,6 @@ def test_a_grey_profile_does_not_end_up_on_colour_pixels(there_and_back):
     assert "does not fit mode RGB" in notes
 
 
-def test_a_pngs_colour_chunks_and_text_come_back(there_and_back):
-    chunks = PngImagePlugin.PngInfo()
-    numbers = struct.pack(">8I", 31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000)
-    colour = {b"gAMA": struct.pack(">I", 45455), b"cHRM": numbers, b"sRGB": b"\1"}
-    for tag, data in colour.items():
-        chunks.add(tag, data)
-    chunks.add_text("Title", "地図")
-    png = saved(picture(), "PNG", pnginfo=chunks, dpi=(96, 96))
-    cicp = b"cICP\x09\x10\0\1"
-    Path("a.png").write_bytes(
-        png[:33] + b"\0\0\0\4" + cicp + struct.pack(">I", zlib.crc32(cicp)) + png[33:]
-    )
-    there, back, notes = there_and_back("a.png", "png")
-    assert loaded(there).info["cicp"] == cicp[4:]
-    assert loaded(back).info == loaded("a.png").info
-    assert (cicp in back.read_bytes(), notes) in ((True, ""), (False, "PNG does not keep: cicp"))
-
-
 def test_metadata_that_the_target_lacks_is_reported(run):
     picture().save("a.vvc", gamma=0.5, icc_profile=SRGB)
     assert "BMP does not keep: icc_profile, gamma" in run("vvconvert a.vvc --to bmp").err
@@ -202,8 +131,7 @@ def test_profile_exif_and_xmp_come_back(there_and_back, to):
     _, back, notes = there_and_back("a.webp", to)
     with Image.open(back) as image:
         assert (image.info["icc_profile"], image.getexif()[0x10F]) == (SRGB, "Maker")
-    too_old = to == "jpg" and int(Image.__version__.split(".")[0]) < 11
-    assert (b"<x>1</x>" in back.read_bytes(), "xmp" in notes) == (not too_old, too_old)
+    assert (b"<x>1</x>" in back.read_bytes(), notes) == (True, "")
 
 
 @pytest.mark.parametrize("name", ["a.jpg", "a.png", "a.tif"])
@@ -214,21 +142,6 @@ def test_dpi_survives_and_none_is_invented(there_and_back, name, options):
         assert loaded(path).info.get("dpi") == pytest.approx(options.get("dpi"), abs=0.02)
 
 
-@pytest.mark.parametrize("source", ["png", "gif", "webp"])
-@pytest.mark.parametrize("to", ["png", "gif", "webp"])
-def test_every_frame_is_kept_with_its_timing(there_and_back, source, to):
-    first, *others = (picture(seed=seed).quantize(20).convert("RGB") for seed in range(3))
-    options = {"duration": [50, 120, 1000], "loop": 3, "lossless": True}
-    first.save(f"a.{source}", save_all=True, append_images=others, **options)
-    there, back, notes = there_and_back(f"a.{source}", to)
-    for path in (there, back):
-        frames = frames_in(path)
-        assert all(map(same, (frame.convert("RGB") for frame in frames), (first, *others)))
-        assert [frame.info["duration"] for frame in frames] == options["duration"]
-        assert frames[0].info["loop"] == 3
-    assert notes == ""
-
-
 def test_pages_of_differing_size_and_mode_come_back_or_are_refused(there_and_back, run):
     pages = [picture("1", (40, 9)), picture("RGB"), picture("I;16", (5, 5))]
     pages[0].save("a.tif", save_all=True, append_images=pages[1:])
@@ -236,12 +149,6 @@ def test_pages_of_differing_size_and_mode_come_back_or_are_refused(there_and_bac
         assert list(map(same, frames_in(path), pages)) == [True] * 3
     assert "try --to tiff" in run("vvconvert there.vvc", status=1).err
     assert "only the first of the 3 frames" in run("vvconvert there.vvc --to jpg").err
-
-
-def test_the_extra_pictures_of_an_mpo_are_left_out_with_a_note(there_and_back):
-    photo().save("a.mpo", save_all=True, append_images=[picture()])
-    there, _, notes = there_and_back("a.mpo", "png")
-    assert (len(frames_in(there)), notes) == (1, "the extra pictures are left out")
 
 
 def test_alpha_is_laid_on_white_for_jpeg_and_that_is_reported(run):

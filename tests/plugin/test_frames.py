@@ -49,7 +49,7 @@ def test_an_animation_is_copied_whole_and_left_where_it_was(format):
     source.seek(1)
     copied = opened(saved(source, save_all=True))
     assert source.tell() == 1
-    assert copied.info["loop"] == 2
+    assert copied.info["loop"] == 2 + (format == "GIF")  # which counts repeats, and not plays
     for ours, theirs in zip(frames_of(copied), frames_of(source), strict=True):
         assert same(ours.convert("RGBA"), theirs.convert("RGBA"))
         assert ours.info["duration"] == theirs.info["duration"]

@@ -2,12 +2,11 @@ import copy
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms, PngImagePlugin
+from PIL import Image, PngImagePlugin
 
 import vvformat
-from tests.support import loaded, photo, picture, saved, tree_of, written
+from tests.support import SRGB, loaded, photo, picture, saved, tree_of, written
 
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 INFO = {"icc_profile": SRGB, "xmp": b"<x/>", "dpi": (96, 110.5), "comment": b"\xff", "gamma": 0.5}
 
 

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import shutil
 import subprocess
 import sys
 from itertools import count
@@ -12,7 +11,7 @@ import pytest
 
 import vvformat
 from tests.forgeries import MANIFEST, damaged_files, odd_files
-from tests.support import CONFORMANCE, SAMPLES, sample, saved, tree_of
+from tests.support import CONFORMANCE, SAMPLES, program, sample, saved, tree_of
 
 SMALL = {"pixels": 100_000, "frames": 50}
 
@@ -32,8 +31,7 @@ for (const line of require("node:fs").readFileSync(0, "ascii").split("\\n")) {
 
 @pytest.fixture(autouse=True)
 def _node():
-    if not shutil.which("node"):
-        (pytest.fail if "CI" in os.environ else pytest.skip)("node is not on the PATH")
+    program("node")
 
 
 def by_javascript(files, **limits):

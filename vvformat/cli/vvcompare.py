@@ -16,9 +16,9 @@ from PIL import Image
 from vvformat.cli import terminal
 from vvformat.convert.jobs import reason_for
 from vvformat.convert.planning import expand
-from vvformat.convert.sources import upright
 from vvformat.foreign import frame_of
 from vvformat.frames.adapting import adapted
+from vvformat.frames.turning import upright
 from vvformat.notes import collecting
 from vvformat.study import experiments, sheets
 from vvformat.study.comparison import Comparison

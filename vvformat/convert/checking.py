@@ -1,60 +1,86 @@
 """Read a file of another format back, so that no loss goes untold."""
 
-import io
 import math
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from vvformat.convert.jobs import Output
-from vvformat.convert.sources import upright
-from vvformat.foreign import format_named, frames_of
-from vvformat.foreign.base import Abilities
+from vvformat.foreign.base import Format, Request
+from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
+from vvformat.frames.exif import with_dpi_from_exif
 from vvformat.frames.frame import Frame
+from vvformat.frames.turning import upright
 from vvformat.notes import collecting, note
 from vvformat.tree.metadata import Metadata
 
 SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
 """The modes that become RGB or RGBA without loss."""
 
+REWRITTEN = ("exif", "geotiff")
+"""Blocks of tags, whose bytes may differ while they say the same."""
+APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
+"""Formats round these."""
 
-def checked(data: bytes, format: str, frames: list[Frame], originals: list[Frame]) -> Output:
+
+def checked(
+    data: bytes, format: Format, request: Request, frames: list[Frame], originals: list[Frame]
+) -> Output:
     """`data` was written from `frames`, which are the `originals` fitted to the format."""
-    if format not in Image.OPEN:
-        note(f"Pillow cannot read {format} to check it")
+    with collecting():  # what the reader would say of our own file is no news
+        back = format.read_back(data, frames, request)
+    if back is None:
+        note(f"Pillow cannot read {format.name} to check it")
         return Output(data, False, None)
-
-    stream = io.BytesIO(data)
-    with Image.open(stream) as image:
-        back = list(frames_of(image, format_named(format).skipped_info(stream)))
-    if lost := _lost_metadata(
-        frames[0].metadata, back[0].metadata, format_named(format).abilities()
-    ):
-        note(f"{format} does not keep: {', '.join(lost)}")
-    if len(back) != len(frames):
-        note(f"{format} keeps {len(back)} of the {len(frames)} frames")
-    elif len(back) > 1 and not all(map(_same_duration, frames, back)):
-        note(f"{format} does not keep the durations as they are")
-    for loss in format_named(format).lost_in_writing(frames):
-        note(loss)
-    if (size := upright(back[0]).size) != upright(frames[0]).size:
-        note(f"{format} holds the image at {size[0]}x{size[1]}")
+    for loss in _losses(frames, back):
+        note(f"{format.name} {loss}")
     exact = len(back) == len(originals) and _psnr(originals, back) == math.inf
     psnr = _psnr(frames, back) if len(back) == len(frames) else None
     return Output(data, exact, None if psnr == math.inf else psnr)
 
 
-def _lost_metadata(wanted: Metadata, kept: Metadata, can: Abilities) -> list[str]:
-    names = [field.name for field in fields(Metadata) if field.name not in SEEN_IN_THE_PIXELS]
-    if can.exif:  # Pillow's TIFF reader uses up an orientation, which may be all that there was
-        names.remove("exif")
-    if "Comment" in dict(kept.text or ()):  # where PNG keeps a comment
-        names.remove("comment")
-    given = (name for name in names if getattr(wanted, name) is not None)
-    return [name for name in given if getattr(kept, name) is None]
+def _losses(frames: list[Frame], back: list[Frame]) -> Iterator[str]:
+    lost, changed, invented = (dict[str, None]() for _ in range(3))
+    for ours, theirs in zip(frames, back, strict=False):
+        wanted, kept = _comparable(ours), _comparable(theirs)
+        for name in (field.name for field in fields(Metadata)):
+            a, b = getattr(wanted, name), getattr(kept, name)
+            if name in SEEN_IN_THE_PIXELS or (name == "loop" and len(back) == 1):
+                continue
+            if a is not None and b is None:
+                lost[name] = None
+            elif a is not None and not _says_the_same(name, a, b):
+                changed[name] = None
+            elif a is None and b is not None and name == "dpi":
+                invented[name] = None
+    for verb, names in (("does not keep", lost), ("changes", changed), ("makes up", invented)):
+        if names:
+            yield f"{verb}: {', '.join(names)}"
+    if len(back) != len(frames):
+        yield f"keeps {len(back)} of the {len(frames)} frames"
+    elif len(back) > 1 and not all(map(_same_duration, frames, back)):
+        yield "does not keep the durations as they are"
+    if (size := upright(back[0]).size) != upright(frames[0]).size:
+        yield f"holds the image at {size[0]}x{size[1]}"
+
+
+def _comparable(frame: Frame) -> Metadata:
+    """What the frame says, wherever its format keeps that."""
+    metadata = with_dpi_from_exif(with_profiles_from_text(frame.metadata))
+    metadata = upright(replace(frame, pixels=frame.pixels[:1, :1], metadata=metadata)).metadata
+    text = list(metadata.text or ())
+    if metadata.comment is None and text and text[-1][0] == "Comment":
+        metadata = replace(metadata, comment=text.pop()[1].encode(), text=tuple(text) or None)
+    return replace(metadata, loop=None if metadata.loop == 1 else metadata.loop)
+
+
+def _says_the_same(name: str, wanted: Any, kept: Any) -> bool:
+    if name in APART_ALLOWED:
+        return bool(np.allclose(wanted, kept, rtol=0, atol=APART_ALLOWED[name]))
+    return name in REWRITTEN or bool(wanted == kept)
 
 
 def _same_duration(wanted: Frame, kept: Frame) -> bool:

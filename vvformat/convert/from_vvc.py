@@ -1,32 +1,39 @@
 """.vvc to any format that Pillow writes."""
 
+from dataclasses import replace
+
 from vvformat.convert.checking import checked
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.sources import drawn_frames, read_pictures, stripped, upright, with_sound_exif
+from vvformat.convert.sources import drawn_frames, read_pictures, stripped
 from vvformat.encoder.options import Options
 from vvformat.foreign import format_named
-from vvformat.foreign.base import Abilities
+from vvformat.foreign.base import Abilities, Request
+from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import adapted, in_one_mode, look_of
+from vvformat.frames.exif import with_sound_exif
 from vvformat.frames.frame import Frame
+from vvformat.frames.turning import upright
 from vvformat.notes import note
 
 
 def from_vvc(job: Job, settings: Settings) -> Output:
-    quality = _quality(settings.options, job.format)
-    pictures, can = read_pictures(job.source, settings), format_named(job.format).abilities()
-    originals = list(map(with_sound_exif, drawn_frames(pictures, settings)))
+    format = format_named(job.format)
+    can = format.abilities()
+    request = Request(job.extension, _quality(settings.options, job.format, can))
+    originals = list(map(_ready, drawn_frames(read_pictures(job.source, settings), settings)))
     if settings.strip:
         originals = list(map(stripped, originals))
     frames = _fitted(originals, job.format, can)
-    data = format_named(job.format).write(
-        frames if can.exif else list(map(upright, frames)), quality
-    )
-    return checked(data, job.format, frames, originals)
+    data = format.write(frames if can.orientation else list(map(upright, frames)), request)
+    return checked(data, format, request, frames, originals)
 
 
-def _quality(options: Options, format: str) -> float | None:
+def _ready(frame: Frame) -> Frame:
+    return replace(frame, metadata=with_sound_exif(with_profiles_from_text(frame.metadata)))
+
+
+def _quality(options: Options, format: str, can: Abilities) -> float | None:
     """Of the goals, another format can be given only a quality. None may be ignored in silence."""
-    can = format_named(format).abilities()
     if unmet := [goal for goal in options.goals if goal not in ("lossless", "quality")]:
         flag = unmet[0].replace("_", "-")
         raise ConversionError(f"--{flag} is for writing .vvc, and not {format}")

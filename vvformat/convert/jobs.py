@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from construct import ConstructError
 from PIL import Image
 
 from vvformat.encoder.options import Options
@@ -45,6 +46,8 @@ class Job:
     target: str
     format: str
     """Pillow's name for the format of the target."""
+    extension: str
+    """The target's, which picks a variant of some formats. A pipe has one too."""
     from_vvc: bool
 
 
@@ -83,7 +86,10 @@ def reason_for(error: BaseException) -> str:
     if isinstance(error, LimitError):
         fewer = ", or use --crop or --reduce" if "pixels" in error.limit else ""
         return f"{error.excess}; to allow that, give --limit {error.limit}=N{fewer}"
+    if isinstance(error, ConstructError):
+        return "damaged: one of its headers is cut short or malformed"
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
-    expected = isinstance(error, ConversionError | OSError | ValueError | SyntaxError)
-    return str(error) if expected and str(error) else f"{type(error).__name__}: {error}"
+    if isinstance(error, ConversionError | OSError | ValueError | SyntaxError) and str(error):
+        return str(error)
+    return f"an unexpected {type(error).__name__} ended the work" + f": {error}" * bool(str(error))

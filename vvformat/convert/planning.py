@@ -129,7 +129,7 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
             yield Result(str(link), None, "skipped", "links to folders are not followed")
         for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
             kind = formats.get(os.path.splitext(name)[1].lower())
-            if format_named(kind).is_searched_for():
+            if kind and format_named(kind).is_readable():
                 (ours if kind == "VVC" else others).append(os.path.join(parent, name))
     for error in errors:
         yield Result(str(error.filename), None, "failed", reason_for(error))
@@ -157,7 +157,7 @@ def _job(source: Path, relative: Path, settings: Settings) -> Job:
         _check_other_input(source, settings, extension)
     target = settings.out_dir / relative if settings.out_dir else source
     target = settings.output or target.with_name(f"{target.stem}.{extension}")
-    return Job(str(source), str(target), format_of(extension), from_vvc)
+    return Job(str(source), str(target), format_of(extension), extension.lower(), from_vvc)
 
 
 def _check_other_input(source: Path, settings: Settings, extension: str) -> None:

@@ -1,10 +1,8 @@
 """Any image to .vvc."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-
-from PIL import Image, UnidentifiedImageError
 
 from vvformat.codec import Compressor
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
@@ -12,11 +10,10 @@ from vvformat.convert.sources import drawn_frames, read_pictures, stripped
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts
-from vvformat.foreign import format_named, frames_of
+from vvformat.foreign import format_of_file
+from vvformat.frames.exif import with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of
-from vvformat.notes import note
-from vvformat.plugin.saving import options_for
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import canonical, same_types
 
@@ -40,39 +37,20 @@ def to_vvc(job: Job, settings: Settings) -> Output:
 
 def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Options]:
     with open(path, "rb") as stream:
-        try:
-            image = Image.open(stream)
-        except UnidentifiedImageError:
-            raise ConversionError("this is not an image that Pillow can read") from None
-        format = format_named(image.format)
-        changes = list(format.changed_at_opening(image, stream))
-        extras = list(format.left_out(image))
-        skipped = format.skipped_info(stream)
-
-        def frames() -> Iterator[Frame]:
-            for frame in frames_of(image, skipped):
-                changes.extend(format.changed_in_page(image, frame))
-                yield frame
-
-        pictures = _pictures(frames(), settings)
-        for loss in (*extras, *changes):
-            note(loss)
-        return _marked(pictures, lossless=not changes), options_for(image, settings.options)
+        format = format_of_file(stream)
+        frames = format.read(stream, settings.limits)
+        frames = (replace(frame, metadata=with_dpi_from_exif(frame.metadata)) for frame in frames)
+        pictures = _pictures(frames, settings)
+    return pictures, settings.options.or_exact() if format.has_palette else settings.options
 
 
 def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Options]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
     pictures, options = read_pictures(path, settings), settings.options.or_exact()
     if settings.crop or settings.reduce > 1 or settings.strip:
-        lossless = all(picture.lossless for picture in pictures)
-        redrawn = _pictures(drawn_frames(pictures, settings), settings)
-        return _marked(redrawn, lossless=lossless), options
+        return _pictures(drawn_frames(pictures, settings), settings), options
     return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], options
 
 
 def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:
     return pictures_of(map(stripped, frames) if settings.strip else frames)
-
-
-def _marked(pictures: list[Picture], *, lossless: bool) -> list[Picture]:
-    return [replace(picture, lossless=lossless) for picture in pictures]

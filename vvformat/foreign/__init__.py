@@ -1,48 +1,70 @@
-"""Other formats, one module each. Nothing outside this package knows one from another."""
+"""Other formats, one module each. Nothing outside this package knows one from another.
+
+To add a format, write its subclass of `Format`, list it here, and give it a test file.
+"""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import IO, Any
 
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from vvformat.foreign import (
     avif,
     bmp,
     gif,
+    icons,
     jpeg,
     jpeg2000,
     netpbm,
     pdf,
+    photoshop,
     png,
-    psd,
-    stubs,
     tiff,
+    unreadable,
     webp,
 )
 from vvformat.foreign.base import Format
 from vvformat.frames.frame import Frame
 
-FORMATS: dict[str | None, type[Format]] = {
+FORMATS: dict[str, type[Format]] = {
     "AVIF": avif.Avif,
     "BMP": bmp.Bmp,
+    "DIB": bmp.Bmp,
     "GIF": gif.Gif,
+    "ICNS": icons.Icon,
+    "ICO": icons.Icon,
     "JPEG": jpeg.Jpeg,
     "JPEG2000": jpeg2000.Jpeg2000,
-    "MPO": jpeg.Mpo,
+    "MPO": jpeg.Jpeg,
     "PDF": pdf.Pdf,
     "PNG": png.Png,
     "PPM": netpbm.Netpbm,
-    "PSD": psd.Psd,
+    "PSD": photoshop.Psd,
     "TIFF": tiff.Tiff,
     "WEBP": webp.WebP,
-    **dict.fromkeys(("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF"), stubs.Stub),
+    **dict.fromkeys(("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF"), unreadable.Stub),
 }
 """By Pillow's names."""
+
+START_BYTES = 512
 
 
 def format_named(name: str | None) -> Format:
     """None is the format of an image that came from no file."""
-    return FORMATS.get(name, Format)(name)
+    return FORMATS.get(name or "", Format)(name or "")
+
+
+def format_of_file(file: IO[bytes]) -> Format:
+    """By its content. Raises a ValueError that says what the file is, if it cannot be read."""
+    file.seek(0)
+    start = file.read(START_BYTES)
+    for name, kind in FORMATS.items():
+        if kind.signature and kind.signature.match(start):
+            return kind(name)
+    try:
+        return format_named(Image.open(file).format)
+    except UnidentifiedImageError:
+        raise ValueError(unreadable.why_unreadable(start)) from None
 
 
 def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
@@ -52,4 +74,5 @@ def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
 
 def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:
     """All of the image's frames. It is left at the frame where it was."""
-    return format_named(image.format).frames_of(image, options)
+    format = format_named(image.format)
+    return (format.frame_of(current, options) for current in format.each_frame(image))

@@ -1,30 +1,43 @@
-"""What each format's module answers, and the answers for a format that has none."""
+"""The questions that each format's module answers, and the answers for a format that has none."""
 
 import io
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO, Any
 
+import numpy as np
 from PIL import Image, ImageSequence
 
+from vvformat.foreign.decoding import encoded, load, opened
+from vvformat.foreign.reporting import changed, cut_to_8
 from vvformat.frames.frame import Frame, frame_from, image_of
+from vvformat.frames.pixels import to_image
+from vvformat.notes import note
+from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
+from vvformat.tree.modes import MODES
 
 COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
-SNIFF_BYTES = 1 << 16
+"""For a format that cannot be exact, where no quality is asked for."""
 
 MAY_BE_STRINGS = ("comment", "xmp")
 """Keys of `info` that are bytes as a rule, but that people set to strings."""
 
+Info = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Abilities:
+    """What a format can hold. Which metadata it keeps is seen by reading the file back."""
+
     modes: tuple[str, ...]
     keys: tuple[str, ...] = ()
     """The modes in which it has a transparent value or a palette with alpha."""
-    exif: bool = False
+    orientation: bool = False
+    """Whether it can say how its pixels are to be turned. Otherwise they are turned first."""
     animation: bool = False
     pages: bool = False
     """Whether its frames may differ in size and mode."""
@@ -32,141 +45,152 @@ class Abilities:
     exact: bool = True
 
 
-class Format:
-    """Any format, as far as Pillow alone knows it."""
+@dataclass(frozen=True)
+class Request:
+    """How a file is to be written."""
 
-    is_image = True
-    """False if Pillow names it but cannot read it by itself, so that folders are not searched."""
+    extension: str
+    quality: float | None = None
+    """None asks for the exact pixels, as far as the format has them."""
+
+    @property
+    def lossy_quality(self) -> int:
+        return LOSSY_QUALITY if self.quality is None else round(self.quality)
+
+
+class Format:
+    """Any format, as far as Pillow alone knows it.
+
+    A subclass that walks its container reports, with a note, each part that is neither carried nor
+    known not to matter. A frame that is not what the file holds is marked as not exact.
+    """
+
+    signature: re.Pattern[bytes] | None = None
+    """How its files start. Without one, Pillow has to recognise them."""
     has_palette = False
     """Whether it is a palette image even where Pillow gives it as RGB."""
-    extras: str | None = None
-    """What its further frames are, if they are not more of the image."""
+    has_frames = True
+    """False if its further frames are previews, depth maps or layers, and not more of the image."""
 
-    def __init__(self, name: str | None) -> None:
+    def __init__(self, name: str) -> None:
         self.name = name
 
-    def is_searched_for(self) -> bool:
-        return self.is_image and self.name in Image.OPEN
+    # Files
 
-    def abilities(self) -> Abilities:
-        """Pillow's writer is tried on each common mode."""
-        return Abilities(tuple(mode for mode in ("1", "L", "RGB", "RGBA") if self._writes(mode)))
+    def is_readable(self) -> bool:
+        return self.signature is not None or self.name in Image.OPEN
 
-    def true_info(self, image: Any) -> dict[str, Any]:
-        """A corrected copy of a loaded image's `info`, with its text under the key "text"."""
+    def is_lossy(self, file: IO[bytes] | None) -> bool:
+        """Whether all of the file's pixels have been through a lossy codec. It may be gone."""
+        return False
+
+    def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
+        """The frames that the file states."""
+        note(
+            f"only what Pillow reads of a {self.name} file is kept, and nothing else is looked for"
+        )
+        return self.read_by_pillow(opened(file, self.name, limits), limits)
+
+    def read_by_pillow(self, image: Image.Image, limits: Limits) -> Iterator[Frame]:
+        tiles = getattr(image, "tile", None) or ()
+        deep = any(re.search(r";16[BLN]|SGI16", f"{tile[0]} {tile[3]}") for tile in tiles)
+        for current in self.each_frame(image):
+            limits.check("pixels", current.width * current.height)
+            frame = self.frame_of(load(current), {})
+            cut = deep and frame.mode.dtype.itemsize == 1
+            yield changed(frame, cut_to_8(16)) if cut else frame
+
+    # Images that the caller has opened with Pillow
+
+    def true_info(self, image: Image.Image) -> Info:
+        """A corrected copy of a loaded image's `info`, with its text under the key "text".
+
+        The image may have been pickled or copied, and then has nothing else of its file.
+        """
+        strings = {key: value for key, value in image.info.items() if isinstance(value, str)}
         text = self.text_of(image)
         # Pillow puts a PNG's text into `info` too, where a key such as "dpi" would mislead.
-        info = {key: value for key, value in image.info.items() if isinstance(key, str)}
-        info = {
+        return {
             key: value
-            for key, value in info.items()
-            if not isinstance(value, str) or (key in MAY_BE_STRINGS and text.get(key) != value)
-        }
-        return info | {"text": text}
+            for key, value in image.info.items()
+            if isinstance(key, str)
+            and (key not in strings or (key in MAY_BE_STRINGS and text.get(key) != value))
+        } | {"text": text}
 
     def text_of(self, image: Image.Image) -> dict[str, str]:
-        if image.format is None:  # a copy has lost `text`, but `info` still has the strings
-            strings = {
-                str(key): value for key, value in image.info.items() if isinstance(value, str)
-            }
-            return {
-                key: strings[key] for key in strings if key not in ("compression", *MAY_BE_STRINGS)
-            }
-        return dict(getattr(image, "text", {}))
+        return dict(getattr(image, "text", {})) if image.format else strings_in(image)
 
     def frame_of(self, image: Image.Image, options: Mapping[str, Any]) -> Frame:
         """The image's current frame."""
         image.load()  # metadata may follow the pixels, and loading may change the mode
         return frame_from(image, self.true_info(image), options)
 
-    def frames_of(self, image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:
-        """All of the image's frames. It is left at the frame where it was."""
-        if self.extras or not getattr(image, "is_animated", False):
-            yield self.frame_of(image, options)
+    def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
+        """The image at each of its frames. It is left at the one where it was."""
+        if not (self.has_frames and is_animated(image)):
+            yield image
             return
         start = image.tell()
-        for current in self.each_frame(image):
-            yield self.frame_of(current, options)
+        yield from ImageSequence.Iterator(image)
         image.seek(start)
 
-    def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
-        return ImageSequence.Iterator(image)
+    # Writing
 
-    def skipped_info(self, stream: IO[bytes]) -> dict[str, Any]:
-        """What the file states and Pillow passes over."""
-        return {"cicp": None}
+    def abilities(self) -> Abilities:
+        """Pillow's writer is tried on each mode."""
+        common = [mode for mode in ("1", "L", "RGB", "RGBA") if self._trial(mode) is not None]
+        others = [mode for mode in ("LA", "CMYK", "I;16", "I", "F") if self._trial(mode)]
+        return Abilities((*common, *others))
 
-    def left_out(self, image: Image.Image) -> Iterator[str]:
-        """Notes on what is not kept, though the pixels that are kept are exact."""
-        if self.extras and getattr(image, "n_frames", 1) > 1:
-            yield f"the extra {self.extras} are left out"
-        if len(image.info.get("sizes", ())) > 1:
-            yield "only the largest size of the icon is kept"
+    def write(self, frames: Sequence[Frame], request: Request) -> bytes:
+        """The file of frames that have been adapted to its abilities."""
+        image = image_of(frames[0])
+        options = {key: image.info[key] for key in COMMON_OPTIONS if key in image.info}
+        return encoded(image, self.name, request.extension, **options)
 
-    def changed_at_opening(self, image: Image.Image, stream: IO[bytes]) -> Iterator[str]:
-        """Notes on how Pillow is about to change the samples of an unloaded image."""
-        if not image.mode.startswith(("I", "F")) and (depth := self.depth(image, stream)) > 8:
-            yield cut_to_8(depth)
+    def read_back(
+        self, data: bytes, frames: Sequence[Frame], request: Request
+    ) -> list[Frame] | None:
+        """What a file holds that was just written from `frames`, or None if that is unknown."""
+        if not self.is_readable():
+            return None
+        return list(
+            self.read(io.BytesIO(data), Limits(pixels=sys.maxsize, total_pixels=sys.maxsize))
+        )
 
-    def changed_in_page(self, image: Image.Image, frame: Frame) -> Iterator[str]:
-        """The same for the current frame, once loaded."""
-        return iter(())
-
-    def depth(self, image: Image.Image, stream: IO[bytes]) -> int:
-        tiles = getattr(image, "tile", None) or ()
-        return 16 if any(re.search(r";16[BLN]|SGI16", f"{t[0]} {t[3]}") for t in tiles) else 8
-
-    def write(self, frames: Sequence[Frame], quality: float | None) -> bytes:
-        """The file of frames that have been adapted to the format."""
-        stream = io.BytesIO()
-        first, *others = map(self.image_to_write, frames)
-        options = {key: first.info[key] for key in COMMON_OPTIONS if key in first.info}
-        options |= self.options(frames[0].metadata, quality)
-        if others:
-            options |= {"save_all": True, "append_images": others, **self.timing(frames)}
-        first.save(stream, self.name, **options)
-        return stream.getvalue()
-
-    def image_to_write(self, frame: Frame) -> Image.Image:
-        return image_of(frame)
-
-    def options(self, metadata: Metadata, quality: float | None) -> dict[str, Any]:
-        return {}
-
-    def timing(self, frames: Sequence[Frame]) -> dict[str, Any]:
-        loop = frames[0].metadata.loop
-        durations = [round(frame.duration or 0) for frame in frames]
-        return {"duration": durations, "loop": 1 if loop is None else loop}
-
-    def lost_in_writing(self, frames: Sequence[Frame]) -> Iterator[str]:
-        return iter(())
-
-    def _writes(self, mode: str) -> bool:
+    def _trial(self, mode: str) -> bool | None:
+        """Whether values of this mode come back as they were; None if it cannot be written."""
+        found = MODES[mode]
+        numbers = np.arange(256, dtype=np.uint32).reshape(16, 16) * 0x43_4321
+        values = found.unpack((numbers & 1 if mode == "1" else numbers).astype(np.uint32))
+        image = to_image(values, found, Metadata())
         try:
-            Image.new(mode, (16, 16)).save(io.BytesIO(), self.name)
+            data = encoded(image, self.name)
+        except (OSError, ValueError):
+            return None
+        try:
+            back = opened(data, self.name, Limits())
+            return back.mode == mode and np.array_equal(np.asarray(back), values)
         except (OSError, ValueError):
             return False
-        return True
 
 
-def lossy_options(quality: float | None) -> dict[str, Any]:
-    return {"quality": LOSSY_QUALITY if quality is None else round(quality), "subsampling": "4:4:4"}
+def is_animated(image: Image.Image) -> bool:
+    """Some formats ask their file, which may have been closed since."""
+    try:
+        return bool(getattr(image, "is_animated", False))
+    except ValueError:
+        return False
 
 
-def without_timing(image: Image.Image, info: dict[str, Any]) -> dict[str, Any]:
+def strings_in(image: Image.Image) -> dict[str, str]:
+    """A copy has lost a PNG's `text`, but its `info` still has the strings."""
+    strings = {str(key): value for key, value in image.info.items() if isinstance(value, str)}
+    return {key: strings[key] for key in strings if key not in ("compression", *MAY_BE_STRINGS)}
+
+
+def without_timing(image: Image.Image, info: Info) -> Info:
     """Pillow gives some still images a duration and a loop count."""
-    if getattr(image, "is_animated", False):
+    if is_animated(image):
         return info
     return {key: value for key, value in info.items() if key not in ("loop", "duration")}
-
-
-def cut_to_8(depth: int) -> str:
-    return f"Pillow reads only 8 of the {depth} bits of each sample"
-
-
-def start_of(stream: IO[bytes]) -> bytes:
-    position = stream.tell()
-    stream.seek(0)
-    start = stream.read(SNIFF_BYTES)
-    stream.seek(position)
-    return start

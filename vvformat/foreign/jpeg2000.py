@@ -1,16 +1,102 @@
-"""JPEG 2000."""
+"""JPEG 2000: a bare codestream, or one in the boxes of JP2."""
 
-from typing import IO
+import re
+from collections.abc import Iterator, Sequence
+from typing import IO, Any
 
-from PIL import Image
+import construct as c
 
-from vvformat.foreign.base import Format, start_of
+from vvformat.foreign import boxes
+from vvformat.foreign.base import Abilities, Format, Info, Request
+from vvformat.foreign.boxes import Box
+from vvformat.foreign.decoding import encoded, load, opened, whole
+from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing, name_of
+from vvformat.frames.frame import Frame, frame_from
+from vvformat.frames.pixels import to_image
+from vvformat.tree.limits import Limits
 
-SIZE_MARKER = b"\xff\x4f\xff\x51"
-DEPTH_OFFSET = 42
+CODESTREAM = b"\xff\x4f\xff\x51"
+BARE_EXTENSIONS = ("j2k", "j2c", "jpc")
+COMPONENTS = c.FocusedSeq(
+    "all", c.Const(CODESTREAM), c.Padding(36), "all" / c.PrefixedArray(c.Int16ub, c.Byte[3])
+)
+"""For each, its sign and depth, and how it is subsampled in the two directions."""
+SIGNED_FLAG = 0x80
+
+RESOLUTION = c.Struct("down" / c.Int16ub[2], "across" / c.Int16ub[2], "powers" / c.Int8sb[2])
+"""Dots a metre, as a fraction and a power of ten."""
+OF_THE_PIXELS = b"jP  |ftyp|rreq|jp2h|ihdr|bpcc|pclr|cmap|cdef|res |free".split(b"|")
+UUIDS = {
+    bytes.fromhex("be7acfcb97a942e89c71999491e3afac"): "xmp",
+    bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38"): "iptc",
+    bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"): "geotiff",
+    b"JpgTiffExif->JP2": "exif",
+}
+ENUMERATED = 1
+"""The way to give a colour space that is not an ICC profile."""
 
 
 class Jpeg2000(Format):
-    def depth(self, image: Image.Image, stream: IO[bytes]) -> int:
-        rest = start_of(stream).partition(SIZE_MARKER)[2]
-        return (rest[DEPTH_OFFSET - len(SIZE_MARKER)] & 0x7F) + 1 if rest else 8
+    signature = re.compile(CODESTREAM + b"|\0\0\0\x0cjP  \r\n\x87\n")
+
+    def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
+        codestream = data = whole(file)
+        info: Info = {}
+        if not data.startswith(CODESTREAM):
+            found, trailing = boxes.walk(memoryview(data))
+            codestream, info = _contents(found)
+            leave_out_trailing(trailing)
+        image = load(opened(data, self.name, limits))
+        comment = image.info.get("comment", b"")
+        info["comment"] = None if comment.startswith(b"Created by OpenJPEG") else comment
+        frame = frame_from(image, info, {})
+        yield changed(frame, *_changes(COMPONENTS.parse(codestream[:1024]), frame))
+
+    def abilities(self) -> Abilities:
+        return Abilities(("L", "LA", "RGB", "RGBA", "I;16"))
+
+    def write(self, frames: Sequence[Frame], request: Request) -> bytes:
+        frame = frames[0]
+        image = to_image(frame.pixels, frame.mode, frame.metadata)
+        bare = request.extension in BARE_EXTENSIONS
+        return encoded(image, self.name, no_jp2=bare, comment=frame.metadata.comment)
+
+
+def _contents(found: list[Box]) -> tuple[bytes, Info]:
+    """The start of the codestream, and what the other boxes say."""
+    for tag in (b"jp2h", b"res "):
+        found = found + [inner for box in found if box.tag == tag for inner in box.inner()]
+    codestream, info = b"", Info()
+    for box in found:
+        data = bytes(box.data[:1024] if box.tag == b"jp2c" else box.data)
+        if box.tag == b"jp2c" and not codestream:
+            codestream = data
+        elif box.tag == b"colr":
+            info |= {} if data[:1] == bytes([ENUMERATED]) else {"icc_profile": data[3:]}
+        elif box.tag == b"uuid" and data[:16] in UUIDS:
+            info[UUIDS[data[:16]]] = data[16:]
+        elif box.tag in (b"resc", b"resd"):
+            info.setdefault("dpi", _dpi(data))
+        elif box.tag not in OF_THE_PIXELS:
+            leave_out(f"JPEG 2000's box {name_of(box.tag)}")
+    return codestream, info
+
+
+def _dpi(data: bytes) -> Any:
+    fields = RESOLUTION.parse(data)
+    ratios = zip((fields.across, fields.down), fields.powers[::-1], strict=True)
+    return tuple(0.0254 * 10.0**power * above / (below or 1) for (above, below), power in ratios)
+
+
+def _changes(components: list[list[int]], frame: Frame) -> Iterator[str]:
+    kept = 8 * frame.mode.dtype.itemsize
+    for kind, *subsampling in components:
+        depth = (kind & ~SIGNED_FLAG) + 1
+        if depth > kept:
+            yield cut_to_8(depth) if kept == 8 else f"samples of {depth} bits are cut to {kept}"
+        elif depth < kept and frame.mode.name != "P":
+            yield f"samples of {depth} bits are shifted up to {kept}"
+        if kind & SIGNED_FLAG:
+            yield "signed samples are moved up by half of their range"
+        if subsampling != [1, 1]:
+            yield "subsampled channels are enlarged"

@@ -1,18 +1,62 @@
-"""PBM, PGM and PPM."""
+"""PBM, PGM, PPM and PFM."""
 
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import IO
 
-from PIL import Image
+import numpy as np
 
-from vvformat.foreign.base import Abilities, Format
+from vvformat.foreign.base import Abilities, Format, Request
+from vvformat.foreign.decoding import encoded, load, opened, whole
+from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing
+from vvformat.frames.frame import Frame, frame_from
+from vvformat.frames.pixels import to_image
+from vvformat.notes import note
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import MODES
+
+COMMENT = re.compile(rb"#[ ]?([^\r\n]*)[\r\n]")
+BINARY = (b"P4", b"P5", b"P6", b"Pf")
+USUAL_EXTENSIONS = {"1": "pbm", "L": "pgm", "I;16": "pgm", "RGB": "ppm", "F": "pfm"}
 
 
 class Netpbm(Format):
-    def abilities(self) -> Abilities:
-        return Abilities(("1", "L", "RGB"))
+    def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
+        data = whole(file)
+        image = opened(data, self.name, limits)
+        start = image.tile[0][2]  # type: ignore[attr-defined]
+        frame = frame_from(load(image), {"comment": b"\n".join(COMMENT.findall(data[:start]))}, {})
+        last = float(COMMENT.sub(b"", data[:start]).split()[-1])
+        most = 255 if image.mode in ("1", "F") else int(last)
+        if image.mode == "I":
+            frame = replace(frame, pixels=frame.pixels.astype(np.uint16), mode=MODES["I;16"])
+        if data[:2] in BINARY:
+            bits = {"1": 1, "F": 32}.get(image.mode, 8 * frame.mode.channels * (1 + (most > 255)))
+            leave_out_trailing(data[start + image.height * -(-image.width * bits // 8) :])
+        if image.mode == "F" and abs(last) != 1:
+            leave_out("the scale of the floats")
+        if most > 255 and image.mode != "I":
+            frame = changed(frame, cut_to_8(most.bit_length()))
+        elif most not in (255, 65_535):
+            frame = changed(
+                frame, f"values from 0 to {most} are stretched to {8 << (most > 255)} bits"
+            )
+        yield frame
 
-    def depth(self, image: Image.Image, stream: IO[bytes]) -> int:
-        tiles = getattr(image, "tile", None) or ()
-        if tiles and isinstance(args := tiles[0][3], tuple):
-            return args[-1].bit_length() if isinstance(args[-1], int) else 8
-        return super().depth(image, stream)
+    def abilities(self) -> Abilities:
+        return Abilities(tuple(USUAL_EXTENSIONS))
+
+    def write(self, frames: Sequence[Frame], request: Request) -> bytes:
+        frame, usual = frames[0], USUAL_EXTENSIONS[frames[0].mode.name]
+        if request.extension not in (usual, "pnm"):
+            note(f"mode {frame.mode.name} makes this a {usual.upper()} file, despite its name")
+        image = to_image(frame.pixels, frame.mode, frame.metadata)
+        # Before version 11, Pillow writes 16 bits only from mode I.
+        data = encoded(image.convert("I") if image.mode == "I;16" else image, self.name)
+        if not frame.metadata.comment or image.mode == "F":
+            return data
+        kind, rest = data.split(b"\n", 1)
+        return b"\n".join(
+            [kind, *(b"# " + line for line in frame.metadata.comment.splitlines()), rest]
+        )

@@ -47,6 +47,13 @@ def in_one_mode(frames: list[Frame]) -> list[Frame]:
     return [adapted(frame, (mode,), ()) for frame in frames]
 
 
+def unpremultiplied(pixels: Array) -> Array:
+    """8-bit pixels whose colours were multiplied by their alpha, which is the last channel."""
+    colours, alpha = pixels[..., :-1].astype(np.uint16), pixels[..., -1:]
+    straight = np.minimum((255 * colours + alpha // 2) // np.maximum(alpha, 1), 255)
+    return np.concatenate([straight.astype(np.uint8), alpha], axis=-1)
+
+
 def look_of(frame: Frame) -> tuple[object, ...]:
     return frame.mode, *(getattr(frame.metadata, name) for name in SEEN_IN_THE_PIXELS)
 
@@ -66,12 +73,15 @@ def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
     if profile and not profile_fits(profile, mode):
         note(f"the ICC profile does not fit mode {mode} and is left out")
         profile = None
+    if frame.metadata.sbit and min(frame.metadata.sbit) < 8 * frame.mode.dtype.itemsize:
+        note(f"the significant bits do not fit mode {mode} and are left out")
     metadata = replace(
         frame.metadata,
         palette=None,
         palette_alphas=None,
         transparent_value=None,
         icc_profile=profile,
+        sbit=None,  # it has a number for each channel of the old mode
     )
     return replace(frame, pixels=pixels, mode=MODES[mode], metadata=metadata)
 

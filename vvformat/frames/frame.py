@@ -7,7 +7,7 @@ from typing import Any
 from PIL import Image
 
 from vvformat.frames.info import to_info, to_metadata
-from vvformat.frames.pixels import stored_mode, to_array, to_image
+from vvformat.frames.pixels import palette_of, stored_mode, to_array, to_image
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import Array, Mode
 from vvformat.tree.skeleton import Size
@@ -20,6 +20,8 @@ class Frame:
     metadata: Metadata
     duration: float | None
     """Milliseconds."""
+    exact: bool = True
+    """False if the pixels are not quite those of the file that it was read from."""
 
     @property
     def size(self) -> Size:
@@ -29,7 +31,7 @@ class Frame:
 def frame_from(image: Image.Image, info: dict[str, Any], options: Mapping[str, Any]) -> Frame:
     """A loaded image's pixels, with `info` in place of its own. Save options override that."""
     mode = stored_mode(image)
-    metadata = to_metadata(image, mode, info, options)
+    metadata = to_metadata(mode, palette_of(image), info, options)
     duration = None if "duration" in options else info.get("duration")  # see `with_durations`
     return Frame(to_array(image), mode, metadata, duration)
 

@@ -34,27 +34,29 @@ PROFILE_SPACES = {
 
 
 def to_metadata(
-    image: Image.Image, mode: Mode, info: dict[str, Any], options: Mapping[str, Any]
+    mode: Mode, palette: Palette | None, info: dict[str, Any], options: Mapping[str, Any]
 ) -> Metadata:
     """The metadata of a frame, without its duration. Save options override its `info`."""
     given = {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
     own, info = info, info | given
-    text = _text_of(options["pnginfo"]) if "pnginfo" in options else dict(info["text"] or {})
-    if xmp := text.pop(XMP_TEXT_KEY, None):
+    text = _text_of(options["pnginfo"]) if "pnginfo" in options else info.get("text") or ()
+    pairs = list(text.items() if isinstance(text, Mapping) else text)  # a key may occur twice
+    if xmp := dict(pairs).get(XMP_TEXT_KEY):
         info.setdefault("xmp", xmp)
+    pairs = [(_string(key), _string(value)) for key, value in pairs if key != XMP_TEXT_KEY]
 
     exif, chromaticity = info.get("exif"), tuple(info.get("chromaticity") or ())
     exif = _bytes("exif", exif.tobytes() if isinstance(exif, Image.Exif) and exif else exif)
     alphas, transparent_value = _transparency(info.get("transparency"), mode)
     blocks: dict[str, Any] = {key: _bytes(key, info.get(key)) for key in BLOCKS}
     metadata = Metadata(
-        palette=_palette(image) if mode.name == "P" else None,
+        palette=palette,
         palette_alphas=alphas,
         transparent_value=transparent_value,
-        icc_profile=_fitting_profile(_bytes("icc_profile", info.get("icc_profile")), mode),
+        icc_profile=fitting_profile(_bytes("icc_profile", info.get("icc_profile")), mode),
         exif=exif and exif.removeprefix(EXIF_PREFIX),
-        text=tuple((_string(key), _string(value)) for key, value in text.items()) or None,
-        dpi=_dpi(info.get("dpi")),
+        text=tuple(pairs) or None,
+        dpi=sound_dpi(info.get("dpi")),
         gamma=info.get("gamma"),
         chromaticity=chromaticity if len(chromaticity) == 8 else None,
         srgb=info.get("srgb"),
@@ -96,7 +98,7 @@ def profile_fits(profile: bytes, mode_name: str) -> bool:
     return mode_name in PROFILE_SPACES.get(profile[16:20], (mode_name,))
 
 
-def _fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
+def fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
     if profile is None or profile_fits(profile, mode.name):
         return profile
     space = profile[16:20].decode().strip()
@@ -120,11 +122,6 @@ def _string(value: object) -> str:
     return value.replace("\0", "")
 
 
-def _palette(image: Image.Image) -> Palette:
-    raw_mode = "RGBA" if image.palette is not None and image.palette.mode == "RGBA" else "RGB"
-    return Palette(len(raw_mode), bytes(image.getpalette(raw_mode) or ()))
-
-
 def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
     """The palette's alphas and the transparent value. A key that no pixel can have is neither."""
     if given is None or mode.name not in MODES_WITH_A_TRANSPARENT_VALUE:
@@ -139,7 +136,7 @@ def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
     return None, int(mode.pack(key[None])[0])
 
 
-def _dpi(given: Any) -> tuple[float, ...] | None:
+def sound_dpi(given: Any) -> tuple[float, ...] | None:
     if given is None:
         return None
     dpi = tuple(map(float, given if np.ndim(given) else (given, given)))

@@ -4,17 +4,15 @@ import math
 import numbers
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from vvformat.frames.frame import Frame
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import Mode
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import Sharer
-from vvformat.tree.skeleton import Size
+
+REMARKS = ("text", "comment", "xmp")
 
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
@@ -28,27 +26,48 @@ def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
 
 
 def pictures_of(frames: Iterable[Frame]) -> list[Picture]:
-    """One picture for each run of frames that are alike in size, mode and look."""
-    pictures = []
-    for (size, mode, _), run in groupby(frames, _likeness):
-        sharer, durations, metadata = Sharer(size, mode), [], None
-        for frame in run:
-            metadata = metadata or frame.metadata
-            sharer.add_frame(frame.pixels)
-            durations.append(frame.duration)
-        assert metadata is not None
-        if any(duration is not None for duration in durations):
-            metadata = replace(metadata, durations=tuple(map(_microseconds, durations)))
-        pictures.append(Picture(sharer.skeleton(), mode, metadata))
+    """One picture for each run of frames that are alike in size, mode and metadata."""
+    pictures: list[Picture] = []
+    run = None
+    for frame in frames:
+        if run is None or not run.takes(frame):
+            pictures += [run.picture()] if run else []
+            run = _Run(frame)
+        run.add(frame)
+    assert run is not None
+    pictures.append(run.picture())
     # Only the first frame of an animation tells how often it loops.
     loop = pictures[0].metadata.loop
     return [replace(each, metadata=replace(each.metadata, loop=loop)) for each in pictures]
 
 
-def _likeness(frame: Frame) -> tuple[Size, Mode, Metadata]:
-    """Remarks that differ are no reason to stop sharing: a run keeps those of its first frame."""
-    look = replace(frame.metadata, text=None, comment=None, xmp=None, loop=None)
-    return frame.size, frame.mode, look
+class _Run:
+    """Frames that share their types, and the metadata of the first of them."""
+
+    def __init__(self, first: Frame) -> None:
+        self._sharer, self._metadata = Sharer(first.size, first.mode), first.metadata
+        self._durations: list[float | None] = []
+        self._exact = True
+
+    def takes(self, frame: Frame) -> bool:
+        """Pillow gives an animation's remarks only with its first frame."""
+        unsaid = [name for name in REMARKS if getattr(frame.metadata, name) is None]
+        inherited: dict[str, Any] = {
+            name: getattr(self._metadata, name) for name in (*unsaid, "loop")
+        }
+        same_pixels = (frame.size, frame.mode) == (self._sharer.size, self._sharer.mode)
+        return same_pixels and replace(frame.metadata, **inherited) == self._metadata
+
+    def add(self, frame: Frame) -> None:
+        self._sharer.add_frame(frame.pixels)
+        self._durations.append(frame.duration)
+        self._exact = self._exact and frame.exact
+
+    def picture(self) -> Picture:
+        metadata = self._metadata
+        if any(duration is not None for duration in self._durations):
+            metadata = replace(metadata, durations=tuple(map(_microseconds, self._durations)))
+        return Picture(self._sharer.skeleton(), self._sharer.mode, metadata, self._exact)
 
 
 def _microseconds(milliseconds: float | None) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from vvformat.tree.metadata import Metadata
+from vvformat.tree.metadata import Metadata, Palette
 from vvformat.tree.modes import MODES, Array, Mode
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
@@ -42,3 +42,10 @@ def to_image(pixels: Array, mode: Mode, metadata: Metadata) -> Image.Image:
     elif mode.name == "P":
         image.putpalette(metadata.palette_colours()[:, :3].tobytes())
     return image
+
+
+def palette_of(image: Image.Image) -> Palette | None:
+    if image.mode != "P":
+        return None
+    raw_mode = "RGBA" if image.palette is not None and image.palette.mode == "RGBA" else "RGB"
+    return Palette(len(raw_mode), bytes(image.getpalette(raw_mode) or ()))

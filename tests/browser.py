@@ -1,8 +1,9 @@
-import os
-import shutil
+"""Headless Chromium."""
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+from tests.support import program
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
 ARGUMENTS = [
@@ -19,10 +20,7 @@ ARGUMENTS = [
 # the module: other tests may want a loop of their own.
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if "CI" in os.environ else pytest.skip
-        give_up(f"none of {', '.join(BROWSERS)} is on the PATH")
+    path = program(*BROWSERS)
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=path, args=ARGUMENTS)
         yield launched

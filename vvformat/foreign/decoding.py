@@ -1,0 +1,73 @@
+"""Pillow as a decoder of pixels, with errors that name their cause."""
+
+import io
+import os
+import struct
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import IO, Any
+
+import PIL
+from PIL import Image
+
+from vvformat.foreign.reporting import TRUNCATED
+from vvformat.tree.limits import Limits
+
+NOT_IDENTIFIED = (SyntaxError, IndexError, TypeError, struct.error)
+"""What `Image.open` takes for a file of another format, and so never tells."""
+
+
+def opened(file: IO[bytes] | bytes, name: str, limits: Limits) -> Image.Image:
+    """An unloaded image of the format that Pillow calls `name`."""
+    Image.init()
+    if name not in Image.OPEN:
+        raise ValueError(f"Pillow {PIL.__version__} cannot read {name}; upgrade it")
+    stream = io.BytesIO(file) if isinstance(file, bytes) else file
+    stream.seek(0)
+    try:
+        image = Image.OPEN[name][0](stream, "")
+    except (*NOT_IDENTIFIED, RuntimeError) as error:
+        raise ValueError(f"Pillow cannot read this {name}: {error}") from error
+    limits.check("pixels", image.width * image.height)
+    return image
+
+
+def load(image: Image.Image) -> Image.Image:
+    try:
+        image.load()
+    except (OSError, SyntaxError, RuntimeError, EOFError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        cut = "truncated" in str(error).lower()
+        raise ValueError(
+            TRUNCATED if cut else f"damaged: the pixels do not decode ({error})"
+        ) from error
+    return image
+
+
+def encoded(image: Image.Image, name: str, extension: str = "", **options: Any) -> bytes:
+    """Pillow picks some variants of a format by the name of the file."""
+    stream = io.BytesIO()
+    stream.name = f"image.{extension}"
+    image.save(stream, name, **options)
+    return stream.getvalue()
+
+
+def whole(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    return file.read()
+
+
+@contextmanager
+def file_behind(image: Image.Image) -> Iterator[IO[bytes] | None]:
+    """The file that an image was opened from, if it can still be read. Loading closes a path."""
+    file = None
+    with ExitStack() as stack:
+        with suppress(OSError, ValueError, AttributeError):  # it is gone, or has been closed
+            name = getattr(image, "filename", "")
+            stream: Any = getattr(image, "_fp", None) or getattr(image, "fp", None)
+            if name and os.path.isfile(name):
+                stream = stack.enter_context(open(name, "rb"))
+            stack.callback(stream.seek, stream.tell())
+            file = stream
+        yield file

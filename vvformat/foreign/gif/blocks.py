@@ -1,0 +1,99 @@
+"""GIF's container (GIF89a, sections 15 to 27)."""
+
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import construct as c
+
+from vvformat.foreign.reporting import TRUNCATED
+
+SIGNATURE = b"GIF89a"
+EXTENSION, IMAGE, TRAILER = b"!", b",", b";"
+PLAIN_TEXT, CONTROL_LABEL, COMMENT, APPLICATION = 0x01, 0xF9, 0xFE, 0xFF
+PALETTE_FLAG, INTERLACED_FLAG, TRANSPARENT_FLAG = 0x80, 0x40, 0x01
+MOST_PIECE_BYTES = 255
+
+_PALETTE = c.Bytes(lambda this: 6 << (this.flags & 7) if this.flags & PALETTE_FLAG else 0)
+SCREEN = c.Struct(
+    "signature" / c.Bytes(6),
+    "size" / c.Int16ul[2],
+    "flags" / c.Byte,
+    "backdrop" / c.Default(c.Byte, 0),
+    "aspect" / c.Default(c.Byte, 0),
+    "palette" / _PALETTE,
+)
+DESCRIPTOR = c.Struct(
+    "corner" / c.Int16ul[2],
+    "size" / c.Int16ul[2],
+    "flags" / c.Byte,
+    "palette" / _PALETTE,
+    "code_bits" / c.Byte,
+)
+CONTROL = c.Struct("flags" / c.Byte, "delay" / c.Int16ul, "transparent" / c.Byte)
+
+LOOPS = (b"NETSCAPE2.0", b"ANIMEXTS1.0")
+ICC, XMP = b"ICCRGBG1012", b"XMP DataXMP"
+XMP_ENDING = b"\1" + bytes(range(255, -1, -1)) + b"\0"
+"""XMP is not cut into pieces. This leads a reader that takes it for pieces to their end."""
+
+
+@dataclass(frozen=True)
+class Patch:
+    descriptor: Any
+    control: Any
+    data: bytes
+    """The coded pixels, still in their pieces."""
+
+
+@dataclass
+class Contents:
+    screen: Any
+    patches: list[Patch] = field(default_factory=list)
+    extensions: list[tuple[int, bytes]] = field(default_factory=list)
+    """The label and the pieces of each, but for the controls of the patches."""
+    trailing: bytes = b""
+
+
+def walk(data: bytes) -> Contents:
+    stream = io.BytesIO(data)
+    try:
+        contents, control = Contents(SCREEN.parse_stream(stream)), None
+        while (kind := stream.read(1)) in (EXTENSION, IMAGE, b"\0"):
+            if kind == IMAGE:
+                descriptor = DESCRIPTOR.parse_stream(stream)
+                control = control or CONTROL.parse(bytes(CONTROL.sizeof()))
+                contents.patches.append(Patch(descriptor, control, _pieces(stream, data)))
+                control = None
+            elif kind == EXTENSION:
+                label, pieces = c.Byte.parse_stream(stream), _pieces(stream, data)
+                if label == CONTROL_LABEL:
+                    control = CONTROL.parse(pieces[1:])
+                else:
+                    contents.extensions.append((label, pieces))
+    except c.ConstructError as error:
+        raise ValueError(TRUNCATED) from error
+    contents.trailing = kind.removeprefix(TRAILER) + stream.read()
+    return contents
+
+
+def joined(pieces: bytes) -> bytes:
+    parts, at = [], 0
+    while at < len(pieces):
+        parts.append(pieces[at + 1 : at + 1 + pieces[at]])
+        at += 1 + pieces[at]
+    return b"".join(parts)
+
+
+def in_pieces(data: bytes) -> bytes:
+    pieces = (data[at : at + MOST_PIECE_BYTES] for at in range(0, len(data), MOST_PIECE_BYTES))
+    return b"".join(bytes([len(piece)]) + piece for piece in pieces) + b"\0"
+
+
+def _pieces(stream: io.BytesIO, data: bytes) -> bytes:
+    """A run of pieces, each after its length, up to the empty one or the end of the file."""
+    start = at = stream.tell()
+    while at < len(data) and data[at]:
+        at += 1 + data[at]
+    stream.seek(at + 1)
+    return data[start : at + 1]

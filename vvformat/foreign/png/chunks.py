@@ -1,0 +1,69 @@
+"""PNG's container (PNG, third edition, section 5)."""
+
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import construct as c
+
+SIGNATURE = b"\x89PNG\r\n\x1a\n"
+
+HEAD = c.Struct("length" / c.Int32ub, "tag" / c.Bytes(4))
+CHECKSUM = c.Int32ub
+HEADER = c.Struct(
+    "width" / c.Int32ub,
+    "height" / c.Int32ub,
+    "depth" / c.Byte,
+    "kind" / c.Byte,
+    "methods" / c.Bytes(3),
+)
+ANIMATION = c.Struct("frames" / c.Int32ub, "plays" / c.Int32ub)
+FRAME_CONTROL = c.Struct(
+    "sequence" / c.Int32ub,
+    "width" / c.Int32ub,
+    "height" / c.Int32ub,
+    "left" / c.Int32ub,
+    "top" / c.Int32ub,
+    "delay" / c.Int16ub[2],
+    "disposal" / c.OneOf(c.Byte, range(3)),
+    "blends" / c.Flag,
+)
+
+GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
+"""The kinds of pixel, which PNG calls colour types."""
+
+
+@dataclass(frozen=True)
+class Chunk:
+    tag: bytes
+    data: bytes
+    sound: bool = True
+    """Whether it is whole, and its checksum right."""
+
+
+def walk(data: bytes) -> tuple[list[Chunk], bytes]:
+    """The chunks up to the end of the image, and the bytes that follow."""
+    chunks, at = list[Chunk](), len(SIGNATURE)
+    while at + HEAD.sizeof() <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
+        start = at + HEAD.sizeof()
+        head = HEAD.parse(data[at:start])
+        if not head.tag.isalpha():
+            break
+        payload, at = data[start : start + head.length], start + head.length + CHECKSUM.length
+        sound = data[at - CHECKSUM.length : at] == _checksum(head.tag, payload)
+        chunks.append(Chunk(head.tag, payload, sound))
+    return chunks, data[at:]
+
+
+def build(chunks: Iterable[Chunk]) -> bytes:
+    framed = (
+        HEAD.build({"length": len(each.data), "tag": each.tag})
+        + each.data
+        + _checksum(each.tag, each.data)
+        for each in (*chunks, Chunk(b"IEND", b""))
+    )
+    return SIGNATURE + b"".join(framed)
+
+
+def _checksum(tag: bytes, payload: bytes) -> bytes:
+    return CHECKSUM.build(zlib.crc32(payload, zlib.crc32(tag)))

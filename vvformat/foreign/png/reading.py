@@ -1,0 +1,169 @@
+"""The frames of a PNG or an APNG. Pillow is given each patch alone, and no metadata."""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import construct as c
+import numpy as np
+
+from vvformat.foreign.base import Info
+from vvformat.foreign.decoding import load, opened
+from vvformat.foreign.png import chunks as png
+from vvformat.foreign.png.chunks import Chunk
+from vvformat.foreign.png.metadata import OF_THE_PIXELS, InfoReader
+from vvformat.foreign.reporting import TRUNCATED, changed, cut_to_8, leave_out_trailing, name_of
+from vvformat.frames.adapting import adapted, unpremultiplied
+from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
+from vvformat.frames.frame import Frame, frame_from
+from vvformat.notes import note
+from vvformat.tree.limits import Limits
+from vvformat.tree.skeleton import Size
+
+DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
+SEQUENCE_BYTES = 4
+
+
+@dataclass
+class _Patch:
+    control: Any
+    """The fields of its fcTL, or None for an image that is no frame of an animation."""
+    data: list[bytes] = field(default_factory=list)
+
+
+def read(data: bytes, limits: Limits) -> Iterator[Frame]:
+    chunks, trailing = png.walk(data)
+    info = InfoReader(limits).read(chunks)
+    leave_out_trailing(trailing)
+    try:
+        yield from _Reader(chunks, info, limits).frames()
+    except c.ConstructError as error:
+        raise ValueError("damaged: a chunk that lays out the pixels is malformed") from error
+
+
+class _Reader:
+    def __init__(self, chunks: list[Chunk], info: Info, limits: Limits) -> None:
+        self._chunks, self._info, self._limits = chunks, info, limits
+        self._first = {chunk.tag: chunk for chunk in reversed(chunks)}
+        for tag in (b"IHDR", b"IDAT"):
+            if tag not in self._first:
+                whole = b"IEND" in self._first
+                raise ValueError(f"damaged: it has no chunk {name_of(tag)}" if whole else TRUNCATED)
+        self._header = png.HEADER.parse(self._first[b"IHDR"].data)
+        self._size: Size = self._header.width, self._header.height
+        self._changes = [
+            f"the checksum of PNG's chunk {name_of(chunk.tag)} is wrong, so the pixels may be too"
+            for chunk in chunks
+            if chunk.tag in OF_THE_PIXELS and chunk.tag != b"IEND" and not chunk.sound
+        ]
+
+    def frames(self) -> Iterator[Frame]:
+        self._limits.check("pixels", self._size[0] * self._size[1])
+        still, *patches = self._patches()
+        if still.control is not None:
+            patches.insert(0, still)
+        if len(patches) <= (still.control is not None):
+            yield self._decoded(still)
+            return
+        animation = png.ANIMATION.parse(self._first[b"acTL"].data)
+        self._info["loop"] = animation.plays
+        if len(patches) < animation.frames:
+            self._changes.append(f"only {len(patches)} of the {animation.frames} frames are there")
+        if still.control is None:
+            note("the still image that an APNG player would skip becomes the first frame")
+            yield self._decoded(still)
+        yield from self._composed(patches)
+
+    def _patches(self) -> list[_Patch]:
+        patches = [_Patch(None)]
+        for chunk in self._chunks:
+            if chunk.tag == b"IDAT":
+                patches[0].data.append(chunk.data)
+            elif chunk.tag in (b"fcTL", b"fdAT") and b"acTL" not in self._first:
+                note("frames that no chunk 'acTL' announces are left out")
+            elif chunk.tag == b"fdAT":
+                patches[-1].data.append(chunk.data[SEQUENCE_BYTES:])
+            elif chunk.tag == b"fcTL" and patches[0].data:
+                patches.append(_Patch(png.FRAME_CONTROL.parse(chunk.data)))
+            elif chunk.tag == b"fcTL":
+                patches[0].control = png.FRAME_CONTROL.parse(chunk.data)
+        return [patch for patch in patches if patch.data]
+
+    def _composed(self, patches: list[_Patch]) -> Iterator[Frame]:
+        has_alpha = self._header.kind in (png.GREY_ALPHA, png.RGBA) or b"tRNS" in self._first
+        placements = [
+            _placement(patch.control, may_blend=has_alpha and patch is not patches[0])
+            for patch in patches
+        ]
+        needs_alpha = shows_ground(self._size, placements) or any(
+            each.blends for each in placements
+        )
+
+        def patch_of(patch: _Patch) -> Frame:
+            frame = self._decoded(patch)
+            if not needs_alpha:
+                return frame
+            deep = frame.mode.dtype.itemsize > 1
+            grey = self._header.kind in (png.GREY, png.GREY_ALPHA)
+            frame = adapted(frame, ("LA", "RGBA") if grey else ("RGBA",), ())
+            return replace(frame, exact=False) if deep else frame
+
+        decoded: list[Frame] = []
+
+        def laid() -> Iterator[Any]:
+            for placement, patch in zip(placements, patches, strict=True):
+                decoded[:] = [patch_of(patch)]
+                yield placement, decoded[0].pixels
+
+        for patch, pixels in zip(patches, composed(self._size, laid()), strict=True):
+            above, below = patch.control.delay
+            yield replace(decoded[0], pixels=pixels, duration=1000 * above / (below or 100))
+
+    def _decoded(self, patch: _Patch) -> Frame:
+        size = patch.control or self._header
+        header = png.HEADER.build({**self._header, "width": size.width, "height": size.height})
+        tables = [self._first[tag] for tag in (b"PLTE", b"tRNS") if tag in self._first]
+        data = b"".join(patch.data)
+        if by_apple := b"CgBI" in self._first:
+            data = _rewrapped(data, 8 * (size.width + 1) * size.height)
+        alone = png.build([Chunk(b"IHDR", header), *tables, Chunk(b"IDAT", data)])
+        image = load(opened(alone, "PNG", self._limits))
+        key, changes = image.info.get("transparency"), list(self._changes)
+        depth = self._header.depth
+        if depth == 16 and self._header.kind != png.GREY:
+            changes.append(cut_to_8(depth))
+            key = key and tuple(sample >> 8 for sample in key)
+        elif key and image.mode == "L" and depth < 8:
+            changes.append(f"Pillow shows the transparent grey of a {depth}-bit PNG as opaque")
+        frame = changed(frame_from(image, self._info | {"transparency": key}, {}), *changes)
+        return _from_apple(frame) if by_apple else frame
+
+
+def _placement(control: Any, *, may_blend: bool) -> Placement:
+    box = control.left, control.top, control.left + control.width, control.top + control.height
+    return Placement(box, may_blend and control.blends, DISPOSALS[control.disposal])
+
+
+def _rewrapped(data: bytes, most: int) -> bytes:
+    """Apple's variant has bare deflate data where PNG has a zlib stream."""
+    try:
+        return zlib.compress(zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, most), 0)
+    except zlib.error as error:
+        raise ValueError(
+            "damaged: the pixels of this PNG in Apple's CgBI form do not inflate"
+        ) from error
+
+
+def _from_apple(frame: Frame) -> Frame:
+    """Apple's variant has blue first, and premultiplies."""
+    if frame.mode.channels < 3:
+        return frame
+    pixels = np.ascontiguousarray(frame.pixels[..., [2, 1, 0, 3][: frame.mode.channels]])
+    straight = unpremultiplied(pixels) if frame.mode.has_alpha else pixels
+    frame = replace(frame, pixels=straight)
+    if np.array_equal(straight, pixels):
+        return frame
+    return changed(
+        frame, "the premultiplied colours of Apple's CgBI form are divided by their alpha"
+    )

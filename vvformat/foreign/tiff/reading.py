@@ -1,0 +1,117 @@
+"""The frames of a TIFF: its pages, and the planes of a stack that lies under one directory."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import IO, Any
+
+from PIL.ExifTags import Base as Tag
+
+from vvformat.foreign.base import Info
+from vvformat.foreign.reporting import changed, leave_out_trailing
+from vvformat.foreign.tiff import meaning
+from vvformat.foreign.tiff.samples import NONE, Layout, Page
+from vvformat.foreign.tiff.tags import info_of
+from vvformat.frames.directories import Directory, DirectoryReader
+from vvformat.frames.frame import Frame
+from vvformat.frames.info import to_metadata
+from vvformat.frames.turning import upright
+from vvformat.notes import note
+from vvformat.tree.limits import Limits
+
+REDUCED, MASK = 1, 4
+"""Flags of NewSubfileType."""
+METAMORPH_PLANES = 33629
+
+
+def directories(file: DirectoryReader) -> Iterator[tuple[int, Directory]]:
+    """Where each page's directory starts, and its tags."""
+    start, seen = file.first, set()
+    while start and start not in seen:
+        seen.add(start)
+        tags = file.directory_at(start)
+        yield start, tags
+        start = tags.following
+
+
+def read(stream: IO[bytes], limits: Limits) -> Iterator[Frame]:
+    file = DirectoryReader(stream)
+    if not file.first:
+        raise ValueError("this TIFF has no page")
+    has_more = False
+    for start, tags in directories(file):
+        has_more = has_more or Tag.SubIFDs in tags.entries
+        yield from _frames_of(file, start, tags, limits)
+    trailing = b"" if has_more else file.read_at(file.end, file.size - file.end)
+    for entry in tags.entries.values():  # tifffile leaves spare copies of a page's values there
+        if entry.values.nbytes > 4:
+            trailing = trailing.replace(entry.data, b"", 1)
+    leave_out_trailing(trailing)
+
+
+def _frames_of(
+    file: DirectoryReader, start: int, tags: Directory, limits: Limits
+) -> Iterator[Frame]:
+    page, changes = Page(file, start, tags, limits), []
+    layout, kind = page.layout, tags.number(Tag.NewSubfileType, 0)
+    if kind & REDUCED and Tag.SubIFDs in tags.entries:
+        changes.append(
+            "only a preview is kept: the picture itself is in a SubIFD, as in a camera's raw file"
+        )
+    elif kind & (REDUCED | MASK):
+        note("a page that is an overview or a mask of another becomes an ordinary page")
+    plane_bytes = layout.shape[1] * layout.row_bytes * layout.samples // layout.interleaved
+    count = _planes_in_a_row(tags, layout) if start == file.first and not tags.following else 1
+    if tags.number(Tag.StripOffsets, 0) + count * plane_bytes > file.size and count > 1:
+        changes.append(f"only the first of the {count} planes that the description names is there")
+        count = 1
+    if _shape_in(tags) and (count > 1 or layout.shape[0] > 1 or layout.planar):
+        _drop_description(tags)
+    info = info_of(tags, file.order)
+    for number in range(count):
+        for plane in page.planes(number * plane_bytes):
+            for frame in meaning.frames_of(plane, layout, tags):
+                frame = _with_info(changed(frame, *changes), info)
+                # As Pillow does, but a map's tags speak of the rows as they are stored.
+                turns = Tag.Orientation in tags.entries and "geotiff" not in info
+                yield upright(frame) if turns else frame
+
+
+def _with_info(frame: Frame, info: Info) -> Frame:
+    metadata = to_metadata(frame.mode, frame.metadata.palette, info, {})
+    return replace(frame, metadata=metadata)
+
+
+def _planes_in_a_row(tags: Directory, layout: Layout) -> int:
+    """ImageJ, MetaMorph and tifffile may describe only the first plane of a stack."""
+    if layout.compression != NONE or layout.tiled or layout.shape[0] > 1:
+        return 1
+    description = tags.data(Tag.ImageDescription) or b""
+    if found := re.match(rb"ImageJ=.*?\nimages=(\d+)", description, re.DOTALL):
+        return max(1, int(found[1]))
+    if (shaped := _shape_in(tags)) and shaped.get("truncated"):
+        return max(1, int(math.prod(shaped["shape"])) // (math.prod(layout.shape) * layout.samples))
+    entry = tags.entries.get(METAMORPH_PLANES)
+    return max(1, len(entry.numbers)) if entry else 1
+
+
+def _shape_in(tags: Directory) -> dict[str, Any]:
+    """tifffile's description of the array that the pages make."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        shaped = json.loads((tags.data(Tag.ImageDescription) or b"").rstrip(b"\0"))
+        if all(isinstance(side, int) for side in shaped["shape"]):
+            return dict(shaped)
+    return {}
+
+
+def _drop_description(tags: Directory) -> None:
+    """It would no longer be true of the pages."""
+    shaped = _shape_in(tags)
+    if shaped.keys() - {"shape", "truncated"} or len(shaped["shape"]) > 3 + (
+        tags.number(Tag.SamplesPerPixel, 1) > 1
+    ):
+        note("the description of the stack's shape is left out")
+    del tags.entries[Tag.ImageDescription]

@@ -1,0 +1,309 @@
+"""The samples of a TIFF page, as the file has them.
+
+Pillow knows only some of TIFF's layouts, and misreads several more. So its libtiff is asked to do
+nothing but decompress: it gets the strips or tiles under a directory that calls them plain bytes.
+"""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby, product
+
+import numpy as np
+from PIL import Image
+from PIL.ExifTags import Base as Tag
+
+from vvformat.foreign.decoding import load, opened
+from vvformat.foreign.tiff.tags import IMAGE_DEPTH, TILE_DEPTH
+from vvformat.frames.directories import (
+    HEADER_BYTES,
+    LONG,
+    SHORT,
+    Directory,
+    DirectoryReader,
+    Entry,
+    build_directory,
+    build_header,
+    with_entries,
+)
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import Array
+
+WAY_OUT = "write it anew with tiffcp, GDAL or tifffile"
+
+NONE, OLD_JPEG, JPEG, DEFLATE = 1, 6, 7, 8
+FAX = {2: "CCITT RLE", 3: "Group 3", 4: "Group 4", 32771: "CCITT RLEW"}
+OF_BYTES = {
+    5: "LZW",
+    DEFLATE: "Deflate",
+    32773: "PackBits",
+    32946: "Deflate",
+    34925: "LZMA",
+    50000: "Zstandard",
+}
+READABLE = {NONE: "uncompressed", OLD_JPEG: "old-style JPEG", JPEG: "JPEG", **FAX, **OF_BYTES}
+UNREADABLE = {
+    **dict.fromkeys((33003, 33004, 33005, 34712), "JPEG 2000"),
+    34661: "JBIG",
+    34676: "LogLuv",
+    34887: "LERC",
+    34933: "PNG",
+    50001: "WebP",
+    **dict.fromkeys((50002, 52546), "JPEG XL"),
+}
+
+MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR, CIELAB, ICCLAB = (
+    0,
+    1,
+    2,
+    3,
+    4,
+    5,
+    6,
+    8,
+    9,
+)
+AS_THEY_ARE = {1: MIN_IS_BLACK, 2: MIN_IS_BLACK, 3: RGB, 4: CMYK}
+"""By the bytes of a pixel, a photometric interpretation under which Pillow changes none."""
+KINDS = {1: "u", 2: "i", 3: "f", 4: "u"}
+"""NumPy's letter for each SampleFormat."""
+BY_DIFFERENCES, BY_BYTE_PLANES = 2, 3
+"""The predictors."""
+
+REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+BATCH_BYTES = 1 << 24
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: tuple[int, int, int]
+    """Planes, rows and columns."""
+    segment: tuple[int, int, int]
+    """The same for a strip or a tile."""
+    tiled: bool
+    samples: int
+    planar: bool
+    bits: int
+    kind: str
+    compression: int
+    photometric: int
+    is_converted: bool
+    """Whether libtiff has to turn its YCbCr into RGB, since it is subsampled or in JPEG."""
+
+    @property
+    def interleaved(self) -> int:
+        return 1 if self.planar else self.samples
+
+    @property
+    def row_bytes(self) -> int:
+        return -(-self.segment[2] * self.interleaved * self.bits // 8)
+
+
+def layout_of(tags: Directory) -> Layout:
+    height, width = tags.number(Tag.ImageLength, 0), tags.number(Tag.ImageWidth, 0)
+    shape, tiled = (tags.number(IMAGE_DEPTH, 1), height, width), Tag.TileWidth in tags.entries
+    segment = 1, min(tags.number(Tag.RowsPerStrip) or height, height), width
+    if tiled:
+        segment = (
+            tags.number(TILE_DEPTH, 1),
+            tags.number(Tag.TileLength, 0),
+            tags.number(Tag.TileWidth),
+        )
+    samples, compression = tags.number(Tag.SamplesPerPixel, 1), tags.number(Tag.Compression, NONE)
+    if not all(isinstance(number, int) and number > 0 for number in (*shape, *segment, samples)):
+        raise ValueError("damaged: a page of this TIFF has no size")
+    if compression not in READABLE:
+        name = UNREADABLE.get(compression, f"number {compression}")
+        raise ValueError(
+            f"this TIFF's compression is {name}, which Pillow cannot decode; {WAY_OUT}"
+        )
+    depths, kinds = (
+        set(tags.numbers(tag, 1)[:samples]) for tag in (Tag.BitsPerSample, Tag.SampleFormat)
+    )
+    bits, kind = min(depths), KINDS.get(min(kinds), "")
+    usual = bits in (16, 32, 64) or (kind == "i" and bits == 8) or (kind == "u" and 1 <= bits <= 16)
+    if len(depths) > 1 or len(kinds) > 1 or not kind or not usual:
+        what = (
+            "complex numbers"
+            if min(kinds) in (5, 6)
+            else f"of {'+'.join(map(str, sorted(depths)))} bits"
+        )
+        raise ValueError(f"this TIFF's samples are {what}, which .vvc has no mode for")
+    guess = MIN_IS_WHITE if compression in FAX else RGB if samples >= 3 else MIN_IS_BLACK
+    photometric = tags.number(Tag.PhotometricInterpretation, guess)
+    planar = tags.number(Tag.PlanarConfiguration) == 2 and samples > 1
+    subsampled = tags.numbers(Tag.YCbCrSubSampling, 2, 2) != [1, 1]
+    in_jpeg = compression == OLD_JPEG or (compression == JPEG and not planar)
+    is_converted = photometric == YCBCR and samples == 3 and (subsampled or in_jpeg)
+    if compression in (JPEG, OLD_JPEG) and bits != 8:
+        raise ValueError(
+            f"this TIFF holds JPEG of {bits} bits, which Pillow cannot decode; {WAY_OUT}"
+        )
+    if is_converted and compression != OLD_JPEG and (planar or bits != 8):
+        raise ValueError(f"Pillow cannot decode this TIFF's kind of subsampled YCbCr; {WAY_OUT}")
+    return Layout(
+        shape, segment, tiled, samples, planar, bits, kind, compression, photometric, is_converted
+    )
+
+
+class Page:
+    """Reads the samples of one directory."""
+
+    def __init__(self, file: DirectoryReader, start: int, tags: Directory, limits: Limits) -> None:
+        self.layout = layout_of(tags)
+        self._file, self._start, self._tags, self._limits = file, start, tags, limits
+        for planes, rows, columns in (self.layout.shape, self.layout.segment):
+            limits.check("pixels", rows * columns * -(-self.layout.samples // 4))
+            limits.check("total_pixels", planes * rows * columns * self.layout.samples // 4)
+
+    def planes(self, shift: int = 0) -> Array:
+        """(planes, rows, columns, samples), from `shift` bytes after where the tags point."""
+        layout = self.layout
+        if layout.compression == OLD_JPEG:
+            return self._by_old_jpeg()
+        steps = (
+            range(0, whole, part) for whole, part in zip(layout.shape, layout.segment, strict=True)
+        )
+        places = list(product(range(0, layout.samples, layout.interleaved), *steps))
+        depth, height, _ = layout.segment
+        rows = [
+            depth * (height if layout.tiled else min(height, layout.shape[1] - y))
+            for _, _, y, _ in places
+        ]
+        planes = None
+        for (sample, z, y, x), data in zip(places, self._decompressed(rows, shift), strict=True):
+            block = self._unpacked(data).reshape(depth, -1, layout.segment[2], layout.interleaved)
+            if planes is None:
+                planes = np.empty((*layout.shape, layout.samples), block.dtype.newbyteorder("="))
+            place = planes[
+                z : z + depth,
+                y : y + height,
+                x : x + layout.segment[2],
+                sample : sample + layout.interleaved,
+            ]
+            place[...] = block[: len(place), : place.shape[1], : place.shape[2]]
+        assert planes is not None
+        return planes
+
+    def _decompressed(self, rows: list[int], shift: int) -> Iterator[Array]:
+        """Each segment's bytes, as (rows, row_bytes)."""
+        tags, row_bytes = self._tags, self.layout.row_bytes
+        starts = tags.numbers(Tag.TileOffsets) or tags.numbers(Tag.StripOffsets)
+        lengths = tags.numbers(Tag.TileByteCounts) or tags.numbers(Tag.StripByteCounts)
+        raw = self.layout.compression == NONE and not self.layout.is_converted
+        if raw:  # where writers often get the counts wrong
+            lengths = [
+                start and count * row_bytes for start, count in zip(starts, rows, strict=False)
+            ]
+        if min(len(starts), len(lengths)) < len(rows):
+            raise ValueError("damaged: a page of this TIFF lists too few strips or tiles")
+        batch = max(1, BATCH_BYTES // (rows[0] * row_bytes))
+        for (count, present, _), run in groupby(
+            range(len(rows)), lambda n: (rows[n], lengths[n] > 0, n // batch)
+        ):
+            pieces = [self._file.read_at(starts[n] + shift, lengths[n]) for n in run]
+            if tags.number(Tag.FillOrder) == 2:
+                pieces = [piece.translate(REVERSED_BITS) for piece in pieces]
+            if not present:  # a sparse file leaves out what is all zeros
+                data = bytes(len(pieces) * count * row_bytes)
+            else:
+                data = b"".join(pieces) if raw else self._by_libtiff(pieces, count)
+            yield from np.frombuffer(data, np.uint8).reshape(len(pieces), count, row_bytes)
+
+    def _by_libtiff(self, pieces: list[bytes], rows: int) -> bytes:
+        layout = self.layout
+        compression, width, samples, bits = (
+            layout.compression,
+            layout.segment[2],
+            layout.interleaved,
+            layout.bits,
+        )
+        needed = [Tag.T4Options, Tag.T6Options, Tag.JPEGTables]
+        if layout.is_converted:
+            needed += [Tag.Predictor, *range(Tag.YCbCrCoefficients, Tag.ReferenceBlackWhite + 1)]
+            if compression == NONE:  # Pillow would not hand that to libtiff
+                compression, pieces = DEFLATE, [zlib.compress(piece, 0) for piece in pieces]
+        elif compression in OF_BYTES:
+            samples = next(each for each in (4, 3, 1) if layout.row_bytes % each == 0)
+            width, bits = layout.row_bytes // samples, 8
+        shorts = {
+            Tag.BitsPerSample: [bits] * samples,
+            Tag.Compression: compression,
+            Tag.PhotometricInterpretation: YCBCR
+            if layout.is_converted
+            else AS_THEY_ARE.get(samples, RGB),
+            Tag.SamplesPerPixel: samples,
+        } | ({Tag.ExtraSamples: 2} if samples == 2 else {})
+        tags = self._tags.only(needed)
+        tags.entries |= {tag: Entry.of(SHORT, value) for tag, value in shorts.items()}
+        file = build_strips(pieces, (width, rows * len(pieces)), rows, tags)
+        return self._decoded(file).tobytes()
+
+    def _by_old_jpeg(self) -> Array:
+        """Its tags point all over the file, so Pillow gets that, told not to turn the page."""
+        unturned: dict[int, Entry] = {Tag.Orientation: Entry.of(SHORT, 1)}
+        image = self._decoded(
+            with_entries(self._file.read_at(0, self._file.size), unturned, self._start)
+        )
+        return np.atleast_3d(np.asarray(image))[None]
+
+    def _decoded(self, file: bytes) -> Image.Image:
+        try:
+            return load(opened(file, "TIFF", Limits(pixels=16 * self._limits.pixels)))
+        except ValueError as error:
+            name = READABLE[self.layout.compression]
+            raise ValueError(
+                f"this TIFF's {name} data is damaged, or of a kind that Pillow cannot decode; "
+                f"if other programs open it, {WAY_OUT}"
+            ) from error
+
+    def _unpacked(self, data: Array) -> Array:
+        """Rows of bytes as (rows, columns, samples)."""
+        layout = self.layout
+        shape = len(data), layout.segment[2], layout.interleaved
+        predicted = layout.compression in OF_BYTES and not layout.is_converted
+        predictor = self._tags.number(Tag.Predictor, 1) if predicted else 1
+        if predictor not in (1, BY_DIFFERENCES, BY_BYTE_PLANES) or (
+            predictor != 1 and layout.bits % 8
+        ):
+            raise ValueError(f"this TIFF's predictor {predictor} cannot be undone here; {WAY_OUT}")
+        if layout.bits % 8:
+            bits = np.unpackbits(data, axis=1, count=shape[1] * shape[2] * layout.bits)
+            if layout.bits == 1:
+                return bits.reshape(shape)
+            weights = (1 << np.arange(layout.bits)[::-1]).astype("u1" if layout.bits < 8 else "u2")
+            packed: Array = bits.reshape(*shape, layout.bits) @ weights
+            return packed
+        size = layout.bits // 8
+        if predictor == BY_BYTE_PLANES:
+            data = data.reshape(shape[0], -1, shape[2]).cumsum(axis=1, dtype=np.uint8)
+            data = np.ascontiguousarray(data.reshape(shape[0], size, -1).swapaxes(1, 2))
+            return data.view(f">{layout.kind}{size}").reshape(shape)
+        if predictor == BY_DIFFERENCES:
+            steps = data.view(f"{self._file.order}u{size}").reshape(shape)
+            return steps.cumsum(axis=1, dtype=f"u{size}").view(f"{layout.kind}{size}")
+        return data.view(f"{self._file.order}{layout.kind}{size}").reshape(shape)
+
+
+def strip_entries(
+    strips: list[bytes], start: int, size: tuple[int, int], rows: int
+) -> dict[int, Entry]:
+    """The tags of strips of `rows` rows that follow each other from `start`."""
+    lengths = [len(strip) for strip in strips]
+    numbers = {
+        Tag.ImageWidth: size[0],
+        Tag.ImageLength: size[1],
+        Tag.RowsPerStrip: rows,
+        Tag.StripOffsets: start + np.cumsum([0, *lengths[:-1]]),
+        Tag.StripByteCounts: lengths,
+    }
+    return {tag: Entry.of(LONG, value) for tag, value in numbers.items()}
+
+
+def build_strips(strips: list[bytes], size: tuple[int, int], rows: int, tags: Directory) -> bytes:
+    """A TIFF of one page."""
+    data = b"".join(strips)
+    data += bytes(len(data) % 2)
+    page = Directory(tags.entries | strip_entries(strips, HEADER_BYTES, size, rows))
+    start = HEADER_BYTES + len(data)
+    return build_header(first=start) + data + build_directory(page, start)

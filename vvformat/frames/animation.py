@@ -1,0 +1,93 @@
+"""Animations as GIF, APNG and WebP store them: patches that are laid on a canvas in turn."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+
+import numpy as np
+
+from vvformat.tree.modes import Array
+from vvformat.tree.skeleton import Box, Size
+
+Area = tuple[slice, slice]
+
+
+class Disposal(Enum):
+    """What becomes of a patch's box before the next patch is laid."""
+
+    KEEP = auto()
+    CLEAR = auto()
+    RESTORE = auto()
+
+
+@dataclass(frozen=True)
+class Placement:
+    box: Box
+    blends: bool
+    """Whether what lies under the patch may show through it."""
+    disposal: Disposal
+    ground: tuple[int, ...] | int = 0
+    """The transparent pixel that its box is cleared to."""
+
+
+def shows_ground(size: Size, placements: Sequence[Placement]) -> bool:
+    """Whether some frame may show a part of the canvas that is bare."""
+
+    def hides(placement: Placement, box: Box) -> bool:
+        left, top, right, bottom = placement.box
+        covers = left <= box[0] and top <= box[1] and right >= box[2] and bottom >= box[3]
+        return covers and not placement.blends
+
+    first = placements[0]
+    return not hides(first, (0, 0, *size)) or any(
+        not hides(after, before.box)
+        for before, after in pairwise(placements)
+        if before.disposal is Disposal.CLEAR
+        or (before is first and before.disposal is Disposal.RESTORE)
+    )
+
+
+def composed(size: Size, patches: Iterable[tuple[Placement, Array]]) -> Iterator[Array]:
+    """What each frame shows. Patches that blend have alpha as their last channel."""
+    canvas = None
+    for placement, patch in patches:
+        if canvas is None:
+            canvas = np.full((size[1], size[0], *patch.shape[2:]), placement.ground, patch.dtype)
+        place = canvas[area_of(placement.box)]
+        under = place.copy()
+        patch = patch[: len(place), : place.shape[1]]  # it may reach past the canvas
+        place[...] = _over(under, patch) if placement.blends else patch
+        yield canvas.copy()
+        if placement.disposal is not Disposal.KEEP:
+            place[...] = under if placement.disposal is Disposal.RESTORE else placement.ground
+
+
+def area_of(box: Box) -> Area:
+    return slice(box[1], box[3]), slice(box[0], box[2])
+
+
+def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:
+    """A box that is not empty, holds all that differs, and starts at multiples of `step`."""
+    if before is None:
+        return 0, 0, after.shape[1], len(after)
+    differs = (before != after).reshape(*after.shape[:2], -1).any(axis=2)
+    rows, columns = np.flatnonzero(differs.any(axis=1)), np.flatnonzero(differs.any(axis=0))
+    if not len(rows):
+        return 0, 0, 1, 1
+    left, top = int(columns[0]) // step * step, int(rows[0]) // step * step
+    return left, top, int(columns[-1]) + 1, int(rows[-1]) + 1
+
+
+def _over(under: Array, patch: Array) -> Array:
+    """Porter and Duff's operator, on samples that are not premultiplied."""
+    alpha = patch[..., -1]
+    result = np.where(alpha[..., None] == 0, under, patch)
+    partly = (alpha > 0) & (alpha < 255)
+    near, far = patch[partly].astype(np.uint32), under[partly].astype(np.uint32)
+    near_share, far_share = 255 * near[:, -1:], far[:, -1:] * (255 - near[:, -1:])
+    total = near_share + far_share
+    mixed = (near * near_share + far * far_share + total // 2) // total
+    mixed[:, -1:] = (total + 127) // 255
+    result[partly] = mixed
+    return result

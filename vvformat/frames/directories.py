@@ -1,0 +1,216 @@
+"""TIFF's directories of tags, which EXIF and GeoTIFF blocks consist of too (TIFF 6.0, part 2)."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import IO, Any
+
+import construct as c
+import numpy as np
+
+from vvformat.tree.modes import Array
+
+BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
+DTYPES = {
+    **dict(enumerate("u1 u1 u2 u4 u4 i1 u1 i2 i4 i4 f4 f8 u4".split(), 1)),  # noqa: SIM905
+    16: "u8",
+    17: "i8",
+    18: "u8",
+}
+"""By the number of a field's kind. A rational is two of its dtype."""
+
+ORDERS = {b"II": "<", b"MM": ">"}
+CLASSIC, BIG = 42, 43
+HEADER_BYTES = 8
+MOST_ENTRIES = 65_535
+
+SUBDIRECTORIES = (34665, 34853, 40965)
+"""The tags that point to a directory: EXIF's, GPS's and the interoperability one."""
+MOST_NESTING = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    kind: int
+    values: Array
+
+    @classmethod
+    def of(cls, kind: int, values: Any) -> "Entry":
+        """From bytes, or from numbers, which a rational approximates."""
+        if isinstance(values, bytes):
+            values = np.frombuffer(values, np.uint8)
+        elif kind == RATIONAL:
+            most = [max(1, int(0xFFFFFFFF // max(1, each))) for each in values]
+            ratios = map(Fraction.limit_denominator, map(Fraction, values), most)
+            values = [min(n, 0xFFFFFFFF) for each in ratios for n in each.as_integer_ratio()]
+        return cls(kind, np.asarray(values, DTYPES[kind]).reshape(-1))
+
+    @property
+    def numbers(self) -> list[Any]:
+        if self.kind not in (RATIONAL, SIGNED_RATIONAL):
+            return list(self.values.tolist())
+        return [
+            above / below if below else 0.0 for above, below in self.values.reshape(-1, 2).tolist()
+        ]
+
+    @property
+    def data(self) -> bytes:
+        """The bytes as the file had them."""
+        return self.values.tobytes()
+
+
+@dataclass
+class Directory:
+    entries: dict[int, Entry] = field(default_factory=dict)
+    children: dict[int, "Directory"] = field(default_factory=dict)
+    """By the tag that points to each."""
+    damaged: list[int] = field(default_factory=list)
+    """The tags whose values cannot be read."""
+    following: int = 0
+    """Where the next directory starts, or 0."""
+
+    def __bool__(self) -> bool:
+        return bool(self.entries or self.children)
+
+    def numbers(self, tag: int, *default: Any) -> list[Any]:
+        return (self.entries[tag].numbers if tag in self.entries else []) or list(default)
+
+    def number(self, tag: int, default: Any = None) -> Any:
+        return self.numbers(tag, default)[0]
+
+    def data(self, tag: int) -> bytes | None:
+        return self.entries[tag].data or None if tag in self.entries else None
+
+    def only(self, tags: Any) -> "Directory":
+        return Directory(
+            {tag: entry for tag, entry in self.entries.items() if tag in tags},
+            {tag: child for tag, child in self.children.items() if tag in tags},
+        )
+
+
+class DirectoryReader:
+    """Reads a TIFF or a BigTIFF. Whatever is wrong with it is a ValueError."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.size = file, file.seek(0, io.SEEK_END)
+        self.end = 0
+        """The end of all that has been read."""
+        if (order := ORDERS.get(self.read_at(0, 2))) is None:
+            raise ValueError("it does not start with a TIFF header")
+        self.order = order
+        self._short = c.FormatField(order, "H")
+        self.is_big = self._short.parse(self.read_at(2, 2)) == BIG
+        self._offset = c.FormatField(order, "Q" if self.is_big else "L")
+        self._entry = _entry_layout(order, self._offset)
+        self.first = self._number_at(self._offset.length, self._offset)
+
+    def read_at(self, start: int, length: int) -> bytes:
+        if min(start, length) < 0 or start + length > self.size:
+            raise ValueError("truncated: the file ends before the data that it points to")
+        self.end = max(self.end, start + length)
+        self._file.seek(start)
+        return self._file.read(length)
+
+    def directory_at(self, start: int, nesting: int = MOST_NESTING) -> Directory:
+        """With `nesting` 0, pointers to other directories stay numbers."""
+        counter = self._offset if self.is_big else self._short
+        count = min(self._number_at(start, counter), MOST_ENTRIES)
+        table = self.read_at(start + counter.length, count * self._entry.sizeof())
+        directory, room = Directory(), 2 * self.size  # entries could all name the same bytes
+        for fields in c.Array(count, self._entry).parse(table):
+            try:
+                entry = self._entry_of(fields, room)
+                room -= entry.values.nbytes
+                if (
+                    nesting
+                    and fields.tag in SUBDIRECTORIES
+                    and fields.tag not in directory.children
+                ):
+                    directory.children[fields.tag] = self.directory_at(
+                        int(entry.numbers[0]), nesting - 1
+                    )
+                else:
+                    directory.entries[fields.tag] = entry
+            except (ValueError, LookupError, OverflowError):
+                directory.damaged.append(fields.tag)
+        after = start + counter.length + len(table)
+        if after + self._offset.length <= self.size:
+            directory.following = self._number_at(after, self._offset)
+        return directory
+
+    def _entry_of(self, fields: Any, room: int) -> Entry:
+        dtype = np.dtype(self.order + DTYPES[fields.kind])
+        length = fields.count * dtype.itemsize * (1 + (fields.kind in (RATIONAL, SIGNED_RATIONAL)))
+        if length > room:
+            raise ValueError("the entry is longer than the file")
+        inline = length <= len(fields.value)
+        data = (
+            fields.value[:length]
+            if inline
+            else self.read_at(self._offset.parse(fields.value), length)
+        )
+        return Entry(fields.kind, np.frombuffer(data, dtype))
+
+    def _number_at(self, start: int, layout: Any) -> int:
+        return int(layout.parse(self.read_at(start, layout.length)))
+
+
+def first_directory(block: bytes) -> Directory:
+    reader = DirectoryReader(io.BytesIO(block))
+    return reader.directory_at(reader.first)
+
+
+def build_header(order: str = "<", first: int = HEADER_BYTES) -> bytes:
+    mark = b"II" if order == "<" else b"MM"
+    return mark + c.FormatField(order, "H").build(CLASSIC) + c.FormatField(order, "L").build(first)
+
+
+def build_block(directory: Directory, order: str = "<") -> bytes:
+    """A header and one directory."""
+    return build_header(order) + build_directory(directory, HEADER_BYTES, order)
+
+
+def build_directory(directory: Directory, start: int, order: str = "<") -> bytes:
+    """A directory of classic TIFF and all that it points to, to be placed at the even `start`."""
+    offset = c.FormatField(order, "L")
+    layout, tags = _entry_layout(order, offset), sorted({*directory.entries, *directory.children})
+    heap_start = start + 2 + len(tags) * layout.sizeof() + offset.length
+    table, heap = bytearray(c.FormatField(order, "H").build(len(tags))), bytearray()
+    for tag in tags:
+        place = heap_start + len(heap)
+        if tag in directory.children:
+            heap += build_directory(directory.children[tag], place, order)
+        entry = Entry.of(LONG, place) if tag in directory.children else directory.entries[tag]
+        data = entry.values.astype(order + DTYPES[entry.kind]).tobytes()
+        if len(data) > offset.length:
+            heap += data + bytes(len(data) % 2)
+            data = offset.build(place)
+        value = data.ljust(offset.length, b"\0")
+        table += layout.build(
+            {"tag": tag, "kind": entry.kind, "count": len(entry.numbers), "value": value}
+        )
+    return bytes(table + offset.build(directory.following) + heap)
+
+
+def with_entries(block: bytes, entries: Mapping[int, Entry], start: int | None = None) -> bytes:
+    """The block with these entries in its first directory, or in the one at `start` made first.
+
+    The new directory is appended, so that whatever points into the block, as a camera's maker
+    note does, stays right.
+    """
+    reader = DirectoryReader(io.BytesIO(block))
+    directory = reader.directory_at(start or reader.first, nesting=0)
+    directory.entries |= entries
+    body = block[HEADER_BYTES:] + bytes(len(block) % 2)
+    place = HEADER_BYTES + len(body)
+    return (
+        build_header(reader.order, place) + body + build_directory(directory, place, reader.order)
+    )
+
+
+def _entry_layout(order: str, offset: Any) -> Any:
+    short = c.FormatField(order, "H")
+    return c.Struct(
+        "tag" / short, "kind" / short, "count" / offset, "value" / c.Bytes(offset.length)
+    )
