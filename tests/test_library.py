@@ -170,3 +170,24 @@ def test_a_palette_tree_gives_its_colours():
 def test_a_tree_is_not_made_by_its_constructor():
     with pytest.raises(TypeError, match=r"get a Tree from vvformat\.encode"):
         vvformat.Tree(np.zeros((2, 2), np.uint8))
+
+
+class Trickle(io.RawIOBase):
+    """Moves at most a hundred bytes at a time, as a pipe or a socket may."""
+
+    def __init__(self, data=b""):
+        self.inner = io.BytesIO(data)
+        self.seek, self.tell, self.seekable = self.inner.seek, self.inner.tell, lambda: True
+
+    def write(self, data):
+        return self.inner.write(data[:100])
+
+    def readinto(self, buffer):
+        return self.inner.readinto(memoryview(buffer)[:100])
+
+
+def test_a_raw_stream_gets_and_gives_every_byte():
+    data, by_write, by_save = saved(photo(), lossless=True), Trickle(), Trickle()
+    vvformat.write(vvformat.read(Trickle(data)), by_write)
+    photo().save(by_save, "VVC", lossless=True)
+    assert by_write.inner.getvalue() == by_save.inner.getvalue() == data

@@ -5,7 +5,8 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from vvformat.encoder.goals import meet_goal
+from vvformat.encoder.default import Source
+from vvformat.encoder.goals import by_default, meet_goal
 from vvformat.encoder.options import Options
 from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.writing import Watcher, build_file, choose_coding
@@ -23,12 +24,19 @@ class Compressor:
         self.rewards_prediction = self._coding == "context"
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
+        self.why: str | None = None
+        """Why the default chose as it did."""
 
-    def approximate(self, exact: Pictures) -> Pictures:
-        """The pictures that meet the goal."""
-        return meet_goal(
-            exact, self._options, self, lambda done: self.report(APPROXIMATING_SHARE * done)
-        )
+    def approximate(self, exact: Pictures, source: Source) -> Pictures:
+        """The pictures that meet the goal, or that the default chooses."""
+
+        def progress(done: float) -> None:
+            self.report(APPROXIMATING_SHARE * done)
+
+        if self._options.goals:
+            return meet_goal(exact, self._options, self, progress)
+        pictures, self.why = by_default(exact, source, self._options, self, progress)
+        return pictures
 
     def file_of(self, pictures: Pictures) -> bytes:
         start = self._done

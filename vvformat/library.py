@@ -3,7 +3,6 @@
 import errno
 import io
 import os
-import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,15 +11,16 @@ from typing import IO, Any
 import numpy as np
 from PIL import Image
 
-from vvformat.atomic import replacing
+from vvformat.atomic import replacing, write_all
 from vvformat.codec import Compressor
+from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
 from vvformat.file.h266 import H266_HINT, is_video
 from vvformat.file.reading import naming, read_parts, warn_if_over_limits
 from vvformat.file.writing import build_file, choose_coding
 from vvformat.foreign import frame_of
+from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
-from vvformat.plugin.saving import options_for
 from vvformat.tree.limits import Limits, whole_number
 from vvformat.tree.modes import mode_of
 from vvformat.tree.picture import Picture
@@ -74,15 +74,14 @@ def encode(
         seed=seed,
         progress=progress,
     )
+    compressor = Compressor(options, coding)
     if isinstance(image, Image.Image):
         if mode not in (None, image.mode):
             raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
-        compressor = Compressor(options_for(image, options), coding)
-        exact = pictures_of([frame_of(image, {})])
+        exact, source = pictures_of([frame_of(image, {})]), source_of_image(image)
     else:
-        compressor = Compressor(options, coding)
-        exact = [_picture_of(image, mode)]
-    (picture,) = compressor.approximate(exact)
+        exact, source = [_picture_of(image, mode)], Source()
+    (picture,) = compressor.approximate(exact, source)
     compressor.report(1.0)
     return Tree(picture, coding)
 
@@ -98,7 +97,7 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     data = build_file([replace(tree._picture, skeleton=canonical(tree._picture.skeleton))], coding)
     warn_if_over_limits(data)
     if not isinstance(file, str | bytes | os.PathLike):
-        _stream(file, "write").write(data)
+        write_all(_stream(file, "write"), data)
         return
     path = Path(os.fsdecode(file))
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
@@ -107,10 +106,8 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     if path.exists() and is_video(path):
         raise FileExistsError(errno.EEXIST, H266_HINT, str(path))
     try:
-        with replacing(path.resolve()) as temporary:
+        with replacing(path) as temporary:
             temporary.write_bytes(data)
-            if path.exists():
-                shutil.copymode(path, temporary)
     except OSError as error:
         error.filename = str(path)
         raise

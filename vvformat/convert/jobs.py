@@ -58,6 +58,7 @@ class Output:
     data: bytes
     exact: bool
     psnr: float | None
+    why: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +76,8 @@ class Result:
     psnr: float | None = None
     notes: tuple[str, ...] = ()
     """Whatever was lost or changed on the way."""
+    why: str | None = None
+    """Without a goal: why the file is exact, or is not."""
 
 
 def reason_for(error: BaseException) -> str:

@@ -42,6 +42,7 @@ def _convert(job: Job, settings: Settings, token: str) -> Result:
         output_bytes=len(output.data),
         exact=output.exact,
         psnr=output.psnr,
+        why=output.why,
     )
     if settings.skip_if_larger and len(output.data) > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")

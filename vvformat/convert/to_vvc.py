@@ -7,10 +7,11 @@ from dataclasses import replace
 from vvformat.codec import Compressor
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
 from vvformat.convert.sources import drawn_frames, read_pictures, stripped
+from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
-from vvformat.encoder.options import Options
 from vvformat.file.reading import read_parts
 from vvformat.foreign import format_of_file
+from vvformat.foreign.origin import source_of_file
 from vvformat.frames.exif import with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of
@@ -19,9 +20,9 @@ from vvformat.tree.sharing import canonical, same_types
 
 
 def to_vvc(job: Job, settings: Settings) -> Output:
-    exact, options = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
-    compressor = Compressor(options, settings.coding)
-    pictures = compressor.approximate(exact)
+    exact, source = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
+    compressor = Compressor(settings.options, settings.coding)
+    pictures = compressor.approximate(exact, source)
     data = compressor.file_of(pictures)
     if settings.verify:
         parts = read_parts(io.BytesIO(data), settings.limits)
@@ -32,24 +33,25 @@ def to_vvc(job: Job, settings: Settings) -> Output:
                 raise ConversionError("the output does not read back as it was written")
     unchanged = all(new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True))
     lossless = unchanged and (job.from_vvc or all(picture.lossless for picture in pictures))
-    return Output(data, lossless, None if unchanged else psnr_between(exact, pictures))
+    return Output(
+        data, lossless, None if unchanged else psnr_between(exact, pictures), compressor.why
+    )
 
 
-def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Options]:
+def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Source]:
     with open(path, "rb") as stream:
         format = format_of_file(stream)
         frames = format.read(stream, settings.limits)
         frames = (replace(frame, metadata=with_dpi_from_exif(frame.metadata)) for frame in frames)
-        pictures = _pictures(frames, settings)
-    return pictures, settings.options.or_exact() if format.has_palette else settings.options
+        return _pictures(frames, settings), source_of_file(format, stream)
 
 
-def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Options]:
+def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Source]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
-    pictures, options = read_pictures(path, settings), settings.options.or_exact()
+    pictures, source = read_pictures(path, settings), Source(exact_because="the source is a .vvc")
     if settings.crop or settings.reduce > 1 or settings.strip:
-        return _pictures(drawn_frames(pictures, settings), settings), options
-    return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], options
+        return _pictures(drawn_frames(pictures, settings), settings), source
+    return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], source
 
 
 def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:

@@ -5,23 +5,14 @@ reading or writing an exact file should not pay it.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
+from vvformat.encoder.default import DEFAULT_QUALITY, Source, verdict_on
 from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.space import Space
 from vvformat.tree.picture import Picture, Pictures
-from vvformat.tree.skeleton import Skeleton
-
-DEFAULT_QUALITY = 80
-EXACT_MODES = ("1", "P", "I;16", "I", "F")
-"""Their values are labels or measurements, so by default they are not touched."""
-
-CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
-MOST_BYTES_A_LEAF = 40
-"""What a distinct 4x4 block costs in a rough colour photograph."""
-SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
 
 
 def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progress) -> Pictures:
@@ -31,8 +22,6 @@ def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progres
         return exact
     if options.max_bytes is not None and scale.fits(exact, options.max_bytes):
         return exact
-    if not options.goals:
-        return [_by_default(picture, options, scale, progress) for picture in exact]
     from vvformat.encoder.rate import RateControl
 
     control = RateControl(exact, options, scale, progress)
@@ -54,29 +43,29 @@ def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Pictu
     return replace(exact, skeleton=skeleton, lossless=False)
 
 
-def _by_default(exact: Picture, options: Options, scale: Scale, progress: Progress) -> Picture:
-    if _stays_exact(exact, scale):
-        return exact
-    return meet_goal([exact], replace(options, quality=DEFAULT_QUALITY), scale, progress)[0]
+def by_default(
+    exact: Pictures, source: Source, options: Options, scale: Scale, progress: Progress
+) -> tuple[Pictures, str]:
+    """The pictures, and why. They are never both lossy and larger than their source."""
+    verdicts = [verdict_on(picture, source, scale) for picture in exact]
+    why = "; ".join(dict.fromkeys(verdict.reason for verdict in verdicts))
+    photographs = [
+        picture for picture, verdict in zip(exact, verdicts, strict=True) if verdict.lossy
+    ]
+    if not photographs:
+        return exact, why
 
+    def with_goal(**goal: Any) -> Pictures:
+        lossy = iter(meet_goal(photographs, replace(options, **goal), scale, progress))
+        return [next(lossy) if picture in photographs else picture for picture in exact]
 
-def _stays_exact(picture: Picture, scale: Scale) -> bool:
-    """Whether exact is cheap, judged by the distinct 4x4 blocks and what a sample of them costs."""
-    skeleton = picture.skeleton
-    cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
-    if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
-        cheap *= 2
-    if picture.mode.name in EXACT_MODES or skeleton.leaves * MOST_BYTES_A_LEAF <= cheap:
-        return True
-    sample = _sample(skeleton)
-    size = scale.size([Picture(sample, picture.mode)])
-    return size * skeleton.leaves / sample.leaves <= cheap
-
-
-def _sample(skeleton: Skeleton) -> Skeleton:
-    """A few distinct blocks from all over the picture, as frames."""
-    level = max(0, skeleton.depth - SAMPLE_HEIGHT)
-    count, side = skeleton.counts[level], skeleton.side(level)
-    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
-    size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
-    return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()
+    pictures = with_goal(quality=DEFAULT_QUALITY)
+    if pictures == list(exact):
+        return exact, "exact is no larger than lossy"
+    if source.size is None or scale.size(pictures) <= source.size:
+        return pictures, why
+    others = [picture for picture in exact if picture not in photographs]
+    with suppress(ValueError):  # not even the least possible fits
+        pictures = with_goal(max_bytes=source.size - (scale.size(others) if others else 0))
+        return pictures, f"{why}; it is held to the size of its source"
+    return exact, "lossy would be larger than the source too"

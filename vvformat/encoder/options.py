@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 from vvformat.tree.limits import whole_number
@@ -73,10 +73,6 @@ class Options:
         """The names of the goals that were given. None means the default."""
         lossy = [name for name in GOALS[1:] if getattr(self, name) is not None]
         return ["lossless", *lossy] if self.lossless else lossy
-
-    def or_exact(self) -> "Options":
-        """With exact in place of the default."""
-        return self if self.goals else replace(self, lossless=True)
 
     def v_by_level(self, levels: int) -> list[int]:
         assert self.v is not None

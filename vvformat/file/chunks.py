@@ -54,18 +54,18 @@ class ChunkReader:
         return self._end - self._stream.tell()
 
     def read_signature(self) -> None:
-        prefix = self._stream.read(len(SIGNATURE))
+        prefix = self._read(len(SIGNATURE))
         if prefix == SIGNATURE:
             return
         if SIGNATURE.startswith(prefix):
             raise TruncatedError("truncated: the file ends before its signature does")
-        if (prefix + self._stream.read(4)).startswith(START_CODES):
+        if (prefix + self._read(4)).startswith(START_CODES):
             raise VVCError(H266_HINT)
         raise VVCError("not a vvformat image: the signature is wrong")
 
     def read_head(self) -> ChunkHead:
         start = self._stream.tell()
-        ahead = io.BytesIO(self._stream.read(1 + NUMBER_BYTES))
+        ahead = io.BytesIO(self._read(1 + NUMBER_BYTES))
         try:
             head = CHUNK_HEAD.parse_stream(ahead)
         except construct.StreamError:
@@ -79,15 +79,23 @@ class ChunkReader:
     def read_payload(self, head: ChunkHead) -> bytes:
         if self.is_cut(head):
             raise TruncatedError(f"truncated: the file ends inside chunk {head.tag!a}")
-        payload = self._stream.read(head.length)
-        checksum = self._stream.read(CHECKSUM.length)
+        payload = self._read(head.length)
+        checksum = self._read(CHECKSUM.length)
         if checksum != CHECKSUM.build(zlib.crc32(payload, zlib.crc32(head.raw))):
             raise VVCError(f"damaged: the checksum of chunk {head.tag!a} is wrong")
         return payload
 
     def read_cut_payload(self, head: ChunkHead) -> bytes:
         """What there is of a chunk that the file ends in. Nothing vouches for these bytes."""
-        return self._stream.read(self.remaining)[: head.length]
+        return self._read(self.remaining)[: head.length]
+
+    def _read(self, length: int) -> bytes:
+        """A raw stream may give fewer bytes than it has."""
+        pieces = []
+        while length and (piece := self._stream.read(length)):
+            pieces.append(piece)
+            length -= len(piece)
+        return b"".join(pieces)
 
 
 def inflate(data: bytes, most: int, what: str) -> bytes:

@@ -1,15 +1,17 @@
 """`Image.save` for .vvc."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from itertools import chain
 from typing import IO, Any
 
 from PIL import Image
 
+from vvformat.atomic import write_all
 from vvformat.codec import Compressor
 from vvformat.encoder.options import Options
-from vvformat.foreign import format_named, frame_of, frames_of
+from vvformat.foreign import frame_of, frames_of
+from vvformat.foreign.origin import joined, source_of_image
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of, with_durations
 
@@ -22,15 +24,16 @@ def save_all(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> No
     _save(image, frames_of(image, image.encoderinfo), stream)
 
 
-def options_for(image: Image.Image, options: Options) -> Options:
-    """A GIF is a palette image, and so exact by default, even where Pillow gives it as RGB."""
-    return options.or_exact() if format_named(image.format).has_palette else options
-
-
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:
     given: Mapping[str, Any] = image.encoderinfo
     named = {field.name: given[field.name] for field in fields(Options) if field.name in given}
-    compressor = Compressor(options_for(image, Options(**named)), given.get("coding"))
-    appended = (frames_of(other, given) for other in given.get("append_images") or ())
-    frames = with_durations(chain(frames, chain.from_iterable(appended)), given.get("duration"))
-    stream.write(compressor.file_of(compressor.approximate(pictures_of(frames))))
+    compressor = Compressor(Options(**named), given.get("coding"))
+    sources = [source_of_image(image)]
+
+    def appended() -> Iterator[Frame]:
+        for other in given.get("append_images") or ():  # it may be a generator of many
+            sources.append(source_of_image(other))
+            yield from frames_of(other, given)
+
+    exact = pictures_of(with_durations(chain(frames, appended()), given.get("duration")))
+    write_all(stream, compressor.file_of(compressor.approximate(exact, joined(sources))))

@@ -1,0 +1,107 @@
+"""Without a goal: lossy only on positive evidence that the whole picture is a photograph.
+
+The two errors are not equal. A photograph left exact costs bytes, but a changed label or sprite
+is lost data, so any doubt means exact.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vvformat.encoder.evidence import Evidence, evidence_of
+from vvformat.encoder.options import Scale
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Skeleton
+
+DEFAULT_QUALITY = 80
+EXACT_MODES = ("1", "P", "I;16", "I", "F")
+
+CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
+MOST_BYTES_A_LEAF = 40
+"""What a distinct 4x4 block costs in a rough colour photograph."""
+SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
+
+LEAST_GREYS, LEAST_COLOURS, PIXELS_A_COLOUR = 64, 8000, 16
+"""A small photograph need only have a colour for every few pixels."""
+
+AGAINST = (
+    ("repeated", 0.02, "blocks of it repeat exactly"),
+    ("ruled", 0.0, "it has ruled lines"),
+    ("hard_edges", 0.000_25, "it has flat areas with hard edges"),
+    ("flat", 0.4, "much of it is exactly flat"),
+    ("stepped", 0.15, "its values change in steps, as labels and pixel art do"),
+    ("unrelated", 0.55, "its channels do not move together, as in packed data"),
+    ("noise", 0.2, "its values are not ordered like brightness"),
+)
+"""A field of `Evidence`, the most that photographs have, and what more than that means."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """What is known of the file that a picture came from."""
+
+    exact_because: str | None = None
+    is_lossy: bool = False
+    size: int | None = None
+    """Its bytes."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    lossy: bool
+    reason: str
+
+
+def verdict_on(picture: Picture, source: Source, scale: Scale) -> Verdict:
+    """The quick questions come first."""
+    if source.exact_because:
+        return Verdict(False, source.exact_because)
+    if picture.mode.name in EXACT_MODES:
+        return Verdict(False, f"mode {picture.mode.name} holds labels or measurements")
+    if _is_cheap(picture, scale):
+        return Verdict(False, "exact is cheap")
+    if source.is_lossy:
+        return Verdict(True, "the source is lossy, and exact is not cheap")
+    if _is_transparent(picture):
+        return Verdict(False, "it has transparency, which no camera gives")
+    return judged(evidence_of(picture), picture.skeleton.area)
+
+
+def judged(evidence: Evidence, pixels: int) -> Verdict:
+    least = (
+        LEAST_GREYS if evidence.is_grey else min(LEAST_COLOURS, max(256, pixels // PIXELS_A_COLOUR))
+    )
+    if evidence.colours <= least:
+        return Verdict(False, "it has few colours")
+    for name, most, reason in AGAINST:
+        if getattr(evidence, name) > most:
+            return Verdict(False, reason)
+    return Verdict(True, "all of it looks like a photograph")
+
+
+def _is_transparent(picture: Picture) -> bool:
+    if picture.mode.has_alpha:
+        return bool(picture.mode.unpack(picture.skeleton.values)[:, -1].min() < 255)
+    return picture.metadata.transparent_value is not None
+
+
+def _is_cheap(picture: Picture, scale: Scale) -> bool:
+    """Judged by the distinct 4x4 blocks and what a sample of them costs."""
+    skeleton = picture.skeleton
+    cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
+    if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
+        cheap *= 2
+    if skeleton.leaves * MOST_BYTES_A_LEAF <= cheap:
+        return True
+    sample = _sample(skeleton)
+    size = scale.size([Picture(sample, picture.mode)])
+    return size * skeleton.leaves / sample.leaves <= cheap
+
+
+def _sample(skeleton: Skeleton) -> Skeleton:
+    """A few distinct blocks from all over the picture, as frames."""
+    level = max(0, skeleton.depth - SAMPLE_HEIGHT)
+    count, side = skeleton.counts[level], skeleton.side(level)
+    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
+    size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
+    return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()
