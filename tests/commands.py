@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from PIL import Image
 
 from tests.support import frames_in
 from vvformat.cli import convert_files, vvcompare, vvconvert, vvinfo
@@ -35,8 +34,8 @@ class Outcome:
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", Image.MAX_IMAGE_PIXELS)  # the commands set it
     monkeypatch.setattr(os, "environ", os.environ.copy())
+    os.environ.pop("COLUMNS", None)
 
 
 @pytest.fixture
@@ -59,7 +58,7 @@ def start():
     processes = []
 
     def start(*arguments, **options):
-        command = [sys.executable, "-c", "from vvformat.cli.vvconvert import main; main()"]
+        command = [sys.executable, "-c", "from _vvformat_commands import vvconvert; vvconvert()"]
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
         processes.append(
             subprocess.Popen([*command, *arguments], start_new_session=True, **options)

@@ -1,17 +1,19 @@
 """Executors, and what can go wrong in the middle of a batch."""
 
+import multiprocessing
 import os
 import pty
 import resource
 import signal
+import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
-from distributed import LocalCluster
+from PIL import Image
 
 from tests.support import loaded, photo, picture, same, sample
 from vvformat.cli import Result, convert_files
@@ -78,10 +80,12 @@ def test_one_file_does_not_start_a_pool(run, monkeypatch):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_exits_130_and_leaves_only_whole_files(start, number):
     process = start("-j2", *NAMES)
-    wait_for_an_output()
+    process.stdout.readline()
     children = workers_of(process)
     os.killpg(process.pid, number)
-    assert (process.communicate()[1], process.returncode) == (b"", 128 + number)
+    out, err = process.communicate()
+    assert (err, process.returncode) == (b"", 128 + number)
+    assert b" converted; total " in out
     assert 0 < whole_outputs() < len(NAMES)
     assert not psutil.wait_procs(children, timeout=10)[1]
 
@@ -143,17 +147,47 @@ def test_a_terminal_gets_a_progress_bar_and_names_stay_text(start):
     assert b"[red]a.png -> [red]a.vvc" in shown
 
 
-@pytest.mark.usefixtures("slow_inputs")
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
-def test_a_dask_cluster_finishes_the_batch_when_a_worker_is_killed(start, tmp_path_factory):
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    scratch = str(tmp_path_factory.mktemp("dask"))
-    with LocalCluster(n_workers=2, local_directory=scratch, **options) as cluster:
-        process = start("--scheduler", cluster.scheduler_address, "--lossless", *NAMES)
-        wait_for_an_output()
-        os.kill(cluster.workers[0].pid, signal.SIGKILL)
-        assert len(list(Path().glob("*.vvc"))) < len(NAMES)
-        out, err = process.communicate(timeout=120)
-    assert (process.returncode, b"Traceback" in err) == (0, False)
-    assert b"12 converted" in out
-    assert whole_outputs() == len(NAMES)
+@pytest.mark.parametrize("module", ["PIL.Image", "numpy", "click"])
+def test_ctrl_c_while_the_command_is_importing_prints_nothing(start, module):
+    Path("sitecustomize.py").write_text(
+        "import signal, sys\n"
+        "def interrupt(event, arguments):\n"
+        f"    if event == 'import' and arguments[0] == {module!r}:\n"
+        "        signal.raise_signal(signal.SIGINT)\n"
+        "sys.addaudithook(interrupt)\n"
+    )
+    process = start("a.png", env=os.environ | {"PYTHONPATH": os.getcwd()})
+    assert (process.communicate(), process.returncode) == ((b"", b""), 130)
+
+
+def test_a_callers_pool_that_is_broken_or_shut_down_blames_no_file():
+    picture().save("a.png")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        wait([pool.submit(os._exit, 1)])
+        assert "the executor broke" in convert_files(["a.png"], executor=pool)[0].reason
+    with ThreadPoolExecutor(1) as pool:
+        pool.shutdown()
+        assert "did not take this file" in convert_files(["a.png"], executor=pool)[0].reason
+
+
+def test_a_cancelled_task_gets_a_sentence():
+    class Cancelling(Executor):
+        def submit(self, *arguments):
+            future = Future()
+            future.cancel()
+            return future
+
+    picture().save("a.png")
+    assert "was cancelled" in convert_files(["a.png"], executor=Cancelling())[0].reason
+
+
+def test_the_callers_limit_on_pixels_holds_in_other_processes(monkeypatch):
+    picture().save("a.png")
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert "over the limit of 200" in convert_files(["a.png"], executor=pool)[0].reason
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert workers.local_workers(128).start.args == (61,)

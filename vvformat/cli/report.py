@@ -3,22 +3,25 @@
 import json
 import math
 import os
+import re
 import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
+from vvformat.cli.lines import line_for, sizes
 from vvformat.cli.terminal import printable
 from vvformat.convert.jobs import Result, reason_for
 
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+USUAL_COLUMNS = 80
 PROGRESS_LINE_SECONDS = 5.0
 """Without a terminal, a long encode prints how far it is this often."""
 
@@ -29,6 +32,9 @@ class Report:
         self.is_lost = False
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
         self._bytes_in = self._bytes_out = 0
+        self._kinds = Counter({"exact": 0, "lossy": 0, "larger": 0})
+        self._went_lossy = False
+        self._warnings: Counter[str] = Counter()
         self._bar: Progress | None = None
         self._last_line = time.monotonic()
 
@@ -64,30 +70,54 @@ class Report:
     def add(self, result: Result) -> None:
         self.statuses[result.status] += 1
         if result.status == "converted":
-            self._bytes_in += result.input_bytes or 0
-            self._bytes_out += result.output_bytes or 0
+            self._count(result)
         if self._as_json:
             fields = asdict(result)
             self._print(json.dumps(fields | {"psnr": None} if result.psnr == math.inf else fields))
         if result.status == "failed":
             self._print(f"{result.input}: error: {result.reason}", error=True)
         elif not (self._quiet or self._as_json):
-            self._print(_line(result))
+            self._print(line_for(result, self._columns()))
         for note in () if self._as_json else result.notes:
-            self._print(f"{result.input}: warning: {note}", error=True)
+            kind = re.sub(r"^[\d,]+ bytes", "bytes", note)
+            self._warnings[kind] += 1
+            if self._warnings[kind] == 1:
+                self._print(f"{result.input}: warning: {note}", error=True)
         if self._bar:
             self._bar.advance(self._bar.task_ids[0])
 
-    def total(self) -> None:
-        if self._quiet:
+    def total(self, *, suggest_lossless: bool) -> None:
+        for kind, files in self._warnings.items():
+            if files > 1:
+                self._print(f"warning for {files:,} files, which --json names: {kind}", error=True)
+        if self._quiet or not self.statuses:
             return
         statuses = ("converted", "planned", "skipped", "failed")
-        line = ", ".join(
-            f"{self.statuses[each]} {each}" for each in statuses if self.statuses[each]
-        )
+        parts = [
+            ", ".join(f"{self.statuses[each]} {each}" for each in statuses if self.statuses[each])
+        ]
         if self._bytes_out:
-            line += f"; total {_sizes(self._bytes_in, self._bytes_out)}"
-        self._print(line, error=self._as_json)
+            parts.append(f"total {sizes(self._bytes_in, self._bytes_out)}")
+            parts.append(", ".join(f"{count} {kind}" for kind, count in self._kinds.items()))
+        whole = "; ".join(parts)
+        would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
+        for line in parts if would_wrap else [whole]:
+            self._print(line, error=self._as_json)
+        if self._went_lossy and suggest_lossless:
+            self._print("to keep every pixel, give --lossless --force", error=self._as_json)
+
+    def _count(self, result: Result) -> None:
+        before, after = result.input_bytes or 0, result.output_bytes or 0
+        self._bytes_in += before
+        self._bytes_out += after
+        self._kinds["exact" if result.exact else "lossy"] += 1
+        self._kinds["larger"] += after > before
+        # Only a way back to another format has no reason and a name that is not ours.
+        ours = result.why is not None or (result.output or "").lower().endswith(".vvc")
+        self._went_lossy |= ours and result.psnr is not None
+
+    def _columns(self) -> float:
+        return _columns(sys.stderr if self._stdout_is_taken else sys.stdout)
 
     def _print(self, line: str, *, error: bool = False) -> None:
         self._last_line = time.monotonic()
@@ -106,18 +136,12 @@ class Report:
                 self._print(f"error: cannot write the report: {reason_for(failure)}", error=True)
 
 
-def _line(result: Result) -> str:
-    names = result.input if result.output is None else f"{result.input} -> {result.output}"
-    if result.status == "skipped":
-        return f"{names}: skipped: {result.reason}"
-    if result.input_bytes is None or result.output_bytes is None:
-        return f"{names}: {result.status}"
-    fidelity = "exact" if result.exact else "not exact"
-    if result.psnr is not None and result.psnr < math.inf:
-        fidelity = f"PSNR {result.psnr:.2f} dB"
-    grew = ", larger than the input" if result.output_bytes > result.input_bytes else ""
-    return f"{names}: {_sizes(result.input_bytes, result.output_bytes)}, {fidelity}{grew}"
-
-
-def _sizes(before: int, after: int) -> str:
-    return f"{before:,} -> {after:,} bytes, ratio {before / after:.2f}"
+def _columns(stream: TextIO) -> float:
+    """A log or a pipe has no width, unless the variable COLUMNS gives it one."""
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
+        return int(given)
+    return (
+        (os.get_terminal_size(stream.fileno()).columns or USUAL_COLUMNS)
+        if stream.isatty()
+        else math.inf
+    )

@@ -12,6 +12,7 @@ from typing import Any
 import click
 from PIL import Image
 
+from vvformat.atomic import write_all
 from vvformat.cli import terminal
 from vvformat.cli.report import Report
 from vvformat.convert import workers
@@ -107,16 +108,17 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
         raise click.UsageError("an image is not written to a terminal; redirect it or give -o")
     if to_stdout and settings.skip_if_larger:
         raise click.UsageError("--skip-if-larger would leave the pipe empty")
-    workers.apply_pixel_limit(settings.limits)
     report = Report(as_json=flags["as_json"], quiet=flags["quiet"], stdout_is_taken=to_stdout)
     if to_stdout or PIPE in inputs:
         results = _through_pipes(inputs[0], settings, flags, report, to_stdout=to_stdout)
     else:
         results = _results(inputs, settings, flags, report)
-    with closing(results):
-        for result in results:
-            report.add(result)
-    report.total()
+    try:
+        with closing(results):
+            for result in results:
+                report.add(result)
+    finally:  # after Ctrl-C or a lost cluster too
+        report.total(suggest_lossless=not settings.options.lossless)
     sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
 
@@ -190,9 +192,7 @@ def _workers(
             raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
     if len(jobs) <= 1:
         return None
-    return workers.local_workers(
-        min(len(jobs), flags["jobs"] or workers.core_count()), settings.limits
-    )
+    return workers.local_workers(min(len(jobs), flags["jobs"] or workers.core_count()))
 
 
 def _through_pipes(
@@ -215,7 +215,7 @@ def _through_pipes(
 
 def _write_to_stdout(data: bytes) -> None:
     try:
-        sys.stdout.buffer.write(data)
+        write_all(sys.stdout.buffer, data)
         sys.stdout.buffer.flush()
     except OSError as error:
         raise click.ClickException(f"cannot write the output: {reason_for(error)}") from None

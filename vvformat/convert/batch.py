@@ -2,23 +2,36 @@
 
 import os
 import secrets
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
+
 from vvformat.atomic import temporary_beside
-from vvformat.convert.jobs import Job, Result, Settings, reason_for
+from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.convert.one_file import convert
 from vvformat.convert.planning import format_of, plan
 from vvformat.encoder.options import Options
 from vvformat.file.writing import choose_coding
+from vvformat.tree.limits import Limits
 
 POLL_SECONDS = 1.0
 WORKER_DIED = "the worker died on this file; it may have run out of memory"
+EXECUTOR_BROKE = "the executor broke before this file was done, as it does when any worker dies"
+CANCELLED = "the task was cancelled before this file was done"
 
 
 @dataclass(frozen=True)
@@ -26,11 +39,12 @@ class Workers:
     """Where jobs run."""
 
     start: Callable[[], AbstractContextManager[Executor]]
-    """Called again for a fresh executor after one breaks."""
+    restarts: bool = False
+    """Whether `start` gives a fresh executor each time, so that one that breaks can be replaced."""
     width: int = 1024
     """How many jobs are handed out at once. Memory follows this, not the size of the batch."""
     check: Callable[[], None] = lambda: None
-    """Called while nothing finishes. It raises `ConnectionError` if nothing ever will."""
+    """Called while nothing succeeds. It raises `ConnectionError` if nothing ever will."""
 
 
 def convert_files(
@@ -69,10 +83,17 @@ def convert_files(
         strip=strip,
         preserve=preserve,
         verify=verify,
+        limits=_limits_like_pillows(),
     )
     jobs, settled = plan((os.fspath(path) for path in inputs), settings)
     workers = None if executor is None else Workers(lambda: nullcontext(executor))
     return [*settled, *run(jobs, settings, workers)]
+
+
+def _limits_like_pillows() -> Limits:
+    """The caller's limit on pixels, which workers in other processes would not know."""
+    most = Image.MAX_IMAGE_PIXELS
+    return Limits(pixels=sys.maxsize if most is None else int(2 * most))
 
 
 def run(jobs: Iterable[Job], settings: Settings, workers: Workers | None) -> Iterator[Result]:
@@ -83,7 +104,7 @@ def run(jobs: Iterable[Job], settings: Settings, workers: Workers | None) -> Ite
     queue = deque(jobs)
     while queue:
         suspects = deque((yield from _run_until_broken(queue, settings, workers, workers.width)))
-        # A broken executor does not say which job broke it, so try those again one at a time.
+        # A worker's death does not say which of its jobs killed it, so try those again one by one.
         while suspects:
             for job in (yield from _run_until_broken(suspects, settings, workers, 1)):
                 yield Result(job.source, job.target, "failed", WORKER_DIED)
@@ -92,28 +113,45 @@ def run(jobs: Iterable[Job], settings: Settings, workers: Workers | None) -> Ite
 def _run_until_broken(
     queue: deque[Job], settings: Settings, workers: Workers, width: int
 ) -> Generator[Result, None, list[Job]]:
-    """Empty the queue, or return the jobs that were under way when the executor broke."""
+    """Empty the queue, unless the executor breaks. Return the jobs that a death has cut short."""
     folder = os.getcwd()
     running: dict[Future[Result], tuple[Job, str]] = {}
+    suspects: list[Job] = []
     try:
         with workers.start() as executor:
             while queue or running:
                 while queue and len(running) < width:
                     job, token = queue.popleft(), secrets.token_hex(8)
                     running[_submit(executor, job, settings, token, folder)] = job, token
-                finished = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
-                if not finished:
-                    workers.check()
-                for future in finished:
-                    yield _result_of(future, *running[future])
+                for future in _finished(running, workers):
+                    job, token = running[future]
+                    error = CancelledError() if future.cancelled() else future.exception()
+                    if isinstance(error, BrokenExecutor) and workers.restarts:
+                        return [*suspects, *(job for job, _ in running.values())]
                     del running[future]
-    except BrokenExecutor:
-        return [job for job, _ in running.values()]
+                    if error is None:
+                        yield future.result()
+                        continue
+                    _remove_temporary(job, token)
+                    if type(error).__name__ == "KilledWorker":  # Dask's, which may not be installed
+                        suspects.append(job)
+                    else:
+                        workers.check()
+                        yield Result(job.source, job.target, "failed", _reason_for_task(error))
     finally:
         for future, (job, token) in running.items():
             future.cancel()
             _remove_temporary(job, token)
-    return []
+    return suspects
+
+
+def _finished(running: Iterable[Future[Result]], workers: Workers) -> list[Future[Result]]:
+    """Those that succeeded come first. `wait` would miss one that a shutdown has cancelled."""
+    wait(running, POLL_SECONDS, FIRST_COMPLETED)
+    finished = [future for future in running if future.done()]
+    if not finished:
+        workers.check()
+    return sorted(finished, key=lambda future: future.cancelled() or future.exception() is not None)
 
 
 def _submit(executor: Executor, *arguments: Any) -> Future[Result]:
@@ -121,19 +159,16 @@ def _submit(executor: Executor, *arguments: Any) -> Future[Result]:
     try:
         return executor.submit(convert, *arguments)
     except Exception as error:
+        refusal = ConversionError(f"the executor did not take this file: {error}")
         refused: Future[Result] = Future()
-        refused.set_exception(error)
+        refused.set_exception(error if isinstance(error, BrokenExecutor) else refusal)
         return refused
 
 
-def _result_of(future: Future[Result], job: Job, token: str) -> Result:
-    try:
-        return future.result()
-    except BrokenExecutor:
-        raise
-    except Exception as error:
-        _remove_temporary(job, token)
-        return Result(job.source, job.target, "failed", reason_for(error))
+def _reason_for_task(error: BaseException) -> str:
+    if isinstance(error, BrokenExecutor):
+        return EXECUTOR_BROKE
+    return CANCELLED if isinstance(error, CancelledError) else reason_for(error)
 
 
 def _remove_temporary(job: Job, token: str) -> None:

@@ -87,7 +87,7 @@ def reason_for(error: BaseException) -> str:
     if isinstance(error, Image.DecompressionBombError):
         return "it has more pixels than the limit; to allow that, give --limit pixels=N"
     if isinstance(error, LimitError):
-        fewer = ", or use --crop or --reduce" if "pixels" in error.limit else ""
+        fewer = ", or use --crop or --reduce on a .vvc" if "pixels" in error.limit else ""
         return f"{error.excess}; to allow that, give --limit {error.limit}=N{fewer}"
     if isinstance(error, ConstructError):
         return "damaged: one of its headers is cut short or malformed"

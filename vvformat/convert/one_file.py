@@ -11,6 +11,7 @@ from pathlib import Path
 from vvformat.atomic import replacing
 from vvformat.convert.from_vvc import from_vvc
 from vvformat.convert.jobs import ConversionError, Job, Output, Result, Settings, reason_for
+from vvformat.convert.pixel_limit import pillow_allowing
 from vvformat.convert.planning import obstacle_to
 from vvformat.convert.to_vvc import to_vvc
 from vvformat.notes import collecting, note
@@ -22,7 +23,7 @@ def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
         job, source=os.path.join(folder, job.source), target=os.path.join(folder, job.target)
     )
     try:
-        with collecting() as notes, _warnings_as_notes():
+        with collecting() as notes, _warnings_as_notes(), pillow_allowing(settings.limits.pixels):
             result = _convert(here, settings, token)
         result = replace(result, notes=tuple(dict.fromkeys(notes)))
     except Exception as error:  # Pillow's readers raise almost anything on a bad file

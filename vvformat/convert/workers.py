@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -12,10 +13,7 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
-from PIL import Image
-
 from vvformat.convert.batch import Workers
-from vvformat.tree.limits import Limits
 
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -23,6 +21,7 @@ THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+MOST_WORKERS_ON_WINDOWS = 61
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 60
 """How long a Dask cluster may be without workers before the batch gives up."""
@@ -32,15 +31,12 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def apply_pixel_limit(limits: Limits) -> None:
-    """Make Pillow refuse other formats where we refuse ours. It warns at half of that."""
-    Image.MAX_IMAGE_PIXELS = max(1, limits.pixels // 2)
-
-
-def local_workers(count: int, limits: Limits) -> Workers:
+def local_workers(count: int) -> Workers:
     for name in THREAD_VARIABLES:  # each worker has a core, so BLAS must not take the others too
         os.environ[name] = "1"
-    return Workers(partial(_process_pool, count, limits), width=2 * count)
+    if sys.platform == "win32":
+        count = min(count, MOST_WORKERS_ON_WINDOWS)
+    return Workers(partial(_process_pool, count), restarts=True, width=2 * count)
 
 
 @contextmanager
@@ -48,26 +44,33 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     """Raises ImportError without Dask, and OSError if the scheduler does not answer."""
     from distributed import Client
 
-    logging.getLogger("distributed.client").setLevel(logging.ERROR)  # it warns of each retry
     last_seen = time.monotonic()
 
     def check() -> None:
         nonlocal last_seen
-        if client.status != "running":
+        try:
+            threads = client.nthreads() if client.status == "running" else None
+        except Exception:  # which one depends on when the connection was lost
+            threads = None
+        if threads is None:
             raise ConnectionError(f"the scheduler at {address} is gone")
-        if client.nthreads():
+        if threads:
             last_seen = time.monotonic()
         elif time.monotonic() - last_seen > PATIENCE_SECONDS:
             raise ConnectionError(f"the scheduler at {address} has no workers")
 
-    with Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
-        yield Workers(lambda: nullcontext(client.get_executor(pure=False)), check=check)
+    logging.disable()  # Dask logs tracebacks of what we report in words
+    try:
+        with Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
+            yield Workers(lambda: nullcontext(client.get_executor(pure=False)), check=check)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 @contextmanager
-def _process_pool(count: int, limits: Limits) -> Iterator[Executor]:
+def _process_pool(count: int) -> Iterator[Executor]:
     # Spawned, because a forked worker would inherit a BLAS that has started its threads.
-    pool = _Pool(count, multiprocessing.get_context("spawn"), _prepare_worker, (limits,))
+    pool = _Pool(count, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
         yield pool
     except BaseException:
@@ -91,9 +94,8 @@ class _Pool(ProcessPoolExecutor):
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare_worker(limits: Limits) -> None:
+def _prepare_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    apply_pixel_limit(limits)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
