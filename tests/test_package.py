@@ -8,7 +8,9 @@ from tests.support import ROOT, SAMPLES, python
 from vvformat import foreign
 
 LAYERS = [
-    {"tree", "atomic", "notes"},
+    {"atomic", "compiled", "notes"},
+    {"layer"},
+    {"tree"},
     {"encoder", "file"},
     {"codec", "frames"},
     {"foreign"},

@@ -4,6 +4,7 @@ import copy
 import io
 import os
 import pickle
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -50,8 +51,8 @@ def test_an_image_saves_whatever_has_become_of_its_file(format, animated):
     more = {"save_all": True, "append_images": [picture(seed=1)]}
     for fate in FATES:
         picture().save("a", format, **more if animated and format in Image.SAVE_ALL else {})
-        with Image.open("a") as opened:
-            image = fate(opened)
-            for options in ({}, {"save_all": True})[: 2 - animated]:
-                as_png = loaded(saved(image, "PNG"))
-                assert same(loaded(saved(image, **options)), as_png)
+        image = fate(opened := Image.open("a"))
+        for options in ({}, {"save_all": True})[: 2 - animated]:
+            assert same(loaded(saved(image, **options)), loaded(saved(image, "PNG")))
+        with suppress(ValueError):  # an old Pillow's answer to a second closing
+            opened.close()

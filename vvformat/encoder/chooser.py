@@ -10,13 +10,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vvformat.tree.compiled import Grid, zeros
+from vvformat.compiled import Grid, zeros
 from vvformat.tree.modes import Array
 
 try:
     import cython
 except ImportError:
-    from vvformat.tree import compiled as cython
+    from vvformat import compiled as cython
 
 U32 = 0xFFFFFFFF
 FORBIDDEN = 1 << 60

@@ -5,13 +5,13 @@ from typing import Protocol
 
 import numpy as np
 
+from vvformat.compiled import zeros
 from vvformat.encoder.chooser import KIN_HEIGHTS, Chooser, code_table
 from vvformat.encoder.codebook import Census, Codebook, find_codebook
 from vvformat.encoder.options import Progress
 from vvformat.encoder.space import Space
 from vvformat.encoder.top_down import with_merges_under
 from vvformat.encoder.visibility import PLAIN_WEIGHT, pixel_weights
-from vvformat.tree.compiled import zeros
 from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import grid_of, value_numbers

@@ -4,13 +4,13 @@ import secrets
 
 import numpy as np
 
-from vvformat.tree.compiled import Grid, zeros
+from vvformat.compiled import Grid, zeros
 from vvformat.tree.modes import Numbers
 
 try:
     import cython
 except ImportError:
-    from vvformat.tree import compiled as cython
+    from vvformat import compiled as cython
 
 COMPILED = bool(cython.compiled)
 

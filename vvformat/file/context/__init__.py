@@ -13,6 +13,7 @@ from functools import cache
 
 import numpy as np
 
+from vvformat.compiled import zeros
 from vvformat.file.body import Body, build_body
 from vvformat.file.context.candidates import Candidates
 from vvformat.file.context.inventory import Inventory
@@ -22,7 +23,6 @@ from vvformat.file.context.range_coder import RangeCoder
 from vvformat.file.context.values import ValueModel
 from vvformat.file.context.walk import StreamEndedError, Walk
 from vvformat.file.layout import CONTEXT_DATA, parse
-from vvformat.tree.compiled import zeros
 from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Array, Mode, Numbers
 from vvformat.tree.skeleton import Size, Skeleton

@@ -1,7 +1,7 @@
 """Guesses at the next type: remembering them, and offering them in turn (SPEC.md, section 10.5)."""
 
+from vvformat.compiled import zeros
 from vvformat.file.context.mixer import Mixer
-from vvformat.tree.compiled import zeros
 
 U32 = 0xFFFFFFFF
 MOST_SOURCES = 6

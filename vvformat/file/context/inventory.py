@@ -6,7 +6,7 @@ The *height* of a type is the number of levels below it.
 
 import numpy as np
 
-from vvformat.tree.compiled import zeros
+from vvformat.compiled import zeros
 from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Numbers
 from vvformat.tree.type_table import TypeTable

@@ -5,9 +5,9 @@ Bounds checks are off in this module. Every table has a power-of-two length, and
 one is masked where it is used.
 """
 
+from vvformat.compiled import zeros
 from vvformat.file.context import tables
 from vvformat.file.context.range_coder import RangeCoder
-from vvformat.tree.compiled import zeros
 
 U32 = 0xFFFFFFFF
 

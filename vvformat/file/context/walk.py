@@ -6,17 +6,17 @@ A block's neighbours come as arguments and their children are looked up, so ther
 
 from collections.abc import Callable
 
+from vvformat.compiled import zeros
 from vvformat.file.context.candidates import Candidates
 from vvformat.file.context.inventory import Inventory
 from vvformat.file.context.mixer import Mixer
 from vvformat.file.context.pixels import PixelModel
-from vvformat.tree.compiled import zeros
 from vvformat.tree.limits import VVCError
 
 try:
     import cython
 except ImportError:
-    from vvformat.tree import compiled as cython
+    from vvformat import compiled as cython
 
 U32 = 0xFFFFFFFF
 

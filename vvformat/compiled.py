@@ -5,7 +5,7 @@ Such a module has a .pxd file beside it that gives the C types, and imports `cyt
     try:
         import cython
     except ImportError:
-        from vvformat.tree import compiled as cython
+        from vvformat import compiled as cython
 """
 
 from contextlib import nullcontext
