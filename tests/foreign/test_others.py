@@ -116,3 +116,14 @@ def test_a_format_without_a_module_says_that_nothing_else_was_looked_for(convert
 def test_a_format_that_pillow_lacks_is_named_with_the_way_out(converted, start, reason):
     Path("a.png").write_bytes(start)
     assert reason in converted("a.png")[0].reason
+
+
+@pytest.mark.parametrize(("depth", "greys"), [(8, [0, 255]), (4, [0, 255]), (4, range(16))])
+def test_a_bmps_grey_palette_does_not_change_its_depth(converted, depth, greys):
+    palette = b"".join(bytes([grey] * 3 + [0]) for grey in greys)
+    header = struct.pack("<IiiHH16xI4x", 40, 4, 1, 1, depth, len(greys))
+    row = b"\1\0\1\1" if depth == 8 else b"\x10\x11\0\0"
+    Path("a").write_bytes(b"BM" + struct.pack("<8xI", 54 + len(palette)) + header + palette + row)
+    result, (frame,) = converted("a")
+    assert (result.exact, result.notes) == (True, ())
+    assert list(frame.convert("L").tobytes()) == [greys[index] for index in (1, 0, 1, 1)]

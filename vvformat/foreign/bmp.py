@@ -6,6 +6,7 @@ from typing import IO
 
 import construct as c
 import numpy as np
+from PIL import Image
 
 from vvformat.foreign.base import Abilities, Format, Info, Request
 from vvformat.foreign.decoding import encoded, load, opened, whole
@@ -31,6 +32,8 @@ HEADER = c.Struct(
 """The fifth version. The others, but for the very first, are starts of it."""
 FIRST_HEADER_BYTES = 12
 PLAIN, RUN_LENGTHS, HOLDING_A_FILE = 0, (1, 2), (4, 5)
+GREY_DEPTHS = {"1": 1, "L": 8}
+"""Where a palette is black and white or a ramp, Pillow takes the pixels to have this depth."""
 CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
 
 
@@ -41,7 +44,9 @@ class Bmp(Format):
         data = whole(file)
         front = FILE_HEADER.sizeof() if data.startswith(b"BM") else 0
         length = min(c.Int32ul.parse(data[front:]), HEADER.sizeof())
-        known = data[front : front + length] if length > FIRST_HEADER_BYTES else b""
+        known = data[front : front + length]
+        if length <= FIRST_HEADER_BYTES:  # its sides are 4 bytes shorter
+            known = known[:4] + bytes(4) + known[4:]
         header = HEADER.parse(known.ljust(HEADER.sizeof(), b"\0"))
         if header.compression in HOLDING_A_FILE:
             raise ValueError(
@@ -60,6 +65,8 @@ class Bmp(Format):
             header.colour_space == CALIBRATED and any(header.calibration)
         ):
             leave_out("the BMP's own colour space")
+        if GREY_DEPTHS.get(image.mode, header.depth) != header.depth:
+            image = self._with_its_palette(data, front + header.length, limits)
         frame = frame_from(load(image), info, {})
         if end > start:
             leave_out_trailing(data[end:])
@@ -78,3 +85,10 @@ class Bmp(Format):
         frame = frames[0]
         dpi = frame.metadata.dpi or (0, 0)  # or Pillow says 96
         return encoded(to_image(frame.pixels, frame.mode, frame.metadata), self.name, dpi=dpi)
+
+    def _with_its_palette(self, data: bytes, palette_start: int, limits: Limits) -> Image.Image:
+        """Pillow keeps the palette if its first colour, which is black, is tinted meanwhile."""
+        tinted = data[:palette_start] + b"\1" + data[palette_start + 1 :]
+        image = load(opened(tinted, self.name, limits))
+        image.putpalette([0, 0, 0, *(image.getpalette() or ())[3:]])
+        return image
