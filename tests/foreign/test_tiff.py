@@ -212,3 +212,39 @@ def test_unknown_tags_subifds_and_trailing_bytes_are_named(converted):
 def test_what_cannot_be_read_is_refused_for_its_true_cause(converted, values, options, reason):
     tifffile.imwrite("a.tif", values, **options)
     assert reason in converted("a.tif")[0].reason
+
+
+def write_with(values, changes, **options):
+    """A change is a tag's new value, or None to make it a page number, which says nothing."""
+    tifffile.imwrite("a.tif", values, metadata=None, **options)
+    with tifffile.TiffFile("a.tif", mode="r+b") as file:
+        for number, value in changes.items():
+            tag = file.pages[0].tags[number]
+            if value is None:
+                file.filehandle.seek(tag.offset)
+                file.filehandle.write((297).to_bytes(2, "little"))
+            else:
+                tag.overwrite(value(tag.value) if callable(value) else value)
+
+
+@pytest.mark.parametrize("changes", [{279: None}, {279: 0}, {279: 60_000}, {277: None}], ids=str)
+def test_a_count_that_is_missing_or_useless_is_worked_out(converted, changes):
+    values = samples("u1", *SHAPE, 3)
+    write_with(values, changes, compression="lzw")
+    result, (frame,) = converted("a.tif")
+    assert (result.exact, result.notes, np.array_equal(frame, values)) == (True, (), True)
+
+
+def test_a_lone_strip_that_is_cut_short_is_refused(converted):
+    write_with(samples("u1", *SHAPE, 3), {}, compression="lzw")
+    Path("a.tif").write_bytes(Path("a.tif").read_bytes()[:-99])
+    assert "damaged" in converted("a.tif")[0].reason
+
+
+@pytest.mark.parametrize(("dtype", "no_data"), [("i2", "-9999"), ("f4", "nan"), ("u1", "255")])
+def test_the_tiles_that_a_sparse_file_leaves_out_are_no_data(converted, dtype, no_data):
+    changes = dict.fromkeys((324, 325), lambda values: (0, *values[1:]))
+    options = {"tile": (16, 16), "extratags": [(42113, "s", 0, no_data, True)]}
+    write_with(samples(dtype, *SHAPE), changes, compression="zlib", **options)
+    _, (frame,) = converted("a.tif")
+    assert np.array_equal(frame, tifffile.imread("a.tif"), equal_nan=True)

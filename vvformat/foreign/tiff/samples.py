@@ -6,15 +6,17 @@ nothing but decompress: it gets the strips or tiles under a directory that calls
 
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, product
+from typing import Any
 
 import numpy as np
 from PIL import Image
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.decoding import load, opened
-from vvformat.foreign.tiff.tags import IMAGE_DEPTH, TILE_DEPTH
+from vvformat.foreign.tiff.tags import IMAGE_DEPTH, NO_DATA, TILE_DEPTH
 from vvformat.frames.directories import (
     HEADER_BYTES,
     LONG,
@@ -109,7 +111,8 @@ def layout_of(tags: Directory) -> Layout:
             tags.number(Tag.TileLength, 0),
             tags.number(Tag.TileWidth),
         )
-    samples, compression = tags.number(Tag.SamplesPerPixel, 1), tags.number(Tag.Compression, NONE)
+    samples = tags.number(Tag.SamplesPerPixel, len(tags.numbers(Tag.BitsPerSample, 1)))
+    compression = tags.number(Tag.Compression, NONE)
     if not all(isinstance(number, int) and number > 0 for number in (*shape, *segment, samples)):
         raise ValueError("damaged: a page of this TIFF has no size")
     if compression not in READABLE:
@@ -171,8 +174,12 @@ class Page:
             for _, _, y, _ in places
         ]
         planes = None
-        for (sample, z, y, x), data in zip(places, self._decompressed(rows, shift), strict=True):
+        starts, lengths = self._extents(rows)
+        segments = self._decompressed(rows, [start + shift for start in starts], lengths)
+        for (sample, z, y, x), length, data in zip(places, lengths, segments, strict=True):
             block = self._unpacked(data).reshape(depth, -1, layout.segment[2], layout.interleaved)
+            if not length:
+                block = np.broadcast_to(self._no_data(block.dtype), block.shape)
             if planes is None:
                 planes = np.empty((*layout.shape, layout.samples), block.dtype.newbyteorder("="))
             place = planes[
@@ -185,29 +192,52 @@ class Page:
         assert planes is not None
         return planes
 
-    def _decompressed(self, rows: list[int], shift: int) -> Iterator[Array]:
-        """Each segment's bytes, as (rows, row_bytes)."""
-        tags, row_bytes = self._tags, self.layout.row_bytes
-        starts = tags.numbers(Tag.TileOffsets) or tags.numbers(Tag.StripOffsets)
+    @property
+    def _is_raw(self) -> bool:
+        return self.layout.compression == NONE and not self.layout.is_converted
+
+    def _extents(self, rows: list[int]) -> tuple[list[int], list[int]]:
+        """Where each segment starts, and its bytes, which are 0 if a sparse file leaves it out."""
+        tags, size = self._tags, self._file.size
+        starts = (tags.numbers(Tag.TileOffsets) or tags.numbers(Tag.StripOffsets))[: len(rows)]
         lengths = tags.numbers(Tag.TileByteCounts) or tags.numbers(Tag.StripByteCounts)
-        raw = self.layout.compression == NONE and not self.layout.is_converted
-        if raw:  # where writers often get the counts wrong
+        if self._is_raw:  # where writers often get the counts wrong
             lengths = [
-                start and count * row_bytes for start, count in zip(starts, rows, strict=False)
+                start and count * self.layout.row_bytes
+                for start, count in zip(starts, rows, strict=False)
             ]
+        elif len(starts) == 1 and starts[0]:
+            # libtiff too lets a lone strip run to the end of the file if its count is useless.
+            rest, stated = max(1, size - starts[0]), lengths[0] if lengths else 0
+            # JPEG and fax make up what is cut off, but the other codecs notice it.
+            if not stated or (stated > rest and self.layout.compression in OF_BYTES):
+                lengths = [rest]
         if min(len(starts), len(lengths)) < len(rows):
             raise ValueError("damaged: a page of this TIFF lists too few strips or tiles")
+        return starts, lengths[: len(rows)]
+
+    def _no_data(self, dtype: np.dtype[Any]) -> Array:
+        """The sample that GDAL gives whatever a sparse file leaves out."""
+        with suppress(ValueError), np.errstate(invalid="ignore", over="ignore"):
+            return np.array(float((self._tags.data(NO_DATA) or b"").rstrip(b"\0"))).astype(dtype)
+        return np.zeros((), dtype)
+
+    def _decompressed(
+        self, rows: list[int], starts: list[int], lengths: list[int]
+    ) -> Iterator[Array]:
+        """Each segment's bytes, as (rows, row_bytes)."""
+        tags, row_bytes = self._tags, self.layout.row_bytes
         batch = max(1, BATCH_BYTES // (rows[0] * row_bytes))
         for (count, present, _), run in groupby(
             range(len(rows)), lambda n: (rows[n], lengths[n] > 0, n // batch)
         ):
-            pieces = [self._file.read_at(starts[n] + shift, lengths[n]) for n in run]
+            pieces = [self._file.read_at(starts[n], lengths[n]) for n in run]
             if tags.number(Tag.FillOrder) == 2:
                 pieces = [piece.translate(REVERSED_BITS) for piece in pieces]
-            if not present:  # a sparse file leaves out what is all zeros
+            if not present:
                 data = bytes(len(pieces) * count * row_bytes)
             else:
-                data = b"".join(pieces) if raw else self._by_libtiff(pieces, count)
+                data = b"".join(pieces) if self._is_raw else self._by_libtiff(pieces, count)
             yield from np.frombuffer(data, np.uint8).reshape(len(pieces), count, row_bytes)
 
     def _by_libtiff(self, pieces: list[bytes], rows: int) -> bytes:

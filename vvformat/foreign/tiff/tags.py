@@ -13,6 +13,7 @@ from vvformat.notes import note
 from vvformat.tree.metadata import Metadata
 
 IMAGE_DEPTH, TILE_DEPTH = 32997, 32998
+NO_DATA = 42113
 
 LAYOUT = {
     *(256, 257, 258, 259, 262, 266, 277, 284, 317, 320, 332, 334, 338, 339, IMAGE_DEPTH),
@@ -34,7 +35,7 @@ DESCRIPTIVE = {
     *(IFD.Exif, IFD.GPSInfo),
 }
 """Other formats keep these as EXIF."""
-GEOTIFF = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, 42113, 50844}
+GEOTIFF = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, NO_DATA, 50844}
 """With GDAL's metadata, its value for "no data", and a satellite's RPC coefficients."""
 BLOCKS = {
     Tag.XMLPacket: ("xmp", BYTE),
