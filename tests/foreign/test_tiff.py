@@ -248,3 +248,13 @@ def test_the_tiles_that_a_sparse_file_leaves_out_are_no_data(converted, dtype, n
     write_with(samples(dtype, *SHAPE), changes, compression="zlib", **options)
     _, (frame,) = converted("a.tif")
     assert np.array_equal(frame, tifffile.imread("a.tif"), equal_nan=True)
+
+
+def test_a_page_does_not_take_the_xmp_of_the_one_before(converted):
+    with tifffile.TiffWriter("a.tif") as file:
+        for extra in ([(700, "B", 0, b'<x tiff:Orientation="6"/>', True)], []):
+            file.write(samples("u1", *SHAPE), metadata=None, extratags=extra)
+    converted("a.tif")
+    converted("a.vvc", to="tiff")
+    with tifffile.TiffFile("a.tiff") as back:
+        assert [700 in page.tags for page in back.pages] == [True, False]

@@ -12,7 +12,7 @@ from vvformat.frames.frame import Frame
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import Sharer
 
-REMARKS = ("text", "comment", "xmp")
+REMARKS = ("text", "comment")
 
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
@@ -51,7 +51,9 @@ class _Run:
 
     def takes(self, frame: Frame) -> bool:
         """Pillow gives an animation's remarks only with its first frame."""
-        unsaid = [name for name in REMARKS if getattr(frame.metadata, name) is None]
+        # A page's XMP is its own: it may say how the page is turned.
+        remarks = REMARKS if frame.duration is None else (*REMARKS, "xmp")
+        unsaid = [name for name in remarks if getattr(frame.metadata, name) is None]
         inherited: dict[str, Any] = {
             name: getattr(self._metadata, name) for name in (*unsaid, "loop")
         }
