@@ -11,8 +11,13 @@ from vvformat.cli import convert_files
 JPEG = saved(photo(), "JPEG")
 
 
-def with_segment(marker, data):
-    return JPEG[:20] + struct.pack(">BBH", 255, marker, len(data) + 2) + data + JPEG[20:]
+def with_segment(marker, *blocks):
+    segments = (struct.pack(">BBH", 255, marker, len(data) + 2) + data for data in blocks)
+    return JPEG[:20] + b"".join(segments) + JPEG[20:]
+
+
+def turned(orientation):
+    return b"II*\0" + struct.pack("<IHHHIII", 8, 1, 274, 3, 1, orientation, 0)
 
 
 @pytest.mark.parametrize(
@@ -24,6 +29,7 @@ def with_segment(marker, data):
         (with_segment(0xE2, b"ICC_PROFILE\0\1\2" + SRGB), "a piece is missing"),
         (with_segment(0xED, b"Photoshop 3.0\x008BIM\x07\xd0\0\0\0\0\0\2xy"), "a Photoshop path"),
         (with_segment(0xED, b"Photoshop 3.0\x008BIM\x03"), "a damaged Photoshop resource"),
+        (with_segment(0xE1, b"Exif\0\0" + turned(6), b"Exif\0\0" + turned(3)), "a second EXIF"),
         (JPEG[:20] + b"junk" + JPEG[20:], "stray bytes"),
         (
             JPEG + b"\0\0\0\x18ftypmp42" + bytes(99),
@@ -62,3 +68,21 @@ def test_a_long_profile_is_cut_into_segments_and_a_long_xmp_is_reported(exiftool
     assert result.notes == ("JPEG does not keep: xmp",)
     assert loaded("a.jpg").info["icc_profile"] == SRGB + bytes(150_000)
     assert exiftool("a.jpg")["File:Comment"] == "Hi"
+
+
+@pytest.mark.parametrize(
+    ("data", "info"),
+    [
+        (with_segment(0xE2, *[b"ICC_PROFILE\0\1\1" + SRGB] * 2), {"icc_profile": SRGB}),
+        (with_segment(0xE2, b"ICC_PROFILE\0\0\1" + SRGB), {"icc_profile": SRGB}),
+        (with_segment(0xE1, b"Exif\0\xff" + turned(6)), {"exif": b"Exif\0\0" + turned(6)}),
+        (with_segment(0xE1, *[b"Exif\0\0" + turned(6)] * 2), {"exif": b"Exif\0\0" + turned(6)}),
+        (JPEG[:20] + b"\xff\xe5\0\0" + JPEG[20:], {}),
+    ],
+    ids=["profile twice", "counted from 0", "padded", "EXIF twice", "no length"],
+)
+def test_the_slips_of_writers_lose_nothing(converted, data, info):
+    Path("a.jpg").write_bytes(data)
+    result, (frame,) = converted("a.jpg")
+    assert (result.notes, same(frame, loaded(JPEG))) == ((), True)
+    assert {key: frame.info[key] for key in info} == info

@@ -49,6 +49,7 @@ JFIF = c.Struct(c.Const(b"JFIF\0"), c.Padding(2), "unit" / c.Byte, "density" / c
 JFIF_UNITS = {1: 1.0, 2: 2.54}
 
 XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
+TIFF_HEADERS = (b"II*\0", b"MM\0*")
 ICC_PREFIX = b"ICC_PROFILE\0"
 PHOTOSHOP_PREFIX = b"Photoshop 3.0\0"
 OF_THE_PIXELS = ((APP0, b"JFIF\0"), (APP14, b"Adobe"))
@@ -154,6 +155,9 @@ def _walk(data: bytes) -> tuple[list[Segment], bytes | None]:
             note("stray bytes between the JPEG's segments are left out")
         if found is None or found[0] == END:
             return segments, found and data[found.end() :]
+        if data[found.end() : found.end() + 2] in (b"\0\0", b"\0\1"):
+            at = found.end() + 2  # libjpeg takes a length that is too small for an empty segment
+            continue
         try:
             fields = SEGMENT.parse(data[found.start() : found.end() + 0xFFFF])
         except c.ConstructError:
@@ -184,13 +188,13 @@ def _decoded(segments: list[Segment], ending: bytes, limits: Limits) -> Image.Im
 
 def _info_in(segments: list[Segment]) -> Info:
     info: Info = {}
-    profile, resources, comments = list[bytes](), list[bytes](), list[bytes]()
+    exifs, profile, resources, comments = (list[bytes]() for _ in range(4))
     for segment in segments:
         data = segment.data
         if segment.has(APP0, b"JFIF\0") and len(data) >= JFIF.sizeof():
             info |= _density(data)
-        elif segment.has(APP1, EXIF_PREFIX):  # a long block goes on in further segments
-            info["exif"] = info.get("exif", b"") + data.removeprefix(EXIF_PREFIX)
+        elif segment.has(APP1, EXIF_PREFIX[:-1]):  # some cameras pad it with 0xFF
+            exifs.append(data[len(EXIF_PREFIX) :])
         elif segment.has(APP1, XMP_PREFIX) and "xmp" not in info:
             info["xmp"] = data.removeprefix(XMP_PREFIX)
         elif segment.has(APP2, ICC_PREFIX):
@@ -201,16 +205,32 @@ def _info_in(segments: list[Segment]) -> Info:
             comments.append(data)
         elif segment.is_metadata and not _is_harmless(segment):
             leave_out(_describe(segment))
-    if [piece[:2] for piece in sorted(profile)] == [
-        bytes([n % 256, len(profile) % 256]) for n in range(1, len(profile) + 1)
-    ]:
-        info["icc_profile"] = b"".join(piece[2:] for piece in sorted(profile))
-    else:
-        leave_out("the ICC profile, of which a piece is missing,")
+    info |= {"exif": _exif_of(exifs), "icc_profile": _profile_of(profile)}
     if stated := exif.dpi_in(exif.tags_of(info.get("exif"))):
         info.setdefault("dpi", stated)
     info = {key: value for key, value in info.items() if value}
     return photoshop.info_in(b"".join(resources)) | info | {"comment": b"\n".join(comments)}
+
+
+def _exif_of(pieces: list[bytes]) -> bytes:
+    """A long block goes on in further segments, but one with a header starts another block."""
+    end = next((n for n in range(1, len(pieces)) if pieces[n].startswith(TIFF_HEADERS)), None)
+    if end and not set(pieces[end:]) <= set(pieces[:end]):
+        leave_out("a second EXIF block")
+    return b"".join(pieces[:end])
+
+
+def _profile_of(pieces: list[bytes]) -> bytes | None:
+    """Each starts with its number and their count. Writers repeat them, and count from 0 or 1."""
+    distinct = sorted(set(pieces))
+    numbers = {piece[:1] for piece in distinct}
+    if len(numbers) < len(distinct):
+        leave_out("each of the ICC profiles, which contradict each other,")
+    elif any(piece[1:2] != bytes([len(distinct) % 256]) for piece in distinct):
+        leave_out("the ICC profile, of which a piece is missing,")
+    else:
+        return b"".join(piece[2:] for piece in distinct)
+    return None
 
 
 def _density(data: bytes) -> Info:
