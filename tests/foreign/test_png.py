@@ -58,7 +58,9 @@ def test_saving_through_pillow_keeps_the_chunks_that_it_skips(source):
     ("chunk", "note"),
     [
         ((b"npTc", b"nine patch"), "PNG's chunk 'npTc' is left out"),
-        ((b"oFFs", bytes(9)), "PNG's chunk 'oFFs' is left out"),
+        ((b"oFFs", bytes(range(9))), "PNG's chunk 'oFFs' is left out"),
+        ((b"ab1d", b"x"), "PNG's chunk 'ab1d' is left out"),
+        ((b"tRNS", b"\0"), "PNG's chunk 'tRNS', which is malformed, is left out"),
         ((b"gAMA", b"\1"), "PNG's chunk 'gAMA', which is malformed, is left out"),
         ((b"iCCP", b"x\0\0no zlib"), "PNG's chunk 'iCCP', which is malformed, is left out"),
         ((b"iTXt", b"Title\0\0\0fi\0\0Kartta"), "the language of the text 'Title' is left out"),
@@ -74,6 +76,8 @@ def test_a_chunk_that_is_not_carried_is_named(converted, chunk, note):
 
 def test_what_screenshots_and_plots_have_gives_no_warning(converted):
     write((b"iDOT", bytes(28)), (b"bKGD", bytes(6)), (b"tIME", bytes(7)), (b"sBIT", b"\x08" * 3))
+    assert converted("a.png")[0].notes == ()
+    write((b"deBG", b"0123456789ABCDEF"), (b"oFFs", bytes(9)))
     assert converted("a.png")[0].notes == ()
     assert converted(SAMPLES / "chart.png", out_dir=".")[0].notes == ()
 

@@ -47,7 +47,7 @@ def walk(data: bytes) -> tuple[list[Chunk], bytes]:
     while at + HEAD.sizeof() <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
         start = at + HEAD.sizeof()
         head = HEAD.parse(data[at:start])
-        if not head.tag.isalpha():
+        if not head.tag.replace(b"_", b"a").isalnum():  # as lenient as Pillow is
             break
         payload, at = data[start : start + head.length], start + head.length + CHECKSUM.length
         sound = data[at - CHECKSUM.length : at] == _checksum(head.tag, payload)

@@ -31,6 +31,7 @@ HARMLESS = (
     b"sPLT",
     b"tIME",  # when the file was written
     b"iDOT",  # where Apple's decoder may start a second thread
+    b"deBG",  # a random number that Firefox puts into what it saves from a canvas
     b"caNv",  # these two are ImageMagick's virtual canvas
     b"vpAg",
 )
@@ -96,6 +97,8 @@ class InfoReader:
                 return {"icc_profile": self._inflate(KEYED.parse(data).rest[1:])}
             case b"pHYs":
                 return _resolution(PHYSICAL.parse(data))
+            case b"oFFs" if not any(data[:8]):  # an offset of nothing
+                return {}
             case b"orNT" if data in (b"\0", b"\1"):  # ImageMagick's word that it is upright
                 return {}
         return None

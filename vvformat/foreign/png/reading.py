@@ -13,7 +13,14 @@ from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.png import chunks as png
 from vvformat.foreign.png.chunks import Chunk
 from vvformat.foreign.png.metadata import OF_THE_PIXELS, InfoReader
-from vvformat.foreign.reporting import TRUNCATED, changed, cut_to_8, leave_out_trailing, name_of
+from vvformat.foreign.reporting import (
+    TRUNCATED,
+    changed,
+    cut_to_8,
+    leave_out,
+    leave_out_trailing,
+    name_of,
+)
 from vvformat.frames.adapting import adapted, unpremultiplied
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
 from vvformat.frames.frame import Frame, frame_from
@@ -23,6 +30,7 @@ from vvformat.tree.skeleton import Size
 
 DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
 SEQUENCE_BYTES = 4
+KEY_BYTES = {png.GREY: 2, png.RGB: 6}
 
 
 @dataclass
@@ -52,6 +60,10 @@ class _Reader:
                 raise ValueError(f"damaged: it has no chunk {name_of(tag)}" if whole else TRUNCATED)
         self._header = png.HEADER.parse(self._first[b"IHDR"].data)
         self._size: Size = self._header.width, self._header.height
+        key = self._first.get(b"tRNS")
+        if key and len(key.data) < KEY_BYTES.get(self._header.kind, 0):
+            leave_out("PNG's chunk 'tRNS', which is malformed,")
+            del self._first[b"tRNS"]
         self._changes = [
             f"the checksum of PNG's chunk {name_of(chunk.tag)} is wrong, so the pixels may be too"
             for chunk in chunks
