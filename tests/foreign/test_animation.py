@@ -184,3 +184,13 @@ def test_an_apngs_still_image_is_kept_and_reported(converted):
     picture().save("a.png", save_all=True, append_images=[picture(seed=1)], default_image=True)
     result, frames = converted("a.png")
     assert (len(frames), "becomes the first frame" in result.notes[0]) == (2, True)
+
+
+@pytest.mark.parametrize(("stray", "notes"), [(b"\7\7", 1), (b"!\xf9\0", 0)])
+def test_stray_bytes_in_a_gif_cost_no_frame(converted, chromium, stray, notes):
+    gif(1, 0, 0, 0)
+    shown = chromium("a.gif")
+    front, control, back = Path("a.gif").read_bytes().rpartition(b"!\xf9\4")
+    Path("a.gif").write_bytes(front + stray + control + back)
+    result, frames = converted("a.gif")
+    assert (len(result.notes), agree(as_shown(frames), shown)) == (notes, True)

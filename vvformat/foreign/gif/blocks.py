@@ -1,18 +1,21 @@
 """GIF's container (GIF89a, sections 15 to 27)."""
 
 import io
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import construct as c
 
 from vvformat.foreign.reporting import TRUNCATED
+from vvformat.notes import note
 
 SIGNATURE = b"GIF89a"
 EXTENSION, IMAGE, TRAILER = b"!", b",", b";"
 PLAIN_TEXT, CONTROL_LABEL, COMMENT, APPLICATION = 0x01, 0xF9, 0xFE, 0xFF
 PALETTE_FLAG, INTERLACED_FLAG, TRANSPARENT_FLAG = 0x80, 0x40, 0x01
 MOST_PIECE_BYTES = 255
+FRAME_START = re.compile(rb"!\xf9\x04....\0,", re.DOTALL)
 
 _PALETTE = c.Bytes(lambda this: 6 << (this.flags & 7) if this.flags & PALETTE_FLAG else 0)
 SCREEN = c.Struct(
@@ -59,7 +62,7 @@ def walk(data: bytes) -> Contents:
     stream = io.BytesIO(data)
     try:
         contents, control = Contents(SCREEN.parse_stream(stream)), None
-        while (kind := stream.read(1)) in (EXTENSION, IMAGE, b"\0"):
+        while (kind := _next_kind(stream, data)) in (EXTENSION, IMAGE, b"\0"):
             if kind == IMAGE:
                 descriptor = DESCRIPTOR.parse_stream(stream)
                 control = control or CONTROL.parse(bytes(CONTROL.sizeof()))
@@ -68,7 +71,7 @@ def walk(data: bytes) -> Contents:
             elif kind == EXTENSION:
                 label, pieces = c.Byte.parse_stream(stream), _pieces(stream, data)
                 if label == CONTROL_LABEL:
-                    control = CONTROL.parse(pieces[1:])
+                    control = CONTROL.parse(joined(pieces).ljust(CONTROL.sizeof(), b"\0"))
                 else:
                     contents.extensions.append((label, pieces))
     except c.ConstructError as error:
@@ -88,6 +91,18 @@ def joined(pieces: bytes) -> bytes:
 def in_pieces(data: bytes) -> bytes:
     pieces = (data[at : at + MOST_PIECE_BYTES] for at in range(0, len(data), MOST_PIECE_BYTES))
     return b"".join(bytes([len(piece)]) + piece for piece in pieces) + b"\0"
+
+
+def _next_kind(stream: io.BytesIO, data: bytes) -> bytes:
+    """A block's first byte. Stray bytes end the file only if no frame follows them."""
+    kind = stream.read(1)
+    if kind not in (EXTENSION, IMAGE, TRAILER, b"\0") and (
+        found := FRAME_START.search(data, stream.tell())
+    ):
+        note("stray bytes between the GIF's frames are left out")
+        stream.seek(found.start())
+        return stream.read(1)
+    return kind
 
 
 def _pieces(stream: io.BytesIO, data: bytes) -> bytes:
