@@ -5,8 +5,10 @@ import subprocess
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from tests.support import SRGB, loaded, picture, program, same
+from tests.support import SRGB, loaded, photo, picture, program, psnr, same
+from vvformat.cli import convert_files
 
 
 def test_each_page_takes_its_size_from_its_own_resolution(converted):
@@ -32,3 +34,21 @@ def test_a_page_is_exact(converted, mode):
     assert abs(apart).max() <= (mode == "RGBA")  # poppler applies the profile
     if mode == "RGBA":
         assert same(loaded("page-001.png").convert("L"), image.getchannel("A"))
+
+
+def test_a_turned_page_is_exact_and_keeps_its_resolution(converted):
+    tags = Image.Exif()
+    tags[274] = 6
+    picture().save("a.vvc", exif=tags, dpi=(100, 200))
+    result, _ = converted("a.vvc", to="pdf")
+    assert (result.exact, result.notes) == (True, ("PDF does not keep: exif",))
+    subprocess.run([program("pdfimages"), "-png", "a.pdf", "page"], check=True)
+    assert np.array_equal(loaded("page-000.png"), np.rot90(picture(), -1))
+
+
+def test_a_lossy_page_has_its_error_and_its_losses_told():
+    photo().save("a.vvc", lossless=True, comment="a caption")
+    (result,) = convert_files(["a.vvc"], to="pdf", quality=60)
+    subprocess.run([program("pdfimages"), "-png", "a.pdf", "page"], check=True)
+    assert result.notes == ("PDF does not keep: comment",)
+    assert result.psnr == pytest.approx(psnr(loaded("page-000.png"), photo()), abs=0.5)

@@ -23,6 +23,9 @@ COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
 """For a format that cannot be exact, where no quality is asked for."""
 
+NO_LIMITS = Limits(pixels=sys.maxsize, total_pixels=sys.maxsize)
+"""For reading back what was just written."""
+
 MAY_BE_STRINGS = ("comment", "xmp")
 """Keys of `info` that are bytes as a rule, but that people set to strings."""
 
@@ -154,9 +157,7 @@ class Format:
         """What a file holds that was just written from `frames`, or None if that is unknown."""
         if not self.is_readable():
             return None
-        return list(
-            self.read(io.BytesIO(data), Limits(pixels=sys.maxsize, total_pixels=sys.maxsize))
-        )
+        return list(self.read(io.BytesIO(data), NO_LIMITS))
 
     def _trial(self, mode: str) -> bool | None:
         """Whether values of this mode come back as they were; None if it cannot be written."""

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from vvformat.foreign.base import Abilities, Format, Request
-from vvformat.foreign.decoding import encoded
+from vvformat.foreign.base import NO_LIMITS, Abilities, Format, Request
+from vvformat.foreign.decoding import encoded, load, opened
 from vvformat.frames.frame import Frame
 from vvformat.frames.pixels import to_image
+from vvformat.frames.turning import upright
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import Array
 
@@ -31,10 +32,8 @@ class Pdf(Format):
     def read_back(
         self, data: bytes, frames: Sequence[Frame], request: Request
     ) -> list[Frame] | None:
-        """Pillow reads no PDF, but a deflated page holds just the bytes that it was given."""
-        if any(_is_jpeg(frame, request) for frame in frames):
-            return None
-        return [replace(frame, metadata=_kept(frame.metadata), duration=None) for frame in frames]
+        """Pillow reads no PDF, but a page holds just the bytes that it was given."""
+        return [_as_kept(upright(frame), request) for frame in frames]
 
 
 class _Document:
@@ -61,12 +60,19 @@ class _Document:
         return bytes(data) + f"{ending}startxref\n{len(data)}\n%%EOF\n".encode()
 
 
-def _kept(metadata: Metadata) -> Metadata:
-    return Metadata(palette=metadata.palette, icc_profile=metadata.icc_profile, dpi=metadata.dpi)
+def _as_kept(frame: Frame, request: Request) -> Frame:
+    given, jpeg = frame.metadata, _jpeg_of(frame, request)
+    metadata = Metadata(palette=given.palette, icc_profile=given.icc_profile, dpi=given.dpi)
+    pixels = np.asarray(load(opened(jpeg, "JPEG", NO_LIMITS))) if jpeg else frame.pixels
+    return replace(frame, pixels=pixels, metadata=metadata, duration=None)
 
 
-def _is_jpeg(frame: Frame, request: Request) -> bool:
-    return request.quality is not None and frame.mode.name in ("L", "RGB")
+def _jpeg_of(frame: Frame, request: Request) -> bytes | None:
+    """None for a page that stays exact."""
+    if request.quality is None or frame.mode.name not in ("L", "RGB"):
+        return None
+    image = to_image(frame.pixels, frame.mode, Metadata())
+    return encoded(image, "JPEG", quality=request.lossy_quality)
 
 
 def _page(document: _Document, frame: Frame, request: Request) -> str:
@@ -78,11 +84,7 @@ def _page(document: _Document, frame: Frame, request: Request) -> str:
     if frame.mode.has_alpha:
         entries += f" /SMask {_image(document, pixels[..., -1], '/ColorSpace /DeviceGray')}"
         pixels = pixels[..., :-1]
-    jpeg = None
-    if _is_jpeg(frame, request):
-        jpeg = encoded(
-            to_image(pixels, frame.mode, Metadata()), "JPEG", quality=request.lossy_quality
-        )
+    jpeg = _jpeg_of(frame, request)
     resources = f"<< /XObject << /Picture {_image(document, pixels, entries, jpeg)} >> >>"
     contents = document.add("", f"q {width} 0 0 {height} 0 0 cm /Picture Do Q".encode())
     box = f"/MediaBox [0 0 {width} {height}]"
