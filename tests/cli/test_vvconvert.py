@@ -181,7 +181,7 @@ def test_a_linked_folder_is_named_and_a_resource_fork_is_passed_over(run):
         ("-q 10", 0, "PNG is written without regard to --quality"),
         ("-q 100 --to webp", 0, ", exact"),
         ("--to gif", 0, "GIF holds only 256 colours"),
-        ("--to ico", 0, "ICO holds the image at 64x48"),
+        ("--to icns", 0, "ICNS holds the image at 1024x1024"),
     ],
 )
 def test_going_back_nothing_is_ignored_in_silence(run, arguments, status, message):

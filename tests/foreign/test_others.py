@@ -2,6 +2,7 @@
 
 import random
 import struct
+import subprocess
 from pathlib import Path
 
 import imagecodecs
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image, features
 
-from tests.support import SRGB, picture, saved
+from tests.support import SRGB, picture, program, saved
 
 RAMP = (np.arange(256).reshape(16, 16) * 251).astype("u2")
 WALKED = ["PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP", "PPM", "JPEG2000"]
@@ -127,3 +128,12 @@ def test_a_bmps_grey_palette_does_not_change_its_depth(converted, depth, greys):
     result, (frame,) = converted("a")
     assert (result.exact, result.notes) == (True, ())
     assert list(frame.convert("L").tobytes()) == [greys[index] for index in (1, 0, 1, 1)]
+
+
+@pytest.mark.parametrize("size", [(8, 8), (33, 21), (40, 40)])
+def test_an_icon_holds_the_picture_at_its_own_size(converted, size):
+    picture(size=size).save("a.vvc")
+    result, _ = converted("a.vvc", to="ico")
+    assert (result.exact, result.notes) == (True, ())
+    shown = subprocess.run([program("convert"), "a.ico[-1]", "rgb:-"], capture_output=True)
+    assert shown.stdout == picture(size=size).tobytes()

@@ -32,7 +32,7 @@ FORMATS: dict[str, type[Format]] = {
     "DIB": bmp.Bmp,
     "GIF": gif.Gif,
     "ICNS": icons.Icon,
-    "ICO": icons.Icon,
+    "ICO": icons.WindowsIcon,
     "JPEG": jpeg.Jpeg,
     "JPEG2000": jpeg2000.Jpeg2000,
     "MPO": jpeg.Jpeg,

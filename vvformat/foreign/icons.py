@@ -1,13 +1,18 @@
 """Icons of Windows and macOS, which hold a picture in several sizes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO
 
-from vvformat.foreign.base import Format
-from vvformat.foreign.decoding import opened
-from vvformat.frames.frame import Frame
+from PIL import Image
+
+from vvformat.foreign.base import Abilities, Format, Request
+from vvformat.foreign.decoding import encoded, opened
+from vvformat.frames.frame import Frame, image_of
 from vvformat.notes import note
 from vvformat.tree.limits import Limits
+
+USUAL_SIDES = (16, 24, 32, 48, 64, 128, 256)
+"""Of a Windows icon, which can be no larger than the last."""
 
 
 class Icon(Format):
@@ -17,3 +22,16 @@ class Icon(Format):
         if len(directory.entry if directory else image.info.get("sizes", ())) > 1:
             note("only the largest size of the icon is kept")
         return self.read_by_pillow(image, limits)
+
+
+class WindowsIcon(Icon):
+    def abilities(self) -> Abilities:
+        return Abilities(("L", "RGB", "RGBA"))
+
+    def write(self, frames: Sequence[Frame], request: Request) -> bytes:
+        """Pillow would write only the usual sizes, and so shrink a picture of any other."""
+        image = image_of(frames[0])
+        sizes = [(side, side) for side in USUAL_SIDES if side <= min(image.size)]
+        if max(image.size) > USUAL_SIDES[-1]:
+            image.thumbnail((USUAL_SIDES[-1], USUAL_SIDES[-1]), Image.Resampling.LANCZOS)
+        return encoded(image, self.name, sizes=[*sizes, image.size])
