@@ -137,3 +137,9 @@ def test_an_icon_holds_the_picture_at_its_own_size(converted, size):
     assert (result.exact, result.notes) == (True, ())
     shown = subprocess.run([program("convert"), "a.ico[-1]", "rgb:-"], capture_output=True)
     assert shown.stdout == picture(size=size).tobytes()
+
+
+def test_ycbcr_does_not_become_rgb_in_silence(converted):
+    picture().convert("YCbCr").save("a.vvc")
+    result, _ = converted("a.vvc", to="png")
+    assert (result.exact, result.notes[0][:25]) == (False, "YCbCr is converted to RGB")

@@ -35,6 +35,8 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
         elif frame.mode.has_alpha and "RGBA" not in modes:
             frame = _flattened(frame)
         elif name in NEXT_MODE:
+            if name == "YCbCr":
+                note("YCbCr is converted to RGB, which rounds its values")
             frame = _converted(frame, NEXT_MODE[name])
         elif name == "RGB" and "RGBA" in modes:
             frame = _converted(frame, "RGBA")
