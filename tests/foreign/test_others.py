@@ -143,3 +143,10 @@ def test_ycbcr_does_not_become_rgb_in_silence(converted):
     picture().convert("YCbCr").save("a.vvc")
     result, _ = converted("a.vvc", to="png")
     assert (result.exact, result.notes[0][:25]) == (False, "YCbCr is converted to RGB")
+
+
+def test_a_plain_pgm_keeps_every_comment_and_reports_a_second_image(converted):
+    Path("a").write_bytes(b"P2 2 1 # one\n255\n1 # two\n2\nP2 1 1 255 3\n")
+    result, (frame,) = converted("a")
+    assert (frame.tobytes(), frame.info["comment"]) == (b"\1\2", b"one\ntwo")
+    assert result.notes == ("13 bytes after the end of the image are left out",)

@@ -17,6 +17,7 @@ from vvformat.tree.limits import Limits
 from vvformat.tree.modes import MODES
 
 COMMENT = re.compile(rb"#[ ]?([^\r\n]*)[\r\n]")
+NO_NUMBER = re.compile(rb"#[^\r\n]*|[^\d\s]")
 BINARY = (b"P4", b"P5", b"P6", b"Pf")
 USUAL_EXTENSIONS = {"1": "pbm", "L": "pgm", "I;16": "pgm", "RGB": "ppm", "F": "pfm"}
 
@@ -26,14 +27,16 @@ class Netpbm(Format):
         data = whole(file)
         image = opened(data, self.name, limits)
         start = image.tile[0][2]  # type: ignore[attr-defined]
-        frame = frame_from(load(image), {"comment": b"\n".join(COMMENT.findall(data[:start]))}, {})
+        end = start if data[:2] in BINARY else _end_of_numbers(data, start)
+        frame = frame_from(load(image), {"comment": b"\n".join(COMMENT.findall(data[:end]))}, {})
         last = float(COMMENT.sub(b"", data[:start]).split()[-1])
         most = 255 if image.mode in ("1", "F") else int(last)
         if image.mode == "I":
             frame = replace(frame, pixels=frame.pixels.astype(np.uint16), mode=MODES["I;16"])
         if data[:2] in BINARY:
             bits = {"1": 1, "F": 32}.get(image.mode, 8 * frame.mode.channels * (1 + (most > 255)))
-            leave_out_trailing(data[start + image.height * -(-image.width * bits // 8) :])
+            end += image.height * -(-image.width * bits // 8)
+        leave_out_trailing(data[end:])
         if image.mode == "F" and abs(last) != 1:
             leave_out("the scale of the floats")
         if most > 255 and image.mode != "I":
@@ -60,3 +63,9 @@ class Netpbm(Format):
         return b"\n".join(
             [kind, *(b"# " + line for line in frame.metadata.comment.splitlines()), rest]
         )
+
+
+def _end_of_numbers(data: bytes, start: int) -> int:
+    """Where a plain file's pixels end. Comments may stand among them, and more images follow."""
+    others = (found for found in NO_NUMBER.finditer(data, start) if not found[0].startswith(b"#"))
+    return next((found.start() for found in others), len(data))
