@@ -11,6 +11,7 @@ from PIL import Image, UnidentifiedImageError
 from vvformat.foreign import (
     avif,
     bmp,
+    fits,
     gif,
     icons,
     jpeg,
@@ -30,6 +31,7 @@ FORMATS: dict[str, type[Format]] = {
     "AVIF": avif.Avif,
     "BMP": bmp.Bmp,
     "DIB": bmp.Bmp,
+    "FITS": fits.Fits,
     "GIF": gif.Gif,
     "ICNS": icons.Icon,
     "ICO": icons.WindowsIcon,

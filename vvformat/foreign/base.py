@@ -96,12 +96,14 @@ class Format:
 
     def read_by_pillow(self, image: Image.Image, limits: Limits) -> Iterator[Frame]:
         tiles = getattr(image, "tile", None) or ()
-        deep = any(re.search(r";16[BLN]|SGI16", f"{tile[0]} {tile[3]}") for tile in tiles)
+        layouts = " ".join(f"{tile[0]} {tile[3]}" for tile in tiles)
+        deep, padded = re.search(r";16[BLN]|SGI16", layouts), re.search(r"(RGB|BGR)X", layouts)
         for current in self.each_frame(image):
             limits.check("pixels", current.width * current.height)
             frame = self.frame_of(load(current), {})
-            cut = deep and frame.mode.dtype.itemsize == 1
-            yield changed(frame, cut_to_8(16)) if cut else frame
+            if deep and frame.mode.dtype.itemsize == 1:
+                frame = changed(frame, cut_to_8(16))
+            yield changed(frame, "only 3 of each pixel's 4 bytes are kept") if padded else frame
 
     # Images that the caller has opened with Pillow
 

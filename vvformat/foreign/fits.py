@@ -1,0 +1,61 @@
+"""FITS, which is only read. Pillow gives the first plane's numbers as they are stored."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from vvformat.foreign.base import Format
+from vvformat.foreign.decoding import whole
+from vvformat.foreign.reporting import changed
+from vvformat.frames.frame import Frame
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import MODES, Array
+
+CARD_BYTES, BLOCK_BYTES = 80, 2880
+NUMBER_CARD = re.compile(rb"(\w+) *= *([-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d+)?) *(?:/|$)")
+DTYPES = {8: "u1", 16: ">i2", 32: ">i4", -32: ">f4", -64: ">f8"}
+"""By BITPIX."""
+
+
+class Fits(Format):
+    def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
+        (frame,) = super().read(file, limits)
+        data = whole(file)
+        numbers, start = _first_header(data)
+        if not numbers.get("NAXIS") or numbers.get("BITPIX") not in DTYPES:
+            yield changed(
+                frame, "the values of a picture that is not the first array are unchecked"
+            )
+            return
+        width, height = frame.size
+        stored = np.frombuffer(data, DTYPES[int(numbers["BITPIX"])], width * height, start)
+        values = stored.reshape(height, width)[::-1]  # the bottom row comes first
+        scale, zero = numbers.get("BSCALE", 1), numbers.get("BZERO", 0)
+        frame = _holding(frame, values if (scale, zero) == (1, 0) else values * float(scale) + zero)
+        planes = max(numbers.get(f"NAXIS{axis}", 1) for axis in range(3, 10))
+        yield changed(frame, "only the first plane is kept") if planes > 1 else frame
+
+
+def _first_header(data: bytes) -> tuple[dict[str, float], int]:
+    """Its numbers, and where its array starts."""
+    numbers: dict[str, float] = {}
+    for at in range(0, len(data), CARD_BYTES):
+        card = data[at : at + CARD_BYTES]
+        if card.rstrip() == b"END":
+            return numbers, (at // BLOCK_BYTES + 1) * BLOCK_BYTES
+        if found := NUMBER_CARD.match(card):
+            numbers[found[1].decode()] = float(found[2].replace(b"D", b"E"))
+    raise ValueError("damaged: the header of this FITS has no end")
+
+
+def _holding(frame: Frame, values: Array) -> Frame:
+    """The frame with these values: in its own mode if that holds them, or else in a wider one."""
+    for mode in (frame.mode, MODES["I"], MODES["F"]):
+        with np.errstate(invalid="ignore", over="ignore"):
+            frame = replace(frame, pixels=values.astype(mode.dtype), mode=mode)
+        if np.array_equal(frame.pixels, values, equal_nan=True):
+            return frame
+    return changed(frame, "the values are rounded to floats of 32 bits")
