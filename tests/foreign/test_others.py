@@ -169,3 +169,13 @@ def test_a_fits_has_the_values_that_its_header_means(converted, dtype, cards, va
     Path("a").write_bytes(header.ljust(2880).encode() + array)
     result, (frame,) = converted("a")
     assert (np.ravel(frame).tolist(), result.exact) == (values, exact)
+
+
+def test_a_variant_that_pillow_lacks_is_refused_with_the_way_out(converted):
+    header = struct.pack("<IiiHHI20x4I", 56, 1, 1, 1, 16, 3, 0xF00, 0xF0, 0xF, 0xF000)
+    Path("a").write_bytes(b"BM" + struct.pack("<8xI", 70) + header + bytes(4))
+    pcx = bytearray(saved(picture(), "PCX"))
+    pcx[65] = 4  # planes
+    Path("b").write_bytes(pcx)
+    for name in "ab":
+        assert converted(name)[0].reason.endswith("save it there as a PNG")

@@ -25,7 +25,9 @@ from vvformat.foreign import (
     webp,
 )
 from vvformat.foreign.base import Format
+from vvformat.foreign.decoding import refusal
 from vvformat.frames.frame import Frame
+from vvformat.tree.limits import VVCError
 
 FORMATS: dict[str, type[Format]] = {
     "AVIF": avif.Avif,
@@ -67,6 +69,10 @@ def format_of_file(file: IO[bytes]) -> Format:
         return format_named(Image.open(file).format)
     except UnidentifiedImageError:
         raise ValueError(unreadable.why_unreadable(start)) from None
+    except (OSError, RuntimeError) as error:  # it knows the format, but not this variant
+        if isinstance(error, VVCError) or getattr(error, "errno", None):
+            raise
+        raise refusal("file", error) from error
 
 
 def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:

@@ -26,10 +26,18 @@ def opened(file: IO[bytes] | bytes, name: str, limits: Limits) -> Image.Image:
     stream.seek(0)
     try:
         image = Image.OPEN[name][0](stream, "")
-    except (*NOT_IDENTIFIED, RuntimeError) as error:
-        raise ValueError(f"Pillow cannot read this {name}: {error}") from error
+    except (*NOT_IDENTIFIED, RuntimeError, OSError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        raise refusal(name, error) from error
     limits.check("pixels", image.width * image.height)
     return image
+
+
+def refusal(what: str, error: Exception) -> ValueError:
+    return ValueError(
+        f"Pillow cannot read this {what}: {error}; if a viewer opens it, save it there as a PNG"
+    )
 
 
 def load(image: Image.Image) -> Image.Image:
