@@ -68,7 +68,13 @@ def text_beside(image, draw):
     draw.text((36, 30), "Item 6803\npending", "black")
 
 
+def text_on(image, draw):
+    draw.text((20, 30), "Holiday 2024\nInvoice.pdf", "white", font_size=18)
+
+
 GRAPHICS = {
+    "a caption": (lambda: photo_with(text_on), "lettering"),
+    "grey heights": (lambda: (170 * field(12) + 80 * field(2, 1)).astype(np.uint8), "heights"),
     "few classes": (lambda: labels(12), "few colours"),
     "many classes": (lambda: labels(150), "hard edges"),
     "dithered": (lambda: np.asarray(photo().convert("P").convert("RGB")), "few colours"),

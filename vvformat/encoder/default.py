@@ -32,6 +32,8 @@ AGAINST = (
     ("stepped", 0.15, "its values change in steps, as labels and pixel art do"),
     ("unrelated", 0.55, "its channels do not move together, as in packed data"),
     ("noise", 0.2, "its values are not ordered like brightness"),
+    ("lettered", 0.000_04, "it has thin strokes of one colour, as lettering does"),
+    ("smooth", 0.999_5, "it is grey and has no sharp edge, like a map of heights"),
 )
 """A field of `Evidence`, the most that photographs have, and what more than that means."""
 

@@ -20,6 +20,10 @@ LEAST_ACTIVITY = 1.5
 """The mean squared step under which a cell is too calm to say anything."""
 LINE, LINE_STEP = 48, 6
 """No lens draws this many pixels in a row in exactly one colour, with a step all along them."""
+STROKE, STROKE_STEP = 6, 64
+"""Nor this many, where pixels two away on both sides differ this much, as in a letter."""
+SHARP_BEND = 16
+"""How much one step differs from the next where an object in a photograph ends."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class Evidence:
     """Of the pixels, those where an exactly flat area ends in a hard step."""
     ruled: float
     """Of the pixels, those on a long and exactly straight border of one colour."""
+    lettered: float
+    """Of the pixels, those that start a short thin stroke of one colour."""
+    smooth: float
+    """Of the pixels of a grey picture, those where the slope does not bend sharply. Else 0."""
     stepped: float
     """Of the active cells, those where neighbours are equal or far apart, but seldom near."""
     unrelated: float
@@ -49,13 +57,13 @@ def evidence_of(picture: Picture) -> Evidence:
     skeleton, mode = picture.skeleton, picture.mode
     colours = np.atleast_2d(mode.unpack(skeleton.values).T)[: mode.channels - mode.has_alpha]
     is_grey = bool(np.all(colours == colours[0]))
-    counts = np.zeros(7)
+    counts = np.zeros(9)
     width, height = skeleton.size
     for frame, (_, top, _, bottom) in strips(skeleton):
         box = BORDER, max(top, BORDER), width - BORDER, min(bottom, height - BORDER)
         if min(box[2] - box[0], box[3] - box[1]) > 0:
             counts += _counts(render(skeleton.frame(frame), mode, box), mode, is_grey=is_grey)
-    hard_edges, ruled, flat, active, *faults = counts
+    hard_edges, ruled, strokes, bends, flat, active, *faults = counts
     stepped, unrelated, noise = (float(count / max(active, 1)) for count in faults)
     return Evidence(
         colours=len(skeleton.values),
@@ -64,6 +72,8 @@ def evidence_of(picture: Picture) -> Evidence:
         flat=float(flat * CELL**2 / skeleton.area),
         hard_edges=float(hard_edges / skeleton.area),
         ruled=float(ruled / skeleton.area),
+        lettered=float(strokes / skeleton.area),
+        smooth=float(1 - bends / skeleton.area) if is_grey else 0.0,
         stepped=stepped,
         unrelated=unrelated,
         noise=noise,
@@ -83,7 +93,8 @@ def _repeated(skeleton: Skeleton) -> float:
 
 
 def _counts(pixels: Array, mode: Mode, *, is_grey: bool) -> list[float]:
-    """Hard edges and ruled pixels; then flat, active, stepped, unrelated and noisy cells."""
+    """Hard edges, ruled pixels, strokes and bends; then flat, active, stepped, unrelated and noisy
+    cells."""
     packed = mode.pack(pixels)
     planes = np.moveaxis(np.atleast_3d(pixels), 2, 0)[: 1 if is_grey else 3].astype(
         np.int16, order="C"
@@ -92,6 +103,8 @@ def _counts(pixels: Array, mode: Mode, *, is_grey: bool) -> list[float]:
     return [
         across[0] + down[0],
         across[1] + down[1],
+        _strokes(packed, planes) + _strokes(packed.T, planes.swapaxes(1, 2)),
+        int(np.count_nonzero(abs(np.diff(planes[0], 2)) >= SHARP_BEND)),
         *_cells(planes, related=mode.name not in ("YCbCr", "LAB")),
     ]
 
@@ -114,6 +127,17 @@ def _edges(packed: Array, planes: Array) -> tuple[float, int]:
         pieces = border[:, : whole * LINE].reshape(len(border), whole, LINE)
         lines += int(np.count_nonzero(pieces.all(axis=2)))
     return float(np.count_nonzero(ending) - blown_out * (1 - WHITE_WEIGHT)), LINE * lines
+
+
+def _strokes(packed: Array, planes: Array) -> int:
+    """How many run along the rows."""
+    if min(packed.shape) < STROKE:
+        return 0
+    apart = abs(planes[:, 2:] - planes[:, :-2]).max(axis=0) >= STROKE_STEP
+    runs = (packed[2:-2, 1:] == packed[2:-2, :-1]) & (apart[:-2] & apart[2:])[:, 1:]
+    for _ in range(STROKE - 2):
+        runs = runs[:, 1:] & runs[:, :-1]
+    return int(np.count_nonzero(runs))
 
 
 def _cells(planes: Array, *, related: bool) -> list[int]:
