@@ -194,3 +194,14 @@ def test_stray_bytes_in_a_gif_cost_no_frame(converted, chromium, stray, notes):
     Path("a.gif").write_bytes(front + stray + control + back)
     result, frames = converted("a.gif")
     assert (len(result.notes), agree(as_shown(frames), shown)) == (notes, True)
+
+
+@pytest.mark.parametrize("to", [AVIF])
+def test_a_turned_animation_becomes_an_upright_avif(chromium, to):
+    tags = Image.Exif()
+    tags[274] = 6
+    ramps = [Image.fromarray(np.tile(np.arange(24, dtype="u1") * n, (18, 1))) for n in (4, 9)]
+    ramps[0].save("a.vvc", append_images=ramps[1:], duration=50, exif=tags)
+    assert convert_files(["a.vvc"], to=to)[0].notes == ()
+    turned = [np.rot90(ramp.convert("RGBA"), -1) for ramp in ramps]
+    assert chromium("a.avif").looks_like(Shown(turned, [], 1), within=8)

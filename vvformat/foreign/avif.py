@@ -26,6 +26,7 @@ from vvformat.frames import exif
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.info import EXIF_PREFIX
 from vvformat.frames.pixels import to_image
+from vvformat.frames.turning import upright
 from vvformat.tree.limits import Limits
 
 CONTAINERS = {
@@ -109,6 +110,8 @@ class Avif(Format):
         )
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
+        if len(frames) > 1:  # Pillow 13.0 crashes on an animation that has an orientation
+            frames = [upright(replace(frame, metadata=frames[0].metadata)) for frame in frames]
         metadata = exif.with_dpi_in_exif(frames[0].metadata)
         # Pillow makes the boxes that turn the picture from EXIF's orientation alone.
         metadata = exif.with_orientation(metadata, exif.orientation_of(metadata))
