@@ -200,8 +200,8 @@ def test_stray_bytes_in_a_gif_cost_no_frame(converted, chromium, stray, notes):
 def test_a_turned_animation_becomes_an_upright_avif(chromium, to):
     tags = Image.Exif()
     tags[274] = 6
-    ramps = [Image.fromarray(np.tile(np.arange(24, dtype="u1") * n, (18, 1))) for n in (4, 9)]
-    ramps[0].save("a.vvc", append_images=ramps[1:], duration=50, exif=tags)
+    wedges = [Image.fromarray(255 * np.tri(18, 24, shift, "u1")) for shift in (0, 5)]
+    wedges[0].save("a.vvc", append_images=wedges[1:], duration=50, exif=tags)
     assert convert_files(["a.vvc"], to=to)[0].notes == ()
-    turned = [np.rot90(ramp.convert("RGBA"), -1) for ramp in ramps]
+    turned = [np.rot90(wedge.convert("RGBA"), -1) for wedge in wedges]
     assert chromium("a.avif").looks_like(Shown(turned, [], 1), within=8)

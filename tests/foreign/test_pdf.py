@@ -41,7 +41,7 @@ def test_a_turned_page_is_exact_and_keeps_its_resolution(converted):
     tags[274] = 6
     picture().save("a.vvc", exif=tags, dpi=(100, 200))
     result, _ = converted("a.vvc", to="pdf")
-    assert (result.exact, result.notes) == (True, ("PDF does not keep: exif",))
+    assert (result.exact, result.notes) == (True, ())
     subprocess.run([program("pdfimages"), "-png", "a.pdf", "page"], check=True)
     assert np.array_equal(loaded("page-000.png"), np.rot90(picture(), -1))
 

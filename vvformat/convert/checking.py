@@ -6,12 +6,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+from PIL.ExifTags import Base as Tag
 
 from vvformat.convert.jobs import Output
 from vvformat.foreign.base import Format, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
-from vvformat.frames.exif import with_dpi_from_exif
+from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright
 from vvformat.notes import collecting, note
@@ -22,6 +23,8 @@ SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
 
 REWRITTEN = ("exif", "geotiff")
 """Blocks of tags, whose bytes may differ while they say the same."""
+SAID_OTHERWISE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
+"""EXIF's tags that are compared as turned pixels and as `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
 """Formats round these."""
 
@@ -71,6 +74,9 @@ def _comparable(frame: Frame) -> Metadata:
     """What the frame says, wherever its format keeps that."""
     metadata = with_dpi_from_exif(with_profiles_from_text(frame.metadata))
     metadata = upright(replace(frame, pixels=frame.pixels[:1, :1], metadata=metadata)).metadata
+    tags = tags_of(metadata.exif)
+    if not tags.children and tags.entries.keys() <= SAID_OTHERWISE:
+        metadata = replace(metadata, exif=None)
     text = list(metadata.text or ())
     if metadata.comment is None and text and text[-1][0] == "Comment":
         metadata = replace(metadata, comment=text.pop()[1].encode(), text=tuple(text) or None)
