@@ -205,3 +205,10 @@ def test_a_turned_animation_becomes_an_upright_avif(chromium, to):
     assert convert_files(["a.vvc"], to=to)[0].notes == ()
     turned = [np.rot90(wedge.convert("RGBA"), -1) for wedge in wedges]
     assert chromium("a.avif").looks_like(Shown(turned, [], 1), within=8)
+
+
+def test_pages_that_differ_in_size_once_turned_make_no_gif(converted):
+    turned = picture()
+    turned.info["xmp"] = b'<x tiff:Orientation="6"/>'
+    picture().save("a.vvc", append_images=[turned])
+    assert "pages of different sizes" in converted("a.vvc", to="gif")[0].reason

@@ -258,3 +258,10 @@ def test_a_page_does_not_take_the_xmp_of_the_one_before(converted):
     converted("a.vvc", to="tiff")
     with tifffile.TiffFile("a.tiff") as back:
         assert [700 in page.tags for page in back.pages] == [True, False]
+
+
+def test_an_offset_that_is_a_float_is_damage(converted):
+    write_with(samples("u1", *SHAPE), {})
+    with tifffile.TiffFile("a.tif", mode="r+b") as file:
+        file.pages[0].tags[273].overwrite(8.5, dtype="f")
+    assert converted("a.tif")[0].reason.startswith("damaged")

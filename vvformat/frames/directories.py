@@ -106,6 +106,8 @@ class DirectoryReader:
         self.first = self._number_at(self._offset.length, self._offset)
 
     def read_at(self, start: int, length: int) -> bytes:
+        if not (isinstance(start, int) and isinstance(length, int)):
+            raise ValueError("damaged: a place or a length in it is not a whole number")
         if min(start, length) < 0 or start + length > self.size:
             raise ValueError("truncated: the file ends before the data that it points to")
         self.end = max(self.end, start + length)

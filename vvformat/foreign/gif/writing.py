@@ -34,6 +34,8 @@ def write(frames: Sequence[Frame]) -> bytes:
     first = frames[0]
     if max(first.size) > MOST:
         raise ValueError(f"GIF holds at most {MOST:,} pixels a side; try --to png")
+    if any(frame.size != first.size for frame in frames):  # once each has been turned
+        raise ValueError("GIF cannot hold pages of different sizes; try --to tiff")
     own = _own_indices(first) if len(frames) == 1 else None
     patches = [_patch(own, (0, 0), KEEP, None)] if own else list(_patches(frames))
     screen = {"signature": gif.SIGNATURE, "size": first.size, "flags": 0x70, "palette": b""}
