@@ -8,7 +8,7 @@ from tests.support import ROOT, SAMPLES, python
 from vvformat import foreign
 
 LAYERS = [
-    {"atomic", "compiled", "notes"},
+    {"atomic", "compiled", "notes", "threads"},
     {"layer"},
     {"tree"},
     {"encoder", "file"},

@@ -1,7 +1,6 @@
 """Joins the encoder to the file, so that neither has to know the other."""
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,6 +9,8 @@ from vvformat.encoder.goals import by_default, meet_goal
 from vvformat.encoder.options import Options
 from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.writing import Watcher, build_file, choose_coding
+from vvformat.threads import thread_count
+from vvformat.tree.holes import flattened
 from vvformat.tree.picture import Picture, Pictures
 
 APPROXIMATING_SHARE = 0.7
@@ -22,10 +23,17 @@ class Compressor:
     def __init__(self, options: Options, coding: object) -> None:
         self._options, self._coding = options, choose_coding(coding)
         self.rewards_prediction = self._coding == "context"
+        self._is_named = coding is not None
+        self.allows_layer = self.rewards_prediction and not self._is_named
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
         self.why: str | None = None
         """Why the default chose as it did."""
+
+    def prepared(self, pictures: Pictures) -> Pictures:
+        """Pictures that were read from a file keep their layers only if nothing else is asked."""
+        keeps = not self._is_named and self._options.goals in ([], ["lossless"])
+        return pictures if keeps else list(map(flattened, pictures))
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:
         """The pictures that meet the goal, or that the default chooses."""
@@ -59,7 +67,7 @@ class Compressor:
 
     def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
         """Both are coded at once, and `other` only until it has lost."""
-        if os.environ.get("OMP_NUM_THREADS") == "1":  # the usual request to keep to one core
+        if thread_count() == 1:
             return other if self.fits(other, self.size(likely)) else likely
         most = math.inf
         with ThreadPoolExecutor(1) as pool:

@@ -90,11 +90,13 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     """Write a tree to a path, which is replaced whole or not at all, or to a binary stream.
 
     `coding` defaults to the one given to `encode`, and else to the smallest that is fast here.
+    Naming one gives a pure tree, in which a wavelet layer becomes exact pixels.
     """
     if not isinstance(tree, Tree):
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
+    picture = tree._picture if coding is None else tree._pure()
     coding = choose_coding(tree._coding if coding is None else coding)
-    data = build_file([replace(tree._picture, skeleton=canonical(tree._picture.skeleton))], coding)
+    data = build_file([replace(picture, skeleton=canonical(picture.skeleton))], coding)
     warn_if_over_limits(data)
     if not isinstance(file, str | bytes | os.PathLike):
         write_all(_stream(file, "write"), data)

@@ -4,7 +4,7 @@
 (function () {
   "use strict";
 
-  // ---- Refusals and limits (section 11) ---------------------------------------------------------
+  // ---- Refusals and limits (section 12) ---------------------------------------------------------
 
   class VVCError extends Error {
     constructor(rule, message) {

@@ -50,6 +50,6 @@ def test_a_grainy_sky_gets_no_wide_bands_at_the_default_quality():
     y, x = np.indices((256, 256))[..., None]
     sky = (90, 130, 190) + x * 0.12 + y * np.array([0.2, 0.15, 0.05])
     grainy = (sky + rng.normal(0, 1.5, (256, 256, 1))).round().astype(np.uint8)
-    errors = [loaded(saved(Image.fromarray(grainy), quality=q)) - sky for q in (80, 30)]
+    errors = [loaded(saved(Image.fromarray(grainy), quality=q)) - sky for q in (80, 5)]
     default, coarse = (np.abs(gaussian_filter(error, (2, 2, 0))).max() for error in errors)
     assert default < 4 < coarse

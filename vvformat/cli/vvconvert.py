@@ -21,6 +21,7 @@ from vvformat.convert.jobs import Job, Result, Settings, reason_for
 from vvformat.convert.planning import expand, format_of, plan
 from vvformat.encoder.options import METHODS, Options
 from vvformat.file.writing import CHOICES
+from vvformat.threads import core_count
 
 PIPE = "-"
 
@@ -192,7 +193,7 @@ def _workers(
             raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
     if len(jobs) <= 1:
         return None
-    return workers.local_workers(min(len(jobs), flags["jobs"] or workers.core_count()))
+    return workers.local_workers(min(len(jobs), flags["jobs"] or core_count()))
 
 
 def _through_pipes(

@@ -13,7 +13,7 @@ from vvformat.cli import terminal
 from vvformat.convert.jobs import reason_for
 from vvformat.convert.planning import expand
 from vvformat.file.chunks import ChunkHead
-from vvformat.file.layout import BODY_TAG, HEADER_TAG, SIGNATURE, VERSION
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, SIGNATURE, VERSION
 from vvformat.file.metadata import FIELDS
 from vvformat.file.reading import Part, read_parts
 from vvformat.study.type_sheet import draw_types
@@ -26,7 +26,13 @@ Examples:
   vvinfo map.vvc --types types.png
 """
 
-CHUNK_NAMES = {HEADER_TAG: "header", BODY_TAG: "body"} | {tag: f.name for tag, f in FIELDS.items()}
+SHOWN_PATCHES = 12
+CHUNK_NAMES = {
+    HEADER_TAG: "header",
+    BODY_TAG: "body",
+    PATCHES_TAG: "patches",
+    LAYER_TAG: "layer",
+} | {tag: f.name for tag, f in FIELDS.items()}
 
 
 @click.command(epilog=EXAMPLES, context_settings=terminal.HELP_FLAGS)
@@ -78,7 +84,7 @@ def _read(name: str, limits: Limits) -> list[Part]:
 
 def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
     described = [_part_facts(part, verify=verify) for part in parts]
-    size = len(SIGNATURE) + sum(head.size for part in parts for head in part.front.chunks)
+    size = len(SIGNATURE) + sum(head.size for part in parts for head in part.chunks)
     pixels = sum(part["width"] * part["height"] * part["frames"] for part in described)
     return {
         "file": name,
@@ -104,7 +110,16 @@ def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
         "lossless": header.lossless,
         "levels": header.levels,
         "counts": list(part.decode().skeleton.counts if decode else part.body.counts),
-        "chunks": [{"name": _chunk_name(head), "bytes": head.size} for head in part.front.chunks],
+        "patches": [
+            {
+                "box": patch.box,
+                "first_frame": patch.frames.start,
+                "frames": len(patch.frames),
+                "bytes": len(patch.data),
+            }
+            for patch in (part.layer.patches if part.layer else ())
+        ],
+        "chunks": [{"name": _chunk_name(head), "bytes": head.size} for head in part.chunks],
     }
 
 
@@ -128,6 +143,13 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         yield f"  {'level':>5} {'side':>10} {'types':>11}"
         for level, count in enumerate(part["counts"]):
             yield f"  {level:>5} {1 << part['levels'] - 1 - level:>10,} {count:>11,}"
+        for patch in part["patches"][:SHOWN_PATCHES]:
+            left, top, right, bottom = patch["box"]
+            since = f" from frame {patch['first_frame']}" * (part["frames"] > 1)
+            place = f"{right - left}x{bottom - top} at {left},{top}{since}"
+            yield f"  wavelet patch of {place}: {patch['bytes']:,} bytes"
+        if len(part["patches"]) > SHOWN_PATCHES:
+            yield f"  and {len(part['patches']) - SHOWN_PATCHES:,} more patches"
         signature = [{"name": "signature", "bytes": len(SIGNATURE)}] * (number == 0)
         for chunk in [*signature, *part["chunks"]]:
             share = chunk["bytes"] / facts["bytes"]

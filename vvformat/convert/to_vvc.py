@@ -9,6 +9,7 @@ from vvformat.convert.jobs import ConversionError, Job, Output, Settings
 from vvformat.convert.sources import drawn_frames, read_pictures, stripped
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
+from vvformat.file.layer import build_layer
 from vvformat.file.reading import read_parts
 from vvformat.foreign import format_of_file
 from vvformat.foreign.origin import source_of_file
@@ -20,8 +21,9 @@ from vvformat.tree.sharing import canonical, same_types
 
 
 def to_vvc(job: Job, settings: Settings) -> Output:
-    exact, source = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
+    found, source = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
     compressor = Compressor(settings.options, settings.coding)
+    exact = compressor.prepared(found)
     pictures = compressor.approximate(exact, source)
     data = compressor.file_of(pictures)
     if settings.verify:
@@ -29,6 +31,9 @@ def to_vvc(job: Job, settings: Settings) -> Output:
         for part, picture in zip(parts, pictures, strict=True):
             back = part.decode()
             same = (back.mode, back.metadata) == (picture.mode, picture.metadata)
+            same = same and (back.layer and build_layer(back.layer)) == (
+                picture.layer and build_layer(picture.layer)
+            )
             if not (same and same_types(back.skeleton, picture.skeleton)):
                 raise ConversionError("the output does not read back as it was written")
     unchanged = all(new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True))

@@ -27,10 +27,6 @@ PATIENCE_SECONDS = 60
 """How long a Dask cluster may be without workers before the batch gives up."""
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def local_workers(count: int) -> Workers:
     for name in THREAD_VARIABLES:  # each worker has a core, so BLAS must not take the others too
         os.environ[name] = "1"

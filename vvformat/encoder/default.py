@@ -6,12 +6,10 @@ is lost data, so any doubt means exact.
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from vvformat.encoder.estimate import estimated_size
 from vvformat.encoder.evidence import Evidence, evidence_of
 from vvformat.encoder.options import Scale
 from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import Skeleton
 
 DEFAULT_QUALITY = 80
 EXACT_MODES = ("1", "P", "I;16", "I", "F")
@@ -19,7 +17,6 @@ EXACT_MODES = ("1", "P", "I;16", "I", "F")
 CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
 MOST_BYTES_A_LEAF = 40
 """What a distinct 4x4 block costs in a rough colour photograph."""
-SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
 
 LEAST_GREYS, LEAST_COLOURS, PIXELS_A_COLOUR = 64, 8000, 16
 """A small photograph need only have a colour for every few pixels."""
@@ -88,22 +85,8 @@ def _is_transparent(picture: Picture) -> bool:
 
 
 def _is_cheap(picture: Picture, scale: Scale) -> bool:
-    """Judged by the distinct 4x4 blocks and what a sample of them costs."""
     skeleton = picture.skeleton
     cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
     if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
         cheap *= 2
-    if skeleton.leaves * MOST_BYTES_A_LEAF <= cheap:
-        return True
-    sample = _sample(skeleton)
-    size = scale.size([Picture(sample, picture.mode)])
-    return size * skeleton.leaves / sample.leaves <= cheap
-
-
-def _sample(skeleton: Skeleton) -> Skeleton:
-    """A few distinct blocks from all over the picture, as frames."""
-    level = max(0, skeleton.depth - SAMPLE_HEIGHT)
-    count, side = skeleton.counts[level], skeleton.side(level)
-    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
-    size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
-    return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()
+    return skeleton.leaves * MOST_BYTES_A_LEAF <= cheap or estimated_size(picture, scale) <= cheap

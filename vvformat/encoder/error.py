@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from vvformat.encoder.space import Space
+from vvformat.tree.holes import draw
 from vvformat.tree.picture import Pictures
 from vvformat.tree.render import value_numbers
 from vvformat.tree.skeleton import strips
@@ -16,6 +17,14 @@ def psnr_between(exact: Pictures, lossy: Pictures) -> float:
     for ours, theirs in zip(exact, lossy, strict=True):
         if ours.skeleton is theirs.skeleton:
             samples += ours.skeleton.area * ours.mode.channels
+            continue
+        if theirs.layer is not None:
+            for frame, box in strips(ours.skeleton):
+                apart = np.subtract(
+                    draw(ours, frame, box), draw(theirs, frame, box), dtype=np.int16
+                ).ravel()
+                error += float(np.einsum("i,i->", apart, apart, dtype=np.int64)) / 255**2
+                samples += apart.size
             continue
         space = Space(ours)
         points = [space.points(picture.skeleton.values) / space.peak for picture in (ours, theirs)]

@@ -24,7 +24,7 @@ def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progres
         return exact
     from vvformat.encoder.rate import RateControl
 
-    control = RateControl(exact, options, scale, progress)
+    control = RateControl(exact, options, scale, progress, layers=scale.allows_layer)
     if options.psnr is not None:
         return control.for_psnr(options.psnr)
     if options.max_bytes is not None:

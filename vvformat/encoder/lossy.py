@@ -28,7 +28,7 @@ BITS_OF_A_TYPE = (24, 16, 18, 30, 36)
 
 
 class Approximator(Protocol):
-    def at(self, price: float, values_price: float, progress: Progress) -> Skeleton:
+    def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         """Spend a bit wherever it saves more than the price: squared error on a scale of 255.
 
         `values_price` is the price for choosing the set of values, where that is done apart.
@@ -39,11 +39,14 @@ class ByMerging:
     """For codings in which every type costs the same: k-means on each level, from the top."""
 
     def __init__(self, exact: Picture, seed: int) -> None:
-        self._exact, self._space, self._seed = exact.skeleton, Space(exact), seed
+        self._exact, self._space, self._seed = exact, Space(exact), seed
 
-    def at(self, price: float, values_price: float, progress: Progress) -> Skeleton:
+    def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         thresholds = [self._space.squared_error(price) * bits for bits in BITS_OF_A_TYPE]
-        return with_merges_under(self._exact, self._space, thresholds, self._seed, progress)
+        skeleton = with_merges_under(
+            self._exact.skeleton, self._space, thresholds, self._seed, progress
+        )
+        return replace(self._exact, skeleton=skeleton, lossless=False)
 
 
 class ByChoosing:
@@ -52,6 +55,7 @@ class ByChoosing:
     def __init__(self, exact: Picture, seed: int, *, by_eye: bool) -> None:
         """With `by_eye`, errors count for more where they would show."""
         self._exact, self._space, self._seed = exact.skeleton, Space(exact), seed
+        self._picture = exact
         self._box = (0, 0, *exact.skeleton.size)
         points = self._space.points(self._exact.values)
         self._origin = points.min(axis=0)
@@ -73,14 +77,15 @@ class ByChoosing:
         opacities = self._space.opacities(self._exact.values)
         self._census = Census(points, opacities, np.maximum(areas, 1e-3), changes)
 
-    def at(self, price: float, values_price: float, progress: Progress) -> Skeleton:
+    def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         if self._codebook is None or self._codebook[0] != values_price:
             error = self._space.squared_error(values_price)
             found = find_codebook(self._census, self._space, error, self._seed)
             self._codebook = values_price, found
         codebook = self._codebook[1]
         canvas = self._paint(codebook, price, progress)
-        return share_numbers(self._exact.size, canvas, codebook.values)
+        skeleton = share_numbers(self._exact.size, canvas, codebook.values)
+        return replace(self._picture, skeleton=skeleton, lossless=False)
 
     def _paint(self, codebook: Codebook, price: float, progress: Progress) -> Numbers:
         """(frames, height, width) codes."""

@@ -22,6 +22,9 @@ class Scale(Protocol):
     rewards_prediction: bool
     """Whether a block is cheap where its neighbours predict it, or every type costs the same."""
 
+    allows_layer: bool
+    """False where the caller has named a coding, and so asks for a pure tree."""
+
     def size(self, pictures: Pictures) -> int: ...
 
     def fits(self, pictures: Pictures, most: int) -> bool:

@@ -7,13 +7,14 @@ from itertools import count
 import numpy as np
 
 from vvformat.encoder.error import psnr_between
+from vvformat.encoder.estimate import estimated_size
 from vvformat.encoder.lossy import Approximator, ByChoosing, ByMerging
 from vvformat.encoder.options import Options, Progress, Scale
+from vvformat.encoder.photo.hybrid import Hybrid, may_have_layer
 from vvformat.encoder.search import Attempt, Search, Window
 from vvformat.encoder.splice import spliced, trimmed
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import same_types
-from vvformat.tree.skeleton import Skeleton
 
 PRICE_BY_QUALITY = {0: 2000, 20: 250, 50: 40, 80: 9, 90: 3.5, 100: 0.3}
 """The squared error, on a scale of 255, that one bit is worth. Between these it is geometric."""
@@ -23,19 +24,22 @@ PSNR_WINDOW = Window(low=0.0, high=0.3, reach=1.2, slope=-2.3)
 SIZE_WINDOW = Window(low=-0.1, high=0.0, reach=0.25, slope=-0.55)
 """In doublings over the budget."""
 
+LEAST_USED = 0.85
+"""The share of a budget that a file uses at least."""
+SURE_LEAVES, SURE_FACTOR = 10_000, 2
+"""With this many distinct blocks, a sample that makes exact twice as large is believed."""
+
 MOST_DECIBELS_OVER, MOST_DOUBLINGS_OVER = 12.0, 8.0
 """Stand-ins for the excess of the exact picture, which is infinite or not worth measuring."""
 
 
 class RateControl:
-    def __init__(self, exact: Pictures, options: Options, scale: Scale, progress: Progress) -> None:
-        self._exact, self._scale, self._progress = exact, scale, progress
-        self._approximators: list[Approximator] = [
-            ByChoosing(picture, options.seed, by_eye=options.psnr is None)
-            if scale.rewards_prediction
-            else ByMerging(picture, options.seed)
-            for picture in exact
-        ]
+    def __init__(
+        self, exact: Pictures, options: Options, scale: Scale, progress: Progress, *, layers: bool
+    ) -> None:
+        """With `layers`, photographic regions go into a wavelet layer."""
+        self._exact, self._options, self._scale, self._progress = exact, options, scale, progress
+        self._approximators = [_approximator(each, options, scale, layers=layers) for each in exact]
         self._tries = count()
         self._busy_pixels = sum(min(p.skeleton.area, 16 * p.skeleton.leaves) for p in exact)
 
@@ -54,7 +58,10 @@ class RateControl:
         whole = search.fine.result
         search.by_splicing(self._spliced)
         # To give up part of something that repeats may save nothing.
-        return self._unless_exact_is_smaller(min(whole, search.fine.result, key=self._scale.size))
+        found = [whole, search.fine.result]
+        if not search.is_done() and _has_layer(search):
+            found.append(self._without_layers().for_psnr(goal))
+        return self._unless_exact_is_smaller(min(found, key=self._scale.size))
 
     def for_size(self, budget: int) -> Pictures:
         """The exact file is known to be over the budget."""
@@ -67,6 +74,10 @@ class RateControl:
         search = Search(excess, SIZE_WINDOW, Attempt(self._exact, MOST_DOUBLINGS_OVER))
         search.by_price(self._at, 4 + math.log2(bits / 1.4) / SIZE_WINDOW.slope)
         search.by_splicing(self._spliced)
+        if _has_layer(search) and (
+            search.coarse is None or search.coarse.excess < math.log2(LEAST_USED)
+        ):
+            return self._without_layers().for_size(budget)
         if search.coarse is None:
             smallest = self._unless_exact_is_smaller(search.fine.result)
             raise ValueError(
@@ -75,36 +86,65 @@ class RateControl:
             )
         return search.coarse.result
 
+    def _without_layers(self) -> "RateControl":
+        """A layer has a least size and a greatest fidelity, and a pure tree goes beyond both."""
+        return RateControl(self._exact, self._options, self._scale, self._progress, layers=False)
+
     def _at(self, place: float, values_place: float, share: float = 0.4) -> Pictures:
         """Each try is taken for this share of the work that is left."""
         left = (1 - share) ** next(self._tries)
-        skeletons = []
+        pictures = []
         for number, approximator in enumerate(self._approximators):
 
             def progress(done: float, number: int = number) -> None:
                 self._progress(1 - left + left * share * (number + done) / len(self._exact))
 
-            skeletons.append(approximator.at(2**place, 2**values_place, progress))
-        return self._pictures(skeletons)
+            pictures.append(approximator.at(2**place, 2**values_place, progress))
+        return list(map(_in_place_of, self._exact, pictures))
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
-        pairs = [(a.skeleton, b.skeleton) for a, b in zip(first, second, strict=True)]
-        if not self._scale.rewards_prediction:  # or all that lies outside would go in one step
-            pairs = [(a, trimmed(b)) for a, b in pairs]
-        return self._pictures([spliced(a, b, share) for a, b in pairs])
-
-    def _pictures(self, skeletons: list[Skeleton]) -> Pictures:
-        return list(map(_in_place_of, self._exact, skeletons))
+        pictures = []
+        for exact, a, b in zip(self._exact, first, second, strict=True):
+            if (a.layer is None) != (b.layer is None):  # the holes of one would show nothing
+                pictures.append(a if share > 0.5 else b)
+                continue
+            # Unless it is trimmed, all that lies outside the picture would go in one step.
+            rest = b.skeleton if self._scale.rewards_prediction else trimmed(b.skeleton)
+            joined = replace(
+                a if share > 0.5 else b, skeleton=spliced(a.skeleton, rest, share), lossless=False
+            )
+            pictures.append(_in_place_of(exact, joined))
+        return pictures
 
     def _unless_exact_is_smaller(self, lossy: Pictures) -> Pictures:
         if list(lossy) == list(self._exact):
             return lossy
+        if (
+            any(picture.layer for picture in lossy)
+            and min(p.skeleton.leaves for p in self._exact) > SURE_LEAVES
+        ):
+            guess = sum(estimated_size(picture, self._scale) for picture in self._exact)
+            if guess > SURE_FACTOR * self._scale.size(lossy):
+                return lossy
         return self._scale.smaller(lossy, self._exact)
 
 
-def _in_place_of(exact: Picture, skeleton: Skeleton) -> Picture:
+def _approximator(exact: Picture, options: Options, scale: Scale, *, layers: bool) -> Approximator:
+    by_eye = options.psnr is None
+    if layers and may_have_layer(exact):
+        return Hybrid(exact, options.seed, scale, by_eye=by_eye)
+    if scale.rewards_prediction:
+        return ByChoosing(exact, options.seed, by_eye=by_eye)
+    return ByMerging(exact, options.seed)
+
+
+def _has_layer(search: Search[Pictures]) -> bool:
+    return any(picture.layer for attempt in search.attempts for picture in attempt.result)
+
+
+def _in_place_of(exact: Picture, lossy: Picture) -> Picture:
     """A picture that came out unchanged is the exact one, and says so."""
-    may_be_same = len(skeleton.values) >= len(exact.skeleton.values)
-    if may_be_same and same_types(trimmed(skeleton), trimmed(exact.skeleton)):
+    may_be_same = lossy.layer is None and len(lossy.skeleton.values) >= len(exact.skeleton.values)
+    if may_be_same and same_types(trimmed(lossy.skeleton), trimmed(exact.skeleton)):
         return exact
-    return replace(exact, skeleton=skeleton, lossless=False)
+    return lossy

@@ -58,19 +58,19 @@ class Search(Generic[T]):
         window, tried = self._window, dict[float, float]()
         self._close_in(lambda place: at(place, place), tried, start, window.reach, VALUE_TRIES)
         near = [place for place, excess in tried.items() if window.high < excess <= window.reach]
-        if near and not self._is_done():
+        if near and not self.is_done():
             held = near[-1]
             tried = {held: tried[held]}
             # With the values held, the excess moves about half as fast.
             start = _next_place(tried, window, window.slope / 2)
             self._close_in(lambda place: at(place, held), tried, start, window.high, BLOCK_TRIES)
-        if not self._is_done() and self.coarse is None:
+        if not self.is_done() and self.coarse is None:
             self._attempt(at(MOST_PLACE, MOST_PLACE))
 
     def by_splicing(self, splice: Callable[[T, T, float], T]) -> None:
         """Cross a jump that no price avoids, by taking a share of one picture and of the other."""
         fine, coarse = self.fine, self.coarse
-        if coarse is not None and not self._is_done():
+        if coarse is not None and not self.is_done():
             tried = {0.0: fine.excess, 1.0: coarse.excess}
             start = _next_place(tried, self._window, self._window.slope)
 
@@ -79,7 +79,7 @@ class Search(Generic[T]):
 
             self._close_in(at, tried, start, self._window.high, SEAM_TRIES)
 
-    def _is_done(self) -> bool:
+    def is_done(self) -> bool:
         return any(self._window.low <= each.excess <= self._window.high for each in self.attempts)
 
     def _attempt(self, result: T) -> float:

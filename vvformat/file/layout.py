@@ -11,6 +11,7 @@ SIGNATURE = b"\x89VVC"
 VERSION = 1
 
 HEADER_TAG, BODY_TAG = "H", "B"
+PATCHES_TAG, LAYER_TAG = "W", "L"
 LOSSLESS_FLAG, MORE_PARTS_FLAG = 1, 2
 NUMBER_BYTES = 5
 
@@ -58,6 +59,15 @@ HEADER = c.Struct(
 BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes)
 
 CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes)
+
+PATCHES = c.Struct("hole" / c.Bytes(c.this._.colours), "count" / Number, "patches" / c.GreedyBytes)
+PATCH = c.Struct(
+    "corner" / Number[2],
+    "size" / Number[2],
+    "first_frame" / Number,
+    "frames" / Number,
+    "length" / Number,
+)
 
 PALETTE = c.Struct("channels" / c.OneOf(c.Byte, [3, 4]), "colours" / c.GreedyBytes)
 DURATIONS = c.Array(c.this.frames, Number)

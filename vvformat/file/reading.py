@@ -10,14 +10,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 
 from vvformat.file import context, deflate, plain, stored
 from vvformat.file.body import Body, parse_body
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
 from vvformat.file.header import UPGRADE, Header, parse_header
-from vvformat.file.layout import BODY_TAG, HEADER_TAG
+from vvformat.file.layer import PatchList, parse_patches
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import FIELDS, parse_field
+from vvformat.layer.patches import Layer
 from vvformat.notes import note
 from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.metadata import Metadata
@@ -42,13 +45,18 @@ class Front:
     header: Header
     metadata: Metadata
     chunks: tuple[ChunkHead, ...]
-    """All of the part's chunks, the body last."""
+    """The part's chunks up to the body, which is the last."""
+    patches: PatchList | None
 
 
 @dataclass(frozen=True)
 class Part:
     front: Front
     body: Body
+    chunks: tuple[ChunkHead, ...]
+    cut: bool
+    """The file ended inside it, and the caller wants whatever can be saved."""
+    layer: Layer | None = None
 
     def decode(self) -> Picture:
         header = self.front.header
@@ -60,8 +68,8 @@ class Part:
             if not self.body.cut:
                 raise
             skeleton = Skeleton.blank(header.size, header.frames)
-        lossless = header.lossless and not self.body.cut
-        return Picture(skeleton, header.mode, self.front.metadata, lossless)
+        lossless = header.lossless and not self.cut
+        return Picture(skeleton, header.mode, self.front.metadata, lossless, self.layer)
 
 
 def read_front(stream: IO[bytes], limits: Limits) -> Front:
@@ -112,13 +120,30 @@ class _FileReader:
 
     def read_part(self, *, allow_truncated: bool) -> Part:
         front = self.read_front()
-        head = front.chunks[-1]
-        cut = allow_truncated and self.chunks.is_cut(head)
-        payload = self.chunks.read_cut_payload(head) if cut else self.chunks.read_payload(head)
+        payload, cut = self._read_data(front.chunks[-1], allow_truncated)
         body = parse_body(front.header, payload, cut=cut)
         self._spend("types", body.types)
         self._spend("blocks", body.blocks)
-        return Part(front, body)
+        if front.patches is None:
+            return Part(front, body, front.chunks, cut)
+        try:
+            head = self.chunks.read_head()
+        except TruncatedError:
+            if not allow_truncated:
+                raise
+            return Part(front, body, front.chunks, True, front.patches.with_data(b"", cut=True))
+        if head.tag != LAYER_TAG:
+            raise VVCError(f"damaged: chunk {head.tag!a} stands where the layer should")
+        payload, cut = self._read_data(head, allow_truncated)
+        return Part(
+            front, body, (*front.chunks, head), cut, front.patches.with_data(payload, cut=cut)
+        )
+
+    def _read_data(self, head: ChunkHead, allow_truncated: bool) -> tuple[bytes, bool]:
+        """The payload of a body or a layer, and whether it is cut short."""
+        if allow_truncated and self.chunks.is_cut(head):
+            return self.chunks.read_cut_payload(head), True
+        return self.chunks.read_payload(head), False
 
     def read_front(self) -> Front:
         heads = [self.chunks.read_head()]
@@ -129,18 +154,27 @@ class _FileReader:
         self._spend("frames", header.frames)
 
         fields: dict[str, Any] = {}
+        patches = None
         while (head := self.chunks.read_head()).tag != BODY_TAG:
             heads.append(head)
             payload = self._read_payload(head)
             field = FIELDS.get(head.tag)
-            if head.tag == HEADER_TAG or (field and field.name in fields):
+            if (
+                head.tag == HEADER_TAG
+                or (field and field.name in fields)
+                or (patches and head.tag == PATCHES_TAG)
+            ):
                 raise VVCError(f"damaged: chunk {head.tag!a} occurs twice in one part")
             if field:
                 payload = self._inflate(head, payload) if field.deflated else payload
                 fields[field.name] = parse_field(head.tag, payload, header)
+            elif head.tag == PATCHES_TAG:
+                patches = parse_patches(payload, header, partial(self._spend, "layer"))
+            elif head.tag == LAYER_TAG:
+                raise VVCError("damaged: the layer stands where the body should")
             elif head.required:
                 raise VVCError(f"required chunk {head.tag!a} is unknown: {UPGRADE}")
-        return Front(header, Metadata(**fields), (*heads, head))
+        return Front(header, Metadata(**fields), (*heads, head), patches)
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends

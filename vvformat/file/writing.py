@@ -6,7 +6,8 @@ from functools import partial
 from vvformat.file import context, deflate, plain, stored
 from vvformat.file.chunks import build_chunk
 from vvformat.file.header import Header, build_header
-from vvformat.file.layout import BODY_TAG, HEADER_TAG, SIGNATURE
+from vvformat.file.layer import build_layer
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, SIGNATURE
 from vvformat.file.metadata import build_metadata
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.type_table import COMPILED
@@ -53,7 +54,11 @@ def build_file(pictures: Pictures, coding: str, watch: Watcher = lambda done, si
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
         chunks = [(HEADER_TAG, build_header(header)), *build_metadata(picture.metadata, header)]
-        for tag, payload in [*chunks, (BODY_TAG, body)]:
+        chunks.append((BODY_TAG, body))
+        if picture.layer is not None:
+            patches, layer = build_layer(picture.layer)
+            chunks[-1:] = (PATCHES_TAG, patches), chunks[-1], (LAYER_TAG, layer)
+        for tag, payload in chunks:
             data.extend(build_chunk(tag, payload))
     return bytes(data)
 

@@ -143,7 +143,7 @@ class VVCImageFile(ImageFile.ImageFile):
                 allowed = ImageFile.LOAD_TRUNCATED_IMAGES
                 self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed)
             last = self._parts[-1]
-            self._truncated = last.body.cut or last.front.header.more_parts
+            self._truncated = last.cut or last.front.header.more_parts
             # The number of each part's first frame, and then the number of frames.
             self._starts = [0, *accumulate(part.front.header.frames for part in self._parts)]
             if self._exclusive_fp:

@@ -3,7 +3,11 @@
 import numbers
 from dataclasses import dataclass, fields
 
-UNITS = {"metadata": "bytes of metadata", "total_pixels": "pixels in all frames"}
+UNITS = {
+    "metadata": "bytes of metadata",
+    "total_pixels": "pixels in all frames",
+    "layer": "pixels of wavelet layers",
+}
 
 
 class VVCError(OSError):
@@ -38,6 +42,9 @@ class Limits:
 
     metadata: int = 1 << 26
     """Bytes of metadata in a file, once inflated. Pillow allows a PNG the same 64 MiB of text."""
+
+    layer: int = 1 << 29
+    """Pixels in the wavelet layers of a file: 240 frames of full HD, all photographs."""
 
     def __post_init__(self) -> None:
         for field in fields(self):

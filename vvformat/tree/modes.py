@@ -41,6 +41,11 @@ class Mode:
         shape = samples.shape[: samples.ndim - len(self.pixel_shape)]
         return self.from_bytes(samples.reshape(-1).view(np.uint8)).reshape(shape)
 
+    def colours_of(self, pixels: Array) -> Numbers:
+        """The values of (rows, columns, channels) pixels, with 0 for alpha."""
+        values = self.pack(pixels).reshape(pixels.shape[:2])
+        return values & np.uint32((1 << 8 * (self.channels - 1)) - 1) if self.has_alpha else values
+
     def unpack(self, values: Numbers) -> Array:
         """The pixels of these values: the inverse of `pack`."""
         return self.to_bytes(values).view(self.dtype).reshape(values.shape + self.pixel_shape)

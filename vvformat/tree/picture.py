@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from vvformat.layer.patches import Layer
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import Mode
 from vvformat.tree.skeleton import Skeleton
@@ -16,6 +17,8 @@ class Picture:
     mode: Mode
     metadata: Metadata = field(default_factory=Metadata)
     lossless: bool = True
+    layer: Layer | None = None
+    """What shows in the skeleton's holes."""
 
 
 Pictures = Sequence[Picture]

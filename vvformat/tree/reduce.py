@@ -6,40 +6,50 @@ from itertools import product
 
 import numpy as np
 
-from vvformat.tree.modes import Array, Mode
-from vvformat.tree.render import grid_of, sample
+from vvformat.layer.patches import Layer
+from vvformat.tree.holes import are_holes, pick
+from vvformat.tree.modes import Array, Mode, Numbers
+from vvformat.tree.picture import Picture
+from vvformat.tree.render import grid_of
 from vvformat.tree.skeleton import Box, Skeleton
 
 Span = tuple[int, int]
 """From and to, in pixels along one side of a block."""
 
 
-def reduce_by_picking(skeleton: Skeleton, mode: Mode, box: Box, factor: int) -> Array:
+def reduce_by_picking(picture: Picture, frame: int, box: Box, factor: int) -> Array:
     """The pixel at the centre of each cell of `factor` pixels: for values that name things."""
     xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
-    return mode.unpack(sample(skeleton, (xs[:-1] + xs[1:]) // 2, (ys[:-1] + ys[1:]) // 2))
+    return pick(picture, frame, (xs[:-1] + xs[1:]) // 2, (ys[:-1] + ys[1:]) // 2)
 
 
-def reduce_by_averaging(skeleton: Skeleton, mode: Mode, box: Box, factor: int) -> Array:
+def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> Array:
     """The mean of each cell of `factor` pixels, weighted by alpha as `Image.reduce` does it.
 
     Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the
     blocks at the same few places, and one table of sums for each kind of cut serves them all.
     """
+    skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     level = max(0, skeleton.depth - factor.bit_length() + 1)
     grid = grid_of(skeleton, level, box)
     below = replace(skeleton, roots=grid.reshape(-1), children=skeleton.children[level:])
     if grid.size * skeleton.side(level) ** 2 < sum(below.counts):
         below = _reachable(below)
-    grid, sums = below.roots.reshape(grid.shape), _Sums(below, mode)
+    grid, sums = (
+        below.roots.reshape(grid.shape),
+        _Sums(below, samples := _samples(below.values, mode, layer)),
+    )
 
     xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
-    total = np.zeros((len(ys) - 1, len(xs) - 1, mode.channels))
+    total = np.zeros((len(ys) - 1, len(xs) - 1, samples.shape[1]))
     cuts = product(_cuts(ys, below.side(0)), _cuts(xs, below.side(0)))
     with np.errstate(invalid="ignore"):  # mode F may hold infinities of both signs
         for (rows, cell_rows, block_rows), (columns, cell_columns, block_columns) in cuts:
             types = grid[block_rows, block_columns]
             total[cell_rows, cell_columns] += sums.over(0, rows, columns).take(types, axis=0)
+    if layer is not None:
+        total, holes = total[..., :-1], total[..., -1:]
+        total[..., : len(layer.hole)] += holes * layer.means(frame, xs, ys, factor)
     if mode.has_alpha:
         total[..., :-1] /= np.maximum(total[..., -1:], 1)
     averaged = total[..., -1:] if mode.has_alpha else total
@@ -49,15 +59,24 @@ def reduce_by_averaging(skeleton: Skeleton, mode: Mode, box: Box, factor: int) -
     return total.astype(mode.dtype).reshape(total.shape[:2] + mode.pixel_shape)
 
 
+def _samples(values: Numbers, mode: Mode, layer: Layer | None) -> Array:
+    """What each value adds to a sum. A hole adds no colour, but its weight in one more column."""
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        samples = mode.unpack(values).reshape(-1, mode.channels).astype(np.float64)
+    if mode.has_alpha:
+        samples[:, :-1] *= samples[:, -1:]
+    if layer is None:
+        return samples
+    holes = are_holes(values, layer.hole)
+    samples[holes, : len(layer.hole)] = 0
+    return np.column_stack([samples, holes * (samples[:, -1] if mode.has_alpha else 1)])
+
+
 class _Sums:
     """The sum of the samples in a rectangle of every type, each table computed once."""
 
-    def __init__(self, skeleton: Skeleton, mode: Mode) -> None:
+    def __init__(self, skeleton: Skeleton, samples: Array) -> None:
         self._skeleton = skeleton
-        with np.errstate(invalid="ignore"):  # a signalling NaN
-            samples = mode.unpack(skeleton.values).reshape(-1, mode.channels).astype(np.float64)
-        if mode.has_alpha:
-            samples[:, :-1] *= samples[:, -1:]
         self._tables = {(skeleton.depth, (0, 1), (0, 1)): samples}
 
     def over(self, level: int, rows: Span, columns: Span) -> Array:

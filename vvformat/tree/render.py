@@ -10,25 +10,26 @@ from vvformat.tree.skeleton import Box, Skeleton
 TILE_SIDES = (64, 32, 16, 8)
 """The sizes in which a region may be pieced together. Larger tiles copy faster, if they repeat."""
 
-Paint = Callable[[Numbers], Array]
+Brush = Callable[[Numbers], Array]
 """Gives what is drawn for the values of these numbers."""
 
 
 def render(skeleton: Skeleton, mode: Mode, box: Box) -> Array:
     """The pixels of the first frame inside `box`."""
-    return _render(skeleton, box, lambda numbers: mode.unpack(skeleton.values[numbers]))
+    return paint(skeleton, box, lambda numbers: mode.unpack(skeleton.values[numbers]))
 
 
 def value_numbers(skeleton: Skeleton, box: Box) -> Numbers:
     """For each pixel of the first frame inside `box`, the number of its value."""
-    return _render(skeleton, box, lambda numbers: numbers)
+    return paint(skeleton, box, lambda numbers: numbers)
 
 
-def _render(skeleton: Skeleton, box: Box, paint: Paint) -> Array:
+def paint(skeleton: Skeleton, box: Box, brush: Brush) -> Array:
+    """Whatever `brush` gives, for each pixel of the first frame inside `box`."""
     left, top, right, bottom = box
     level = _tile_level(skeleton, right - left, bottom - top)
     side = skeleton.side(level)
-    pixels = _draw(skeleton, paint, level, grid_of(skeleton, level, box)[None])[0]
+    pixels = _draw(skeleton, brush, level, grid_of(skeleton, level, box)[None])[0]
     x, y = left % side, top % side
     return np.ascontiguousarray(pixels[y : y + bottom - top, x : x + right - left])
 
@@ -45,7 +46,7 @@ def grid_of(skeleton: Skeleton, level: int, box: Box) -> Numbers:
     return grid
 
 
-def _draw(skeleton: Skeleton, paint: Paint, level: int, grids: Numbers) -> Array:
+def _draw(skeleton: Skeleton, brush: Brush, level: int, grids: Numbers) -> Array:
     """The pixels of (n, rows, columns) grids of types. Each distinct type is drawn once."""
     count = skeleton.counts[level]
     if count > grids.size:
@@ -54,9 +55,9 @@ def _draw(skeleton: Skeleton, paint: Paint, level: int, grids: Numbers) -> Array
     else:
         used = np.arange(count, dtype=np.uint32)
     if level == skeleton.depth:
-        return paint(used).take(grids, axis=0)
+        return brush(used).take(grids, axis=0)
     return blit(
-        grids, _draw(skeleton, paint, level + 1, skeleton.children[level].take(used, axis=0))
+        grids, _draw(skeleton, brush, level + 1, skeleton.children[level].take(used, axis=0))
     )
 
 

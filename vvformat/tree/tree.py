@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
+from vvformat.tree.holes import draw, flattened, pick
 from vvformat.tree.limits import Limits, whole_number
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import MODES, Array, Mode, mode_of
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
-from vvformat.tree.render import render, sample
 from vvformat.tree.sharing import canonical
-from vvformat.tree.skeleton import Box, Size, Skeleton
+from vvformat.tree.skeleton import Box, Size
 from vvformat.tree.tiles import share_tiles
 
 Pixel = Any
@@ -103,7 +103,7 @@ class Tree:
         `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
         `limits` replaces those that the tree was read with, or the default ones.
         """
-        skeleton, mode, region = self._frame(frame), self._picture.mode, self._checked_box(box)
+        picture, frame, region = self._picture, self._checked_frame(frame), self._checked_box(box)
         factor = whole_number("reduce", reduce, least=1)
         if factor & (factor - 1):
             raise ValueError(f"reduce must be a power of two, not {reduce}")
@@ -111,21 +111,22 @@ class Tree:
         area = -((left - right) // factor) * -((top - bottom) // factor)
         (limits or self._limits).check("pixels", area)
         if factor == 1:
-            return render(skeleton, mode, region)
-        if labels or mode.name in ("1", "P"):
-            return reduce_by_picking(skeleton, mode, region, factor)
-        return reduce_by_averaging(skeleton, mode, region, factor)
+            return draw(picture, frame, region)
+        if labels or self.mode in ("1", "P"):
+            return reduce_by_picking(picture, frame, region, factor)
+        return reduce_by_averaging(picture, frame, region, factor)
 
     def pixel(self, x: int, y: int, frame: int = 0) -> Pixel:
         """The value at column `x` and row `y`: a number, or a tuple if the mode has channels."""
         x, y = whole_number("x", x), whole_number("y", y)
         if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
             raise ValueError(f"pixel {x, y} is outside the image of size {self.size}")
-        return self._pixels(sample(self._frame(frame), np.array([x]), np.array([y]))[0])[0]
+        picked = pick(self._picture, self._checked_frame(frame), np.array([x]), np.array([y]))
+        return self._pixels(self._picture.mode.pack(picked[0]))[0]
 
     def histogram(self, frame: int = 0) -> dict[Pixel, int]:
         """The number of pixels that have each value, in order of value."""
-        skeleton = self._frame(frame)
+        skeleton = self._pure(self._checked_frame(frame)).skeleton
         areas: dict[Pixel, int] = {}
         for pixel, area in zip(self._pixels(skeleton.values), skeleton.value_areas(), strict=True):
             if area:
@@ -138,7 +139,7 @@ class Tree:
         Give `mode` when the results are of another mode, such as colours for labels; the
         metadata, which described the old values, is then left behind, except for the timing.
         """
-        old = self._picture
+        old = self._pure()
         if mode is not None and mode not in MODES:
             raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
         new_mode = MODES[mode or self.mode]
@@ -156,12 +157,20 @@ class Tree:
                 "a Code matrix holds one square frame of mode L whose side is 2, 4, 8 and so on, "
                 f"not {self.n_frames} of mode {self.mode} and size {self.size}"
             )
-        return to_code_matrix(self._picture.skeleton)
+        return to_code_matrix(self._pure().skeleton)
 
-    def _frame(self, frame: int) -> Skeleton:
+    def _pure(self, frame: int | None = None) -> Picture:
+        """All frames, or one, without a layer. To be rid of one, they have to be drawn."""
+        picture, (width, height) = self._picture, self.size
+        if picture.layer is not None:
+            self._limits.check("pixels", width * height)
+            self._limits.check("total_pixels", picture.skeleton.area if frame is None else 0)
+        return flattened(picture, frame)
+
+    def _checked_frame(self, frame: int) -> int:
         if not 0 <= whole_number("frame", frame) < self.n_frames:
             raise ValueError(f"frame must be from 0 to {self.n_frames - 1}, not {frame}")
-        return self._picture.skeleton.frame(frame)
+        return int(frame)
 
     def _checked_box(self, box: Sequence[int] | None) -> Box:
         width, height = self.size

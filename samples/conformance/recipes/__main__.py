@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from recipes import invalid, valid
+from recipes import invalid, layered, valid
 
 FOLDER = Path(__file__).parent.parent
 MANIFEST = FOLDER / "manifest.json"
@@ -19,7 +19,7 @@ def main() -> None:
             (FOLDER / name).write_bytes(data)
             manifest[name] = facts
 
-    for name, data, pixels in valid.cases():
+    for name, data, pixels in (*valid.cases(), *layered.cases()):
         add(f"valid/{name}.vvc", data, sha256=hashlib.sha256(pixels).hexdigest())
     for rule, name, reason, data in invalid.cases():
         add(f"invalid/{rule}--{name}.vvc", data, rule=rule, reason=reason)

@@ -59,6 +59,11 @@ def header(
     return "H", fixed + numbers(*size, frames)
 
 
+def patch_list(hole: bytes, *patches: tuple[int, ...]) -> Chunk:
+    """Each patch is left, top, width, height, first frame, frames and length."""
+    return "W", hole + number(len(patches)) + b"".join(numbers(*patch) for patch in patches)
+
+
 def run_of_bits(fields: Iterable[int], width: int, spare: int = 0) -> bytes:
     """`spare` is the bit that fills up the last byte."""
     bits = [field >> place & 1 for field in fields for place in range(width)]

@@ -17,7 +17,7 @@ GOOD = file(HEADER, BODY)
 
 
 def cases() -> Iterator[Case]:
-    for recipe in (_chunks, _header, _metadata, _bodies, _context, _limits):
+    for recipe in (_chunks, _header, _metadata, _bodies, _context, _layer, _limits):
         yield from recipe()
 
 
@@ -157,6 +157,55 @@ def _context() -> Iterator[Case]:
     more = header(size, "L", CONTEXT, flags=forge.MORE_PARTS), ("B", payload)
     data = file(*more, *forge.chunks_of(body(*counts, 2**25, leads)))
     yield "limit-blocks", "parts", "two parts together have too many splits", data
+
+
+def _layer() -> Iterator[Case]:
+    head, body, layer = header((5, 4), "L", STORED), ("B", bytes(20)), ("L", b"abc")
+    listed = forge.patch_list(b"\0", (0, 0, 5, 4, 0, 1, 3))
+    yield "truncated", "no-layer", "the file ends before its layer", file(head, listed, body)
+    yield "repeated", "patches", "chunk W occurs twice", file(head, listed, listed, body, layer)
+    yield "trailing", "layer", "a layer has no list of patches", file(head, body, layer)
+    yield "layer-order", "early", "L precedes B", file(head, listed, layer, body)
+    yield (
+        "layer-order",
+        "late",
+        "a chunk is between B and L",
+        file(head, listed, body, ("z", b""), layer),
+    )
+    palette = header((5, 4), "P", STORED)
+    yield "misfit", "layer", "mode P has a layer", file(palette, listed, body, layer)
+    for name, payload in (("short", listed[1][:-1]), ("long", listed[1] + b"\0")):
+        yield (
+            "malformed",
+            f"{name}-patches",
+            f"W is too {name}",
+            file(head, ("W", payload), body, layer),
+        )
+    for name, data in (("short", b"ab"), ("long", b"abcd")):
+        yield "length", f"{name}-layer", f"L is too {name}", file(head, listed, body, ("L", data))
+    for name, patch in {
+        "empty": (0, 0, 0, 4, 0, 1),
+        "right": (1, 0, 5, 4, 0, 1),
+        "below": (0, 2**32 - 1, 5, 4, 0, 1),
+        "no-frame": (0, 0, 5, 4, 0, 0),
+        "late": (0, 0, 5, 4, 1, 1),
+    }.items():
+        yield (
+            "patch",
+            name,
+            "a patch does not fit",
+            file(head, forge.patch_list(b"\0", (*patch, 3)), body, layer),
+        )
+    wide, blank = header((4097, 4096), "L", PLAIN), ("B", numbers(*[1] * 14) + b"\0")
+    listed = forge.patch_list(b"\0", (0, 0, 4097, 1, 0, 1, 3))
+    yield "patch", "wide", "a patch is 4097 wide", file(wide, listed, blank, layer)
+    listed = forge.patch_list(b"\0", *[(0, 0, 4096, 4096, 0, 1, 0)] * 31)
+    yield (
+        "limit-layer",
+        "large",
+        "the patches have 553 million pixels",
+        file(wide, listed, blank, ("L", b"")),
+    )
 
 
 def _limits() -> Iterator[Case]:

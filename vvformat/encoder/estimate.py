@@ -1,0 +1,24 @@
+"""Guess the size of an exact file from a sample of its blocks."""
+
+import numpy as np
+
+from vvformat.encoder.options import Scale
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Skeleton
+
+SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
+
+
+def estimated_size(picture: Picture, scale: Scale) -> float:
+    """In bytes, by the distinct 4x4 blocks and what some of them cost."""
+    sample = _sample(picture.skeleton)
+    return scale.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
+
+
+def _sample(skeleton: Skeleton) -> Skeleton:
+    """A few distinct blocks from all over the picture, as frames."""
+    level = max(0, skeleton.depth - SAMPLE_HEIGHT)
+    count, side = skeleton.counts[level], skeleton.side(level)
+    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
+    size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
+    return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()

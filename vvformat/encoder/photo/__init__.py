@@ -1,0 +1,1 @@
+"""Lossy coding by the wavelet layer: where the photographs are, and their patches."""

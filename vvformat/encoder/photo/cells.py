@@ -1,0 +1,71 @@
+"""What each cell of 8x8 pixels is like."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.skeleton import strip_rows
+
+CELL = 8
+HASH_FACTORS = np.random.default_rng(0).integers(0, 1 << 63, CELL**2, np.uint64) | np.uint64(1)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Each is (rows, columns). Alpha is not looked at."""
+
+    colours: Array
+    commonest: Array
+    """How many pixels have its commonest colour."""
+    contrast: Array
+    brightest: Array
+    darkest: Array
+    """Those two colours, packed."""
+    repeated: Array
+    """Whether another cell has the same pixels."""
+
+
+def brightness_of(colours: Array, mode: Mode) -> Array:
+    """Of packed colours, from 0 to 255."""
+    if mode.channels < 3:
+        return colours.astype(np.int16)
+    samples = np.ascontiguousarray(colours, "<u4")[..., None].view(np.uint8)
+    green = samples[..., 1].astype(np.int16)
+    return np.asarray(2 * green + samples[..., 0] + samples[..., 2] >> 2)
+
+
+def cells_of(pixels: Array, mode: Mode) -> Cells:
+    rows = strip_rows(pixels.shape[1])
+    strips = (
+        _measure(mode.colours_of(pixels[top : top + rows]), mode)
+        for top in range(0, len(pixels), rows)
+    )
+    *measures, hashes = (np.concatenate(each) for each in zip(*strips, strict=True))
+    _, places, counts = np.unique(hashes, return_inverse=True, return_counts=True)
+    colours, commonest, contrast, brightest, darkest = measures
+    return Cells(
+        colours, commonest, contrast, brightest, darkest, (counts > 1)[places].reshape(hashes.shape)
+    )
+
+
+def _measure(colours: Array, mode: Mode) -> list[Array]:
+    colours = np.pad(colours, [(0, -side % CELL) for side in colours.shape], "symmetric")
+    shape = len(colours) // CELL, colours.shape[1] // CELL
+    cells = colours.reshape(shape[0], CELL, shape[1], CELL).swapaxes(1, 2).reshape(-1, CELL**2)
+    keys = np.sort(brightness_of(cells, mode).astype(np.uint32) << 24 | cells)
+    starts = np.ones(keys.shape, bool)
+    starts[:, 1:] = keys[:, 1:] != keys[:, :-1]
+    places = np.arange(CELL**2, dtype=np.uint8)
+    commonest = (places - np.maximum.accumulate(starts * places, axis=1)).max(axis=1) + 1
+    contrast = (keys[:, -1] >> 24) - (keys[:, 0] >> 24)
+    hashes = np.einsum("ij,j->i", cells, HASH_FACTORS)
+    measures = (
+        starts.sum(axis=1),
+        commonest,
+        contrast,
+        keys[:, -1] & 0xFFFFFF,
+        keys[:, 0] & 0xFFFFFF,
+        hashes,
+    )
+    return [each.reshape(shape) for each in measures]

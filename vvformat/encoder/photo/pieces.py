@@ -1,0 +1,113 @@
+"""From the regions of all frames to the pieces that become patches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+
+from vvformat.encoder.photo.regions import Region, box_of
+from vvformat.layer.patches import area_in, overlap
+from vvformat.tree.modes import Array
+from vvformat.tree.skeleton import Box
+
+MOST_SIDE = 2048
+"""A larger region is cut up, which bounds memory and gives each core its work."""
+MOST_OVERLAYS, MOST_CHANGED = 32, 0.5
+"""A frame adds a patch for just what has changed, if that is under this share of the region."""
+
+
+@dataclass
+class Piece:
+    box: Box
+    frames: range
+    colours: Array
+    """(rows, columns, channels), without alpha."""
+    holes: Array
+
+
+def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> list[Piece]:
+    """`frames` are colours without alpha. What stands still is coded once."""
+    pieces: list[Piece] = []
+    stacks: dict[Box, tuple[Region, list[Piece]]] = {}
+    for number, (colours, found) in enumerate(zip(frames, regions, strict=True)):
+        before, stacks = stacks, {}
+        for region in found:
+            area = area_in((0, 0, 0, 0), region.box)
+            boxes, stack = [region.box], []
+            # Where boxes overlap, the order of their patches would matter.
+            alone = sum(bool(overlap(region.box, other.box)) for other in found) == 1
+            if alone and region.box in before and len(before[region.box][1]) <= MOST_OVERLAYS:
+                earlier, kept = before[region.box]
+                changed = region.holes & (
+                    ~earlier.holes | (colours[area] != frames[number - 1][area]).any(axis=2)
+                )
+                box = box_of(changed, region.box) if changed.any() else None
+                if (
+                    box is None
+                    or changed[area_in(region.box, box)].size < MOST_CHANGED * changed.size
+                ):
+                    boxes, stack = [box] if box else [], kept
+            for piece in stack:
+                piece.frames = range(piece.frames.start, number + 1)
+            for box in (tile for whole in boxes for tile in _tiles(whole)):
+                holes = _holes_in(box, found)
+                if holes.any():
+                    pieces.append(
+                        Piece(
+                            box,
+                            range(number, number + 1),
+                            colours[area_in((0, 0, 0, 0), box)],
+                            holes,
+                        )
+                    )
+                    stack.append(pieces[-1])
+            stacks[region.box] = region, stack
+    return pieces
+
+
+def filled(colours: Array, holes: Array) -> Array:
+    """Where no hole shows the layer it is free, and costs least as a smooth sequel to the rest."""
+    if holes.all():
+        return colours
+    weights = holes.astype(np.float32)[..., None]
+    smooth = _pulled(colours * weights, weights)
+    return np.where(holes[..., None], colours, np.rint(smooth).astype(np.uint8))
+
+
+def _pulled(sums: Array, weights: Array) -> Array:
+    """The mean where there is weight, and elsewhere what a plane of half the size says."""
+    if weights.all():
+        return np.asarray(sums / weights)
+    rows, columns = weights.shape[:2]
+
+    def halved(plane: Array) -> Array:
+        plane = np.pad(plane, [(0, rows % 2), (0, columns % 2), (0, 0)])
+        plane = plane[::2] + plane[1::2]
+        return np.asarray(plane[:, ::2] + plane[:, 1::2])
+
+    coarse = _pulled(halved(sums), halved(weights))
+    for axis in (0, 1):
+        coarse = np.moveaxis(coarse, axis, 0)
+        padded = np.concatenate([coarse[:1], coarse, coarse[-1:]])
+        doubled = np.stack([3 * coarse + padded[:-2], 3 * coarse + padded[2:]], axis=1) / 4
+        coarse = np.moveaxis(doubled.reshape(-1, *coarse.shape[1:]), 0, axis)
+    return np.where(weights > 0, sums / np.maximum(weights, 1), coarse[:rows, :columns])
+
+
+def _holes_in(box: Box, regions: Sequence[Region]) -> Array:
+    """A patch hides those under it, so it has to serve the holes of every region in its box."""
+    holes = np.zeros((box[3] - box[1], box[2] - box[0]), bool)
+    for region in regions:
+        if common := overlap(box, region.box):
+            holes[area_in(box, common)] |= region.holes[area_in(region.box, common)]
+    return holes
+
+
+def _tiles(box: Box) -> Iterator[Box]:
+    def cuts(start: int, stop: int) -> Iterator[tuple[int, int]]:
+        count = -(-(stop - start) // MOST_SIDE)
+        return pairwise([*range(start, stop, 32 * -(-(stop - start) // (32 * count))), stop])
+
+    for (top, bottom), (left, right) in product(cuts(box[1], box[3]), cuts(box[0], box[2])):
+        yield left, top, right, bottom

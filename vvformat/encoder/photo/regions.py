@@ -1,0 +1,209 @@
+"""Find the parts of a frame that look like photographs, to the pixel."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import ndimage
+
+from vvformat.encoder.photo.captions import lettering
+from vvformat.encoder.photo.cells import CELL, Cells, cells_of
+from vvformat.encoder.photo.rectangles import rectangle_in
+from vvformat.layer.patches import area_in, overlap
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.skeleton import Box
+
+HARD_CONTRAST, GROUND_PIXELS, FEW_COLOURS = 32, 16, 7
+"""A cell of such contrast is a graphic if one colour has this many of its pixels, or it has few."""
+LEAST_CELLS = 24
+BRIDGE = 5
+"""Gaps of fewer cells than this are part of the photograph around them."""
+MOST_GRAPHICS, MOST_GROUND = 0.04, 0.7
+"""The shares of a frame's cells that may be graphics, or flat, for all of it to be a photograph."""
+REACH = 2
+"""In cells, how far a photograph's outline may be from where its cells end."""
+MOST_RECTANGLES, MOST_RADIUS = 256, 48
+RUN = 8
+"""So many equal pixels in a row, near the outline, belong to the page."""
+
+
+@dataclass(frozen=True)
+class Region:
+    box: Box
+    holes: Array
+    """Which of the pixels in the box belong to it."""
+
+
+def regions_of(pixels: Array, mode: Mode) -> list[Region]:
+    """`pixels` is (rows, columns, channels)."""
+    cells = cells_of(pixels, mode)
+    graphic = (cells.contrast >= HARD_CONTRAST) & (
+        (cells.commonest >= GROUND_PIXELS) | (cells.colours <= FEW_COLOURS)
+    )
+    graphic |= cells.repeated & (cells.contrast >= HARD_CONTRAST // 2)
+    flat, (height, width) = cells.colours == 1, pixels.shape[:2]
+    if (
+        graphic.mean() <= MOST_GRAPHICS
+        and flat.mean() <= MOST_GROUND
+        and not _has_straight_ground(flat, cells)
+    ):
+        found = [Region((0, 0, width, height), np.ones((height, width), bool))]
+    else:
+        found = list(_on_a_page(pixels, mode, ~flat & ~graphic, graphic))
+    found = [region for region in found if region.holes.any()]
+    for area, ink in lettering(pixels, mode, cells):
+        for region in found:
+            _take_out(region, area, ink)
+    return [_trimmed(region) for region in found if region.holes.any()]
+
+
+def _has_straight_ground(flat: Array, cells: Cells) -> bool:
+    """Whether a flat area ends in a straight, hard line, as a page does around a photograph."""
+    hard = cells.contrast >= HARD_CONTRAST // 2
+    for ground, edge, colour in (
+        (flat, hard, cells.brightest),
+        (flat.T, hard.T, cells.brightest.T),
+    ):
+        beside = ground[1:] & edge[:-1] | ground[:-1] & edge[1:]
+        beside |= ground[1:] & ~ground[:-1] & (colour[1:] != colour[:-1]) | ground[:-1] & ~ground[
+            1:
+        ] & (colour[1:] != colour[:-1])
+        if beside.size and ndimage.binary_erosion(beside, np.ones((1, 12), bool)).any():
+            return True
+    return False
+
+
+def _on_a_page(pixels: Array, mode: Mode, photographic: Array, graphic: Array) -> Iterator[Region]:
+    """First the rectangles, and then whatever is left, of any outline."""
+    height, width = pixels.shape[:2]
+    waiting, rectangles = list(_cores(photographic, graphic)), list[Region]()
+    while waiting and len(rectangles) < MOST_RECTANGLES:
+        (rows, columns), core = waiting.pop()
+        outer = (
+            CELL * columns.start,
+            CELL * rows.start,
+            min(width, CELL * columns.stop),
+            min(height, CELL * rows.stop),
+        )
+        colours = pixels[(*area_in((0, 0, 0, 0), outer), slice(mode.channels - mode.has_alpha))]
+        open_sides = outer[0] == 0, outer[1] == 0, outer[2] == width, outer[3] == height
+        found = rectangle_in(colours, _enlarged(core, colours), open_sides)
+        if found is None:
+            continue
+        box = found[0] + outer[0], found[1] + outer[1], found[2] + outer[0], found[3] + outer[1]
+        if not any(overlap(box, other.box) for other in rectangles):
+            rectangles.append(_with_round_corners(pixels, mode, box))
+            taken = (
+                slice(box[1] // CELL, -(-box[3] // CELL)),
+                slice(box[0] // CELL, -(-box[2] // CELL)),
+            )
+            photographic[taken], graphic[taken] = False, True
+            waiting = [
+                each for each in _cores(photographic, graphic) if _touch(each[0], (rows, columns))
+            ] + waiting
+    yield from rectangles
+    for place, core in _cores(photographic, graphic):
+        region = _outlined(pixels, mode, place, core)
+        for rectangle in rectangles:
+            _take_out(region, rectangle.box, np.ones_like(rectangle.holes))
+        yield region
+
+
+def _touch(a: tuple[slice, slice], b: tuple[slice, slice]) -> bool:
+    return all(
+        ours.start < theirs.stop and theirs.start < ours.stop
+        for ours, theirs in zip(a, b, strict=True)
+    )
+
+
+def _with_round_corners(pixels: Array, mode: Mode, box: Box) -> Region:
+    """A corner is the page's as far as it has the colours that lie just outside it."""
+    left, top, right, bottom = box
+    holes = np.ones((bottom - top, right - left), bool)
+    radius = min(MOST_RADIUS, min(holes.shape) // 2)
+    for down, across in product((1, -1), repeat=2):
+        y = top if down > 0 else len(pixels) - bottom
+        x = left if across > 0 else pixels.shape[1] - right
+        if x and y:
+            colours = mode.colours_of(
+                pixels[::down, ::across][y - 1 : y + radius, x - 1 : x + radius]
+            )
+            along = np.logical_and.accumulate(colours[1:, 1:] == colours[1:, :1], axis=1)
+            below = np.logical_and.accumulate(colours[1:, 1:] == colours[:1, 1:], axis=0)
+            if not (along[-1, 0] or below[0, -1]):  # else the photograph itself has that colour
+                holes[::down, ::across][:radius, :radius] &= ~(along | below)
+    return Region(box, holes)
+
+
+def _enlarged(cells: Array, pixels: Array) -> Array:
+    return np.asarray(cells.repeat(CELL, 0).repeat(CELL, 1)[: len(pixels), : pixels.shape[1]])
+
+
+def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[tuple[slice, slice], Array]]:
+    """For each region, a box of cells with room around it, and which of those are its own."""
+    solid = ndimage.grey_opening(photographic, (3, 3))
+    solid = ndimage.grey_closing(solid, (BRIDGE, BRIDGE))
+    gaps, count = ndimage.label(ndimage.binary_fill_holes(solid) & ~solid)
+    is_graphic = (
+        np.bincount(gaps.reshape(-1), graphic.reshape(-1), count + 1)
+        > 0.25 * np.sqrt(np.bincount(gaps.reshape(-1))) + 8
+    )
+    solid |= (gaps > 0) & ~is_graphic[gaps]
+    labels, _ = ndimage.label(solid)
+    for number, found in enumerate(ndimage.find_objects(labels), 1):
+        rows, columns = (slice(max(0, each.start - REACH), each.stop + REACH) for each in found)
+        if np.count_nonzero(core := labels[rows, columns] == number) >= LEAST_CELLS:
+            yield (rows, columns), core
+
+
+def _outlined(pixels: Array, mode: Mode, place: tuple[slice, slice], core: Array) -> Region:
+    """Near the outline, the page has what lies in a run of one colour, or goes on from one."""
+    top, left = CELL * place[0].start, CELL * place[1].start
+    values = mode.colours_of(pixels[top : CELL * place[0].stop, left : CELL * place[1].stop])
+
+    inner = _enlarged(ndimage.minimum_filter(core, 3), values)
+    near = _enlarged(ndimage.maximum_filter(core, 2 * REACH + 1), values)
+    page = _in_runs(values) | _in_runs(values.T).T
+    for _ in range(3):
+        for ours, colours in ((page, values), (page.T, values.T)):
+            same = colours[1:] == colours[:-1]
+            ours[1:] |= ours[:-1] & same
+            ours[:-1] |= ours[1:] & same
+    labels, count = ndimage.label(inner | near & ~page)
+    attached = np.bincount(labels[_enlarged(core, values)], minlength=count + 1) >= CELL**2
+    attached[0] = False
+    return Region((left, top, left + values.shape[1], top + len(values)), attached[labels])
+
+
+def _in_runs(values: Array) -> Array:
+    """Along the rows."""
+    same = np.zeros(values.shape, bool)
+    same[:, 1:] = values[:, 1:] == values[:, :-1]
+    runs = ndimage.maximum_filter1d(
+        ndimage.minimum_filter1d(same, RUN - 1, mode="constant"), RUN - 1
+    )
+    runs[:, :-1] |= runs[:, 1:].copy()
+    return np.asarray(runs)
+
+
+def _take_out(region: Region, box: Box, ink: Array) -> None:
+    if common := overlap(region.box, box):
+        region.holes[area_in(region.box, common)] &= ~ink[area_in(box, common)]
+
+
+def _trimmed(region: Region) -> Region:
+    box = box_of(region.holes, region.box)
+    return Region(box, region.holes[area_in(region.box, box)])
+
+
+def box_of(mask: Array, outer: Box) -> Box:
+    """The least box around what is set, in a mask that lies at `outer`."""
+    rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
+    left, top = outer[:2]
+    return (
+        left + int(columns[0]),
+        top + int(rows[0]),
+        left + int(columns[-1]) + 1,
+        top + int(rows[-1]) + 1,
+    )

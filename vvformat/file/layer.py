@@ -1,0 +1,74 @@
+"""A layer to its two chunks and back: the list of patches, and their data (SPEC.md, 11.1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+from vvformat.file.header import Header
+from vvformat.file.layout import PATCH, PATCHES, parse
+from vvformat.layer.patches import MOST_SIDE, Layer, Patch
+from vvformat.tree.holes import LAYERED_MODES
+from vvformat.tree.limits import VVCError
+
+PATCH_BORDER = 128
+"""What a patch counts against the limit beyond each of its sides, so that their number ends."""
+
+
+@dataclass(frozen=True)
+class PatchList:
+    layer: Layer
+    """Its patches have no data yet."""
+    lengths: tuple[int, ...]
+
+    def with_data(self, data: bytes, *, cut: bool) -> Layer:
+        starts = [0, *accumulate(self.lengths)]
+        if starts[-1] != len(data) and not cut:
+            raise VVCError(f"damaged: the layer is not the {starts[-1]:,} bytes that it should be")
+        spans = zip(self.layer.patches, starts, starts[1:], strict=False)
+        return Layer(
+            self.layer.hole, tuple(replace(patch, data=data[a:b]) for patch, a, b in spans)
+        )
+
+
+def build_layer(layer: Layer) -> tuple[bytes, bytes]:
+    """The payloads of the list and of the data."""
+    listed = b"".join(
+        PATCH.build(
+            {
+                "corner": patch.box[:2],
+                "size": patch.shape[::-1],
+                "first_frame": patch.frames.start,
+                "frames": len(patch.frames),
+                "length": len(patch.data),
+            }
+        )
+        for patch in layer.patches
+    )
+    fields = {"hole": layer.hole, "count": len(layer.patches), "patches": listed}
+    return PATCHES.build(fields, colours=len(layer.hole)), b"".join(
+        patch.data for patch in layer.patches
+    )
+
+
+def parse_patches(payload: bytes, header: Header, spend: Callable[[int], None]) -> PatchList:
+    """`spend` counts pixels against the limit on layers."""
+    mode, what = header.mode, "the list of patches"
+    if mode.name not in LAYERED_MODES:
+        raise VVCError(f"damaged: a layer does not fit mode {mode.name}")
+    fields = parse(PATCHES, payload, what, colours=mode.channels - mode.has_alpha)
+    spend(fields.count * PATCH_BORDER**2)
+    patches, listed = [], parse(PATCH[fields.count], fields.patches, what)
+    for each in listed:
+        (left, top), (width, height) = each.corner, each.size
+        box, frames = (
+            (left, top, left + width, top + height),
+            range(each.first_frame, each.first_frame + each.frames),
+        )
+        inside = (
+            box[2] <= header.size[0] and box[3] <= header.size[1] and frames.stop <= header.frames
+        )
+        if not (inside and frames and 1 <= min(each.size) <= max(each.size) <= MOST_SIDE):
+            raise VVCError(f"damaged: a patch at {box} in {each.frames} frames does not fit")
+        spend((width + PATCH_BORDER) * (height + PATCH_BORDER) - PATCH_BORDER**2)
+        patches.append(Patch(box, frames, b""))
+    return PatchList(Layer(fields.hole, tuple(patches)), tuple(each.length for each in listed))

@@ -1,0 +1,109 @@
+# cython: boundscheck=False, cdivision=True
+"""Predict a band's numbers, and how large their errors will be (SPEC.md, section 11.5).
+
+Along an edge, the bands of a level are not independent: what aliases in one shows in the others.
+And where colour changes with brightness in the low band, it goes on doing so in the high ones.
+"""
+
+import numpy as np
+
+from vvformat.compiled import Grid
+from vvformat.layer import tables
+from vvformat.layer.planes import Bands, Plane, extended, halved, inner_shape, new_plane
+
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+MARGIN = 2
+MOST_SLOPE = 1023
+"""In 256ths."""
+
+
+def predict_along_edges(bands: Bands, band: int, directions: Plane) -> None:
+    """Fill a band of the first channel from the bands before it."""
+    inner_shape(extended(bands[band - 1]), directions)
+    size, width = bands[0].size, bands.shape[2]
+    offsets = tables.EDGE_TAPS[band - 1] @ np.array([size, width, 1], np.intp)
+    weights = tables.EDGE_WEIGHTS[band - 1]
+    _filter(bands.reshape(-1).data, offsets.data, weights.data, directions.data, bands[band].data)
+
+
+def slopes_of(correlation: Plane, energy: Plane, calm: int) -> Plane:
+    """How a later channel changes with the first, in 256ths."""
+    result = new_plane(inner_shape(correlation, energy))
+    _divide(correlation.data, energy.data, calm, result.data)
+    return result
+
+
+def predict_from_first(band: Plane, first: Plane, slopes: Plane, trust: int) -> None:
+    """Fill a band of a later channel from that of the first. `trust` is in 16ths."""
+    inner_shape(band, first, slopes)
+    _multiply(first.data, slopes.data, trust, band.data)
+
+
+def add_sizes(total: Plane, indices: Plane, weight: int) -> None:
+    """Add the weighted sizes of a band's indices, which may be of the next coarser level."""
+    if indices.shape == total.shape:
+        _add_sizes(total.data, indices.data, weight)
+    elif halved(inner_shape(total)) == inner_shape(indices):
+        _add_parents(total.data, indices.data, weight)
+    else:
+        raise ValueError("the planes differ in shape")
+
+
+def wrapped(number: int) -> int:
+    return (number + 0x8000 & 0xFFFF) - 0x8000
+
+
+def _filter(
+    bands: memoryview, offsets: Grid, weights: Grid, directions: Grid, result: Grid
+) -> None:
+    """`offsets` is (taps, 2): two places, opposite each other, share each weight."""
+    width = result.shape[1]
+    with cython.nogil:
+        for y in range(MARGIN, result.shape[0] - MARGIN):
+            for x in range(MARGIN, width - MARGIN):
+                if directions[y, x]:
+                    direction, at, total = directions[y, x] - 1 & 7, y * width + x, 128
+                    for tap in range(offsets.shape[0]):
+                        pair = bands[at + offsets[tap, 0]] + bands[at + offsets[tap, 1]]
+                        total += weights[direction, tap] * pair
+                    result[y, x] = wrapped(total >> 8)
+
+
+def _divide(above: Grid, below: Grid, calm: int, result: Grid) -> None:
+    with cython.nogil:
+        for y in range(above.shape[0]):
+            for x in range(above.shape[1]):
+                size = 256 * max(above[y, x], -above[y, x]) // max(1, below[y, x] + calm)
+                size = min(MOST_SLOPE, size)
+                result[y, x] = size if above[y, x] >= 0 else -size
+
+
+def _multiply(first: Grid, slopes: Grid, trust: int, result: Grid) -> None:
+    with cython.nogil:
+        for y in range(first.shape[0]):
+            for x in range(first.shape[1]):
+                slope = wrapped(trust * slopes[y, x]) >> 4
+                result[y, x] = wrapped(first[y, x] * slope + 128 >> 8)
+
+
+def _add_sizes(total: Grid, indices: Grid, weight: int) -> None:
+    with cython.nogil:
+        for y in range(total.shape[0]):
+            for x in range(total.shape[1]):
+                size = max(indices[y, x], wrapped(-indices[y, x]))
+                total[y, x] += weight * size
+
+
+def _add_parents(total: Grid, parents: Grid, weight: int) -> None:
+    """With an odd side, the last line falls in the margin."""
+    with cython.nogil:
+        for y in range(total.shape[0] - 2 * MARGIN):
+            row = MARGIN + (y >> 1)
+            for x in range(parents.shape[1] - 2 * MARGIN):
+                size = max(parents[row, MARGIN + x], wrapped(-parents[row, MARGIN + x]))
+                total[MARGIN + y, MARGIN + 2 * x] += weight * size
+                total[MARGIN + y, MARGIN + 2 * x + 1] += weight * size

@@ -1,0 +1,119 @@
+# cython: boundscheck=False
+"""The last two steps of a patch: a filter that its encoder fitted, and colour (SPEC.md, 11.8)."""
+
+import numpy as np
+
+from vvformat.compiled import Grid
+from vvformat.layer.planes import Plane, extended, halved, inner_shape, new_plane
+
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+MARGIN = 2
+
+TAPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (1, 2), (2, 1), (1, -2), (2, -1))
+"""Down and across. The place opposite each has the same weight."""
+FILTER_CLASSES = 15
+"""No direction or one of four, for each of three grades of energy."""
+
+
+def filter_classes(directions: Plane, energy: Plane, least: int, most: int) -> Plane:
+    grades = np.add(energy > least, energy > most, dtype=np.int16)
+    return np.asarray((directions + 1 >> 1) + 5 * grades, np.int16)
+
+
+def filtered(plane: Plane, classes: Plane, weights: Plane) -> Plane:
+    """`weights` is (classes, taps) in 32nds, and `classes` has one for each cell of 2x2."""
+    shape, taps = inner_shape(extended(plane)), np.array(TAPS, np.intp)
+    if halved(shape) != inner_shape(classes) or weights.shape != (FILTER_CLASSES, len(TAPS)):
+        raise ValueError("the classes or the weights do not fit the plane")
+    result = new_plane(shape)
+    lines = np.zeros((len(TAPS), plane.shape[1]), np.int16)
+    _filter(
+        plane.data,
+        classes.data,
+        weights.data,
+        taps.data,
+        lines.data,
+        np.zeros(plane.shape[1], np.int32).data,
+        result.data,
+    )
+    return result
+
+
+def coloured(planes: list[Plane], matrix: list[list[int]]) -> Plane:
+    """(rows, columns, channels) bytes, of one plane or three. `matrix` is in 64ths."""
+    shape = inner_shape(*planes)
+    pixels = np.empty((*shape, len(planes)), np.uint8)
+    views = [plane.data for plane in planes * 3][:3]
+    for channel, weights in enumerate(matrix[: len(planes)]):
+        a, b, c = [*weights, 0, 0][:3]
+        _mix(
+            views[0],
+            views[1],
+            views[2],
+            a,
+            b,
+            c,
+            np.empty(shape[1], np.uint8).data,
+            pixels.data,
+            channel,
+        )
+    return pixels
+
+
+def wrapped(number: int) -> int:
+    return (number + 0x8000 & 0xFFFF) - 0x8000
+
+
+def _filter(
+    plane: Grid,
+    classes: Grid,
+    weights: Grid,
+    taps: Grid,
+    lines: Grid,
+    sums: memoryview,
+    result: Grid,
+) -> None:
+    """`lines` gets each tap's weight for each column, so that a tap is one pass over a row."""
+    right = plane.shape[1] - MARGIN
+    with cython.nogil:
+        for y in range(MARGIN, plane.shape[0] - MARGIN):
+            for cell in range(0 if y & 1 else classes.shape[1] - 2 * MARGIN):
+                chosen = max(0, min(weights.shape[0] - 1, classes[y + MARGIN >> 1, MARGIN + cell]))
+                for tap in range(taps.shape[0]):
+                    weight = weights[chosen, tap]
+                    lines[tap, MARGIN + 2 * cell] = lines[tap, MARGIN + 2 * cell + 1] = weight
+            for x in range(MARGIN, right):
+                sums[x] = 16
+            for tap in range(taps.shape[0]):
+                down, across = taps[tap, 0], taps[tap, 1]
+                for x in range(MARGIN, right):
+                    pair = plane[y + down, x + across] + plane[y - down, x - across]
+                    sums[x] += lines[tap, x] * wrapped(pair - 2 * plane[y, x])
+            for x in range(MARGIN, right):
+                result[y, x] = wrapped(plane[y, x] + (sums[x] >> 5))
+
+
+def _mix(
+    first: Grid,
+    second: Grid,
+    third: Grid,
+    a: int,
+    b: int,
+    c: int,
+    line: memoryview,
+    pixels: Grid,
+    channel: int,
+) -> None:
+    with cython.nogil:
+        for y in range(pixels.shape[0]):
+            for x in range(pixels.shape[1]):
+                row, column = MARGIN + y, MARGIN + x
+                total = a * first[row, column] + b * second[row, column] + c * third[row, column]
+                sample = (total + 512 >> 10) + 128
+                line[x] = max(0, min(255, sample))
+            for x in range(pixels.shape[1]):
+                pixels[y, x, channel] = line[x]

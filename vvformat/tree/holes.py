@@ -1,0 +1,94 @@
+"""Draw a picture whose holes show a layer (SPEC.md, section 11.1)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from vvformat.layer.patches import area_in, overlap
+from vvformat.tree.modes import Array, Numbers
+from vvformat.tree.picture import Picture
+from vvformat.tree.render import paint, render, sample, value_numbers
+from vvformat.tree.sharing import share_frames
+from vvformat.tree.skeleton import Box
+
+LAYERED_MODES = ("L", "LA", "RGB", "RGBA")
+
+
+def are_holes(values: Numbers, hole: bytes) -> Array:
+    colours = values & np.uint32((1 << 8 * len(hole)) - 1)
+    return np.asarray(colours == int.from_bytes(hole, "little"))
+
+
+def draw(picture: Picture, frame: int, box: Box) -> Array:
+    """The pixels of a frame inside `box`, with or without a layer."""
+    skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
+    if layer is None or not (patches := layer.seen_in(frame, box)):
+        return render(skeleton, mode, box)
+    holes = are_holes(skeleton.values, layer.hole)
+    if not mode.has_alpha and 2 * sum(math.prod(patch.shape) for patch in patches) > _area(box):
+        pixels = layer.colours(frame, box)  # most of it shows, so lay the tree on that
+        if not holes.all():
+            places = np.flatnonzero(paint(skeleton, box, lambda numbers: ~holes[numbers]))
+            colours = mode.to_bytes(skeleton.values)[value_numbers(skeleton, box).take(places)]
+            pixels.reshape(-1, mode.channels)[places] = colours
+        return pixels.reshape(pixels.shape[:2] + mode.pixel_shape)
+    pixels = render(skeleton, mode, box)
+    left, top, right, bottom = zip(*(patch.box for patch in patches), strict=True)
+    common = overlap((min(left), min(top), max(right), max(bottom)), box) or box
+    place = np.atleast_3d(pixels)[area_in(box, common)]
+    showing, colours = paint(skeleton, common, holes.take), layer.colours(frame, common)
+    for channel in range(len(layer.hole)):
+        np.copyto(place[..., channel], colours[..., channel], where=showing)
+    return pixels
+
+
+def _area(box: Box) -> int:
+    return (box[2] - box[0]) * (box[3] - box[1])
+
+
+def pick(picture: Picture, frame: int, xs: Array, ys: Array) -> Array:
+    """The pixels of a frame at every crossing of the ascending columns `xs` and rows `ys`."""
+    layer, mode = picture.layer, picture.mode
+    values = sample(picture.skeleton.frame(frame), xs, ys)
+    picked = mode.unpack(values)
+    if layer is None:
+        return picked
+    holes, samples = are_holes(values, layer.hole), np.atleast_3d(picked)
+    box = int(xs[0]), int(ys[0]), int(xs[-1]) + 1, int(ys[-1]) + 1
+    for patch in layer.seen_in(frame, box):
+        left, top, right, bottom = patch.box
+        rows, columns = (
+            slice(*ys.searchsorted([top, bottom])),
+            slice(*xs.searchsorted([left, right])),
+        )
+        if holes[rows, columns].any():
+            left, top, _, _ = common = overlap(patch.box, box) or box
+            colours = layer.colours(frame, common)[ys[rows, None] - top, xs[columns] - left]
+            np.copyto(
+                samples[rows, columns, : len(layer.hole)], colours, where=holes[rows, columns, None]
+            )
+    return picked
+
+
+def flattened(picture: Picture, frame: int | None = None) -> Picture:
+    """The same pixels as a pure tree: those of all frames, or of one."""
+    skeleton = picture.skeleton
+    if picture.layer is None:
+        return picture if frame is None else replace(picture, skeleton=skeleton.frame(frame))
+    numbers = range(len(skeleton.roots)) if frame is None else [frame]
+    frames = (_Drawn(picture, number) for number in numbers)
+    return replace(picture, skeleton=share_frames(skeleton.size, picture.mode, frames), layer=None)
+
+
+class _Drawn:
+    """A frame that draws only the rows that are asked for."""
+
+    def __init__(self, picture: Picture, frame: int) -> None:
+        self._picture, self._frame = picture, frame
+        self.shape = (*picture.skeleton.size[::-1], *picture.mode.pixel_shape)
+        self.dtype = picture.mode.dtype
+
+    def __getitem__(self, rows: slice) -> Array:
+        height, width = self.shape[:2]
+        return draw(self._picture, self._frame, (0, rows.start, width, min(height, rows.stop)))
