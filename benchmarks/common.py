@@ -1,5 +1,6 @@
 """Timing, memory and tables for the benchmarks. Memory is measured on Linux only."""
 
+import io
 import multiprocessing
 import re
 import time
@@ -66,3 +67,9 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
     for row in (headings, ["---"] * len(headings), *rows):
         cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def loaded(data: bytes) -> Image.Image:
+    image = Image.open(io.BytesIO(data))
+    image.load()
+    return image

@@ -1,7 +1,6 @@
 """Exact .vvc beside PNG, WebP and JPEG XL: size, time and memory, for each folder of images."""
 
 import argparse
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +13,7 @@ import numpy as np
 from common import (
     images_in,
     in_a_fresh_process,
+    loaded,
     megabytes,
     plain_pixels,
     print_table,
@@ -28,12 +28,7 @@ Codec = tuple[Callable[[Image.Image], bytes], Callable[[bytes], Any]]
 
 
 def by_pillow(format: str, **options: Any) -> Codec:
-    def read(data: bytes) -> Image.Image:
-        image = Image.open(io.BytesIO(data))
-        image.load()
-        return image
-
-    return partial(saved, codec=format, **options), read
+    return partial(saved, codec=format, **options), loaded
 
 
 def jpeg_xl(effort: int) -> Codec:

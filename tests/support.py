@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import strategies as st
-from PIL import Image, ImageCms, ImageSequence
+from PIL import Image, ImageCms, ImageDraw, ImageSequence
 from recipes.forge import MODES
 from recipes.valid import pattern
 
@@ -38,6 +38,15 @@ def sample(name, mode=None, box=None):
 
 def photo(mode="RGB", size=(160, 120)):
     return sample("photo", mode, (150, 60, 150 + size[0], 60 + size[1]))
+
+
+def page():
+    """Text beside a photograph with round corners."""
+    image, outline = Image.new("RGB", (280, 170), "#fafafa"), Image.new("L", photo().size)
+    ImageDraw.Draw(image).text((8, 20), "Text stays\nin the tree", "navy", font_size=14)
+    ImageDraw.Draw(outline).rounded_rectangle((0, 0, 159, 119), 12, 255)
+    image.paste(photo(), (107, 23), outline)
+    return image
 
 
 def picture(mode="RGB", size=(24, 18), seed=0):

@@ -8,7 +8,9 @@ Such a module has a .pxd file beside it that gives the C types, and imports `cyt
         from vvformat import compiled as cython
 """
 
+import warnings
 from contextlib import nullcontext
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,3 +34,14 @@ def zeros(count: int, dtype: DTypeLike = np.uint32) -> memoryview:
     padded = np.zeros(count + CACHE_LINE // size, dtype)
     start = -padded.__array_interface__["data"][0] % CACHE_LINE // size
     return padded[start : start + count].data
+
+
+@cache
+def warn_of_interpreting() -> None:
+    warnings.warn(
+        "vvformat is running interpreted, about 200 times slower, because its compiled modules "
+        "are missing. Install a C compiler and reinstall vvformat; in a checkout, use "
+        "`pip install -e .`",
+        RuntimeWarning,
+        stacklevel=2,
+    )

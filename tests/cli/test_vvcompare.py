@@ -52,4 +52,6 @@ def test_the_papers_experiments_are_repeated(run):
         assert all(trial["bytes"] <= size + 64 for trial, size in sizes)
     jpeg, _, ours, _ = groups["text comparison"]
     assert ours["halo"] < jpeg["halo"]
+    published, *proposals = groups["proposals, at the size of the published V=256"]
+    assert [trial["bytes"] <= published["bytes"] for trial in proposals] == [True] * 7
     assert min(loaded("a.png").width, loaded("b.png").width) > 700

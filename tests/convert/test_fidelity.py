@@ -96,6 +96,8 @@ def test_stripping_a_profile_that_matters_is_reported(there_and_back, run):
     picture().save("b.png", icc_profile=SRGB)
     assert "colours may shift" in there_and_back("a.tif", "tif", "--strip")[2]
     assert run("vvconvert b.png --strip").err == ""
+    picture().save("c.vvc", gamma=1.0)
+    assert "colours may shift" in run("vvconvert c.vvc --strip").err
 
 
 def test_cmyk_keeps_its_profile_and_goes_through_it_to_rgb(there_and_back):

@@ -23,6 +23,8 @@ import numpy as np
 sys.modules["cython"] = None  # it is needed only to build
 import vvformat
 from vvformat.cli.vvconvert import vvconvert
+from vvformat.encoder.photo.patch import Transformed
+from vvformat.encoder.photo.tuning import FOR_PSNR, FOR_THE_EYE
 
 def digest(tree, **options):
     stream = io.BytesIO()
@@ -33,6 +35,9 @@ with warnings.catch_warnings(record=True, action="always") as caught:
     trees = [vvformat.read(path) for path in sys.argv[1:]]
     digests = [digest(tree, coding=coding) for tree in trees for coding in ("context", "deflate")]
     digests.append(digest(vvformat.encode(trees[-1].render(), quality=70, coding="context")))
+    digests += [hashlib.sha256(tree.render().tobytes()).hexdigest() for tree in trees]
+    for tuning in (FOR_PSNR, FOR_THE_EYE):
+        digests.append(Transformed(trees[-1].render(), tuning).coded(3)[0].hex())
 default = "deflate" if digest(trees[0]) == digests[1] else "context"
 print(json.dumps([digests, default, [str(warning.message) for warning in caught]]))
 vvconvert.main(["--version"], "vvconvert")
@@ -44,6 +49,7 @@ def test_the_interpreted_source_writes_the_same_bytes_and_warns_once(tmp_path):
     shutil.copytree(ROOT / "vvformat", tmp_path / "vvformat", ignore=ignored)
     names = ("mode-*", "frames", "lossy-edges", "random-tiles", "size-33x31")
     files = [path for name in names for path in sorted(CONFORMANCE.glob(f"valid/{name}-context.*"))]
+    files[1:1] = sorted(CONFORMANCE.glob("valid/layer-random-*-35x19.vvc"))
     (fast, fast_version), (slow, slow_version) = (
         python(PROGRAM, *files, cwd=folder).splitlines() for folder in (ROOT, tmp_path)
     )

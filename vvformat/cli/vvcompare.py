@@ -159,7 +159,7 @@ def _plotted(comparison: Comparison, *, paper: bool) -> list[Trial]:
 def _sheet_rows(title: str, comparison: Comparison, *, paper: bool) -> list[sheets.Row]:
     image, box = comparison.image, sheets.busiest_box(comparison.image)
     detail = f"{title}: {box[2] - box[0]} x {box[3] - box[1]} pixels at {box[:2]}, enlarged"
-    wholes = experiments.METHODS if paper else ()
+    wholes = (*experiments.METHODS, experiments.PROPOSALS) if paper else ()
     rows = [
         sheets.trial_row(f"{title}: {group}", image, comparison.groups[group], None)
         for group in wholes

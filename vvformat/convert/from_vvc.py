@@ -49,7 +49,7 @@ def _fitted(frames: list[Frame], format: str, can: Abilities) -> list[Frame]:
         note(f"{format} holds only the first of the {len(frames)} frames")
         frames = frames[:1]
     if len(frames) > 1 and not can.pages:
-        if len({frame.size for frame in frames}) > 1:
+        if len({(frame if can.orientation else upright(frame)).size for frame in frames}) > 1:
             raise ConversionError(f"{format} cannot hold pages of different sizes; try --to tiff")
         if len({look_of(frame) for frame in frames}) > 1:
             if len({frame.mode for frame in frames}) > 1:

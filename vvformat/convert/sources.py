@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from vvformat.convert.jobs import Settings
 from vvformat.file.reading import read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
@@ -15,7 +17,8 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.tree import Tree
 
 SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
-SRGB_CICP = bytes([1, 13])
+SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
+SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 
 def read_pictures(path: str, settings: Settings) -> list[Picture]:
@@ -49,12 +52,22 @@ def _of_the_view(metadata: Metadata, settings: Settings) -> Metadata:
     return with_dpi_changed(metadata, divisor=settings.reduce)
 
 
+def _is_srgb(metadata: Metadata) -> bool:
+    """Whether PNG's colour chunks say no more than a viewer assumes without them."""
+    if metadata.cicp:
+        return metadata.cicp.startswith(SRGB_CICP)
+    stated = (metadata.gamma or SRGB_GAMMA, *(metadata.chromaticity or SRGB_CHROMATICITY))
+    return metadata.srgb is not None or np.allclose(
+        stated, (SRGB_GAMMA, *SRGB_CHROMATICITY), atol=0.005
+    )
+
+
 def stripped(frame: Frame) -> Frame:
     """Keep only what the picture cannot do without."""
     old = with_sound_exif(with_profiles_from_text(frame.metadata))
     if old.icc_profile and not any(name in old.icc_profile for name in SRGB_NAMES):
         note("the ICC profile is left out, so the colours may shift")
-    elif old.cicp and not old.cicp.startswith(SRGB_CICP):
+    elif not _is_srgb(old):
         note("the colour space is left out, so the colours may shift")
     kept = Metadata(
         palette=old.palette,

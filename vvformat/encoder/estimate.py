@@ -6,19 +6,19 @@ from vvformat.encoder.options import Scale
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
-SAMPLE_BLOCKS, SAMPLE_HEIGHT = 24, 5
+SAMPLE_HEIGHT = 5
 
 
-def estimated_size(picture: Picture, scale: Scale) -> float:
+def estimated_size(picture: Picture, scale: Scale, blocks: int = 24) -> float:
     """In bytes, by the distinct 4x4 blocks and what some of them cost."""
-    sample = _sample(picture.skeleton)
+    sample = _sample(picture.skeleton, blocks)
     return scale.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
 
 
-def _sample(skeleton: Skeleton) -> Skeleton:
+def _sample(skeleton: Skeleton, blocks: int) -> Skeleton:
     """A few distinct blocks from all over the picture, as frames."""
     level = max(0, skeleton.depth - SAMPLE_HEIGHT)
     count, side = skeleton.counts[level], skeleton.side(level)
-    roots = np.linspace(0, count - 1, min(count, SAMPLE_BLOCKS)).astype(np.uint32)
+    roots = np.linspace(0, count - 1, min(count, blocks)).astype(np.uint32)
     size = min(side, skeleton.size[0]), min(side, skeleton.size[1])
     return Skeleton(size, roots, skeleton.children[level:], skeleton.values).by_first_use()

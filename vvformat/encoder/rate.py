@@ -123,7 +123,7 @@ class RateControl:
             any(picture.layer for picture in lossy)
             and min(p.skeleton.leaves for p in self._exact) > SURE_LEAVES
         ):
-            guess = sum(estimated_size(picture, self._scale) for picture in self._exact)
+            guess = sum(estimated_size(picture, self._scale, blocks=8) for picture in self._exact)
             if guess > SURE_FACTOR * self._scale.size(lossy):
                 return lossy
         return self._scale.smaller(lossy, self._exact)

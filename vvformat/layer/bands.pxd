@@ -31,7 +31,7 @@ cdef class BandCoder:
     cdef i16[:, ::1] indices, shifts
     cdef i32[:, ::1] sizes
     cdef int[6] weights
-    cdef int orientation, group, exponent, strength, low_bits
+    cdef int orientation, group, exponent, strength, low_bits, state_mask
 
     @cython.locals(bound=u32, taken=u32)
     cdef inline int code(self, int bit, u32 chance) noexcept nogil

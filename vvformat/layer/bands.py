@@ -18,6 +18,8 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
+COMPILED = bool(cython.compiled)
+
 U32 = 0xFFFFFFFF
 MARGIN = 2
 PADDING = 3
@@ -54,8 +56,9 @@ def sign_of(index: int) -> int:
 class BandCoder:
     """Encodes into `data`, or decodes from it. Neither goes past its end."""
 
-    def __init__(self, data: memoryview, encoding: bool) -> None:
-        self.data, self.encoding = data, encoding
+    def __init__(self, data: memoryview, encoding: bool, states: int = 8) -> None:
+        """One state makes a scalar quantiser, which is not of the format: `study` measures it."""
+        self.data, self.encoding, self.state_mask = data, encoding, states - 1
         self.low, self.span, self.point, self.position = 0, U32, 0, 0
         self.counters = first_counters().copy().data
         self.rates, self.classes = tables.RATES.data, tables.CLASSES.data
@@ -210,7 +213,7 @@ class BandCoder:
             size = min(MOST_INDEX, 2 * magnitude - (state & 1))
             negative = self.decide(wanted < 0, self.sign_counter(y, x, west))
             self.indices[y, x] = 0 if self.is_spent() else size - 2 * size * negative
-        return next_state(state, magnitude & 1)
+        return next_state(state, magnitude & 1) & self.state_mask
 
     def counters_for(self, x: int, west: int, far_west: int, state: int) -> int:
         """The first of the counters for a magnitude. It also sets `low_bits`."""

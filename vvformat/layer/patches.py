@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from vvformat.layer.bands import BandCoder
+from vvformat.compiled import warn_of_interpreting
+from vvformat.layer.bands import COMPILED, BandCoder
 from vvformat.layer.planes import Plane, Shape
 from vvformat.layer.walk import Chooser, Walk, levels_of
 from vvformat.threads import in_parallel, thread_count
 
 MOST_SIDE = 4096
+KEPT_LEVELS = 3
+"""These coarsest cost next to nothing, and without them a mean near an edge would be far off."""
 KEPT_BYTES = 1 << 28
 """Of decoded patches, so that drawing strip by strip, or frame by frame, decodes each once."""
 
@@ -31,6 +34,8 @@ class Patch:
 
     def decode(self, channels: int, skipped: int = 0) -> Plane:
         """(rows, columns, channels), with this many of the finest levels left out."""
+        if not COMPILED:
+            warn_of_interpreting()
         coder = BandCoder(memoryview(bytearray(self.data)), False)
         return Walk(coder, self.shape, Chooser(channels)).pixels(skipped)
 
@@ -85,7 +90,10 @@ class Layer:
     def _each_decoded(
         self, patches: Sequence[Patch], most_skipped: int
     ) -> Iterator[tuple[Patch, int, Plane]]:
-        keys = [(patch, min(most_skipped, levels_of(patch.shape))) for patch in patches]
+        keys = [
+            (patch, max(0, min(most_skipped, levels_of(patch.shape) - KEPT_LEVELS)))
+            for patch in patches
+        ]
         for start in range(0, len(keys), at_once := 2 * thread_count()):
             batch = keys[start : start + at_once]
             known = {

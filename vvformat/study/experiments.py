@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageOps
 from scipy.ndimage import binary_dilation, binary_erosion
 
-from vvformat.study import block_coding
+from vvformat.study import block_coding, generalised, hybrid, tilings
 from vvformat.study.trials import Trial, run_trial, try_format, try_within
 
 SIZE = (512, 512)
@@ -17,6 +17,16 @@ BLOCK_SIDES = (16, 8, 4)
 PUBLISHED, OURS, FRACTAL = "published recipe", "our k-means", "fractal blocks"
 METHODS = (PUBLISHED, OURS, FRACTAL)
 TEXT = "text comparison"
+PROPOSALS = "proposals, at the size of the published V=256"
+
+WIDENINGS = {
+    "quadrants": (tilings.QUADRANTS, False),
+    "alpha and beta": (tilings.QUADRANTS, True),
+    "3x3": (tilings.NINTHS, False),
+    "halves by turns": (tilings.HALVES, False),
+    "right triangles": (tilings.TRIANGLES, False),
+}
+"""A tiling, and whether each child has a contrast and an offset."""
 
 
 def as_in_the_paper(image: Image.Image) -> Image.Image:
@@ -40,6 +50,12 @@ def repeat_experiments(image: Image.Image) -> dict[str, list[Trial]]:
     published = groups[PUBLISHED][-1]
     jpeg = try_within(image, "JPEG", published.bytes, optimize=True)
     groups[TEXT] = [jpeg, published, groups[OURS][-1], groups[FRACTAL][-1]]
+    published = groups[PUBLISHED][VS.index(256)]
+    groups[PROPOSALS] = [
+        published,
+        *(_try_widened(image, name, published.bytes) for name in WIDENINGS),
+        *(_try_layer(image, published.bytes, trellis=trellis) for trellis in (False, True)),
+    ]
     return groups
 
 
@@ -64,3 +80,17 @@ def _try_blocks(image: Image.Image, side: int) -> Trial:
     write = partial(block_coding.encode, np.asarray(image), side)
     read = partial(block_coding.decode, size=image.size, side=side)
     return run_trial(image, FRACTAL, f"{side}x{side}", write, read)
+
+
+def _try_widened(image: Image.Image, name: str, budget: int) -> Trial:
+    tiling, affine = WIDENINGS[name]
+    v = generalised.most_v_within(budget, image.width, tiling, affine=affine)
+    write = partial(generalised.encode, np.asarray(image), v, tiling, affine=affine)
+    read = partial(generalised.decode, side=image.width, tiling=tiling, affine=affine)
+    return run_trial(image, name, f"V={v}", write, read)
+
+
+def _try_layer(image: Image.Image, budget: int, *, trellis: bool) -> Trial:
+    write = partial(hybrid.encode, np.asarray(image), budget, trellis=trellis)
+    read = partial(hybrid.decode, size=image.size, trellis=trellis)
+    return run_trial(image, "wavelet hybrid", "trellis" if trellis else "no trellis", write, read)

@@ -10,6 +10,9 @@ from vvformat.tree.modes import MODES, Array, Mode, Numbers
 from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of, strip_rows
 from vvformat.tree.type_table import COMPILED, TypeTable
 
+DENSE_VALUES = 1 << 24
+"""For millions of values below this, a table of all that there could be beats hashing."""
+
 
 class Sliceable(Protocol):
     """Pixels that can be read some rows at a time: a NumPy, memory-mapped, Dask or Zarr array."""
@@ -93,6 +96,11 @@ def same_types(a: Skeleton, b: Skeleton) -> bool:
 
 def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
     """Each value's place among the distinct ones, and those."""
+    if values.size >= DENSE_VALUES // 4 and values.max() < DENSE_VALUES:
+        is_used = np.zeros(DENSE_VALUES, bool)
+        is_used[values] = True
+        places = is_used.cumsum(dtype=np.uint32) - is_used
+        return places[values.reshape(-1)], np.flatnonzero(is_used).astype(np.uint32)
     table = TypeTable()
     numbers = _number(table, [values.reshape(1, -1)] * 4)[0]
     return numbers, table.rows()[:, 0].copy()

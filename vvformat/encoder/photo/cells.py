@@ -16,17 +16,21 @@ class Cells:
     """Each is (rows, columns). Alpha is not looked at."""
 
     colours: Array
-    commonest: Array
+    ground: Array
     """How many pixels have its commonest colour."""
     contrast: Array
+    """The range of its brightness."""
+    spread: Array
+    """The greatest range of any one channel."""
+    commonest: Array
     brightest: Array
     darkest: Array
-    """Those two colours, packed."""
+    """Those three colours, packed."""
     repeated: Array
     """Whether another cell has the same pixels."""
 
 
-def brightness_of(colours: Array, mode: Mode) -> Array:
+def _brightness(colours: Array, mode: Mode) -> Array:
     """Of packed colours, from 0 to 255."""
     if mode.channels < 3:
         return colours.astype(np.int16)
@@ -43,29 +47,24 @@ def cells_of(pixels: Array, mode: Mode) -> Cells:
     )
     *measures, hashes = (np.concatenate(each) for each in zip(*strips, strict=True))
     _, places, counts = np.unique(hashes, return_inverse=True, return_counts=True)
-    colours, commonest, contrast, brightest, darkest = measures
-    return Cells(
-        colours, commonest, contrast, brightest, darkest, (counts > 1)[places].reshape(hashes.shape)
-    )
+    repeated = (counts > 1)[places].reshape(hashes.shape)
+    return Cells(*measures, repeated=repeated)  # type: ignore[misc]
 
 
 def _measure(colours: Array, mode: Mode) -> list[Array]:
     colours = np.pad(colours, [(0, -side % CELL) for side in colours.shape], "symmetric")
     shape = len(colours) // CELL, colours.shape[1] // CELL
     cells = colours.reshape(shape[0], CELL, shape[1], CELL).swapaxes(1, 2).reshape(-1, CELL**2)
-    keys = np.sort(brightness_of(cells, mode).astype(np.uint32) << 24 | cells)
+    keys = np.sort(_brightness(cells, mode).astype(np.uint32) << 24 | cells)
     starts = np.ones(keys.shape, bool)
     starts[:, 1:] = keys[:, 1:] != keys[:, :-1]
     places = np.arange(CELL**2, dtype=np.uint8)
-    commonest = (places - np.maximum.accumulate(starts * places, axis=1)).max(axis=1) + 1
+    runs = places - np.maximum.accumulate(starts * places, axis=1)
+    commonest = np.take_along_axis(keys, runs.argmax(axis=1)[:, None], axis=1)[:, 0]
     contrast = (keys[:, -1] >> 24) - (keys[:, 0] >> 24)
     hashes = np.einsum("ij,j->i", cells, HASH_FACTORS)
-    measures = (
-        starts.sum(axis=1),
-        commonest,
-        contrast,
-        keys[:, -1] & 0xFFFFFF,
-        keys[:, 0] & 0xFFFFFF,
-        hashes,
-    )
+    samples = np.ascontiguousarray(cells.T, "<u4").view(np.uint8)
+    spread = np.ptp(samples, axis=0).reshape(-1, 4).max(axis=1)
+    packed = [each & 0xFFFFFF for each in (commonest, keys[:, -1], keys[:, 0])]
+    measures = starts.sum(axis=1), runs.max(axis=1) + 1, contrast, spread, *packed, hashes
     return [each.reshape(shape) for each in measures]

@@ -67,7 +67,7 @@ class Hybrid:
             found = regions_of(pixels, self._mode)
             for region in (each for each in found if each.box not in verdicts):
                 colours = pixels[(*area_in(self._box, region.box), slice(self._colours))]
-                verdicts[region.box] = layer_wins(
+                verdicts[region.box] = region.is_sure or layer_wins(
                     colours, region.holes, price, self._scale, by_eye=self._by_eye
                 )
             regions.append([region for region in found if verdicts[region.box]])

@@ -53,7 +53,7 @@ class Transformed:
         room = 1024 + 2 * self.planes[0].size * len(self.planes)
         while True:
             stream = np.empty(room, np.uint8)
-            coder = BandCoder(stream.data, True)
+            coder = BandCoder(stream.data, True, self.tuning.states)
             pixels = Walk(coder, self.shape, _Chooser(self, step, progress)).pixels()
             if (length := coder.finish()) <= room:
                 return stream[:length].tobytes(), pixels

@@ -1,7 +1,7 @@
 """Find the parts of a frame that look like photographs, to the pixel."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -33,13 +33,15 @@ class Region:
     box: Box
     holes: Array
     """Which of the pixels in the box belong to it."""
+    is_sure: bool = False
+    """Whether the layer is known to suit it, without a trial."""
 
 
 def regions_of(pixels: Array, mode: Mode) -> list[Region]:
     """`pixels` is (rows, columns, channels)."""
     cells = cells_of(pixels, mode)
     graphic = (cells.contrast >= HARD_CONTRAST) & (
-        (cells.commonest >= GROUND_PIXELS) | (cells.colours <= FEW_COLOURS)
+        (cells.ground >= GROUND_PIXELS) | (cells.colours <= FEW_COLOURS)
     )
     graphic |= cells.repeated & (cells.contrast >= HARD_CONTRAST // 2)
     flat, (height, width) = cells.colours == 1, pixels.shape[:2]
@@ -48,7 +50,8 @@ def regions_of(pixels: Array, mode: Mode) -> list[Region]:
         and flat.mean() <= MOST_GROUND
         and not _has_straight_ground(flat, cells)
     ):
-        found = [Region((0, 0, width, height), np.ones((height, width), bool))]
+        is_sure = graphic.mean() <= MOST_GRAPHICS / 4 and flat.mean() <= MOST_GROUND / 2
+        found = [Region((0, 0, width, height), np.ones((height, width), bool), is_sure)]
     else:
         found = list(_on_a_page(pixels, mode, ~flat & ~graphic, graphic))
     found = [region for region in found if region.holes.any()]
@@ -194,7 +197,7 @@ def _take_out(region: Region, box: Box, ink: Array) -> None:
 
 def _trimmed(region: Region) -> Region:
     box = box_of(region.holes, region.box)
-    return Region(box, region.holes[area_in(region.box, box)])
+    return replace(region, box=box, holes=region.holes[area_in(region.box, box)])
 
 
 def box_of(mask: Array, outer: Box) -> Box:

@@ -121,7 +121,7 @@ class Trellis:
         error = abs(self.goals[x]) - index
         cost, after = (
             self.costs[state] + error * error + self.price * bits,
-            next_state(state, magnitude & 1),
+            next_state(state, magnitude & 1) & self.coder.state_mask,
         )
         if cost < self.next_costs[after]:
             self.next_costs[after] = cost

@@ -26,6 +26,8 @@ class Tuning:
     """By channel, the share of that which applies."""
     filtered: bool
     """The filter lowers the squared error, but the eye gains nothing for its time in reading."""
+    states: int = 8
+    """Of the trellis. Only `study` has another number."""
 
 
 FOR_PSNR = Tuning(

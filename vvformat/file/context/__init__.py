@@ -7,13 +7,11 @@ This module sets the model up and converts to and from it. The model itself is c
     mixer -> range_coder          how likely each decision is, and its bits
 """
 
-import warnings
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from vvformat.compiled import zeros
+from vvformat.compiled import warn_of_interpreting, zeros
 from vvformat.file.body import Body, build_body
 from vvformat.file.context.candidates import Candidates
 from vvformat.file.context.inventory import Inventory
@@ -109,7 +107,8 @@ def _start(
     coder: RangeCoder, inventory: Inventory, counts: tuple[int, ...], mode: Mode, leads: Numbers
 ) -> Walk:
     """Build the model, and code the list of leads."""
-    _warn_if_interpreted()
+    if not COMPILED:
+        warn_of_interpreting()
     size = sum(counts).bit_length()
     mixer = Mixer(coder, min(max(size + 4, 14), 20))
     candidates = Candidates(mixer, min(max(size + 2, 12), 19))
@@ -142,15 +141,3 @@ def _restored(values: Numbers, mode: Mode) -> Numbers:
     if mode.name == "F":
         return np.where(values & SIGN_BIT, values ^ SIGN_BIT, ~values)
     return _arranged(values, mode)  # the others are their own inverses
-
-
-@cache
-def _warn_if_interpreted() -> None:
-    if not COMPILED:
-        warnings.warn(
-            "vvformat's context coding is running interpreted, about 200 times slower, because "
-            "its compiled modules are missing. Install a C compiler and reinstall vvformat; "
-            "in a checkout, use `pip install -e .`",
-            RuntimeWarning,
-            stacklevel=2,
-        )

@@ -1,0 +1,29 @@
+"""The stream of one wavelet patch at a given size, with its trellis or with a scalar quantiser."""
+
+import math
+from dataclasses import replace
+
+from vvformat.encoder.photo.patch import Transformed
+from vvformat.encoder.photo.tuning import FOR_PSNR
+from vvformat.layer.bands import BandCoder
+from vvformat.layer.walk import Chooser, Walk
+from vvformat.tree.modes import Array
+
+TUNINGS = {True: FOR_PSNR, False: replace(FOR_PSNR, states=1, prices=(0.3,))}
+"""A scalar quantiser's values are further apart, so a bit is worth more squared steps."""
+STEPS = (0.1, 400.0)
+HALVINGS = 12
+
+
+def encode(pixels: Array, budget: int, *, trellis: bool) -> bytes:
+    """The finest stream of a grey picture that is within the budget."""
+    transformed, (fine, coarse) = Transformed(pixels[..., None], TUNINGS[trellis]), STEPS
+    for _ in range(HALVINGS):
+        step = math.sqrt(fine * coarse)
+        fine, coarse = (fine, step) if len(transformed.coded(step)[0]) <= budget else (step, coarse)
+    return transformed.coded(coarse)[0]
+
+
+def decode(data: bytes, size: tuple[int, int], *, trellis: bool) -> Array:
+    coder = BandCoder(memoryview(bytearray(data)), False, TUNINGS[trellis].states)
+    return Walk(coder, (size[1], size[0]), Chooser(1)).pixels()[..., 0]
