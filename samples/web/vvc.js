@@ -23,6 +23,7 @@
     metadata: 2 ** 26,
     types: 2 ** 26,
     blocks: 2 ** 25,
+    layer: 2 ** 29,
     pixels: 178956970,
     total_pixels: 2 ** 30,
   });
@@ -363,10 +364,10 @@
 
   /** One part of a file: the fields of its header, its metadata and its types. */
   class Tree {
-    constructor(header, metadata, { references, values }, limits) {
+    constructor(header, metadata, { references, values }, limits, layer) {
       const { lossless, mode, coding, levels, width, height } = header;
       Object.assign(this, { lossless, mode, coding, levels, width, height });
-      Object.assign(this, { metadata, values, limits });
+      Object.assign(this, { metadata, values, limits, layer });
       this.frames = references[0];
       this.children = references.slice(1);
       this.counts = [...this.children.map((children) => children.length / 4), values.length];
@@ -381,6 +382,7 @@
     pixels({ frame, box } = {}) {
       const pixels = this.types({ frame, box });
       for (let i = 0; i < pixels.length; i++) pixels[i] = this.values[pixels[i]];
+      this.layer?.fill(pixels, frame ?? 0, Region.within(this.width, this.height, box));
       return pixels;
     }
 
@@ -1608,6 +1610,1185 @@
     }
   }
 
+  // ---- The layer: patches (11.1) ----------------------------------------------------------------
+  // The sections of the layer need only the refusals, the notation and a Reader. The rest of the
+  // file needs only their readPatchList, Layer and PatchCache.
+
+  /**
+   * @typedef {object} Patch
+   * @property {number} left
+   * @property {number} top
+   * @property {number} width
+   * @property {number} height
+   * @property {number} first The first frame that it is in.
+   * @property {number} frames
+   * @property {number} start Where its stream is in chunk L.
+   * @property {number} length
+   */
+
+  /** @typedef {{ colours: number, hole: number, patches: Patch[] }} PatchList */
+  /** @typedef {{ left: number, top: number, right: number, bottom: number }} Rectangle */
+  /** @typedef {{ mode: { name: string }, width: number, height: number, frames: number }} Part */
+
+  /** @type {Record<string, number | undefined>} */
+  const COLOURS = { L: 1, LA: 1, RGB: 3, RGBA: 3 };
+  const MOST_PATCH_SIDE = 4096;
+  const PATCH_SIDE_COST = 128;
+  const MOST_CACHED_PIXELS = 2 ** 26;
+
+  /**
+   * Reads chunk W.
+   * @param {Reader} reader
+   * @param {Part} header
+   * @param {(limit: string, amount: number) => void} spend
+   * @returns {PatchList}
+   */
+  function readPatchList(reader, header, spend) {
+    const colours = COLOURS[header.mode.name];
+    if (!colours) return refuse("misfit", `mode ${header.mode.name} cannot have a layer`);
+    const hole = reader.unsigned(colours);
+    const patches = [];
+    for (let count = reader.number(), start = 0; count > 0; count--) {
+      const [left, top, width, height, first, frames, length] = reader.numbers(7);
+      const patch = { left, top, width, height, first, frames, start, length };
+      checkPatch(patch, header);
+      spend("layer", (width + PATCH_SIDE_COST) * (height + PATCH_SIDE_COST));
+      patches.push(patch);
+      start += length;
+    }
+    reader.end();
+    return { colours, hole, patches };
+  }
+
+  /**
+   * @param {Patch} patch
+   * @param {Part} header
+   */
+  function checkPatch({ left, top, width, height, first, frames }, header) {
+    if (min(width, height) < 1 || max(width, height) > MOST_PATCH_SIDE) {
+      refuse("patch", `a patch cannot be ${width}x${height} pixels`);
+    }
+    if (left + width > header.width || top + height > header.height) {
+      refuse("patch", "a patch reaches past the image");
+    }
+    if (frames < 1 || first + frames > header.frames) {
+      refuse("patch", "a patch is in no frame, or in one that the part lacks");
+    }
+  }
+
+  /** The decoded patches of a file. Those that were drawn longest ago make room for new ones. */
+  class PatchCache {
+    constructor() {
+      /** @type {Map<Patch, Int32Array>} */
+      this.decoded = new Map();
+      this.pixels = 0;
+    }
+
+    /**
+     * @param {Patch} patch
+     * @param {Layer} layer
+     * @returns {Int32Array} The colour of each of its pixels, row by row.
+     */
+    coloursOf(patch, { streams, colours }) {
+      const { start, length, width, height } = patch;
+      let decoded = this.decoded.get(patch);
+      if (!this.decoded.delete(patch)) this.makeRoom(width * height);
+      if (!decoded) {
+        const stream = streams.subarray(start, start + length);
+        decoded = new PatchDecoder(stream, colours).decode(width, height);
+        this.pixels += decoded.length;
+      }
+      this.decoded.set(patch, decoded);
+      return decoded;
+    }
+
+    /** @param {number} pixels */
+    makeRoom(pixels) {
+      for (const [patch, decoded] of this.decoded) {
+        if (this.pixels + pixels <= MOST_CACHED_PIXELS) return;
+        this.decoded.delete(patch);
+        this.pixels -= decoded.length;
+      }
+    }
+  }
+
+  /** The patches of a part, none of which is decoded until it shows through a hole. */
+  class Layer {
+    /**
+     * @param {PatchList} list
+     * @param {Uint8Array} streams The payload of chunk L.
+     * @param {PatchCache} cache
+     */
+    constructor({ colours, hole, patches }, streams, cache) {
+      const length = sum(patches.map((patch) => patch.length));
+      if (streams.length !== length) {
+        refuse("length", `the layer has ${streams.length} bytes, and its patches have ${length}`);
+      }
+      this.colours = colours;
+      this.hole = hole;
+      this.patches = patches;
+      // A copy, since the caller may reuse its bytes before a patch is drawn.
+      this.streams = streams.slice();
+      this.cache = cache;
+      this.colourMask = (1 << (8 * colours)) - 1;
+    }
+
+    /**
+     * The patches of a frame that reach into a region, in the order of the file.
+     * @param {number} frame
+     * @param {Rectangle} region
+     * @returns {Patch[]}
+     */
+    patchesIn(frame, { left, top, right, bottom }) {
+      return this.patches.filter(
+        (patch) =>
+          patch.first <= frame && frame < patch.first + patch.frames &&
+          patch.left < right && left < patch.left + patch.width &&
+          patch.top < bottom && top < patch.top + patch.height,
+      );
+    }
+
+    /**
+     * Fills the holes among the values of a region, in place.
+     * @param {Uint32Array} pixels
+     * @param {number} frame
+     * @param {Rectangle} region
+     */
+    fill(pixels, frame, region) {
+      const patches = this.patchesIn(frame, region);
+      if (patches.length === 0) return;
+      // The last patch goes first, so that hidden ones are not decoded. It may well give a pixel
+      // the colour of a hole, so the colour does not tell what is filled.
+      const filled = allocate(Uint8Array, pixels.length, "limit-pixels");
+      for (const patch of patches.reverse()) this.fillFrom(patch, pixels, filled, region);
+    }
+
+    /**
+     * @param {Patch} patch
+     * @param {Uint32Array} pixels
+     * @param {Uint8Array} filled
+     * @param {Rectangle} region
+     */
+    fillFrom(patch, pixels, filled, { left, top, right, bottom }) {
+      const { hole, colourMask } = this;
+      const x = max(left, patch.left);
+      const columns = min(right, patch.left + patch.width) - x;
+      let colours = null;
+      for (let y = max(top, patch.top); y < min(bottom, patch.top + patch.height); y++) {
+        let at = (y - top) * (right - left) + x - left;
+        let from = (y - patch.top) * patch.width + x - patch.left;
+        for (const end = at + columns; at < end; at++, from++) {
+          if ((pixels[at] & colourMask) !== hole || filled[at]) continue;
+          colours ??= this.cache.coloursOf(patch, this);
+          pixels[at] = (pixels[at] & ~colourMask) | colours[from];
+          filled[at] = 1;
+        }
+      }
+    }
+  }
+
+  // ---- The layer: planes (11.1) -----------------------------------------------------------------
+
+  const MARGIN = 2;
+
+  /**
+   * The shape that the planes of a level share. A plane is a flat array with a margin on each side,
+   * so a neighbour is an offset. Storing in an Int16Array is the `wrap` of the specification.
+   *
+   * Most loops run from `first` to `end`, through the margins between the rows, and leave nonsense
+   * there. So whatever reads neighbours calls `extend` first.
+   */
+  class Grid {
+    /**
+     * @param {number} width
+     * @param {number} height
+     */
+    constructor(width, height) {
+      this.width = width;
+      this.height = height;
+      this.stride = width + 2 * MARGIN;
+      this.size = this.stride * (height + 2 * MARGIN);
+      this.first = this.at(0, 0);
+      this.end = this.at(height - 1, width);
+    }
+
+    /**
+     * @param {number} y
+     * @param {number} x
+     * @returns {number} Where that place is in a plane.
+     */
+    at(y, x) {
+      return (y + MARGIN) * this.stride + x + MARGIN;
+    }
+
+    /** @returns {Grid} The next coarser level. */
+    halved() {
+      return new Grid((this.width + 1) >> 1, (this.height + 1) >> 1);
+    }
+
+    /**
+     * @param {number} [count]
+     * @returns {Int16Array} So many planes of zeros, one after the other.
+     */
+    shorts(count = 1) {
+      return allocate(Int16Array, count * this.size, "limit-layer");
+    }
+
+    /** @returns {Int32Array} A plane of zeros. */
+    integers() {
+      return allocate(Int32Array, this.size, "limit-layer");
+    }
+
+    /**
+     * @param {Int16Array} bands Four planes, one after the other.
+     * @param {number} band
+     * @returns {Int16Array}
+     */
+    band(bands, band) {
+      return bands.subarray(band * this.size, (band + 1) * this.size);
+    }
+
+    /**
+     * Fills the margin with the nearest places, which is to clamp coordinates.
+     * @param {Int16Array | Int32Array} plane
+     */
+    extend(plane) {
+      const { width, stride, first, end, size } = this;
+      for (let at = first; at < end; at += stride) {
+        plane[at - 2] = plane[at - 1] = plane[at];
+        plane[at + width + 1] = plane[at + width] = plane[at + width - 1];
+      }
+      for (let row = MARGIN * stride; row > 0; row -= stride) {
+        plane.copyWithin(row - stride, row, row + stride);
+        plane.copyWithin(size - row, size - row - stride, size - row);
+      }
+    }
+  }
+
+  // ---- The layer: tables (11.9) -----------------------------------------------------------------
+
+  const QUIET = [255, 255, 254, 251, 249, 245, 240, 236, 230, 227, 223, 217, 211, 207, 203, 198];
+
+  const FIRST = [
+    [254, 251, 247, 245, 243, 240, 233, 223, 199, 169, 128, 92, 64, 45, 34, 25],
+    [253, 254, 253, 251, 250, 248, 246, 243, 238, 229, 210, 178, 140, 104, 74, 54],
+    [243, 246, 233, 225, 225, 225, 216, 213, 208, 200, 186, 166, 139, 108, 78, 60],
+    [254, 247, 235, 226, 214, 198, 164, 128, 97, 77, 57, 42, 29, 23, 21, 16],
+    [255, 254, 255, 254, 253, 252, 251, 249, 243, 229, 201, 164, 124, 90, 63, 47],
+    [250, 248, 245, 242, 237, 237, 238, 234, 231, 222, 204, 179, 146, 114, 83, 63],
+  ];
+
+  /** For bands 1 to 3 of each group in turn. */
+  const SIZES = [
+    [68, 19, 55, 24, 26, 12, 7, 0, 0, 0],
+    [72, 42, 47, 3, 22, 12, 6, 18, 0, 0],
+    [64, 34, 42, 9, 32, 15, 0, 9, 9, 0],
+    [52, 14, 52, 16, 19, 5, 14, 0, 0, 0],
+    [61, 25, 36, 1, 17, 5, 14, 19, 0, 0],
+    [46, 14, 35, 2, 24, 7, 7, 14, 14, 0],
+    [61, 25, 62, 17, 18, 8, 5, 0, 0, 17],
+    [76, 37, 39, 1, 18, 7, 6, 23, 0, 18],
+    [49, 20, 34, 3, 24, 8, 0, 21, 20, 13],
+  ];
+
+  /** For bands 1 to 3, and in each for directions 0 to 7. */
+  const EDGE = [
+    [
+      [-2, 4, 1, -1, -1, -1],
+      [10, -30, 37, -17, 4, -4],
+      [12, -28, 29, -14, -1, 2],
+      [7, -14, 15, -6, -7, 5],
+      [0, 0, 1, 0, -5, 4],
+      [-4, 10, -10, 5, -7, 6],
+      [-11, 23, -23, 12, -6, 5],
+      [-16, 37, -33, 11, 2, -1],
+    ],
+    [
+      [0, -6, 0, 1, 5, 0, 0, 0, 0, -1],
+      [4, -4, -6, -10, 2, 14, 2, -5, 6, -3],
+      [6, 5, -18, -22, -6, 35, 7, -17, 19, -11],
+      [10, 6, -19, -31, -6, 40, 5, -10, 11, -5],
+      [-1, -1, -1, 4, 0, -1, 1, -1, 2, 1],
+      [-20, 7, 9, 41, -7, -30, -5, 11, -9, 4],
+      [-20, 9, 7, 40, -9, -27, -12, 21, -19, 8],
+      [-8, -4, 5, 19, 2, -14, -3, 6, -6, 2],
+    ],
+    [
+      [-1, 0, 0, 0, 0, 1, -1, 1, 0, -2, 0, 0, 2, 0, 1, -4, -1, 0, 3, -5],
+      [-1, 5, -6, 2, 4, -12, 13, -5, -5, -2, 4, 11, 2, -9, -3, 6, -8, 4, 3, -6],
+      [-4, 11, -12, 6, 10, -26, 27, -12, -7, 10, 13, 21, -7, -25, -8, 20, -21, 10, 7, -7],
+      [-3, 5, -4, 2, 5, -13, 12, -4, -3, 4, 4, 9, -4, -11, -5, 9, -8, 3, -4, 4],
+      [0, -1, 0, 0, 0, 0, 0, 1, -1, 4, 2, 0, -5, -2, 1, -2, 2, -1, -2, 2],
+      [2, -6, 6, -2, -4, 11, -11, 4, 5, 3, -4, -8, -5, 6, 4, -10, 11, -6, -4, 3],
+      [6, -12, 11, -4, -12, 28, -27, 10, 9, 7, -8, -20, -4, 20, 11, -24, 22, -7, 11, -7],
+      [1, -4, 5, -2, -4, 11, -12, 5, 1, -4, -5, -6, 3, 8, 5, -7, 9, -4, 4, -4],
+    ],
+  ];
+
+  // ---- The layer: decisions and numbers (11.2) --------------------------------------------------
+
+  // A counter is a place in one table, where each name starts at its constant.
+  const KINDS = 12, MOST_LENGTH = 13, GROUPS = 3, CLASSES = 32, MOST_HIGH = 16, AROUNDS = 27;
+  const LONGER_AT = 0;
+  const NEGATIVE_AT = LONGER_AT + KINDS * MOST_LENGTH;
+  const SIGN_AT = NEGATIVE_AT + KINDS;
+  const QUIET_AT = SIGN_AT + GROUPS * 3 * AROUNDS;
+  const LARGER_AT = QUIET_AT + GROUPS * QUIET.length;
+  const PATCH_COUNTERS = LARGER_AT + GROUPS * CLASSES * 2 * MOST_HIGH;
+
+  const FIRST_COUNTS = new Uint8Array(PATCH_COUNTERS).fill(6, SIGN_AT).fill(16, QUIET_AT);
+  const FIRST_CHANCES = Uint16Array.from(FIRST_COUNTS, (_, counter) => {
+    if (counter < QUIET_AT) return 32768;
+    if (counter < LARGER_AT) return 256 * QUIET[(counter - QUIET_AT) % QUIET.length];
+    const k = counter - LARGER_AT;
+    const high = k & 15, odd = (k >> 4) & 1, sizeClass = (k >> 5) % CLASSES;
+    return 256 * FIRST[3 * odd + min(high, 2)][sizeClass >> 1];
+  });
+  const MOST_COUNT = 95;
+  const PATCH_RATES = Int32Array.from({ length: MOST_COUNT + 1 }, (_, n) => 65536 / (2 * n + 3));
+
+  /** The stream of a patch. `span` and `point` are unsigned, but kept as signed 32-bit integers. */
+  class PatchStream {
+    /** @param {Uint8Array} bytes */
+    constructor(bytes) {
+      this.bytes = bytes;
+      this.at = 0;
+      this.span = -1;
+      this.point = 0;
+      while (this.at < 4) this.point = (this.point << 8) | this.nextByte();
+      this.chances = FIRST_CHANCES.slice();
+      this.counts = FIRST_COUNTS.slice();
+    }
+
+    /** @returns {boolean} */
+    get spent() {
+      return this.at > this.bytes.length + 3;
+    }
+
+    /** @returns {number} */
+    nextByte() {
+      const at = this.at++;
+      return at < this.bytes.length ? this.bytes[at] : 0;
+    }
+
+    /**
+     * @param {number} p The chance of a 0, in 4096.
+     * @returns {number}
+     */
+    decode(p) {
+      let { span, point } = this;
+      const bound = imul(span >>> 12, p);
+      let bit = 0;
+      if (point >>> 0 >= bound >>> 0) {
+        bit = 1;
+        point = (point - bound) | 0;
+        span = (span - bound) | 0;
+      } else {
+        span = bound;
+      }
+      while (span >>> 24 === 0) {
+        span <<= 8;
+        point = (point << 8) | this.nextByte();
+      }
+      this.span = span;
+      this.point = point;
+      return bit;
+    }
+
+    /**
+     * @param {number} counter
+     * @returns {number}
+     */
+    decide(counter) {
+      const { chances, counts } = this;
+      const chance = chances[counter], count = counts[counter];
+      const bit = this.decode(chance >> 4 || 1);
+      const error = ((bit - 1) & 65535) - chance;
+      chances[counter] = chance + ((imul(error, PATCH_RATES[count]) + 16384) >> 15);
+      if (count < MOST_COUNT) counts[counter] = count + 1;
+      return bit;
+    }
+
+    /**
+     * @param {number} count
+     * @returns {number}
+     */
+    rawBits(count) {
+      let value = 0;
+      for (let k = 0; k < count; k++) value = 2 * value + this.decode(2048);
+      return value;
+    }
+
+    /**
+     * @param {number} kind
+     * @returns {number}
+     */
+    size(kind) {
+      let length = 0;
+      while (length < MOST_LENGTH && this.decide(LONGER_AT + MOST_LENGTH * kind + length)) length++;
+      return (1 << length) + this.rawBits(length) - 1;
+    }
+
+    /**
+     * @param {number} kind
+     * @returns {number}
+     */
+    number(kind) {
+      let value = this.size(kind);
+      if (value !== 0 && this.decide(NEGATIVE_AT + kind)) value = -value;
+      return this.spent ? 0 : value;
+    }
+  }
+
+  const MOST_EXPONENT = 383;
+
+  /**
+   * @param {number} exponent
+   * @returns {number}
+   */
+  function stepOf(exponent) {
+    const e = clamp(exponent, 0, MOST_EXPONENT);
+    return ((32 + (e & 31)) << (e >> 5)) >> 1;
+  }
+
+  /**
+   * @param {number} exponent
+   * @returns {number} The `square` of 11.3 and 11.8.
+   */
+  function squareOf(exponent) {
+    const units = stepOf(exponent) >> 4;
+    return units * units;
+  }
+
+  // ---- The layer: the walk (11.3) ---------------------------------------------------------------
+
+  const ACTIVITIES = 22;
+
+  /**
+   * @typedef {object} Channel
+   * @property {Int16Array} bands Those of the present level, one after the other, or its plane.
+   * @property {(Int16Array | null)[]} q The indices of each band on that level, if it has any.
+   * @property {(Int16Array | null)[]} parents The same on the next coarser level.
+   * @property {number[]} exponents
+   * @property {number} strength
+   */
+
+  /** Decodes one patch. */
+  class PatchDecoder {
+    /**
+     * @param {Uint8Array} bytes
+     * @param {number} colours
+     */
+    constructor(bytes, colours) {
+      const stream = new PatchStream(bytes);
+      this.stream = stream;
+      this.colours = colours;
+      this.matrix = Array.from({ length: colours ** 2 }, () => clamp(stream.number(1), -255, 255));
+      this.shifts = new Int32Array(ACTIVITIES);
+      for (let activity = 0, shift = 0; activity < ACTIVITIES; activity++) {
+        this.shifts[activity] = shift = clamp(shift + stream.number(2), -127, 127);
+      }
+      /** @type {Channel[]} */
+      this.channels = [];
+    }
+
+    /**
+     * @param {number} width
+     * @param {number} height
+     * @returns {Int32Array} The colour of each pixel, row by row.
+     */
+    decode(width, height) {
+      const { channels, stream } = this;
+      const grids = [new Grid(width, height)];
+      let last = grids[0];
+      do grids.push((last = last.halved()));
+      while (max(last.width, last.height) > 8);
+
+      for (let k = 0; k < this.colours; k++) channels.push(this.lowBand(k, last));
+      for (let level = grids.length - 1; level >= 1; level--) {
+        this.decodeLevel(level, grids[level], grids[level - 1]);
+      }
+      let planes = channels.map((channel) => channel.bands);
+      if (stream.number(3) !== 0) {
+        planes = filterPlanes(stream, grids[0], planes, squareOf(channels[0].exponents[1]));
+      }
+      return toColours(grids[0], planes, this.matrix);
+    }
+
+    /**
+     * @param {number} k The number of the channel.
+     * @param {Grid} grid
+     * @returns {Channel}
+     */
+    lowBand(k, grid) {
+      const { stream } = this;
+      const exponent = clamp(stream.number(4), 0, MOST_EXPONENT);
+      const bands = grid.shorts(4);
+      for (let y = 0; y < grid.height; y++) {
+        for (let x = 0, at = grid.at(y, 0); x < grid.width; x++, at++) {
+          // Above the first row lies the margin, which is still 0.
+          const west = bands[x > 0 ? at - 1 : at - grid.stride];
+          const north = y > 0 ? bands[at - grid.stride] : west;
+          bands[at] = ((west + north) >> 1) + ((stream.number(7 + k) * stepOf(exponent) + 8) >> 4);
+        }
+      }
+      const none = [null, null, null, null];
+      return { bands, q: none, parents: none, exponents: Array(4).fill(exponent), strength: 0 };
+    }
+
+    /**
+     * @param {number} level
+     * @param {Grid} grid
+     * @param {Grid} finer
+     */
+    decodeLevel(level, grid, finer) {
+      const { channels } = this;
+      const gradients = gradientsOf(grid, grid.band(channels[0].bands, 0));
+      for (const channel of channels) {
+        channel.parents = channel.q;
+        channel.q = [null, null, null, null];
+      }
+      for (let k = 0; k < channels.length; k++) this.highBands(level, k, gradients);
+      for (const channel of channels) {
+        const joined = finer.shorts(level > 1 ? 4 : 1);
+        joinBands(grid, channel.bands, finer, joined);
+        channel.bands = joined;
+      }
+    }
+
+    /**
+     * @param {number} level
+     * @param {number} k The number of the channel.
+     * @param {Gradients} gradients
+     */
+    highBands(level, k, gradients) {
+      const { stream } = this;
+      const channel = this.channels[k];
+      const { exponents } = channel;
+      for (let band = 1; band <= 3; band++) {
+        exponents[band] = clamp(exponents[band] + stream.number(4), 0, MOST_EXPONENT);
+      }
+      channel.strength = clamp(channel.strength + stream.number(5), 0, 31);
+      const predict = this.predictor(k, gradients);
+      const group = k > 0 ? 2 : level > 1 ? 1 : 0;
+      for (let band = 1; band <= 3; band++) {
+        predict(band);
+        if (stream.number(3) !== 0) this.correct(channel, group, band, gradients);
+      }
+    }
+
+    /**
+     * Reads the trust of a later channel, and works out what the three predictions share.
+     * @param {number} k The number of the channel.
+     * @param {Gradients} gradients
+     * @returns {(band: number) => void}
+     */
+    predictor(k, gradients) {
+      const { grid } = gradients;
+      const { bands, exponents } = this.channels[k];
+      const square = squareOf(exponents[1]);
+      if (k === 0) {
+        const directions = directionsOf(gradients, square >> 4, 5);
+        return (band) => predictAlongEdges(grid, bands, band, directions);
+      }
+      const trust = clamp(this.stream.number(6), -31, 31);
+      if (trust === 0) return () => {};
+      const gains = gainsOf(gradients, grid.band(bands, 0), square, trust);
+      const first = this.channels[0].bands;
+      return (band) => predictFromFirst(grid, grid.band(bands, band), grid.band(first, band), gains);
+    }
+
+    /**
+     * Decodes the indices of a band, and adds what they stand for to its prediction.
+     * @param {Channel} channel
+     * @param {number} group
+     * @param {number} band
+     * @param {Gradients} gradients
+     */
+    correct(channel, group, band, { grid, energy, scratch }) {
+      const { q, parents, exponents, strength } = channel;
+      const w = SIZES[3 * group + band - 1];
+      const second = this.channels[1]?.q[band];
+      const others = othersOf(grid, w, parents[band], [q[1], q[2], second], scratch);
+      const indices = new IndexDecoder(this.stream, grid, group, band, others).decode();
+      const steps = this.shifts.map((shift) => stepOf(exponents[band] + ((strength * shift) >> 3)));
+      addIndices(grid, grid.band(channel.bands, band), indices, energy, steps);
+      q[band] = indices;
+    }
+  }
+
+  // ---- The layer: gradients (11.4) --------------------------------------------------------------
+
+  const NO_DIRECTION = 8;
+
+  /** @type {(difference: number) => number} */
+  const gradient = (difference) => clamp(difference >> 2, -1023, 1023);
+
+  /**
+   * Smooths a plane in place.
+   * @param {Grid} grid
+   * @param {Int32Array} p
+   * @returns {Int32Array}
+   */
+  function smooth(grid, p) {
+    const { width, stride, first, end } = grid;
+    grid.extend(p);
+    // For each column, the sum across of the row above, and that of this row.
+    const sums = new Int32Array(2 * width);
+    for (let x = 0, at = first; x < width; x++, at++) {
+      sums[2 * x] = sums[2 * x + 1] = p[at - 1] + 2 * p[at] + p[at + 1];
+    }
+    for (let row = first; row < end; row += stride) {
+      let a = p[row + stride - 1], b = p[row + stride];
+      for (let at = row, k = 0; at < row + width; at++, k += 2) {
+        const c = p[at + stride + 1];
+        const here = sums[k + 1], below = (a + b + b + c) | 0;
+        p[at] = (sums[k] + here + here + below) >> 4;
+        sums[k] = here;
+        sums[k + 1] = below;
+        a = b;
+        b = c;
+      }
+    }
+    return p;
+  }
+
+  /** The planes that say where a level has edges, and which way they run. */
+  class Gradients {
+    /**
+     * @param {Grid} grid
+     * @param {Int16Array} gx
+     * @param {Int16Array} gy
+     */
+    constructor(grid, gx, gy) {
+      const energy = grid.integers(), axial = grid.integers(), diagonal = grid.integers();
+      for (let at = grid.first, { end } = grid; at < end; at++) {
+        const x = gx[at], y = gy[at];
+        energy[at] = imul(x, x) + imul(y, y);
+        axial[at] = imul(x, x) - imul(y, y);
+        diagonal[at] = imul(2 * x, y);
+      }
+      this.grid = grid;
+      this.gx = gx;
+      this.gy = gy;
+      this.energy = smooth(grid, energy);
+      this.axial = smooth(grid, axial);
+      this.diagonal = smooth(grid, diagonal);
+      /** A plane for sums that are soon done with. */
+      this.scratch = grid.integers();
+    }
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} low
+   * @returns {Gradients}
+   */
+  function gradientsOf(grid, low) {
+    const { stride, first, end } = grid;
+    const gx = grid.shorts(), gy = grid.shorts();
+    grid.extend(low);
+    for (let at = first; at < end; at++) {
+      gx[at] = gradient(low[at + 1] - low[at - 1]);
+      gy[at] = gradient(low[at + stride] - low[at - stride]);
+    }
+    return new Gradients(grid, gx, gy);
+  }
+
+  /**
+   * @param {Gradients} gradients
+   * @param {number} calm
+   * @param {number} slope
+   * @returns {Int16Array} The direction at each place.
+   */
+  function directionsOf({ grid, energy, axial, diagonal }, calm, slope) {
+    const directions = grid.shorts().fill(NO_DIRECTION);
+    for (let at = grid.first, { end } = grid; at < end; at++) {
+      const a = abs(axial[at]), b = abs(diagonal[at]);
+      if (2 * (max(a, b) + ((3 * min(a, b)) >> 3)) <= energy[at] + calm) continue;
+      let sector = 1 + +(12 * a < slope * b) - +(12 * b <= slope * a);
+      if (axial[at] < 0) sector = 4 - sector;
+      directions[at] = diagonal[at] < 0 ? (8 - sector) & 7 : sector;
+    }
+    return directions;
+  }
+
+  // ---- The layer: prediction (11.5) -------------------------------------------------------------
+
+  /** For bands 1 to 3, each window: its band, its first and last row, its first and last column. */
+  const WINDOWS = [
+    [[0, -1, 1, -1, 2]],
+    [[0, -1, 2, -1, 1], [1, 0, 1, -2, 1]],
+    [[0, -1, 2, -1, 2], [1, -1, 2, -1, 1], [2, -1, 1, -1, 2]],
+  ];
+  const EDGE_WEIGHTS = EDGE.map((rows) => Int32Array.from(rows.flat()));
+
+  /**
+   * @param {Grid} grid
+   * @param {number} band
+   * @returns {Int32Array} The two places of each pair, as offsets from a place of band 0.
+   */
+  function pairsOf({ size, stride }, band) {
+    const pairs = [];
+    for (const [source, top, bottom, left, right] of WINDOWS[band - 1]) {
+      const places = [];
+      for (let j = top; j <= bottom; j++) {
+        for (let i = left; i <= right; i++) places.push(source * size + j * stride + i);
+      }
+      for (let k = 0; 2 * k < places.length; k++) {
+        pairs.push(places[k], places[places.length - 1 - k]);
+      }
+    }
+    return Int32Array.from(pairs);
+  }
+
+  /**
+   * Predicts a band of the first channel.
+   * @param {Grid} grid
+   * @param {Int16Array} bands
+   * @param {number} band
+   * @param {Int16Array} directions
+   */
+  function predictAlongEdges(grid, bands, band, directions) {
+    const pairs = pairsOf(grid, band), weights = EDGE_WEIGHTS[band - 1];
+    const count = pairs.length >> 1;
+    const target = grid.band(bands, band);
+    grid.extend(grid.band(bands, band - 1));
+    for (let at = grid.first, { end } = grid; at < end; at++) {
+      if (directions[at] === NO_DIRECTION) continue;
+      let total = 128;
+      for (let k = 0, weight = count * directions[at]; k < 2 * count; k += 2, weight++) {
+        const pair = bands[(at + pairs[k]) | 0] + bands[(at + pairs[k + 1]) | 0];
+        total = (total + imul(pair, weights[weight])) | 0;
+      }
+      target[at] = total >> 8;
+    }
+  }
+
+  /**
+   * @param {Gradients} gradients
+   * @param {Int16Array} low Band 0 of a later channel.
+   * @param {number} square
+   * @param {number} trust
+   * @returns {Int16Array} `(trust * slope) >> 4` at each place.
+   */
+  function gainsOf({ grid, gx, gy, energy, scratch: along }, low, square, trust) {
+    const { stride, first, end } = grid;
+    grid.extend(low);
+    for (let at = first; at < end; at++) {
+      const across = gradient(low[at + 1] - low[at - 1]);
+      const down = gradient(low[at + stride] - low[at - stride]);
+      along[at] = imul(gx[at], across) + imul(gy[at], down);
+    }
+    smooth(grid, along);
+    const gains = grid.shorts();
+    for (let at = first; at < end; at++) {
+      const slope = ((along[at] << 8) / max(1, energy[at] + (square >> 3))) | 0;
+      gains[at] = imul(trust, clamp(slope, -1023, 1023)) >> 4;
+    }
+    return gains;
+  }
+
+  /**
+   * Predicts a band of a later channel.
+   * @param {Grid} grid
+   * @param {Int16Array} band
+   * @param {Int16Array} first The same band of the first channel.
+   * @param {Int16Array} gains
+   */
+  function predictFromFirst(grid, band, first, gains) {
+    for (let at = grid.first, { end } = grid; at < end; at++) {
+      band[at] = (imul(first[at], gains[at]) + 128) >> 8;
+    }
+  }
+
+  // ---- The layer: indices (11.6) ----------------------------------------------------------------
+
+  const SEGMENT = 16;
+
+  /** The class of each `expected` below 2048. */
+  const SIZE_CLASSES = Uint8Array.from({ length: 2048 }, (_, expected) => {
+    const length = bitLength(expected + 8);
+    return min(31, 4 * length - 20 + ((expected + 8) >> (length - 3)));
+  });
+
+  /** @type {(n: number) => number} */
+  const sideOf = (n) => (-n >>> 31) | ((n >>> 31) << 1);
+
+  /**
+   * @param {Grid} grid
+   * @param {number[]} w
+   * @param {Int16Array | null} parent
+   * @param {(Int16Array | null)[]} peers The indices that `w[7]` to `w[9]` weigh.
+   * @param {Int32Array} others Where the result goes.
+   * @returns {Int32Array}
+   */
+  function othersOf(grid, w, parent, peers, others) {
+    others.fill(0);
+    if (parent && w[6]) addParent(grid, others, parent, w[6]);
+    peers.forEach((q, k) => q && w[7 + k] && addPeer(grid, others, q, w[7 + k]));
+    return smooth(grid, others);
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int32Array} others
+   * @param {Int16Array} q The indices on the next coarser level.
+   * @param {number} weight
+   */
+  function addParent(grid, others, q, weight) {
+    const { stride } = grid;
+    const coarser = grid.halved();
+    for (let y = 0; y < coarser.height; y++) {
+      let from = coarser.at(y, 0), at = grid.at(2 * y, 0);
+      for (const end = from + coarser.width; from < end; from++, at += 2) {
+        const share = imul(weight, abs(q[from]));
+        others[at] = others[at + 1] = others[at + stride] = others[at + stride + 1] = share;
+      }
+    }
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int32Array} others
+   * @param {Int16Array} q
+   * @param {number} weight
+   */
+  function addPeer({ first, end }, others, q, weight) {
+    for (let at = first; at < end; at++) others[at] += imul(weight, abs(q[at]));
+  }
+
+  /**
+   * Decodes the indices of one band. Most are 0, so no place gathers its `above` from ten others:
+   * each index that is not 0 adds its share to the places below it.
+   */
+  class IndexDecoder {
+    /**
+     * @param {PatchStream} stream
+     * @param {Grid} grid
+     * @param {number} group
+     * @param {number} band
+     * @param {Int32Array} others It becomes `above`.
+     */
+    constructor(stream, grid, group, band, others) {
+      this.stream = stream;
+      this.grid = grid;
+      this.w = SIZES[3 * group + band - 1];
+      this.quiet = QUIET_AT + QUIET.length * group;
+      this.larger = LARGER_AT + CLASSES * 2 * MOST_HIGH * group;
+      this.sign = SIGN_AT + AROUNDS * (3 * group + band - 1);
+      this.above = others;
+      this.q = grid.shorts();
+    }
+
+    /** @returns {Int16Array} The plane `q`, whose margin is 0. */
+    decode() {
+      const { width, stride, first, end } = this.grid;
+      for (let row = first; row < end && !this.stream.spent; row += stride) {
+        this.decodeRow(row, row + width);
+      }
+      return this.q;
+    }
+
+    /**
+     * @param {number} start
+     * @param {number} end
+     */
+    decodeRow(start, end) {
+      const { stream, above, quiet } = this;
+      for (let state = 0; start < end; start += SEGMENT) {
+        const stop = min(start + SEGMENT, end);
+        let total = 0;
+        for (let at = start; at < stop && total < 256; at++) total += above[at];
+        const isQuiet = total < 256 && !stream.decide(quiet + (total >> 4));
+        state = isQuiet ? 0 : this.decodeSegment(start, stop, state);
+      }
+    }
+
+    /**
+     * @param {number} start
+     * @param {number} stop
+     * @param {number} state
+     * @returns {number} The state after it.
+     */
+    decodeSegment(start, stop, state) {
+      const { stream, above, q, larger } = this;
+      const w0 = this.w[0], w1 = this.w[1];
+      let west = abs(q[start - 1]), farWest = abs(q[start - 2]);
+      for (let at = start; at < stop; at++) {
+        const expected = (above[at] + imul(w0, west) + imul(w1, farWest)) | 0;
+        const lowBits = bitLength(expected >> 11);
+        const odd = state & 1;
+        const counters = larger + (2 * SIZE_CLASSES[expected >> lowBits] + odd) * MOST_HIGH;
+        let magnitude = 0;
+        while (magnitude < MOST_HIGH && stream.decide(counters + magnitude)) magnitude++;
+        if (magnitude === MOST_HIGH) magnitude += stream.size(0);
+        if (lowBits > 0) magnitude = (magnitude << lowBits) + stream.rawBits(lowBits);
+        farWest = west;
+        west = magnitude === 0 ? 0 : min(16383, 2 * magnitude - odd);
+        if (west !== 0) this.place(at, west);
+        state = (state >> 1) ^ (5 * odd) ^ (2 * (magnitude & 1));
+      }
+      return state;
+    }
+
+    /**
+     * Decodes the sign of an index that is not 0, and stores it.
+     * @param {number} at
+     * @param {number} size
+     */
+    place(at, size) {
+      const { stream, above, q, w } = this;
+      const { stride } = this.grid;
+      const up = at - stride, down = at + stride, further = down + stride;
+      const around = 9 * sideOf(q[at - 1]) + 3 * sideOf(q[up]) + sideOf(q[up - 1] + q[up + 1]);
+      const negative = stream.decide(this.sign + around);
+      if (stream.spent) return;
+      q[at] = (size ^ -negative) + negative;
+      const near = imul(w[4], size), far = imul(w[5], size);
+      above[down - 2] += far;
+      above[down - 1] += near;
+      above[down] += imul(w[2], size);
+      above[down + 1] += near;
+      above[down + 2] += far;
+      above[further - 1] += far;
+      above[further] += imul(w[3], size);
+      above[further + 1] += far;
+    }
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} band
+   * @param {Int16Array} q
+   * @param {Int32Array} energy
+   * @param {Int32Array} steps The step for each activity.
+   */
+  function addIndices({ first, end }, band, q, energy, steps) {
+    for (let at = first; at < end; at++) {
+      if (q[at] !== 0) band[at] += (imul(q[at], steps[bitLength(energy[at])]) + 8) >> 4;
+    }
+  }
+
+  // ---- The layer: joining bands (11.7) ----------------------------------------------------------
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} bands They are used up.
+   * @param {Grid} finer
+   * @param {Int16Array} joined Where the result goes.
+   */
+  function joinBands(grid, bands, finer, joined) {
+    const [band0, band1, band2, band3] = [0, 1, 2, 3].map((band) => grid.band(bands, band));
+    scaleLowBand(grid, band0);
+    unlift(grid, band2, band3, 1);
+    unlift(grid, band0, band1, 1);
+    unlift(grid, band1, band3, grid.stride);
+    unlift(grid, band0, band2, grid.stride);
+    interleave(grid, band0, band1, finer, joined, 0);
+    interleave(grid, band2, band3, finer, joined, 1);
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} low
+   */
+  function scaleLowBand({ first, end }, low) {
+    for (let at = first; at < end; at++) low[at] = (imul(low[at], 6199) + 2048) >> 12;
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} low
+   * @param {Int16Array} high
+   * @param {number} next The offset of `[j, i]`.
+   */
+  function unlift(grid, low, high, next) {
+    subtract(grid, low, high, -next, 0, 29066);
+    subtract(grid, high, low, next, 1, -7674);
+    subtract(grid, low, high, -next, 0, -3472);
+    subtract(grid, high, low, next, -2, 27123);
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} target
+   * @param {Int16Array} source
+   * @param {number} offset
+   * @param {number} whole
+   * @param {number} fraction
+   */
+  function subtract(grid, target, source, offset, whole, fraction) {
+    grid.extend(source);
+    for (let at = grid.first, { end } = grid; at < end; at++) {
+      const a = source[at], b = source[(at + offset) | 0];
+      target[at] -= imul(whole, a + b) + (imul(fraction, a) >> 16) + (imul(fraction, b) >> 16) + 1;
+    }
+  }
+
+  /**
+   * Makes the even or the odd rows. A row or a column too many falls into the margin.
+   * @param {Grid} grid
+   * @param {Int16Array} low
+   * @param {Int16Array} high
+   * @param {Grid} finer
+   * @param {Int16Array} joined
+   * @param {number} odd
+   */
+  function interleave(grid, low, high, finer, joined, odd) {
+    for (let y = 0; y < grid.height; y++) {
+      let from = grid.at(y, 0), at = finer.at(2 * y + odd, 0);
+      for (const end = from + grid.width; from < end; from++, at += 2) {
+        joined[at] = low[from];
+        joined[at + 1] = high[from];
+      }
+    }
+  }
+
+  // ---- The layer: the filter, and colour (11.8) -------------------------------------------------
+
+  const FILTER_CLASSES = 15;
+  const TAPS = 10;
+
+  /** @type {(n: number) => number} */
+  const wrap = (n) => (n << 16) >> 16;
+
+  /**
+   * @param {PatchStream} stream
+   * @param {Grid} grid
+   * @param {Int16Array[]} planes
+   * @param {number} square
+   * @returns {Int16Array[]}
+   */
+  function filterPlanes(stream, grid, planes, square) {
+    for (const plane of planes) grid.extend(plane);
+    const classes = classesOf(cellGradients(grid, planes[0]), square);
+    return planes.map((plane) => {
+      const weights = Array.from({ length: FILTER_CLASSES }, () => readWeights(stream));
+      const filtered = grid.shorts();
+      filtered.set(plane);
+      if (weights.some(Boolean)) filter(grid, plane, classes, weights, filtered);
+      return filtered;
+    });
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} p An extended plane.
+   * @returns {Gradients}
+   */
+  function cellGradients(grid, p) {
+    const { stride } = grid;
+    const cells = grid.halved();
+    const gx = cells.shorts(), gy = cells.shorts();
+    for (let y = 0; y < cells.height; y++) {
+      let cell = cells.at(y, 0), at = grid.at(2 * y, 0);
+      for (const end = cell + cells.width; cell < end; cell++, at += 2) {
+        const falling = p[at + stride + 1] - p[at], rising = p[at + 1] - p[at + stride];
+        gx[cell] = gradient(falling + rising);
+        gy[cell] = gradient(falling - rising);
+      }
+    }
+    return new Gradients(cells, gx, gy);
+  }
+
+  /**
+   * @param {Gradients} gradients
+   * @param {number} square
+   * @returns {Int16Array} The class of each cell.
+   */
+  function classesOf(gradients, square) {
+    const { grid, energy } = gradients;
+    const classes = directionsOf(gradients, square >> 8, 12);
+    for (let at = grid.first, { end } = grid; at < end; at++) {
+      const d = classes[at];
+      const busy = +(energy[at] > square >> 3) + +(energy[at] > (3 * square) >> 1);
+      classes[at] = (d === NO_DIRECTION ? 0 : 1 + (d >> 1)) + 5 * busy;
+    }
+    return classes;
+  }
+
+  /**
+   * @param {PatchStream} stream
+   * @returns {Int32Array | null} The weights of a class, unless it leaves its places as they are.
+   */
+  function readWeights(stream) {
+    if (stream.number(3) === 0) return null;
+    return new Int32Array(TAPS).map((_, k) => clamp(stream.number(k < 4 ? 10 : 11), -127, 127));
+  }
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array} p An extended plane.
+   * @param {Int16Array} classes
+   * @param {(Int32Array | null)[]} weights
+   * @param {Int16Array} filtered
+   */
+  function filter(grid, p, classes, weights, filtered) {
+    const cells = grid.halved();
+    for (let y = 0; y < grid.height; y++) {
+      const row = grid.at(y, 0), cellRow = cells.at(y >> 1, 0);
+      for (let x = 0, { width, stride } = grid; x < width; x++) {
+        const w = weights[classes[cellRow + (x >> 1)]];
+        if (w !== null) filtered[row + x] = filterPlace(p, row + x, stride, w);
+      }
+    }
+  }
+
+  /**
+   * @param {Int16Array} p
+   * @param {number} at
+   * @param {number} stride
+   * @param {Int32Array} w
+   * @returns {number}
+   */
+  function filterPlace(p, at, stride, w) {
+    const twice = 2 * p[at];
+    const s = at + stride, ss = s + stride, n = at - stride, nn = n - stride;
+    const total =
+      16 +
+      imul(w[0], wrap(p[at + 1] + p[at - 1] - twice)) +
+      imul(w[1], wrap(p[s] + p[n] - twice)) +
+      imul(w[2], wrap(p[s + 1] + p[n - 1] - twice)) +
+      imul(w[3], wrap(p[s - 1] + p[n + 1] - twice)) +
+      imul(w[4], wrap(p[at + 2] + p[at - 2] - twice)) +
+      imul(w[5], wrap(p[ss] + p[nn] - twice)) +
+      imul(w[6], wrap(p[s + 2] + p[n - 2] - twice)) +
+      imul(w[7], wrap(p[ss + 1] + p[nn - 1] - twice)) +
+      imul(w[8], wrap(p[s - 2] + p[n + 2] - twice)) +
+      imul(w[9], wrap(p[ss - 1] + p[nn + 1] - twice));
+    return p[at] + (total >> 5);
+  }
+
+  /** @type {(total: number) => number} */
+  const toSample = (total) => clamp(128 + ((512 + total) >> 10), 0, 255);
+
+  /**
+   * @param {Grid} grid
+   * @param {Int16Array[]} planes One or three.
+   * @param {number[]} matrix Row by row.
+   * @returns {Int32Array} The colour of each pixel, row by row.
+   */
+  function toColours({ width, height, stride, first, end }, planes, matrix) {
+    const colours = allocate(Int32Array, width * height, "limit-layer");
+    const [p0, p1, p2] = planes;
+    const [m0, m1, m2, m3, m4, m5, m6, m7, m8] = Int32Array.from({ length: 9 }, (_, k) => matrix[k]);
+    for (let row = first, to = 0; row < end; row += stride) {
+      if (planes.length === 1) {
+        for (let at = row; at < row + width; at++) colours[to++] = toSample(imul(m0, p0[at]));
+        continue;
+      }
+      for (let at = row; at < row + width; at++) {
+        const a = p0[at], b = p1[at], c = p2[at];
+        colours[to++] =
+          toSample(imul(m0, a) + imul(m1, b) + imul(m2, c)) |
+          (toSample(imul(m3, a) + imul(m4, b) + imul(m5, c)) << 8) |
+          (toSample(imul(m6, a) + imul(m7, b) + imul(m8, c)) << 16);
+      }
+    }
+    return colours;
+  }
+
   // ---- Chunks and parts (section 2) -------------------------------------------------------------
 
   const SIGNATURE = [0x89, 0x56, 0x56, 0x43];
@@ -1627,7 +2808,8 @@
     constructor(bytes, limits) {
       this.reader = new Reader(bytes, "the file", "truncated");
       this.limits = limits;
-      this.spent = { frames: 0, metadata: 0, types: 0, blocks: 0 };
+      this.spent = { frames: 0, metadata: 0, types: 0, blocks: 0, layer: 0 };
+      this.patchCache = new PatchCache();
     }
 
     /** All chunks are checked before any body is decoded, so that damage is found at once. */
@@ -1640,8 +2822,8 @@
       const { limits } = this;
       const spend = (limit, amount) => this.spend(limit, amount);
       return parts.map(
-        ({ header, metadata, body }) =>
-          new Tree(header, metadata, readBody(body, header, spend), limits),
+        ({ header, metadata, body, layer }) =>
+          new Tree(header, metadata, readBody(body, header, spend), limits, layer),
       );
     }
 
@@ -1661,16 +2843,39 @@
       this.spend("frames", header.frames);
 
       const metadata = {};
-      for (;;) {
+      for (let list = null; ; ) {
         const { tag, payload } = this.readChunk();
-        if (tag === "B") return { header, metadata, body: payload };
+        if (tag === "B") {
+          return { header, metadata, body: payload, layer: list && this.readLayer(list) };
+        }
+        if (tag === "L") refuse("layer-order", "chunk L comes before the body");
         const kind = METADATA[tag];
-        if (tag === "H" || (kind && kind.name in metadata)) {
+        if (tag === "H" || (tag === "W" && list) || (kind && kind.name in metadata)) {
           refuse("repeated", `${chunkName(tag)} occurs twice in a part`);
         }
         if (kind) metadata[kind.name] = this.readMetadata(tag, payload, header);
+        else if (tag === "W") list = this.readPatches(payload, header);
         else if (!/[a-z]/.test(tag)) refuse("unknown-chunk", `${chunkName(tag)} is unknown`);
       }
+    }
+
+    /**
+     * @param {Uint8Array} payload
+     * @param {Part} header
+     * @returns {PatchList}
+     */
+    readPatches(payload, header) {
+      return readPatchList(new Reader(payload, "chunk W"), header, this.spend.bind(this));
+    }
+
+    /**
+     * @param {PatchList} list
+     * @returns {Layer}
+     */
+    readLayer(list) {
+      const { tag, payload } = this.readChunk();
+      if (tag !== "L") refuse("layer-order", `${chunkName(tag)} stands where the layer must`);
+      return new Layer(list, payload, this.patchCache);
     }
 
     readChunk() {
@@ -1682,7 +2887,7 @@
       if (reader.unsigned(4) !== crc32(covered)) {
         refuse("checksum", `${chunkName(tag)} is damaged: its checksum is wrong`);
       }
-      if (tag !== "B") this.spend("metadata", payload.length + CHUNK_COST);
+      if (tag !== "B" && tag !== "L") this.spend("metadata", payload.length + CHUNK_COST);
       return { tag, payload };
     }
 
