@@ -1692,8 +1692,9 @@
     coloursOf(patch, { streams, colours }) {
       const { start, length, width, height } = patch;
       let decoded = this.decoded.get(patch);
-      if (!this.decoded.delete(patch)) this.makeRoom(width * height);
+      this.decoded.delete(patch);
       if (!decoded) {
+        this.makeRoom(width * height);
         const stream = streams.subarray(start, start + length);
         decoded = new PatchDecoder(stream, colours).decode(width, height);
         this.pixels += decoded.length;
@@ -1790,6 +1791,9 @@
   // ---- The layer: planes (11.1) -----------------------------------------------------------------
 
   const MARGIN = 2;
+
+  /** @type {(n: number) => number} */
+  const wrap = (n) => (n << 16) >> 16;
 
   /**
    * The shape that the planes of a level share. A plane is a flat array with a margin on each side,
@@ -2195,7 +2199,9 @@
       if (trust === 0) return () => {};
       const gains = gainsOf(gradients, grid.band(bands, 0), square, trust);
       const first = this.channels[0].bands;
-      return (band) => predictFromFirst(grid, grid.band(bands, band), grid.band(first, band), gains);
+      return (band) => {
+        predictFromFirst(grid, grid.band(bands, band), grid.band(first, band), gains);
+      };
     }
 
     /**
@@ -2426,7 +2432,7 @@
   function othersOf(grid, w, parent, peers, others) {
     others.fill(0);
     if (parent && w[6]) addParent(grid, others, parent, w[6]);
-    peers.forEach((q, k) => q && w[7 + k] && addPeer(grid, others, q, w[7 + k]));
+    for (const [k, q] of peers.entries()) if (q && w[7 + k]) addPeer(grid, others, q, w[7 + k]);
     return smooth(grid, others);
   }
 
@@ -2581,10 +2587,15 @@
   function joinBands(grid, bands, finer, joined) {
     const [band0, band1, band2, band3] = [0, 1, 2, 3].map((band) => grid.band(bands, band));
     scaleLowBand(grid, band0);
-    unlift(grid, band2, band3, 1);
-    unlift(grid, band0, band1, 1);
-    unlift(grid, band1, band3, grid.stride);
-    unlift(grid, band0, band2, grid.stride);
+    const { width, height, stride } = grid;
+    for (let y = 0; y < height; y++) {
+      unlift(band2, band3, grid.at(y, 0), grid.at(y, width - 1), 1);
+      unlift(band0, band1, grid.at(y, 0), grid.at(y, width - 1), 1);
+    }
+    for (let x = 0; x < width; x++) {
+      unlift(band1, band3, grid.at(0, x), grid.at(height - 1, x), stride);
+      unlift(band0, band2, grid.at(0, x), grid.at(height - 1, x), stride);
+    }
     interleave(grid, band0, band1, finer, joined, 0);
     interleave(grid, band2, band3, finer, joined, 1);
   }
@@ -2598,32 +2609,43 @@
   }
 
   /**
-   * @param {Grid} grid
+   * Unlifts one row or column.
    * @param {Int16Array} low
    * @param {Int16Array} high
+   * @param {number} start
+   * @param {number} last
    * @param {number} next The offset of `[j, i]`.
    */
-  function unlift(grid, low, high, next) {
-    subtract(grid, low, high, -next, 0, 29066);
-    subtract(grid, high, low, next, 1, -7674);
-    subtract(grid, low, high, -next, 0, -3472);
-    subtract(grid, high, low, next, -2, 27123);
+  function unlift(low, high, start, last, next) {
+    subtractBoth(low, high, start, last, next, 29066, 1, -7674);
+    subtractBoth(low, high, start, last, next, -3472, -2, 27123);
   }
 
   /**
-   * @param {Grid} grid
-   * @param {Int16Array} target
-   * @param {Int16Array} source
-   * @param {number} offset
+   * A `subtract` from `low` and then one from `high`, in a single pass. Each source gives the same
+   * share of `change` to two targets, and both shares to one at the end of the line.
+   * @param {Int16Array} low
+   * @param {Int16Array} high
+   * @param {number} start
+   * @param {number} last
+   * @param {number} next
+   * @param {number} lowFraction The `fraction` of the first, whose `whole` is 0.
    * @param {number} whole
    * @param {number} fraction
    */
-  function subtract(grid, target, source, offset, whole, fraction) {
-    grid.extend(source);
-    for (let at = grid.first, { end } = grid; at < end; at++) {
-      const a = source[at], b = source[(at + offset) | 0];
-      target[at] -= imul(whole, a + b) + (imul(fraction, a) >> 16) + (imul(fraction, b) >> 16) + 1;
+  function subtractBoth(low, high, start, last, next, lowFraction, whole, fraction) {
+    let highShare = imul(lowFraction, high[start]) >> 16;
+    let value = (low[start] = wrap(low[start] - 2 * highShare - 1));
+    let lowShare = imul(whole, value) + (imul(fraction, value) >> 16);
+    for (let at = start; at < last; at += next) {
+      const nextHighShare = imul(lowFraction, high[at + next]) >> 16;
+      value = low[at + next] = wrap(low[at + next] - highShare - nextHighShare - 1);
+      const nextLowShare = imul(whole, value) + (imul(fraction, value) >> 16);
+      high[at] -= lowShare + nextLowShare + 1;
+      highShare = nextHighShare;
+      lowShare = nextLowShare;
     }
+    high[last] -= 2 * lowShare + 1;
   }
 
   /**
@@ -2649,9 +2671,6 @@
 
   const FILTER_CLASSES = 15;
   const TAPS = 10;
-
-  /** @type {(n: number) => number} */
-  const wrap = (n) => (n << 16) >> 16;
 
   /**
    * @param {PatchStream} stream
@@ -2772,7 +2791,7 @@
   function toColours({ width, height, stride, first, end }, planes, matrix) {
     const colours = allocate(Int32Array, width * height, "limit-layer");
     const [p0, p1, p2] = planes;
-    const [m0, m1, m2, m3, m4, m5, m6, m7, m8] = Int32Array.from({ length: 9 }, (_, k) => matrix[k]);
+    const [m0, m1, m2, m3, m4, m5, m6, m7, m8] = matrix;
     for (let row = first, to = 0; row < end; row += stride) {
       if (planes.length === 1) {
         for (let at = row; at < row + width; at++) colours[to++] = toSample(imul(m0, p0[at]));
