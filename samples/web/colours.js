@@ -103,3 +103,24 @@ const coloursOfValues = (() => {
     return colours;
   };
 })();
+
+/**
+ * The colours of pixels in a mode that may have a layer, whose values the tree does not list.
+ * @param {Tree} tree
+ * @param {Uint32Array} pixels
+ * @returns {Uint8ClampedArray} Red, green, blue and alpha of each.
+ */
+function coloursOfPixels({ mode: { channels }, metadata: { transparentValue } }, pixels) {
+  const colours = new Uint8ClampedArray(4 * pixels.length);
+  const sampleBits = channels >= 3 ? 8 : 0;
+  const hasAlpha = channels % 2 === 0;
+  for (let i = 0; i < pixels.length; i++) {
+    const value = pixels[i];
+    colours[4 * i] = value & 255;
+    colours[4 * i + 1] = (value >> sampleBits) & 255;
+    colours[4 * i + 2] = (value >> (2 * sampleBits)) & 255;
+    if (hasAlpha) colours[4 * i + 3] = value >>> (8 * (channels - 1));
+    else if (value !== transparentValue) colours[4 * i + 3] = 255;
+  }
+  return colours;
+}

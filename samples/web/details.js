@@ -79,6 +79,23 @@ const describe = (() => {
     return orientation.number === 1 ? pairs : [...pairs, ["Shown", orientation.name]];
   }
 
+  /**
+   * @param {Layer | null} layer
+   * @returns {string[][]}
+   */
+  function layerPairs(layer) {
+    if (!layer) return [];
+    const { patches, streams, hole, colours } = layer;
+    const pixels = patches.reduce((sum, { width, height }) => sum + width * height, 0);
+    const samples = Array.from({ length: colours }, (_, k) => (hole >> (8 * k)) & 255);
+    return [
+      ["Patches", formatNumber(patches.length)],
+      ["Area", counted(pixels, "pixel")],
+      ["Streams", byteCount(streams)],
+      ["Hole colour", samples.join(", ")],
+    ];
+  }
+
   function metadataPairs(metadata) {
     return Object.entries(METADATA)
       .filter(([key]) => key in metadata)
@@ -110,6 +127,7 @@ const describe = (() => {
     return [
       ...section("File", filePairs(file)),
       ...section(`Header${ofParts}`, headerPairs(picture)),
+      ...section("Wavelet layer", layerPairs(tree.layer)),
       ...section("Metadata", metadataPairs(tree.metadata)),
       ...section("Text", textPairs(tree.metadata.text)),
       element("h2", "Types on each level"),

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 from playwright.sync_api import expect
+from recipes import forge
 
 import vvformat
+from tests.support import loaded, photo, sample, saved, tree_of
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 CONFORMANCE = SAMPLES / "conformance"
@@ -415,6 +417,67 @@ def test_playing_follows_the_durations_and_the_loop_count(viewer_with):
         expect(viewer.button("Pause")).to_be_visible()
     viewer.page.clock.run_for(3000)
     expect(viewer.button("Play")).to_be_visible()
+
+
+@pytest.mark.compiled
+def test_a_page_with_a_photograph_is_shown_at_every_zoom_and_saved(viewer):
+    page = sample("interface", "RGB", (0, 0, 511, 255))
+    page.paste(photo(size=(230, 150)), (141, 105))
+    data = saved(page, quality=70)
+    image = loaded(data)
+    viewer.pick(data)
+    expect(viewer.page.get_by_role("heading", name="Wavelet layer")).to_be_visible()
+    assert_same(viewer.canvas(), image)
+    assert_same(viewer.saved(), image)
+    for factor in 2, 4:
+        viewer.press("-")
+        assert_same(viewer.canvas(), image.reduce(factor), within=1)
+
+
+@pytest.mark.parametrize("name", ["grey", "LA", "RGBA", "empty"])
+def test_a_layer_is_saved_with_the_alpha_of_the_tree(viewer, name):
+    path = CONFORMANCE / "valid" / f"layer-{name}.vvc"
+    viewer.pick(path)
+    assert_same(viewer.saved(), loaded(path))
+
+
+def test_each_frame_shows_its_own_patches(viewer):
+    path = CONFORMANCE / "valid" / "layer-frames.vvc"
+    tree = vvformat.read(path)
+    viewer.pick(path)
+    for frame in range(tree.n_frames):
+        image = Image.fromarray(tree.render(frame=frame))
+        viewer.press("1")
+        assert_same(viewer.canvas(), image)
+        viewer.press("-")
+        assert_same(viewer.canvas(), image.reduce(2), within=1)
+        viewer.press(".")
+
+
+def test_means_count_overlapping_patches_once_and_the_transparent_value_after_filling(viewer):
+    size, streams = (701, 303), np.random.default_rng(1).bytes(1800)
+    patches = [(3, 5, 400, 290, 0, 1, 900), (250, 100, 451, 203, 0, 1, 900)]
+    head = forge.header(size, "L", forge.PLAIN, flags=0), forge.patch_list(b"\7", *patches)
+    rest = ("B", forge.numbers(*[1] * 11) + b"\7"), ("L", streams)
+    greys = tree_of(forge.file(*head, *rest)).render()
+    draw = """([bytes, side]) => {
+        const picture = new Picture(VVC.decode(Uint8Array.from(bytes)).parts[0]);
+        return [...picture.patch(0, picture.box, side).rgba];
+    }"""
+    for transparent in 7, int(greys[150, 300]):
+        data = forge.file(*head, ("T", forge.number(transparent)), *rest)
+        alphas = 255.0 * (greys != transparent)
+        for side in 16, 512:
+            alpha, grey = (
+                np.ravel(Image.fromarray(np.float32(each)).reduce(side))
+                for each in (alphas, alphas * greys)
+            )
+            drawn = np.reshape(viewer.page.evaluate(draw, [list(data), side]), (-1, 4))
+            assert np.abs(drawn[:, 3] - alpha).max() < 0.51
+            assert np.abs(drawn[alpha > 0, 0] - grey[alpha > 0] / alpha[alpha > 0]).max() < 0.51
+    viewer.pick(data)
+    for name, text in ("Patches", "2"), ("Streams", "1,800 bytes"), ("Hole colour", "7"):
+        expect(viewer.detail(name)).to_have_text(text)
 
 
 def test_each_part_shows_its_own_header(viewer):
