@@ -3,15 +3,18 @@
 import hashlib
 import json
 import os
+import random
 import subprocess
 import sys
 from itertools import count
 
 import pytest
+from PIL import Image
+from recipes import forge
 
 import vvformat
 from tests.forgeries import MANIFEST, damaged_files, odd_files
-from tests.support import CONFORMANCE, SAMPLES, program, sample, saved, tree_of
+from tests.support import CONFORMANCE, SAMPLES, photo, program, sample, saved, tree_of
 
 SMALL = {"pixels": 100_000, "frames": 50}
 
@@ -25,6 +28,16 @@ for (const line of require("node:fs").readFileSync(0, "ascii").split("\\n")) {
     if (!(error instanceof VVC.VVCError)) throw error;
     console.log(`[${error.rule}]`);
   }
+}
+"""
+
+# Draws each of some boxes, and prints its values and how many patches are then in the cache.
+EACH_BOX = """
+const bytes = require("node:fs").readFileSync(0);
+const [tree] = require(process.argv[1]).decode(bytes).parts;
+bytes.fill(0);
+for (const box of JSON.parse(process.argv[2])) {
+  console.log(JSON.stringify([[...tree.pixels({ box })], tree.layer.cache.decoded.size]));
 }
 """
 
@@ -54,6 +67,39 @@ def by_python(data, **limits):
         return digest.hexdigest()
 
 
+def boxes_by_javascript(data, *boxes):
+    command = ["node", "-e", EACH_BOX, SAMPLES / "web" / "vvc.js", json.dumps(boxes)]
+    return list(map(json.loads, subprocess.check_output(command, input=data).splitlines()))
+
+
+def all_holes(size, mode, *patches):
+    """A file in which every pixel is a hole. A patch is its left, top, width, height and stream."""
+    listed = [(*patch[:4], 0, 1, len(patch[4])) for patch in patches]
+    return forge.file(
+        forge.header(size, mode, forge.PLAIN, flags=0),
+        forge.patch_list(bytes(len(mode)), *listed),
+        ("B", forge.numbers(*[1] * forge.levels_of(size)) + bytes(len(mode))),
+        ("L", b"".join(patch[4] for patch in patches)),
+    )
+
+
+def forged_stream(rng):
+    """Runs of random bytes, and of mostly 0xFF or 0x00, which reach huge values and every clamp."""
+    stream = bytearray(rng.randbytes(rng.choice((0, 4, 12))))
+    for _ in range(rng.choice((1, 1, 3, 12))):
+        usual, share = rng.choice((0, 255)), rng.choice((0, 0.5, 0.9, 0.99, 1))
+        length = rng.randrange(rng.choice((8, 100, 3000)))
+        stream += bytes(usual if rng.random() < share else byte for byte in rng.randbytes(length))
+    return bytes(stream)
+
+
+def forged_patches(seed, count):
+    rng = random.Random(seed)
+    for _ in range(count):
+        size = tuple(rng.randint(1, rng.choice((4, 20, 70))) for _ in "xy")
+        yield all_holes(size, rng.choice(("L", "RGB")), (0, 0, *size, forged_stream(rng)))
+
+
 def test_it_passes_the_conformance_runner():
     command = [sys.executable, CONFORMANCE / "run.py", "node", SAMPLES / "web" / "decode.js"]
     said = subprocess.run(command, capture_output=True, text=True).stdout
@@ -78,6 +124,49 @@ def test_it_reads_what_the_encoder_writes_today():
         saved(image, **goal) for image in images for goal in ({"lossless": True}, {"psnr": 33})
     ]
     assert by_javascript(files) == list(map(by_python, files))
+
+
+@pytest.mark.compiled
+def test_it_reads_the_layers_that_the_encoder_writes_today():
+    page = sample("interface", "RGB", (0, 0, 400, 300))
+    page.paste(photo(), (131, 77))
+    images = [page, photo("L"), photo(size=(97, 131)), photo(size=(257, 33))]
+    for mode in "LA", "RGBA":
+        images.append(photo(mode, (75, 61)))
+        images[-1].putalpha(Image.linear_gradient("L").resize((75, 61)))
+    goals = {"quality": 30}, {"quality": 90}, {"psnr": 36}
+    files = [saved(image, **goal) for image in images for goal in goals]
+    moved = photo()
+    moved.paste(photo(size=(40, 30)), (71, 50))
+    files.append(saved(photo(), append_images=[moved, moved.rotate(180)], quality=60))
+    assert all("W" in dict(forge.chunks_of(data)) for data in files)
+    assert by_javascript(files) == list(map(by_python, files))
+
+
+@pytest.mark.compiled
+def test_both_decoders_agree_on_forged_patches():
+    files = list(forged_patches(seed=5, count=int(os.environ.get("FUZZ_PATCHES", "500"))))
+    theirs = by_javascript(files)
+    assert list(map(by_python, files)) == theirs
+    # Many small patches come out all grey, black or white, but enough must not.
+    assert len(set(theirs)) > len(files) // 8
+
+
+def test_a_box_decodes_only_the_patches_that_show_in_it():
+    rng = random.Random(6)
+    hidden, wide, small = (2, 2, 5, 5), (0, 0, 20, 9), (15, 3, 12, 6)
+    data = all_holes(
+        (30, 9), "L", *[(*patch, rng.randbytes(300)) for patch in (hidden, wide, small)]
+    )
+    boxes = (27, 0, 30, 9), (1, 1, 9, 8), (13, 2, 29, 7)
+    expected = [tree_of(data).render(box=box).ravel().tolist() for box in boxes]
+    assert boxes_by_javascript(data, *boxes) == [[expected[n], n] for n in range(3)]
+
+
+def test_the_limit_on_the_layer_may_be_reached_but_not_passed():
+    data, needed = all_holes((5, 4), "L", (0, 0, 5, 4, b""), (1, 1, 2, 2, b"")), 133 * 132 + 130**2
+    assert by_javascript([data], layer=needed) == [by_python(data)]
+    assert by_javascript([data], layer=needed - 1) == ["[limit-layer]"]
 
 
 def test_both_decoders_agree_on_damaged_files():
