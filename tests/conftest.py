@@ -23,8 +23,11 @@ def pytest_sessionstart():
         return
     for declarations in Path(vvformat.__file__).parent.rglob("*.pxd"):
         source = declarations.with_suffix(".py")
+        if not source.exists():
+            continue
         edited = max(declarations.stat().st_mtime, source.stat().st_mtime)
-        modules = source.parent.glob(f"{source.stem}.*.*")
+        name = "model" if source.parent.name == "context" else source.stem  # see setup.py
+        modules = source.parent.glob(f"{name}.*.*")
         if max((module.stat().st_mtime for module in modules), default=0) < edited:
             pytest.exit(f"{source} is newer than its compiled module: pip install -e .", 1)
 

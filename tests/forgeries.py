@@ -59,7 +59,7 @@ def damaged_files(seed, count):
         for _ in range(rng.choice((1, 1, 2, 4))):
             place = rng.choice((-1, rng.randrange(len(chunks))))
             tag, payload = chunks[place]
-            tag = tag if rng.random() < 0.97 else rng.choice("HBPATtdzpovukWL")
+            tag = tag if rng.random() < 0.97 else rng.choice("HBPQATtdzpovukWL")
             chunks[place] = tag, _damaged(bytearray(payload), rng)
         yield forge.file(*chunks)
 

@@ -51,3 +51,13 @@ def test_only_a_formats_own_module_knows_its_name():
     for path in (ROOT / "vvformat").rglob("*.py"):
         if "foreign" not in path.parts:
             assert not re.search(rf'(==|!=|\bin) [(\[{{]?"({names})"', path.read_text()), path
+
+
+def test_registering_and_opening_other_formats_load_neither_numpy_nor_construct():
+    code = """
+import sys, vvformat
+from PIL import Image
+Image.open(sys.argv[1]).load()
+print(sorted({"numpy", "construct"} & set(sys.modules)), Image.open(sys.argv[2]).format)
+"""
+    assert python(code, SAMPLES / "chart.png", SAMPLES / "flight.vvc").split() == ["[]", "VVC"]

@@ -3,13 +3,41 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
-from vvformat.library import encode, read, write
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from vvformat.plugin import register
-from vvformat.plugin.image_file import VVCImageFile
-from vvformat.tree.limits import Limits, VVCError
-from vvformat.tree.tree import Tree
+
+if TYPE_CHECKING:
+    from vvformat.library import encode, read, write
+    from vvformat.plugin.image_file import VVCImageFile
+    from vvformat.tree.limits import Limits, VVCError
+    from vvformat.tree.tree import Tree
 
 __all__ = ["Limits", "Tree", "VVCError", "VVCImageFile", "encode", "read", "register", "write"]
 __version__ = "1.0.0"
+
+_HOMES = {
+    "Limits": "tree.limits",
+    "Tree": "tree.tree",
+    "VVCError": "tree.limits",
+    "VVCImageFile": "plugin.image_file",
+    "encode": "library",
+    "read": "library",
+    "write": "library",
+}
+
+if not TYPE_CHECKING:  # which would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        """NumPy and construct load with the first name that needs them."""
+        if name not in _HOMES:
+            raise AttributeError(f"module 'vvformat' has no attribute {name!r}")
+        return getattr(import_module(f"vvformat.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
 
 register()

@@ -15,14 +15,18 @@ from vvformat.tree.picture import Picture, Pictures
 
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
+SURELY_FEW = 1 << 15
+"""A file with no more bytes and no more pixels than this cannot pass a default limit."""
 
 
 class Compressor:
     """One image's way from exact pictures to a file. It is the encoder's `Scale` too."""
 
     def __init__(self, options: Options, coding: object) -> None:
-        self._options, self._coding = options, choose_coding(coding)
-        self.rewards_prediction = self._coding == "context"
+        self._options, chosen = options, choose_coding(coding)
+        self.coding = None if coding is None and options.v is None else chosen
+        """With `v` it counts as named, since that too asks for a file that every release reads."""
+        self.rewards_prediction = chosen == "context"
         self._is_named = coding is not None
         self.allows_layer = self.rewards_prediction and not self._is_named
         self._built: list[tuple[list[Picture], bytes]] = []
@@ -49,7 +53,8 @@ class Compressor:
     def file_of(self, pictures: Pictures) -> bytes:
         start = self._done
         data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
-        warn_if_over_limits(data)
+        if len(data) > SURELY_FEW or sum(each.skeleton.area for each in pictures) > SURELY_FEW:
+            warn_if_over_limits(data)
         self.report(1.0)
         return data
 
@@ -92,7 +97,7 @@ class Compressor:
         """A file that was built to be measured need not be built again."""
         data = next((data for known, data in self._built if known == list(pictures)), None)
         if data is None:
-            data = build_file(pictures, self._coding, watch)
+            data = build_file(pictures, self.coding, watch)
             self._built.append((list(pictures), data))
         return data
 

@@ -15,9 +15,9 @@ from vvformat.atomic import replacing, write_all
 from vvformat.codec import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
-from vvformat.file.h266 import H266_HINT, is_video
 from vvformat.file.reading import naming, read_parts, warn_if_over_limits
-from vvformat.file.writing import build_file, choose_coding
+from vvformat.file.signature import H266_HINT, is_video
+from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
@@ -83,7 +83,7 @@ def encode(
         exact, source = [_picture_of(image, mode)], Source()
     (picture,) = compressor.approximate(exact, source)
     compressor.report(1.0)
-    return Tree(picture, coding)
+    return Tree(picture, compressor.coding)
 
 
 def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
@@ -95,7 +95,7 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     if not isinstance(tree, Tree):
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
     picture = tree._picture if coding is None else tree._pure()
-    coding = choose_coding(tree._coding if coding is None else coding)
+    coding = tree._coding if coding is None else coding
     data = build_file([replace(picture, skeleton=canonical(picture.skeleton))], coding)
     warn_if_over_limits(data)
     if not isinstance(file, str | bytes | os.PathLike):

@@ -489,6 +489,7 @@
 
   const METADATA = {
     P: { name: "palette", read: readPalette },
+    Q: { name: "palette", zlib: true, read: readCompactPalette },
     A: { name: "paletteAlphas", read: readPaletteAlphas },
     T: { name: "transparentValue", read: readTransparentValue },
     i: { name: "iccProfile", zlib: true, read: (reader) => reader.rest() },
@@ -522,6 +523,16 @@
     const length = reader.remaining / size;
     checkFitsPalette(mode, length, "palette colours");
     return Array.from({ length }, () => [...reader.take(size)]);
+  }
+
+  function readCompactPalette(reader, header) {
+    const listed = readPalette(reader, header);
+    const differences = listed.flat();
+    let before = [0, 0, 0, 0];
+    return listed.map((colour, entry) => {
+      before = colour.map((_, c) => (before[c] + differences[c * listed.length + entry]) & 255);
+      return before;
+    });
   }
 
   function readPaletteAlphas(reader, { mode }) {

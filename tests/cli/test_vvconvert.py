@@ -270,3 +270,10 @@ def test_a_limit_can_be_changed(run):
     make("a.vvc", "b.png")
     for name in ("a.vvc", "b.png"):
         assert "give --limit pixels=N" in run("vvconvert --limit pixels=100", name, status=1).err
+
+
+@pytest.mark.parametrize("command", ["vvconvert -o a.png --reduce 64", "vvinfo"])
+def test_the_preset_for_uploads_can_be_chosen_and_adjusted(run, command):
+    world = SAMPLES / "world.vvc"
+    assert "--limit frame_pixels=N" in run(f"{command} --limit uploads", world, status=1).err
+    run(f"{command} --limit frame_pixels={2**30} --limit uploads --limit work={10**6}", world)

@@ -106,6 +106,8 @@ def test_iptc_geotiff_and_the_hdr_chunks_are_read():
         ("palette-rgb", "ff0000ff 00ff00ff 0000ffff 000000ff 000000ff 00ff00ff"),
         ("palette-rgba", "ff000080 00ff00ff 000000ff 000000ff 000000ff 00ff00ff"),
         ("palette-alphas", "00010200 03040580 060708ff 090a0bff 58595a00 03040580"),
+        ("palette-compact", "ff0009ff 00ff09ff 000003ff 000000ff 000000ff 00ff09ff"),
+        ("palette-compact-rgba", "01020380 020406ff 000000ff 000000ff 000000ff 020406ff"),
         ("palette-empty", "000000ff " * 6),
     ],
 )

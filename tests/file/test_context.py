@@ -76,7 +76,7 @@ def long_file():
 
 
 def walking(thread):
-    return sys._current_frames()[thread.ident].f_code.co_name == "_code_frames"
+    return sys._current_frames()[thread.ident].f_code.co_name == "_decode"
 
 
 def test_other_threads_run_while_the_walk_does(long_file):

@@ -1,3 +1,4 @@
+import io
 import sys
 import zlib
 
@@ -8,11 +9,13 @@ from recipes import forge
 import vvformat
 from tests.support import CONFORMANCE, loaded, opened, picture, python, saved, tree_of
 from vvformat import Limits, VVCError
+from vvformat.file.reading import read_parts
 
 CAPPED = """
 import resource, sys, warnings
 import vvformat
 from PIL import Image
+vvformat.read, vvformat.VVCImageFile  # so that the libraries load before the cap
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + (200 << 20),) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
@@ -91,3 +94,55 @@ def test_writing_a_file_that_is_over_the_default_limits_warns():
     with pytest.warns(UserWarning, match="readers will refuse this file .* called 'metadata'"):
         data = saved(picture(), comment=bytes(2**26))
     assert tree_of(data, limits=Limits(metadata=2**64)).size == picture().size
+
+
+def flat_file(size, frames=1, *more):
+    body = b"\1" * forge.levels_of(size) + b"\0"
+    return [forge.header(size, "L", forge.PLAIN, frames), *more, ("B", body)]
+
+
+def many_blocks(length):
+    body = forge.numbers(1, 4, 9, 9, 500_000, 1) + bytes(length)
+    return [forge.header((8, 8), "L", forge.CONTEXT), ("B", body)]
+
+
+@pytest.mark.parametrize(
+    ("limit", "chunks"),
+    [
+        ("frame_pixels", flat_file((6144, 4097))),
+        ("frames", flat_file((1, 1), 4097)),
+        ("work", flat_file((4000, 4000), 20)),
+        ("work", many_blocks(10)),
+        (
+            "work",
+            [
+                *flat_file((64, 64), 99, forge.patch_list(b"\0", *[(0, 0, 9, 9, 0, 99, 0)] * 99)),
+                ("L", b""),
+            ],
+        ),
+    ],
+)
+def test_the_preset_for_uploads_refuses_by_name_what_the_defaults_admit(limit, chunks, monkeypatch):
+    data = forge.file(*chunks)
+    assert read_parts(io.BytesIO(data), Limits())
+    with pytest.raises(VVCError, match=f"called '{limit}'"):
+        tree_of(data, limits=Limits.for_uploads())
+    monkeypatch.setattr(vvformat.VVCImageFile, "limits", Limits.for_uploads())
+    with pytest.raises(VVCError, match=f"called '{limit}'"):
+        loaded(data)
+
+
+def test_a_longer_file_may_ask_for_more_work():
+    assert read_parts(io.BytesIO(forge.file(*many_blocks(200_000))), Limits.for_uploads())
+
+
+def test_the_preset_for_uploads_admits_25_megapixels(monkeypatch):
+    monkeypatch.setattr(vvformat.VVCImageFile, "limits", Limits.for_uploads())
+    assert loaded(forge.file(*flat_file((6144, 4096)))).getextrema() == (0, 0)
+
+
+def test_limits_that_are_set_after_opening_hold():
+    image = opened(saved(picture()))
+    image.limits = Limits(frame_pixels=5)
+    with pytest.raises(VVCError, match="called 'frame_pixels'"):
+        image.load()

@@ -3,6 +3,7 @@ import copy
 import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
+from recipes import forge
 
 import vvformat
 from tests.support import SRGB, loaded, photo, picture, saved, tree_of, written
@@ -103,3 +104,23 @@ def test_a_clone_has_its_own_text():
 def test_metadata_that_cannot_be_stored_is_refused(options, error, message):
     with pytest.raises(error, match=message):
         saved(picture(), **options)
+
+
+@pytest.mark.parametrize(
+    ("colours", "options", "tag"),
+    [
+        (bytes(n // 3 for n in range(768)), {}, "Q"),
+        (bytes(n // 3 for n in range(768)), {"coding": "context"}, "P"),
+        (bytes(n // 3 for n in range(768)), {"v": 64}, "P"),
+        (bytes([9, 80, 200, 3, 1, 77]), {}, "P"),
+    ],
+    ids=["ramp", "named coding", "v", "two colours"],
+)
+def test_a_palette_is_compact_where_that_is_smaller_and_no_older_form_is_asked_for(
+    colours, options, tag
+):
+    image = Image.new("P", (9, 9), 1)
+    image.putpalette(colours)
+    for data in (saved(image, **options), written(vvformat.encode(image, **options))):
+        assert [name for name, _ in forge.chunks_of(data)] == ["H", tag, "B"]
+        assert bytes(loaded(data).getpalette()) == colours

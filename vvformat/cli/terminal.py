@@ -5,7 +5,7 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -17,6 +17,8 @@ from vvformat.atomic import replacing
 from vvformat.convert.jobs import reason_for
 from vvformat.tree.limits import Limits
 from vvformat.tree.type_table import COMPILED
+
+UPLOADS = "uploads"
 
 FAILED = 1
 SIGNALLED = 128
@@ -71,12 +73,14 @@ def limit_option() -> Callable[[Any], Any]:
     names = [field.name for field in fields(Limits)]
 
     def parse(context: click.Context, parameter: click.Parameter, given: tuple[str, ...]) -> Limits:
-        limits = {}
-        for name, _, number in (each.partition("=") for each in given):
+        limits = Limits.for_uploads() if UPLOADS in given else Limits()
+        for name, _, number in (each.partition("=") for each in given if each != UPLOADS):
             if name not in names or not number.isdecimal():
-                raise click.BadParameter(f"give one of {', '.join(names)}, then = and a number")
-            limits[name] = int(number)
-        return Limits(**limits)
+                raise click.BadParameter(
+                    f"give one of {', '.join(names)}, then = and a number; or {UPLOADS}"
+                )
+            limits = replace(limits, **{name: int(number)})
+        return limits
 
     return click.option(
         "--limit",
@@ -84,7 +88,8 @@ def limit_option() -> Callable[[Any], Any]:
         metavar="NAME=N",
         multiple=True,
         callback=parse,
-        help=f"Change a limit on what a file may ask for: {', '.join(names)}.",
+        help=f"Change a limit on what a file may ask for: {', '.join(names)}. "
+        f"The word {UPLOADS} sets all of them for files from strangers.",
     )
 
 

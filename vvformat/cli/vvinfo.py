@@ -13,9 +13,10 @@ from vvformat.cli import terminal
 from vvformat.convert.jobs import reason_for
 from vvformat.convert.planning import expand
 from vvformat.file.chunks import ChunkHead
-from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, SIGNATURE, VERSION
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, VERSION
 from vvformat.file.metadata import FIELDS
 from vvformat.file.reading import Part, read_parts
+from vvformat.file.signature import SIGNATURE
 from vvformat.study.type_sheet import draw_types
 from vvformat.tree.limits import Limits
 

@@ -11,8 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
-from vvformat.file.h266 import H266_HINT, is_video, prefix_of
-from vvformat.file.layout import SIGNATURE
+from vvformat.file.signature import H266_HINT, SIGNATURE, is_video, prefix_of
 from vvformat.foreign import format_named
 
 EXISTS = "the output exists; --force replaces it"

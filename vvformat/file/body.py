@@ -1,11 +1,13 @@
 """What every coding's reader is given, and the checks that they share (SPEC.md, section 6)."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from vvformat.file.header import Header
-from vvformat.file.layout import BODY, CONTEXT_DATA, NUMBER_BYTES, parse
+from vvformat.file.layout import BODY, CONTEXT_DATA, NUMBER_BYTES, numbers, parse
 from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Numbers
 from vvformat.tree.skeleton import Skeleton
@@ -35,7 +37,11 @@ class Body:
         start = self.data[: 2 * NUMBER_BYTES]
         if self.header.coding != "context" or (self.cut and _whole_numbers(start) < 2):
             return 0
-        return int(parse(CONTEXT_DATA, start, "the body").splits)
+        return int(self.context_fields.splits)
+
+    @cached_property
+    def context_fields(self) -> Any:
+        return parse(CONTEXT_DATA, self.data, "the body")
 
     def exactly(self, data: bytes, length: int) -> bytes:
         """`data`, which must be `length` long."""
@@ -45,9 +51,9 @@ class Body:
 
     def skeleton(self, references: list[Numbers], values: Numbers) -> Skeleton:
         """Put the levels together, once every number is known to have a type."""
-        for level, (numbers, count) in enumerate(zip(references, self.counts, strict=True)):
-            if numbers.max() >= count:
-                raise VVCError(f"damaged: level {level} has no type {numbers.max()}")
+        for level, (listed, count) in enumerate(zip(references, self.counts, strict=True)):
+            if listed.max() >= count:
+                raise VVCError(f"damaged: level {level} has no type {listed.max()}")
         if self.header.mode.name == "1" and np.any(values > 1):
             raise VVCError("damaged: a value of mode 1 is neither 0 nor 1")
         return Skeleton.from_references(self.header.size, references, values)
@@ -59,7 +65,7 @@ def reference_counts(frames: int, counts: tuple[int, ...]) -> list[int]:
 
 
 def build_body(counts: tuple[int, ...], data: bytes) -> bytes:
-    return BODY.build({"counts": counts, "data": data}, levels=len(counts))
+    return numbers(*counts) + data
 
 
 def parse_body(header: Header, payload: bytes, *, cut: bool) -> Body:

@@ -1,6 +1,7 @@
 """The signature, and the checksummed chunks that make up the rest (SPEC.md, section 2)."""
 
 import io
+import struct
 import sys
 import zlib
 from dataclasses import dataclass
@@ -8,8 +9,8 @@ from typing import IO
 
 import construct
 
-from vvformat.file.h266 import H266_HINT, START_CODES
-from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, SIGNATURE
+from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, numbers
+from vvformat.file.signature import H266_HINT, SIGNATURE, START_CODES
 from vvformat.tree.limits import VVCError
 
 
@@ -34,9 +35,14 @@ class ChunkHead:
         return len(self.raw) + self.length + CHECKSUM.length
 
 
+_checksum = struct.Struct(CHECKSUM.fmtstr).pack
+
+
 def build_chunk(tag: str, payload: bytes) -> bytes:
-    covered = CHUNK_HEAD.build({"tag": ord(tag), "length": len(payload)}) + payload
-    return covered + CHECKSUM.build(zlib.crc32(covered))
+    if len(payload) >> 32:
+        raise ValueError(f"chunk {tag!a} would take {len(payload):,} bytes, and 4 GiB is the most")
+    covered = tag.encode() + numbers(len(payload)) + payload
+    return covered + _checksum(zlib.crc32(covered))
 
 
 class ChunkReader:
@@ -63,12 +69,15 @@ class ChunkReader:
             raise VVCError(H266_HINT)
         raise VVCError("not a vvformat image: the signature is wrong")
 
+    def skip(self, length: int) -> None:
+        self._stream.seek(length, io.SEEK_CUR)
+
     def read_head(self) -> ChunkHead:
         start = self._stream.tell()
         ahead = io.BytesIO(self._read(1 + NUMBER_BYTES))
         try:
             head = CHUNK_HEAD.parse_stream(ahead)
-        except construct.StreamError:
+        except (construct.StreamError, struct.error):
             raise TruncatedError("truncated: the file ends where a chunk should start") from None
         self._stream.seek(start + ahead.tell())
         return ChunkHead(chr(head.tag), head.length, ahead.getvalue()[: ahead.tell()])
@@ -81,7 +90,7 @@ class ChunkReader:
             raise TruncatedError(f"truncated: the file ends inside chunk {head.tag!a}")
         payload = self._read(head.length)
         checksum = self._read(CHECKSUM.length)
-        if checksum != CHECKSUM.build(zlib.crc32(payload, zlib.crc32(head.raw))):
+        if checksum != _checksum(zlib.crc32(payload, zlib.crc32(head.raw))):
             raise VVCError(f"damaged: the checksum of chunk {head.tag!a} is wrong")
         return payload
 

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from vvformat.file.body import Body, build_body
 from vvformat.file.chunks import inflate
 from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import Mode
-from vvformat.tree.skeleton import Skeleton
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.skeleton import Skeleton, dtype_for
 
 ZLIB_LEVEL = 6
 OWN_BLOCK_BYTES = 512
 """A plane this long earns a Huffman table of its own."""
+AT_ONCE = 1 << 20
 
 
 def encode(skeleton: Skeleton, mode: Mode) -> bytes:
@@ -37,20 +38,33 @@ def decode(body: Body) -> Skeleton:
 
     levels = []
     for level, (references, count) in enumerate(zip(body.reference_counts, counts, strict=True)):
-        is_new = np.unpackbits(sections[2 * level], count=references, bitorder="little").view(bool)
-        numbers = np.zeros(references, np.uint32)
-        levels.append(numbers)
-        if np.count_nonzero(is_new) != count:
-            raise VVCError(f"damaged: level {level} does not mark {count:,} types as new")
-        old = np.zeros((references - count, 4), np.uint8)
-        width = _number_bytes(count)
-        old[:, :width] = sections[2 * level + 1].reshape(width, len(old)).T
-        numbers[np.flatnonzero(is_new)] = np.arange(count)
-        numbers[np.flatnonzero(~is_new)] = old.view("<u4")[:, 0]
+        planes = sections[2 * level + 1].reshape(_number_bytes(count), references - count)
+        levels.append(_numbers(sections[2 * level], planes, count, level))
 
     values = value_planes.reshape(mode.value_bytes, -1).cumsum(axis=1, dtype=np.uint8)
     values[1:] += values[0] if mode.channels >= 3 else 0
     return body.skeleton(levels, mode.from_bytes(values.T.reshape(-1)))
+
+
+def _numbers(marks: NDArray[np.uint8], planes: NDArray[np.uint8], count: int, level: int) -> Array:
+    """A level's references, a piece at a time, so that little is held beside them."""
+    numbers = np.empty(count + planes.shape[1], dtype_for(count))
+    new = old = 0
+    for start in range(0, len(numbers), AT_ONCE):
+        piece = numbers[start : start + AT_ONCE]
+        is_new = np.unpackbits(
+            marks[start // 8 : (start + AT_ONCE) // 8], count=len(piece), bitorder="little"
+        ).view(bool)
+        more = int(np.count_nonzero(is_new))
+        if new + more > count or old + len(piece) - more > planes.shape[1]:
+            raise VVCError(f"damaged: level {level} does not mark {count:,} types as new")
+        named: Array = np.zeros(len(piece) - more, numbers.dtype)
+        for plane in planes[::-1, old : old + len(named)]:
+            named = named << 8 | plane if len(planes) > 1 else plane
+        piece[np.flatnonzero(is_new)] = np.arange(new, new + more)
+        piece[np.flatnonzero(~is_new)] = named
+        new, old = new + more, old + len(named)
+    return numbers
 
 
 def _planes(skeleton: Skeleton, mode: Mode) -> Iterator[NDArray[np.uint8]]:

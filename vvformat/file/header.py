@@ -1,6 +1,7 @@
 """The header that opens each part of a file (SPEC.md, section 3)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION, parse
 from vvformat.tree.limits import VVCError
@@ -11,6 +12,8 @@ CODINGS = ("plain", "deflate", "context", "stored")
 """A coding's number is its place here."""
 
 UPGRADE = "the file needs a newer vvformat"
+REMEMBERED = 64
+"""Tiles, icons and masks come by the thousand, and in few sizes."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Header:
         return depth_of(self.size) + 1
 
 
+@lru_cache(REMEMBERED)
 def build_header(header: Header) -> bytes:
     return HEADER.build(
         {
@@ -42,6 +46,7 @@ def build_header(header: Header) -> bytes:
     )
 
 
+@lru_cache(REMEMBERED)
 def parse_header(payload: bytes) -> Header:
     if payload and payload[0] != VERSION:  # another version may lay out the rest differently
         raise VVCError(f"format version {payload[0]} is unknown: {UPGRADE}")

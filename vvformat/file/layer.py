@@ -20,6 +20,11 @@ class PatchList:
     """Its patches have no data yet."""
     lengths: tuple[int, ...]
 
+    @property
+    def shown_again(self) -> int:
+        """The pixels of later frames, for which a patch that was let go is decoded once more."""
+        return sum(_counted(*patch.shape) * (len(patch.frames) - 1) for patch in self.layer.patches)
+
     def with_data(self, data: bytes, *, cut: bool) -> Layer:
         starts = [0, *accumulate(self.lengths)]
         if starts[-1] != len(data) and not cut:
@@ -56,7 +61,7 @@ def parse_patches(payload: bytes, header: Header, spend: Callable[[int], None]) 
     if mode.name not in LAYERED_MODES:
         raise VVCError(f"damaged: a layer does not fit mode {mode.name}")
     fields = parse(PATCHES, payload, what, colours=mode.channels - mode.has_alpha)
-    spend(fields.count * PATCH_BORDER**2)
+    spend(fields.count * _counted(0, 0))
     patches, listed = [], parse(PATCH[fields.count], fields.patches, what)
     for each in listed:
         (left, top), (width, height) = each.corner, each.size
@@ -69,6 +74,10 @@ def parse_patches(payload: bytes, header: Header, spend: Callable[[int], None]) 
         )
         if not (inside and frames and 1 <= min(each.size) <= max(each.size) <= MOST_SIDE):
             raise VVCError(f"damaged: a patch at {box} in {each.frames} frames does not fit")
-        spend((width + PATCH_BORDER) * (height + PATCH_BORDER) - PATCH_BORDER**2)
+        spend(_counted(width, height) - _counted(0, 0))
         patches.append(Patch(box, frames, b""))
     return PatchList(Layer(fields.hole, tuple(patches)), tuple(each.length for each in listed))
+
+
+def _counted(width: int, height: int) -> int:
+    return (width + PATCH_BORDER) * (height + PATCH_BORDER)

@@ -1,13 +1,13 @@
 """Every structure of a file, declared once for reading and writing (SPEC.md, sections 2 to 5)."""
 
 import io
+import struct
 from typing import IO, TYPE_CHECKING, Any
 
 import construct as c
 
 from vvformat.tree.limits import VVCError
 
-SIGNATURE = b"\x89VVC"
 VERSION = 1
 
 HEADER_TAG, BODY_TAG = "H", "B"
@@ -27,7 +27,9 @@ class _Number(Layout):
     def _parse(self, stream: IO[bytes], context: Any, path: str) -> int:
         number = 0
         for place in range(NUMBER_BYTES):
-            byte = c.stream_read(stream, 1, path)[0]
+            if not (read := stream.read(1)):
+                raise c.StreamError("the data ends inside a number", path)
+            byte = read[0]
             number |= (byte & 0x7F) << 7 * place
             if byte < 0x80 and number < 1 << 32:
                 return number
@@ -36,13 +38,25 @@ class _Number(Layout):
     def _build(self, obj: int, stream: IO[bytes], context: Any, path: str) -> int:
         if not 0 <= obj < 1 << 32:
             raise c.IntegerError(f"{obj} is not from 0 to 2**32 - 1", path)
-        c.VarInt.build_stream(int(obj), stream)
+        stream.write(numbers(int(obj)))
         return obj
+
+
+def numbers(*values: int) -> bytes:
+    """A run of Numbers. Building one through a Struct would take ten times as long."""
+    data = bytearray()
+    for rest in values:
+        while rest > 0x7F:
+            data.append(rest & 0x7F | 0x80)
+            rest >>= 7
+        data.append(rest)
+    return bytes(data)
 
 
 Number = _Number()
 
-CHUNK_HEAD = c.Struct("tag" / c.Byte, "length" / Number)
+# Those that every file has are compiled, since parsing them is much of a small file's time.
+CHUNK_HEAD = c.Struct("tag" / c.Byte, "length" / Number).compile()
 CHECKSUM = c.Int32ul
 
 HEADER = c.Struct(
@@ -54,11 +68,11 @@ HEADER = c.Struct(
     "width" / Number,
     "height" / Number,
     "frames" / Number,
-)
+).compile()
 
-BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes)
+BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes).compile()
 
-CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes)
+CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes).compile()
 
 PATCHES = c.Struct("hole" / c.Bytes(c.this._.colours), "count" / Number, "patches" / c.GreedyBytes)
 PATCH = c.Struct(
@@ -79,7 +93,7 @@ def parse(layout: Layout, data: bytes, what: str, **context: int) -> Any:
     stream = io.BytesIO(data)
     try:
         parsed = layout.parse_stream(stream, **context)
-    except (c.ConstructError, UnicodeError) as error:
+    except (c.ConstructError, struct.error, UnicodeError) as error:
         raise VVCError(f"damaged: {what} is malformed") from error
     if stream.read(1):
         raise VVCError(f"damaged: {what} is malformed: it has bytes left over")

@@ -1,11 +1,12 @@
 """Metadata to chunks and back (SPEC.md, section 5)."""
 
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import construct as c
+import numpy as np
 
 from vvformat.file.header import Header
 from vvformat.file.layout import DURATIONS, PALETTE, TEXT, Layout, Number, parse
@@ -31,6 +32,19 @@ def _split_text(joined: str) -> tuple[tuple[str, str], ...]:
     return tuple(zip(strings[::2], strings[1::2], strict=True))
 
 
+def _to_differences(palette: Palette) -> dict[str, object]:
+    planes = np.frombuffer(palette.colours, np.uint8).reshape(-1, palette.channels).T
+    return {"channels": palette.channels, "colours": np.diff(planes, prepend=np.uint8(0)).tobytes()}
+
+
+def _from_differences(fields: Any) -> Palette:
+    entries, rest = divmod(len(fields.colours), fields.channels)
+    if rest or entries > PALETTE_SIZE:  # it will be refused, as a raw one would
+        return Palette(fields.channels, fields.colours)
+    planes = np.frombuffer(fields.colours, np.uint8).reshape(fields.channels, entries)
+    return Palette(fields.channels, planes.cumsum(axis=1, dtype=np.uint8).T.tobytes())
+
+
 @dataclass(frozen=True)
 class Field:
     """How one field of `Metadata` is kept in a chunk."""
@@ -44,6 +58,7 @@ class Field:
 
 FIELDS = {
     "P": Field("palette", PALETTE, False, lambda p: Palette(p.channels, p.colours), asdict),
+    "Q": Field("palette", PALETTE, True, _from_differences, _to_differences),
     "A": Field("palette_alphas", c.GreedyBytes),
     "T": Field("transparent_value", Number),
     "i": Field("icc_profile", c.GreedyBytes, deflated=True),
@@ -66,17 +81,29 @@ FIELDS = {
 }
 
 
-def build_metadata(metadata: Metadata, header: Header) -> Iterator[tuple[str, bytes]]:
-    """The tag and the payload of each chunk. Whatever a reader would refuse is a ValueError."""
-    for tag, field in FIELDS.items():
-        if (value := getattr(metadata, field.name)) is None:
-            continue
-        try:
-            payload = field.layout.build(field.encode(value), frames=header.frames)
-            parse_field(tag, payload, header)
-        except (c.ConstructError, VVCError, UnicodeError) as error:
-            raise ValueError(f"{field.name} {value!r:.60} cannot be stored") from error
-        yield tag, zlib.compress(payload, 9) if field.deflated else payload
+def build_metadata(metadata: Metadata, header: Header, *, compact: bool) -> list[tuple[str, bytes]]:
+    """The tag and the payload of each chunk. Whatever a reader would refuse is a ValueError.
+
+    With `compact`, a palette goes into chunk Q where that is smaller than chunk P.
+    """
+    chunks = {
+        tag: _build_field(tag, value, header)
+        for tag, field in FIELDS.items()
+        if (value := getattr(metadata, field.name)) is not None
+    }
+    if metadata.palette is not None:
+        del chunks["P" if compact and len(chunks["Q"]) < len(chunks["P"]) else "Q"]
+    return list(chunks.items())
+
+
+def _build_field(tag: str, value: object, header: Header) -> bytes:
+    field = FIELDS[tag]
+    try:
+        payload = field.layout.build(field.encode(value), frames=header.frames)
+        parse_field(tag, payload, header)
+    except (c.ConstructError, VVCError, UnicodeError) as error:
+        raise ValueError(f"{field.name} {value!r:.60} cannot be stored") from error
+    return zlib.compress(payload, 9) if field.deflated else payload
 
 
 def parse_field(tag: str, payload: bytes, header: Header) -> Any:

@@ -9,7 +9,7 @@ from vvformat.file.body import Body, build_body, reference_counts
 from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Mode, Numbers
 from vvformat.tree.sharing import canonical
-from vvformat.tree.skeleton import Skeleton
+from vvformat.tree.skeleton import Skeleton, dtype_for
 
 
 def encode(skeleton: Skeleton, mode: Mode) -> bytes:
@@ -33,7 +33,7 @@ def decode(body: Body) -> Skeleton:
     data = body.exactly(body.data, sum(sizes) + counts[-1] * mode.value_bytes)
     *levels, values = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes))
     references = list(map(_unpack, levels, body.reference_counts, counts))
-    return canonical(body.skeleton(references, mode.from_bytes(values)))
+    return canonical(body.skeleton(references, mode.from_bytes(values)), narrow=True)
 
 
 def _listed_counts(skeleton: Skeleton, top: int, values: bool) -> tuple[int, ...]:
@@ -70,10 +70,10 @@ def _pack(numbers: Numbers, count: int) -> bytes:
 
 def _unpack(data: NDArray[np.uint8], references: int, count: int) -> Numbers:
     if references == count:
-        return np.arange(count, dtype=np.uint32)
+        return np.arange(count, dtype=dtype_for(count))
     width = _width(references, count)
     bits = np.unpackbits(data, count=references * width, bitorder="little")
-    numbers = np.zeros(references, np.uint32)
+    numbers = np.zeros(references, dtype_for(count))
     for place in range(width):
-        numbers |= bits[place::width].astype(np.uint32) << np.uint32(place)
+        numbers |= bits[place::width].astype(numbers.dtype) << place
     return numbers

@@ -6,23 +6,22 @@ its checksum. `Part.decode` runs the coding.
 
 import io
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import IO, Any
 
-from vvformat.file import context, deflate, plain, stored
+from vvformat.file import deflate, plain, stored
 from vvformat.file.body import Body, parse_body
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
+from vvformat.file.context import reading as context
 from vvformat.file.header import UPGRADE, Header, parse_header
 from vvformat.file.layer import PatchList, parse_patches
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import FIELDS, parse_field
 from vvformat.layer.patches import Layer
 from vvformat.notes import note
-from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.limits import LEAST_LENGTH, WORK, Limits, VVCError
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
@@ -33,6 +32,8 @@ DECODERS: dict[str, Callable[[Body], Skeleton]] = {
     "context": context.decode,
     "stored": stored.decode,
 }
+
+NO_MEMORY = "there is not enough memory for the types of this file"
 
 CHUNK_COST = 256
 """What a chunk counts against the metadata limit beyond its payload, so that their number ends."""
@@ -47,6 +48,8 @@ class Front:
     chunks: tuple[ChunkHead, ...]
     """The part's chunks up to the body, which is the last."""
     patches: PatchList | None
+    spent: dict[str, int]
+    """Of each limit, from the start of the file to here."""
 
 
 @dataclass(frozen=True)
@@ -63,25 +66,39 @@ class Part:
         try:
             skeleton = DECODERS[header.coding](self.body)
         except MemoryError:
-            raise VVCError("there is not enough memory for the types of this file") from None
+            raise VVCError(NO_MEMORY) from None
         except VVCError:
             if not self.body.cut:
                 raise
             skeleton = Skeleton.blank(header.size, header.frames)
-        lossless = header.lossless and not self.cut
-        return Picture(skeleton, header.mode, self.front.metadata, lossless, self.layer)
+        return self.picture_of(skeleton)
+
+    @property
+    def lossless(self) -> bool:
+        return self.front.header.lossless and not self.cut
+
+    def picture_of(self, skeleton: Skeleton) -> Picture:
+        front = self.front
+        return Picture(skeleton, front.header.mode, front.metadata, self.lossless, self.layer)
 
 
 def read_front(stream: IO[bytes], limits: Limits) -> Front:
     return _FileReader(stream, limits).read_front()
 
 
-def read_parts(stream: IO[bytes], limits: Limits, *, allow_truncated: bool = False) -> list[Part]:
-    """Every part of a file. With `allow_truncated`, those that have begun when it ends."""
+def read_parts(
+    stream: IO[bytes], limits: Limits, *, allow_truncated: bool = False, first: Front | None = None
+) -> list[Part]:
+    """Every part of a file. With `allow_truncated`, those that have begun when it ends.
+
+    `first` is what `read_front` gave under the same limits, and need not be parsed again.
+    """
     reader, parts = _FileReader(stream, limits), list[Part]()
     try:
-        while not parts or parts[-1].front.header.more_parts:
-            parts.append(reader.read_part(allow_truncated=allow_truncated))
+        front = reader.read_front() if first is None else reader.skip(first)
+        parts.append(reader.read_part(front, allow_truncated))
+        while parts[-1].front.header.more_parts:
+            parts.append(reader.read_part(reader.read_front(), allow_truncated))
     except TruncatedError:
         if not (allow_truncated and parts):
             raise
@@ -98,15 +115,19 @@ def warn_if_over_limits(data: bytes) -> None:
         note(f"readers will refuse this file by default: {error}")
 
 
-@contextmanager
-def naming(name: object) -> Iterator[None]:
+class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
     """Put a file's name, where it has one, in front of the reason for refusing it."""
-    try:
-        yield
-    except VVCError as error:
-        if name and isinstance(name, str | bytes | os.PathLike):
+
+    def __init__(self, name: object) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        name = self._name
+        if isinstance(error, VVCError) and name and isinstance(name, str | bytes | os.PathLike):
             error.args = (f"{os.fsdecode(name)!r}: {error}",)
-        raise
 
 
 class _FileReader:
@@ -114,12 +135,16 @@ class _FileReader:
 
     def __init__(self, stream: IO[bytes], limits: Limits) -> None:
         self.chunks = ChunkReader(stream)
+        self._limits, self._length = limits, max(LEAST_LENGTH, self.chunks.remaining)
+        self._spent = dict.fromkeys(WORK, 0)
         self.chunks.read_signature()
-        self._limits = limits
-        self._spent = Counter[str]()
 
-    def read_part(self, *, allow_truncated: bool) -> Part:
-        front = self.read_front()
+    def skip(self, first: Front) -> Front:
+        self.chunks.skip(sum(head.size for head in first.chunks[:-1]) + len(first.chunks[-1].raw))
+        self._spent = first.spent.copy()
+        return first
+
+    def read_part(self, front: Front, allow_truncated: bool) -> Part:
         payload, cut = self._read_data(front.chunks[-1], allow_truncated)
         body = parse_body(front.header, payload, cut=cut)
         self._spend("types", body.types)
@@ -151,7 +176,9 @@ class _FileReader:
         if heads[0].tag != HEADER_TAG:
             raise VVCError(f"damaged: chunk {heads[0].tag!a} stands where a header should")
         header = parse_header(payload)
+        self._limits.check("frame_pixels", area := header.size[0] * header.size[1])
         self._spend("frames", header.frames)
+        self._spend_work("drawn", area * header.frames)
 
         fields: dict[str, Any] = {}
         patches = None
@@ -170,11 +197,13 @@ class _FileReader:
                 fields[field.name] = parse_field(head.tag, payload, header)
             elif head.tag == PATCHES_TAG:
                 patches = parse_patches(payload, header, partial(self._spend, "layer"))
+                self._spend_work("patches", len(patches.lengths))
+                self._spend_work("shown_again", patches.shown_again)
             elif head.tag == LAYER_TAG:
                 raise VVCError("damaged: the layer stands where the body should")
             elif head.required:
                 raise VVCError(f"required chunk {head.tag!a} is unknown: {UPGRADE}")
-        return Front(header, Metadata(**fields), (*heads, head), patches)
+        return Front(header, Metadata(**fields), (*heads, head), patches, self._spent.copy())
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends
@@ -188,5 +217,11 @@ class _FileReader:
         return inflated
 
     def _spend(self, limit: str, amount: int) -> None:
-        self._spent[limit] += amount
-        self._limits.check(limit, self._spent[limit])
+        self._limits.check(limit, self._spent[limit] + amount)
+        self._spend_work(limit, amount)
+
+    def _spend_work(self, kind: str, amount: int) -> None:
+        self._spent[kind] += amount
+        if self._limits.work is not None:
+            work = sum(cost * self._spent[name] for name, cost in WORK.items())
+            self._limits.check("work", -(-work // self._length))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vvformat.file.body import Body
-from vvformat.tree.modes import Mode
+from vvformat.tree.modes import Array, Mode
 from vvformat.tree.render import render
 from vvformat.tree.sharing import share_frames
 from vvformat.tree.skeleton import Skeleton
@@ -21,11 +21,25 @@ def encode(skeleton: Skeleton, mode: Mode) -> bytes:
 
 
 def decode(body: Body) -> Skeleton:
-    mode, (width, height), frames = body.header.mode, body.header.size, body.header.frames
-    count = frames * height * width
-    length = data_bytes(count, mode)
-    data = np.frombuffer(body.exactly(body.data.ljust(length * body.cut, b"\0"), length), np.uint8)
-    if mode.name == "1":
-        data = np.unpackbits(data, count=count, bitorder="little")
-    pixels = data.view(mode.dtype).reshape(frames, height, width, *mode.pixel_shape)
-    return share_frames((width, height), mode, pixels)
+    return Reader(body).skeleton(range(body.header.frames))
+
+
+class Reader:
+    def __init__(self, body: Body) -> None:
+        self._mode, self._size = body.header.mode, body.header.size
+        self._area = self._size[0] * self._size[1]
+        length = data_bytes(body.header.frames * self._area, self._mode)
+        data = body.exactly(body.data.ljust(length * body.cut, b"\0"), length)
+        self._data = np.frombuffer(data, np.uint8)
+
+    def skeleton(self, frames: range) -> Skeleton:
+        return share_frames(self._size, self._mode, map(self.pixels, frames))
+
+    def pixels(self, frame: int) -> Array:
+        mode, start, stop = self._mode, frame * self._area, (frame + 1) * self._area
+        if mode.name == "1":
+            bits = np.unpackbits(self._data[start // 8 : (stop + 7) // 8], bitorder="little")
+            data = bits[start % 8 :][: self._area]
+        else:
+            data = self._data[start * mode.value_bytes : stop * mode.value_bytes]
+        return data.view(mode.dtype).reshape(*self._size[::-1], *mode.pixel_shape)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from vvformat.file import context, deflate, plain, stored
+from vvformat.file import deflate, plain, stored
 from vvformat.file.chunks import build_chunk
+from vvformat.file.context import writing as context
 from vvformat.file.header import Header, build_header
 from vvformat.file.layer import build_layer
-from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, SIGNATURE
+from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import build_metadata
+from vvformat.file.signature import SIGNATURE
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.type_table import COMPILED
 
@@ -41,9 +43,14 @@ def choose_coding(coding: object) -> str:
     return coding
 
 
-def build_file(pictures: Pictures, coding: str, watch: Watcher = lambda done, size: None) -> bytes:
-    """A file with one part for each picture, whose skeletons must be canonical."""
-    data = bytearray(SIGNATURE)
+def build_file(
+    pictures: Pictures, named: str | None, watch: Watcher = lambda done, size: None
+) -> bytes:
+    """A file with one part for each picture, whose skeletons must be canonical.
+
+    Where a coding is `named`, the palette is in the chunk that every release reads.
+    """
+    data, coding = bytearray(SIGNATURE), choose_coding(named)
 
     def watch_part(number: int, done: float, size: int) -> None:
         watch((number + done) / len(pictures), len(data) + size)
@@ -53,7 +60,10 @@ def build_file(pictures: Pictures, coding: str, watch: Watcher = lambda done, si
         used, body = _build_body(picture, coding, partial(watch_part, number))
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
-        chunks = [(HEADER_TAG, build_header(header)), *build_metadata(picture.metadata, header)]
+        chunks = [
+            (HEADER_TAG, build_header(header)),
+            *build_metadata(picture.metadata, header, compact=named is None),
+        ]
         chunks.append((BODY_TAG, body))
         if picture.layer is not None:
             patches, layer = build_layer(picture.layer)

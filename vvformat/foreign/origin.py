@@ -26,12 +26,16 @@ def source_of_file(format: Format, file: IO[bytes] | None) -> Source:
 def source_of_image(image: Image.Image) -> Source:
     if image.info.get("lossless") is True:  # a copy or a crop still says so
         return Source(exact_because="the source is an exact .vvc")
+    if image.format is None:
+        return Source()
     with file_behind(image) as file:
         return source_of_file(format_named(image.format), file)
 
 
 def joined(sources: Sequence[Source]) -> Source:
     """What holds of all of them."""
+    if len(sources) == 1:
+        return sources[0]
     if keeping := [source for source in sources if source.exact_because]:
         return keeping[0]
     sizes = [source.size for source in sources if source.size]

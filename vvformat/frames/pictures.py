@@ -17,7 +17,7 @@ REMARKS = ("text", "comment")
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
     """Apply the save option `duration`: None, one number, or a sequence with one for each frame."""
-    listed = np.ndim(duration) > 0
+    listed = duration is not None and np.ndim(duration) > 0
     for number, frame in enumerate(frames):
         if listed and number >= len(duration):
             raise ValueError(f"duration has {len(duration)} numbers, but there are more frames")
@@ -38,7 +38,10 @@ def pictures_of(frames: Iterable[Frame]) -> list[Picture]:
     pictures.append(run.picture())
     # Only the first frame of an animation tells how often it loops.
     loop = pictures[0].metadata.loop
-    return [replace(each, metadata=replace(each.metadata, loop=loop)) for each in pictures]
+    pictures[1:] = [
+        replace(each, metadata=replace(each.metadata, loop=loop)) for each in pictures[1:]
+    ]
+    return pictures
 
 
 class _Run:

@@ -7,25 +7,20 @@ from typing import Any
 from PIL import Image, ImageFile, ImagePalette
 
 from vvformat.file.chunks import TruncatedError
-from vvformat.file.h266 import H266_HINT, looks_like_h266
-from vvformat.file.layout import SIGNATURE
+from vvformat.file.drawing import Drawer
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.plugin import FORMAT
 from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
-from vvformat.tree.tree import Tree
-
-
-def accept(prefix: bytes) -> bool | str:
-    """A string means no, and becomes a warning if no other format takes the file."""
-    return H266_HINT if looks_like_h266(prefix) else prefix.startswith(SIGNATURE)
+from vvformat.tree.modes import Array
 
 
 class VVCImageFile(ImageFile.ImageFile):
     """A .vvc file that Pillow has opened. Only its header and metadata are read until `load`."""
 
-    format = "VVC"
+    format = FORMAT
     format_description = "V-variable quadtree image"
 
     limits = Limits()
@@ -36,7 +31,7 @@ class VVCImageFile(ImageFile.ImageFile):
     # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
     _front: Front | None = None
     _parts: list[Part] | None = None
-    _decoded: tuple[int, Tree] | None = None
+    _drawer: Drawer | None = None
     _truncated = False
     _frame = 0
     _reduce = 0
@@ -46,7 +41,7 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def _open(self) -> None:
         assert self.fp is not None
-        self._start = self.fp.tell()
+        self._start, self._opening_limits = self.fp.tell(), self.limits
         with naming(self.filename):
             self._front = read_front(self.fp, self.limits)
         self._describe(self._front, 0)
@@ -74,7 +69,7 @@ class VVCImageFile(ImageFile.ImageFile):
         if not 0 <= frame < self.n_frames:
             raise EOFError(f"there is no frame {frame} among the {self.n_frames} of this file")
         part, within = self._locate(frame)
-        front = self._read()[part].front
+        front = part.front
         Image._decompression_bomb_check(front.header.size)
         self._frame = frame
         self._describe(front, within)
@@ -94,15 +89,18 @@ class VVCImageFile(ImageFile.ImageFile):
     def load(self) -> Any:
         if self._pending:
             part, within = self._locate(self._frame)
-            tree = self._tree(part)
-            pixels = tree.render(reduce=self._reduce or 1, frame=within)
-            image = to_image(pixels, tree._picture.mode, tree._picture.metadata)
+            front = part.front
+            with naming(self.filename):
+                pixels = self._drawn(part, within)
+            if not self.is_animated:  # make room for Pillow's copy of the pixels
+                self._drawer = None
+            image = to_image(pixels, front.header.mode, front.metadata)
             image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
             self.palette = self.palette or image.palette  # `putpalette` may have come first
-            self.info["lossless"] = tree.lossless
+            self.info["lossless"] = part.lossless
             if not self.is_animated:
-                self._parts = self._decoded = None
+                self._parts = None
         return Image.Image.load(self)
 
     def load_seek(self, position: int) -> None:
@@ -141,7 +139,8 @@ class VVCImageFile(ImageFile.ImageFile):
             self.fp.seek(self._start)
             with naming(self.filename):
                 allowed = ImageFile.LOAD_TRUNCATED_IMAGES
-                self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed)
+                first = self._front if self.limits is self._opening_limits else None
+                self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed, first=first)
             last = self._parts[-1]
             self._truncated = last.cut or last.front.header.more_parts
             # The number of each part's first frame, and then the number of frames.
@@ -151,20 +150,19 @@ class VVCImageFile(ImageFile.ImageFile):
             self.fp = None
         return self._parts
 
-    def _locate(self, frame: int) -> tuple[int, int]:
+    def _locate(self, frame: int) -> tuple[Part, int]:
         """The part that holds a frame, and the frame's number within it."""
-        self._read()
-        part = bisect_right(self._starts, frame) - 1
-        return part, frame - self._starts[part]
+        parts = self._read()
+        number = bisect_right(self._starts, frame) - 1
+        return parts[number], frame - self._starts[number]
 
-    def _tree(self, part: int) -> Tree:
-        if self._decoded is None or self._decoded[0] != part:
-            chosen = self._read()[part]
-            with naming(self.filename):
-                picture = chosen.decode()
-            # Pillow has held the size against its own limit already.
-            self._decoded = part, Tree(picture, limits=Limits(pixels=picture.skeleton.area))
-        return self._decoded[1]
+    def _drawn(self, part: Part, frame: int) -> Array:
+        """Pillow has held the size against its own limit already."""
+        if self._drawer is None or self._drawer.part is not part:
+            self._drawer = Drawer(part)
+        if self._reduce <= 1:
+            return self._drawer.pixels(frame)
+        return self._drawer.view(frame, None, self._reduce, Limits(pixels=self.width * self.height))
 
 
 def _palette_of(metadata: Metadata) -> ImagePalette.ImagePalette | None:

@@ -15,18 +15,20 @@ from vvformat.foreign.origin import joined, source_of_image
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of, with_durations
 
+OPTIONS = {field.name for field in fields(Options)}
 
-def save(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> None:
+
+def save(image: Image.Image, stream: IO[bytes]) -> None:
     _save(image, [frame_of(image, image.encoderinfo)], stream)
 
 
-def save_all(image: Image.Image, stream: IO[bytes], filename: str | bytes) -> None:
+def save_all(image: Image.Image, stream: IO[bytes]) -> None:
     _save(image, frames_of(image, image.encoderinfo), stream)
 
 
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:
     given: Mapping[str, Any] = image.encoderinfo
-    named = {field.name: given[field.name] for field in fields(Options) if field.name in given}
+    named = {name: value for name, value in given.items() if name in OPTIONS}
     compressor = Compressor(Options(**named), given.get("coding"))
     sources = [source_of_image(image)]
 

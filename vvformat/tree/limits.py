@@ -2,12 +2,29 @@
 
 import numbers
 from dataclasses import dataclass, fields
+from typing import Self
 
 UNITS = {
     "metadata": "bytes of metadata",
     "total_pixels": "pixels in all frames",
     "layer": "pixels of wavelet layers",
+    "frame_pixels": "pixels in a frame",
+    "work": "units of work for each byte",
 }
+
+WORK = {
+    "frames": 1_000_000,
+    "drawn": 20,
+    "types": 500,
+    "blocks": 12_000,
+    "patches": 1_500_000,
+    "layer": 40,
+    "shown_again": 60,
+    "metadata": 20,
+}
+"""What one of each may cost at worst. A unit is about a nanosecond, or a fifteenth of a byte."""
+LEAST_LENGTH = 100_000
+"""A shorter file is allowed the work of one this long."""
 
 
 class VVCError(OSError):
@@ -29,7 +46,7 @@ class Limits:
     """Pixels in one rendering. The default is the size at which Pillow refuses an image."""
 
     total_pixels: int = 1 << 30
-    """Pixels in all frames, for `vvconvert`, which draws all at once: 500 frames of full HD."""
+    """Pixels in all frames, for `vvconvert`, which draws them all: 500 frames of full HD."""
 
     frames: int = 65_536
     """Frames in a file: 18 minutes at 60 frames a second."""
@@ -46,14 +63,36 @@ class Limits:
     layer: int = 1 << 29
     """Pixels in the wavelet layers of a file: 240 frames of full HD, all photographs."""
 
+    frame_pixels: int | None = None
+    """Pixels in a frame, whether or not it is drawn. Unlike `pixels`, it holds in the plugin."""
+
+    work: int | None = None
+    """What decoding and drawing all of a file may take, for each of its bytes."""
+
     def __post_init__(self) -> None:
         for field in fields(self):
-            whole_number(f"Limits.{field.name}", getattr(self, field.name), least=0)
+            if (value := getattr(self, field.name)) is not None or field.default is not None:
+                whole_number(f"Limits.{field.name}", value, least=0)
+
+    @classmethod
+    def for_uploads(cls) -> Self:
+        """For files from strangers: ordinary pictures of up to 25 megapixels, and no more."""
+        pixels = 6144 * 4096
+        return cls(
+            pixels=pixels,
+            frame_pixels=pixels,
+            frames=1 << 12,
+            types=1 << 25,
+            blocks=1 << 22,
+            metadata=1 << 24,
+            layer=1 << 25,
+            work=40_000,
+        )
 
     def check(self, name: str, needed: int) -> None:
         """Refuse when `needed` is over the limit called `name`."""
         limit = getattr(self, name)
-        if needed > limit:
+        if limit is not None and needed > limit:
             excess = f"{needed:,} {UNITS.get(name, name)} are over the limit of {limit:,}"
             error = LimitError(f"{excess}; to allow that, raise the limit called {name!r}")
             error.limit, error.excess = name, excess

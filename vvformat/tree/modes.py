@@ -55,7 +55,7 @@ class Mode:
         if self.value_bytes != 3:
             return data.view(f"<u{self.value_bytes}").astype(np.uint32, copy=False)
         # Overlapping four-byte reads are several times as fast as three shifts.
-        padded = np.append(data, np.uint8(0))
+        padded = np.concatenate([data, data[:1]])
         overlapping: Numbers = np.ndarray(len(data) // 3, "<u4", padded, strides=3)
         return overlapping & np.uint32(0xFFFFFF)
 

@@ -34,7 +34,7 @@ def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> 
     grid = grid_of(skeleton, level, box)
     below = replace(skeleton, roots=grid.reshape(-1), children=skeleton.children[level:])
     if grid.size * skeleton.side(level) ** 2 < sum(below.counts):
-        below = _reachable(below)
+        below = below.by_first_use()
     grid, sums = (
         below.roots.reshape(grid.shape),
         _Sums(below, samples := _samples(below.values, mode, layer)),
@@ -93,16 +93,6 @@ class _Sums:
                 total += part
             self._tables[level, rows, columns] = total
         return self._tables[level, rows, columns]
-
-
-def _reachable(skeleton: Skeleton) -> Skeleton:
-    """Drop what the roots do not use, in time that follows what they do use."""
-    references, numbers = [], skeleton.roots
-    for rows in (*skeleton.children, skeleton.values):
-        used, places = np.unique(numbers, return_inverse=True)
-        references.append(places.reshape(-1).astype(np.uint32))
-        numbers = rows[used]
-    return Skeleton.from_references(skeleton.size, references, numbers)
 
 
 def _halves(span: Span, half: int) -> Iterator[tuple[int, Span]]:

@@ -74,17 +74,18 @@ def share_numbers(size: Size, frames: Iterable[Numbers], values: Numbers) -> Ske
     return replace(numbered, values=values[numbered.values])
 
 
-def canonical(skeleton: Skeleton) -> Skeleton:
+def canonical(skeleton: Skeleton, *, narrow: bool = False) -> Skeleton:
     """The same picture with no duplicate or unused type, numbered by first use."""
     numbers, values = distinct_values(skeleton.values)
     references = []
     for children in reversed(skeleton.children):
         table = TypeTable(len(children))
-        quads = numbers.take(children.reshape(1, -1, 4))
-        numbers = _number(table, [quads[..., quadrant] for quadrant in range(4)])[0]
+        numbers = _number(table, numbers.take(children.reshape(-1, 4)))
         references.append(table.rows())
     references.append(numbers.take(skeleton.roots))
-    return Skeleton.from_references(skeleton.size, references[::-1], values).by_first_use()
+    return Skeleton.from_references(skeleton.size, references[::-1], values).by_first_use(
+        narrow=narrow
+    )
 
 
 def same_types(a: Skeleton, b: Skeleton) -> bool:
@@ -102,37 +103,41 @@ def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
         places = is_used.cumsum(dtype=np.uint32) - is_used
         return places[values.reshape(-1)], np.flatnonzero(is_used).astype(np.uint32)
     table = TypeTable()
-    numbers = _number(table, [values.reshape(1, -1)] * 4)[0]
+    numbers = _number(
+        table, np.ndarray((values.size, 4), np.uint32, values.ravel(), strides=(4, 0))
+    )
     return numbers, table.rows()[:, 0].copy()
 
 
 def _share(grid: Numbers, tables: list[TypeTable]) -> Numbers:
     """Halve the grid once for each table, the last table first."""
+    grid = np.ascontiguousarray(grid)
     for table in reversed(tables):
-        if len(grid) % 2:
-            grid = np.concatenate([grid, grid[-1:]])
-        if grid.shape[1] % 2:
-            grid = np.concatenate([grid, grid[:, -1:]], axis=1)
-        grid = _number(table, [grid[row::2, column::2] for row in (0, 1) for column in (0, 1)])
+        rows, columns = grid.shape
+        halved = np.empty(((rows + 1) // 2, (columns + 1) // 2), np.uint32)
+        if COMPILED:
+            table.halve(grid.data, halved.data)
+        else:
+            even = np.pad(grid, ((0, rows % 2), (0, columns % 2)), "edge")
+            squares = even.reshape(len(halved), 2, -1, 2).swapaxes(1, 2)
+            halved = _number(table, squares.reshape(-1, 4)).reshape(halved.shape)
+        grid = halved
     return grid
 
 
-def _number(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
-    """Look up the type at each place of four 2-D arrays of children."""
+def _number(table: TypeTable, rows: Numbers) -> Numbers:
+    """The type of each row of four children."""
     if COMPILED:
-        return _look_up(table, quadrants)
+        return _look_up(table, rows)
     # Interpreted, the table is slow, so let NumPy find the distinct rows first.
-    a, b, c, d = (quadrant.reshape(-1) for quadrant in quadrants)
+    a, b, c, d = rows.T
     _, first, places = np.unique(_ranks(a, b) << 32 | _ranks(c, d), True, True)
-    numbers = _look_up(table, [column[None, first] for column in (a, b, c, d)])
-    found: Numbers = numbers.take(places.reshape(quadrants[0].shape))
-    return found
+    return _look_up(table, rows[first]).take(places)
 
 
-def _look_up(table: TypeTable, quadrants: list[Numbers]) -> Numbers:
-    numbers = np.empty(quadrants[0].shape, np.uint32)
-    a, b, c, d = (quadrant.data for quadrant in quadrants)
-    table.number_all(a, b, c, d, numbers.data)
+def _look_up(table: TypeTable, rows: Numbers) -> Numbers:
+    numbers = np.empty(len(rows), np.uint32)
+    table.number_all(rows.data, numbers.data)
     return numbers
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vvformat.tree.first_use import renumber
 from vvformat.tree.modes import Array, Numbers
 
 MAX_SIDE = (1 << 31) - 1
@@ -25,6 +28,8 @@ class Skeleton:
 
     A type always has four children. Where a block reaches past the image, whatever lies outside
     is ignored; it costs least as a copy of the child to its left or above it.
+
+    Type numbers that were read from a file have the dtype that `dtype_for` gives.
     """
 
     size: Size
@@ -38,7 +43,7 @@ class Skeleton:
     def depth(self) -> int:
         return len(self.children)
 
-    @property
+    @cached_property
     def counts(self) -> tuple[int, ...]:
         return (*map(len, self.children), len(self.values))
 
@@ -61,7 +66,7 @@ class Skeleton:
 
     @classmethod
     def from_references(cls, size: Size, references: list[Numbers], values: Numbers) -> "Skeleton":
-        children = tuple(numbers.reshape(-1, 2, 2) for numbers in references[1:])
+        children = tuple([numbers.reshape(-1, 2, 2) for numbers in references[1:]])
         return cls(size, references[0], children, values)
 
     @classmethod
@@ -70,16 +75,14 @@ class Skeleton:
         children = (np.zeros((1, 2, 2), np.uint32),) * depth_of(size)
         return cls(size, np.zeros(frames, np.uint32), children, np.zeros(1, np.uint32))
 
-    def by_first_use(self) -> "Skeleton":
+    def by_first_use(self, *, narrow: bool = False) -> "Skeleton":
         """The same picture without unused types, and the rest numbered in order of first use."""
-        references, numbers = [], self.roots
+        references, numbers = [], self.roots.copy()
         for rows in (*self.children, self.values):
-            numbers = numbers.reshape(-1)
-            used = numbers[is_first_use(numbers, len(rows))]
-            renumbered = np.empty(len(rows), np.uint32)
-            renumbered[used] = np.arange(len(used))
-            references.append(renumbered.take(numbers))
-            numbers = rows.take(used, axis=0)
+            numbers = numbers.astype(np.uint32, copy=False).ravel()
+            used = renumber(numbers, len(rows))
+            references.append(numbers.astype(dtype_for(len(used))) if narrow else numbers)
+            numbers = rows[used] if rows.ndim == 1 else rows.take(used, axis=0)
         return Skeleton.from_references(self.size, references, numbers)
 
     def frame(self, frame: int) -> "Skeleton":
@@ -124,10 +127,6 @@ def depth_of(size: Size) -> int:
     return (max(size) - 1).bit_length()
 
 
-def is_first_use(numbers: Numbers, count: int) -> NDArray[np.bool_]:
-    """Where each of the numbers below `count` occurs for the first time."""
-    places = np.arange(len(numbers), dtype=np.uint32)
-    first = np.full(count, len(numbers), np.uint32)
-    np.minimum.at(first, numbers, places)
-    is_first: NDArray[np.bool_] = first.take(numbers) == places
-    return is_first
+def dtype_for(count: int) -> type[Any]:
+    """The narrowest that can number this many types."""
+    return np.uint8 if count <= 1 << 8 else np.uint16 if count <= 1 << 16 else np.uint32

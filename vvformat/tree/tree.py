@@ -103,7 +103,11 @@ class Tree:
         `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
         `limits` replaces those that the tree was read with, or the default ones.
         """
-        picture, frame, region = self._picture, self._checked_frame(frame), self._checked_box(box)
+        picture, frame, region = (
+            self._picture,
+            self._checked_frame(frame),
+            checked_box(box, self.size),
+        )
         factor = whole_number("reduce", reduce, least=1)
         if factor & (factor - 1):
             raise ValueError(f"reduce must be a power of two, not {reduce}")
@@ -172,20 +176,21 @@ class Tree:
             raise ValueError(f"frame must be from 0 to {self.n_frames - 1}, not {frame}")
         return int(frame)
 
-    def _checked_box(self, box: Sequence[int] | None) -> Box:
-        width, height = self.size
-        if box is None:
-            return 0, 0, width, height
-        if len(box) != 4:
-            raise ValueError(f"box must be (left, top, right, bottom), not {box!r}")
-        left, top, right, bottom = (whole_number("each side of box", side) for side in box)
-        if not (0 <= left < right <= width and 0 <= top < bottom <= height):
-            raise ValueError(f"box {tuple(box)} is empty or outside the image of size {self.size}")
-        return left, top, right, bottom
-
     def _pixels(self, values: Array) -> list[Pixel]:
         pixels: list[Pixel] = self._picture.mode.unpack(values).tolist()
         return list(map(tuple, pixels)) if self._picture.mode.channels > 1 else pixels
+
+
+def checked_box(box: Sequence[int] | None, size: Size) -> Box:
+    width, height = size
+    if box is None:
+        return 0, 0, width, height
+    if len(box) != 4:
+        raise ValueError(f"box must be (left, top, right, bottom), not {box!r}")
+    left, top, right, bottom = (whole_number("each side of box", side) for side in box)
+    if not (0 <= left < right <= width and 0 <= top < bottom <= height):
+        raise ValueError(f"box {tuple(box)} is empty or outside the image of size {size}")
+    return left, top, right, bottom
 
 
 def _fit(pixels: list[Pixel], mode: Mode) -> Array:

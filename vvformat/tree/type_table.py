@@ -4,7 +4,7 @@ import secrets
 
 import numpy as np
 
-from vvformat.compiled import Grid, zeros
+from vvformat.compiled import Grid, hash_table, zeros
 from vvformat.tree.modes import Numbers
 
 try:
@@ -12,85 +12,102 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
+if not cython.compiled:
+    from vvformat.compiled import prefetch
+
 COMPILED = bool(cython.compiled)
 
-LOW_64 = 0xFFFFFFFFFFFFFFFF
+LOW_32, LOW_64 = 0xFFFFFFFF, 0xFFFFFFFFFFFFFFFF
 GOLDEN_RATIO = 0x9E3779B97F4A7C15
+SECRET = secrets.randbits(64) | 1
+"""A factor of the hash, so that no file can be built to collide. The numbering ignores it."""
 
 
 class TypeTable:
-    """Numbers rows of four 32-bit numbers from 0, in the order in which they are first seen."""
+    """Numbers rows of four 32-bit numbers from 0, in the order in which they are first seen.
+
+    A bucket has a row's number plus one in its low bits. The others are of the row's hash, so that
+    a search seldom has to look at a wrong row.
+    """
 
     def __init__(self, capacity: int = 64) -> None:
-        self.count = 0
-        # A secret factor, so that no file can be built to collide. The numbering ignores it.
-        self.secret = secrets.randbits(64) | 1
+        self.count, self.secret = 0, SECRET
         self.capacity = 1 << (capacity - 1).bit_length()
-        self.cells, self.buckets = zeros(4 * self.capacity), zeros(2 * self.capacity)
+        self.cells = self.memory = zeros(4 * self.capacity)
+        self.buckets = hash_table(2 * self.capacity)
+
+    def seal(self) -> None:
+        """Keep only the rows. No more can be looked up."""
+        self.buckets = zeros(0)
 
     def rows(self) -> Numbers:
         """Every row so far, as (count, 4)."""
-        return np.asarray(self.cells)[: 4 * self.count].reshape(-1, 4)
+        return np.frombuffer(self.memory, np.uint32, 4 * self.count).reshape(-1, 4)
 
     def number(self, a: int, b: int, c: int, d: int) -> int:
         """The number of this row, which is added if it is new."""
-        bucket = self.find(a, b, c, d)
-        if self.buckets[bucket] == 0:
-            if self.count == self.capacity:
-                self.grow()
-                bucket = self.find(a, b, c, d)
-            at = 4 * self.count
-            self.cells[at], self.cells[at + 1] = a, b
-            self.cells[at + 2], self.cells[at + 3] = c, d
-            self.count += 1
-            self.buckets[bucket] = self.count
-        return self.buckets[bucket] - 1
-
-    def number_all(self, a: Grid, b: Grid, c: Grid, d: Grid, out: Grid) -> None:
-        """Number the row (a, b, c, d) at each place of four 2-D arrays."""
-        with cython.nogil:
-            for y in range(out.shape[0]):
-                for x in range(out.shape[1]):
-                    if (
-                        x > 0
-                        and a[y, x] == a[y, x - 1]
-                        and b[y, x] == b[y, x - 1]
-                        and c[y, x] == c[y, x - 1]
-                        and d[y, x] == d[y, x - 1]
-                    ):
-                        out[y, x] = out[y, x - 1]
-                    else:
-                        out[y, x] = self.number(a[y, x], b[y, x], c[y, x], d[y, x])
-
-    def find(self, a: int, b: int, c: int, d: int) -> int:
-        """The bucket that holds this row's number plus one, or the empty one that would."""
-        mixed = (a << 32 | b) * self.secret & LOW_64
-        mixed = (mixed ^ mixed >> 32 ^ (c << 32 | d)) * self.secret & LOW_64
-        mixed = (mixed ^ mixed >> 32) * GOLDEN_RATIO & LOW_64
-        mask = len(self.buckets) - 1
-        bucket = mixed >> 32 & mask
-        while self.buckets[bucket]:
-            at = self.buckets[bucket] - 1
-            at *= 4
+        hashed, mask = self.hash(a, b, c, d), len(self.buckets) - 1
+        bucket, check = hashed >> 32 & mask, hashed & LOW_32 & ~mask
+        while entry := self.buckets[bucket]:
+            at = 4 * ((entry & mask) - 1)
             if (
-                self.cells[at] == a
+                entry & ~mask == check
+                and self.cells[at] == a
                 and self.cells[at + 1] == b
                 and self.cells[at + 2] == c
                 and self.cells[at + 3] == d
             ):
-                break
-            bucket = (bucket + 1) & mask
-        return bucket
+                return at >> 2
+            bucket = bucket + 1 & mask
+        if self.count == self.capacity:
+            self.grow()
+            return self.number(a, b, c, d)
+        at = 4 * self.count
+        self.cells[at], self.cells[at + 1], self.cells[at + 2], self.cells[at + 3] = a, b, c, d
+        self.count += 1
+        self.buckets[bucket] = check | self.count
+        return self.count - 1
+
+    def halve(self, grid: Grid, out: Grid) -> None:
+        """Number each 2x2 square of a grid. An odd last row or column is taken twice."""
+        a = b = c = d = number = 0
+        with cython.nogil:
+            for y in range(out.shape[0]):
+                top, bottom = 2 * y, min(2 * y + 1, grid.shape[0] - 1)
+                for x in range(out.shape[1]):
+                    left, right = 2 * x, min(2 * x + 1, grid.shape[1] - 1)
+                    if not (
+                        x > 0
+                        and a == grid[top, left]
+                        and b == grid[top, right]
+                        and c == grid[bottom, left]
+                        and d == grid[bottom, right]
+                    ):
+                        a, b = grid[top, left], grid[top, right]
+                        c, d = grid[bottom, left], grid[bottom, right]
+                        number = self.number(a, b, c, d)
+                    out[y, x] = number
+
+    def number_all(self, rows: Grid, out: memoryview) -> None:
+        with cython.nogil:
+            for at in range(len(out)):
+                out[at] = self.number(rows[at, 0], rows[at, 1], rows[at, 2], rows[at, 3])
+
+    def expect(self, a: int, b: int, c: int, d: int) -> None:
+        """Start fetching the bucket of a row that will soon be looked up."""
+        prefetch(self.buckets, self.hash(a, b, c, d) >> 32 & len(self.buckets) - 1)
+
+    def hash(self, a: int, b: int, c: int, d: int) -> int:
+        mixed = (a << 32 | b) * self.secret & LOW_64
+        mixed = (mixed ^ mixed >> 32 ^ (c << 32 | d)) * self.secret & LOW_64
+        return (mixed ^ mixed >> 32) * GOLDEN_RATIO & LOW_64
 
     def grow(self) -> int:
         self.capacity *= 4 if self.capacity < 1 << 18 else 2
-        cells = zeros(4 * self.capacity)
-        np.asarray(cells)[: 4 * self.count] = self.cells
-        self.cells, self.buckets = cells, zeros(2 * self.capacity)
-        for number in range(self.count):
-            at = 4 * number
-            bucket = self.find(
-                self.cells[at], self.cells[at + 1], self.cells[at + 2], self.cells[at + 3]
-            )
-            self.buckets[bucket] = number + 1
+        old = self.memory
+        self.cells = self.memory = zeros(4 * self.capacity)
+        self.memory[: len(old)] = old
+        self.buckets, count, self.count = hash_table(2 * self.capacity), self.count, 0
+        for at in range(0, 4 * count, 4):
+            self.number(self.cells[at], self.cells[at + 1], self.cells[at + 2], self.cells[at + 3])
         return 0

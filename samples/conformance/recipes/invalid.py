@@ -78,6 +78,16 @@ def _header() -> Iterator[Case]:
 def _metadata() -> Iterator[Case]:
     yield "palette", "channels", "a colour has 2 bytes", _with(("P", b"\2\0\0"), mode="P")
     yield "palette", "ragged", "a colour is cut short", _with(("P", b"\3\0\0"), mode="P")
+    for rule, name, reason, payload, mode in (
+        ("palette", "compact-channels", "a colour has 5 bytes", b"\5" + bytes(5), "P"),
+        ("palette", "compact-ragged", "a plane is cut short", b"\3" + bytes(5), "P"),
+        ("misfit", "compact-long", "there are 257 colours", b"\3" + bytes(771), "P"),
+        ("misfit", "compact-palette", "mode L has a palette", b"\3" + bytes(3), "L"),
+    ):
+        yield rule, name, reason, _with(("Q", zlib.compress(payload)), mode=mode)
+    both = ("Q", zlib.compress(b"\3")), ("P", b"\3")
+    yield "repeated", "palettes", "there are chunks P and Q", _with(*both, mode="P")
+    yield "zlib", "compact-palette", "chunk Q is not deflated", _with(("Q", b"\3\0\0\0"), mode="P")
     for name, text in (
         ("odd", b"key\0"),
         ("open", b"key\0text"),

@@ -146,6 +146,9 @@ def _metadata() -> Iterator[Case]:
         "rgba": [("P", b"\4\xff\0\0\x80\0\xff\0\xff")],
         "alphas": [("A", b"\0\x80"), ("P", b"\3" + bytes(range(256)) * 3), ("T", number(200))],
         "empty": [("P", b"\3"), ("A", b"")],
+        "compact": [("Q", zlib.compress(b"\3" + bytes([255, 1, 0, 0, 255, 1, 9, 0, 250])))],
+        "compact-rgba": [("Q", zlib.compress(b"\4" + bytes([1, 1, 2, 2, 3, 3, 128, 127])))],
+        "compact-empty": [("Q", zlib.compress(b"\4"))],
     }
     for name, chunks in palettes.items():
         yield f"palette-{name}", file(header((3, 2), "P", STORED), *chunks, ("B", indices)), indices

@@ -2,9 +2,11 @@ cimport cython
 from libc.stdint cimport uint32_t as u32
 
 from vvformat.file.context.mixer cimport Mixer
+from vvformat.intrinsics cimport prefetch
 
-cdef const u32 U32
 cdef const int MOST_SOURCES, MOST_WAITING, SURE_CHANCE, SURE_DECISIONS
+
+cdef int lowest_bit(u32 bits) noexcept nogil
 
 
 @cython.final
@@ -16,16 +18,18 @@ cdef class Candidates:
     cdef int waiting_count
     cdef bint sure
 
+    cdef inline void expect(self, u32 key, u32 height) noexcept nogil
     @cython.locals(hashed=u32, place=u32, check=u32, keep=u32)
-    cdef int slot(self, u32 key, u32 height) except -1 nogil
-    cdef int recall(self, int source, u32 key, u32 height) except -1 nogil
+    cdef inline int slot(self, u32 key, u32 height) except -1 nogil
+    cdef inline int recall(self, int source, u32 key, u32 height) except -1 nogil
     @cython.locals(state=u32, hit=u32)
-    cdef int remember(self, int place, u32 serial) except -1 nogil
+    cdef inline int remember(self, int place, u32 serial) except -1 nogil
     @cython.locals(source=int)
-    cdef void begin(self, u32 excluded) noexcept nogil
+    cdef inline void begin(self, u32 excluded) noexcept nogil
     @cython.locals(source=int)
-    cdef bint next(self) noexcept nogil
+    cdef inline bint next(self) noexcept nogil
+    cdef inline u32 peek(self) noexcept nogil
     @cython.locals(chance=int, seen=int)
-    cdef bint admits(self, u32 context, int least) except -1 nogil
+    cdef inline bint admits(self, u32 context, int least) except -1 nogil
     @cython.locals(entry=int)
-    cdef int settle(self, int mark, u32 serial) except -1 nogil
+    cdef inline int settle(self, int mark, u32 serial) except -1 nogil

@@ -1,14 +1,27 @@
 """Guesses at the next type: remembering them, and offering them in turn (SPEC.md, section 10.5)."""
 
-from vvformat.compiled import zeros
+from vvformat.compiled import hash_table, zeros
+from vvformat.file.context.hashing import U32, spread
 from vvformat.file.context.mixer import Mixer
 
-U32 = 0xFFFFFFFF
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+if not cython.compiled:
+    from vvformat.compiled import prefetch
 MOST_SOURCES = 6
 SURE_CHANCE, SURE_DECISIONS = 4036, 20
 """A gate this sure, after this many decisions, codes alone: mixing would gain nothing."""
 MOST_WAITING = 256
 """Passed-over candidates of every block that is being split: at most 6 on each of 32 levels."""
+
+
+def lowest_bit(bits: int) -> int:
+    """The place of the lowest of six bits, or 0, without a loop or a branch."""
+    lowest = bits & -bits
+    return (lowest & 0b101010 != 0) | (lowest & 0b001100 != 0) << 1 | (lowest > 8) << 2
 
 
 class Candidates:
@@ -20,19 +33,23 @@ class Candidates:
 
     def __init__(self, mixer: Mixer, bits: int) -> None:
         self.mixer = mixer
-        self.slots, self.shift = zeros(2 << bits), 32 - bits
+        self.slots, self.shift = hash_table(2 << bits), 32 - bits
         self.waiting, self.waiting_count = zeros(2 * MOST_WAITING), 0
         self.sources, self.source_hits = [0] * 6, [0] * 6
         self.left = self.type = self.first = self.votes = self.hits = self.gate = 0
         self.sure = False
 
+    def expect(self, key: int, height: int) -> None:
+        """Start fetching a slot that may soon be needed."""
+        prefetch(self.slots, 2 * (spread(key + height) >> self.shift))
+
     def slot(self, key: int, height: int) -> int:
         """The place of a key's slot. Another key's slot there is emptied."""
-        hashed = (key + height) * 0x2C1B3C6D & U32
+        hashed = spread(key + height)
         place, check = 2 * (hashed >> self.shift), (hashed << 8 | height << 3) & U32
-        keep = -(self.slots[place] >> 3 == check >> 3) & U32
-        self.slots[place] = check | self.slots[place] & keep
-        self.slots[place + 1] &= keep
+        state, serial = self.slots[place], self.slots[place + 1]
+        keep = -(state >> 3 == check >> 3) & U32
+        self.slots[place], self.slots[place + 1] = check | state & keep, serial & keep
         return place
 
     def recall(self, source: int, key: int, height: int) -> int:
@@ -61,17 +78,19 @@ class Candidates:
         """Move on to a candidate `type`: `votes` has a bit for each source that names it."""
         if not self.left:
             return False
-        lowest = self.left & -self.left  # its place is worked out without a loop or a branch
-        self.first = (lowest & 0b101010 != 0) | (lowest & 0b001100 != 0) << 1 | (lowest > 8) << 2
+        self.first = lowest_bit(self.left)
         self.type, self.hits, self.votes = self.sources[self.first], self.source_hits[self.first], 0
         for source in range(MOST_SOURCES):
             self.votes |= (self.sources[source] == self.type) << source
         self.left &= ~self.votes
         return True
 
+    def peek(self) -> int:
+        """The type that `next` would move on to, if there is one."""
+        return self.sources[lowest_bit(self.left)]
+
     def admits(self, context: int, least: int) -> bool:
         """Whether candidates like this one are right often enough to spend a decision on it."""
-        self.mixer.contexts[0] = context
         self.gate = self.mixer.find(context)
         chance, seen = self.mixer.latest >> 20, self.mixer.latest >> 11 & 31
         if chance >= least:

@@ -3,10 +3,12 @@ from libc.stdint cimport uint32_t as u32
 
 from vvformat.tree.type_table cimport TypeTable
 
+cdef const int LEAF_HEIGHT
+
 
 @cython.final
 cdef class Inventory:
-    cdef TypeTable table
+    cdef readonly TypeTable table
     cdef readonly u32[::1] met
     cdef u32[::1] starts, serials, numbers, source, known
 

@@ -4,12 +4,11 @@ Each has a *serial*, from 1 in the order of meeting, whatever its level; serial 
 The *height* of a type is the number of levels below it.
 """
 
-import numpy as np
-
 from vvformat.compiled import zeros
 from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import Numbers
 from vvformat.tree.type_table import TypeTable
+
+LEAF_HEIGHT = 2
 
 
 class Inventory:
@@ -20,10 +19,12 @@ class Inventory:
         total = sum(counts)
         self.table = TypeTable(total + 1)
         self.table.number(0, 0, 0, 0)
-        self.starts = np.cumsum([0, *counts], dtype=np.uint32).data
-        self.met = zeros(len(counts))
-        self.serials, self.numbers = zeros(total), zeros(total + 1)
+        self.starts, self.met = zeros(len(counts) + 1), zeros(len(counts))
+        for height, count in enumerate(counts):
+            self.starts[height + 1] = self.starts[height] + count
+        self.serials = zeros(total)
         self.source, self.known = source, zeros(len(source) // 4)
+        self.numbers = zeros(len(self.known) + 1)  # only the encoder asks for a type's number
 
     def intern(self, height: int, a: int, b: int, c: int, d: int) -> int:
         """The serial of this row, which is added to its level if it is new."""
@@ -33,14 +34,11 @@ class Inventory:
             place = self.starts[height] + self.met[height]
             if place == self.starts[height + 1]:
                 raise VVCError("damaged: the stream has more types than the counts say")
-            self.serials[place], self.numbers[serial] = serial, self.met[height]
+            if height > LEAF_HEIGHT:  # a lower type is never named by its number
+                self.serials[place] = serial
+                self.numbers[min(serial, len(self.known))] = self.met[height]
             self.met[height] += 1
         return serial
 
-    def levels(self, roots: list[int]) -> list[Numbers]:
-        """The values; then by height the children, and last the roots, as numbers in a level."""
-        rows, numbers = self.table.rows(), np.asarray(self.numbers)
-        spans = zip(np.asarray(self.starts), np.asarray(self.met), strict=False)
-        serials = np.asarray(self.serials)
-        values, *types = [rows.take(serials[start : start + met], axis=0) for start, met in spans]
-        return [values[:, 0].copy(), *map(numbers.take, types), numbers.take(roots)]
+    def leaves(self) -> int:
+        return self.met[LEAF_HEIGHT]

@@ -1,84 +1,116 @@
-# cython: boundscheck=False
 """Counters, and the mixing of their predictions (SPEC.md, sections 10.2 and 10.3).
 
-Bounds checks are off in this module. Every table has a power-of-two length, and every index into
-one is masked where it is used.
+Bounds checks are off in this class. Every place among the counters comes from `place_of`, which
+masks it, and the other indices are masked, shifted or clamped to their tables' lengths.
 """
 
-from vvformat.compiled import zeros
+from vvformat.compiled import hash_table, zeros
 from vvformat.file.context import tables
+from vvformat.file.context.hashing import spread
 from vvformat.file.context.range_coder import RangeCoder
 
-U32 = 0xFFFFFFFF
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+if not cython.compiled:
+    from vvformat.compiled import prefetch
+    from vvformat.file.context.weights import train
 
 # A counter is 16 bits of probability, 5 bits that count its decisions and 11 bits of its hash.
 EVEN_ODDS = 0x80000000
 
 SET_MASK, LANES = 0xFF, 8
-"""A weight set has a lane for each input, then the bias; 8 lanes of 16 bits are one SIMD word."""
-BIAS_LANE, BIAS_INPUT = 7, 256
-INITIAL_WEIGHT, MOST_WEIGHT = 3328, 24576
+"""A weight set has a lane for each input, then the bias, then its age."""
+BIAS_LANE, AGE_LANE, BIAS_INPUT = 4, 5, 256
+INITIAL_WEIGHT = 3328
 """In 8192ths."""
+LARGE_BITS = 18
+"""Smaller tables stay in a core's cache, and fetching early would only cost time."""
 STEADY_RATE, EXTRA_RATE, MOST_AGE = 8, 48, 384
 
 
+@cython.boundscheck(False)
 class Mixer:
-    """A caller fills `contexts`, and then has a decision coded under them."""
+    """Codes decisions under contexts, which are hashes."""
 
     def __init__(self, coder: RangeCoder, bits: int) -> None:
         self.coder = coder
-        self.counters, self.mask, self.shift = zeros(1 << bits), (1 << bits) - 1, 32 - bits
+        self.counters, self.mask, self.shift = hash_table(1 << bits), (1 << bits) - 1, 32 - bits
         self.squash, self.stretch = tables.SQUASH.data, tables.STRETCH.data
         self.rates = tables.RATES.data
-        self.weights, self.ages = ([INITIAL_WEIGHT] * BIAS_LANE + [0]) * (SET_MASK + 1), [0] * 256
-        self.contexts, self.found, self.inputs = [0] * 4, [0] * 4, [0] * 8
+        self.weights = zeros(LANES * (SET_MASK + 1), "h")
+        for place in range(len(self.weights)):
+            self.weights[place] = INITIAL_WEIGHT * (place % LANES < BIAS_LANE)
+        self.is_large = bits >= LARGE_BITS
         self.latest = 0
 
-    def find(self, context: int) -> int:
-        """The place of a context's counter. Another context's counter there is thrown away.
+    def expect(self, context: int) -> None:
+        """Start fetching a counter that may soon be needed."""
+        prefetch(self.counters, spread(context >> 4) >> self.shift)
 
-        Contexts that differ only in their last four bits share a cache line.
-        """
-        hashed = (context >> 4) * 0x2C1B3C6D & U32
-        place, check = (hashed >> self.shift ^ context & 15) & self.mask, hashed & 0x7FF
-        counter = self.counters[place]
-        self.latest = counter if counter & 0x7FF == check else EVEN_ODDS | check
-        self.counters[place] = self.latest
+    def find(self, context: int) -> int:
+        """The place of a context's counter. Another context's counter there is thrown away."""
+        place = self.place_of(context)
+        self.latest = self.claim(place, context)
         return place
 
+    def place_of(self, context: int) -> int:
+        """Contexts that differ only in their last four bits share a cache line."""
+        return (spread(context >> 4) >> self.shift ^ context & 15) & self.mask
+
+    def claim(self, place: int, context: int) -> int:
+        counter, check = self.counters[place], spread(context >> 4) & 0x7FF
+        counter = counter if counter & 0x7FF == check else EVEN_ODDS | check
+        self.counters[place] = counter
+        return counter
+
     def update(self, place: int, bit: int) -> None:
-        counter = self.counters[place & self.mask]
+        counter = self.counters[place]
         chance, seen = counter >> 16, counter >> 11 & 31
         step = ((-bit & 0xFFFF) - chance) * self.rates[seen] >> 15
-        self.counters[place & self.mask] = counter + (step << 16) + ((seen < 31) << 11)
+        self.counters[place] = counter + (step << 16) + ((seen < 31) << 11)
 
     def code_alone(self, bit: int, place: int) -> int:
         """Code a decision by one counter."""
-        bit = self.coder.code(bit, max(1, self.counters[place & self.mask] >> 20))
+        bit = self.coder.code(bit, max(1, self.counters[place] >> 20))
         self.update(place, bit)
         return bit
 
-    def code_mixed(self, bit: int, count: int, weight_set: int) -> int:
-        """Code a decision by the first `count` contexts, weighted by a set that learns too."""
+    def code_mixed(
+        self, bit: int, weight_set: int, count: int, a: int, b: int, c: int, d: int
+    ) -> int:
+        """Code a decision by the first `count` of four contexts, weighted by a set that learns too.
+
+        All places are worked out before any is written, so that the counters can load side by side.
+        """
         base = (weight_set & SET_MASK) * LANES
-        for lane in range(LANES):
-            self.inputs[lane] = 8 * BIAS_INPUT * (lane == BIAS_LANE)
+        at_a, at_b, at_c, at_d = (
+            self.place_of(a),
+            self.place_of(b),
+            self.place_of(c),
+            self.place_of(d),
+        )
+        by_a, by_b = (
+            self.stretch[self.claim(at_a, a) >> 20],
+            self.stretch[self.claim(at_b, b) >> 20],
+        )
+        by_c = self.stretch[self.claim(at_c, c) >> 20] if count > 2 else 0
+        by_d = self.stretch[self.claim(at_d, d) >> 20] if count > 3 else 0
         total = BIAS_INPUT * self.weights[base + BIAS_LANE]
-        for lane in range(count):
-            self.found[lane] = self.find(self.contexts[lane])
-            stretched = self.stretch[self.latest >> 20 & 0xFFF]
-            self.inputs[lane] = 8 * stretched
-            total += stretched * self.weights[base + lane]
-        probability = self.squash[max(-2048, min(2047, total >> 13)) + 2048 & 0xFFF]
+        total += by_a * self.weights[base] + by_b * self.weights[base + 1]
+        total += by_c * self.weights[base + 2] + by_d * self.weights[base + 3]
+        probability = self.squash[max(-2048, min(2047, total >> 13)) + 2048]
         bit = self.coder.code(bit, probability)
 
-        for lane in range(count):
-            self.update(self.found[lane], bit)
-        age = self.ages[weight_set & SET_MASK]
-        self.ages[weight_set & SET_MASK] = age + (age < MOST_AGE)
+        self.update(at_a, bit)
+        self.update(at_b, bit)
+        if count > 2:
+            self.update(at_c, bit)
+        if count > 3:
+            self.update(at_d, bit)
+        age = self.weights[base + AGE_LANE]
         error = ((bit << 12) - probability) * (STEADY_RATE + (EXTRA_RATE >> (age >> 6))) >> 3
-        for lane in range(LANES):
-            step = self.inputs[lane] * error >> 16
-            weight = self.weights[base + lane] + (step + 1 >> 1)
-            self.weights[base + lane] = max(-MOST_WEIGHT, min(MOST_WEIGHT, weight))
+        train(self.weights, base, error, by_a, by_b, by_c, by_d, age < MOST_AGE)
         return bit

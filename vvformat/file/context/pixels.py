@@ -5,11 +5,10 @@ to its left. A place that is not known yet holds 0.
 """
 
 from vvformat.file.context.candidates import Candidates
+from vvformat.file.context.hashing import mix
 from vvformat.file.context.inventory import Inventory
 from vvformat.file.context.mixer import Mixer
 from vvformat.file.context.values import ValueModel
-
-U32 = 0xFFFFFFFF
 
 ROW = 8
 ORIGIN = 18
@@ -17,17 +16,22 @@ ORIGIN = 18
 
 FLAT_TAG, PIXEL_TAG = 10, 20
 FLAT_SETS, PIXEL_SETS = 16, 32
-LEAST_CHANCE = 150
-
-
-def mix(a: int, b: int) -> int:
-    """The hash of SPEC.md, section 10. Each module has its own, so that C can inline it."""
-    return (a * 0x2F0B4C47 + b) & U32
+LEAST_PIXEL_CHANCE = 150
 
 
 def stand_in(place: int, inside: int) -> int:
     """The column (or row) that `place` repeats when only `inside` of the four are in the image."""
     return place if place < inside else 2 if inside == 3 else place & inside - 1
+
+
+def among(neighbours: int, asked: int, serial: int) -> int:
+    """The context of a candidate among four neighbours."""
+    return mix(mix(PIXEL_TAG + 2 + asked, neighbours), serial)
+
+
+def beside(w: int, asked: int, serial: int) -> int:
+    """The context of a candidate beside one."""
+    return mix(mix(PIXEL_TAG + 5 + asked, w), serial)
 
 
 class PixelModel:
@@ -41,6 +45,7 @@ class PixelModel:
         self.window = [0] * 56
         self.wanted, self.before = [0] * 16, [0] * 16
         self.plain = True
+        self.spelled = False  # whether the last pixel that was not flat was a new value
 
     def child(self, serial: int, quadrant: int) -> int:
         return self.inventory.table.cells[4 * serial + quadrant]
@@ -89,6 +94,9 @@ class PixelModel:
                 else:
                     repeated = ORIGIN + stand_in(y, rows) * ROW + stand_in(x, width)
                     self.window[at] = self.window[repeated]
+                if x & y & 1 and self.mixer.is_large and not self.plain:
+                    a, b = self.window[at - ROW - 1], self.window[at - ROW]
+                    self.inventory.table.expect(a, b, self.window[at - 1], self.window[at])
         a, b = self.quad(ORIGIN), self.quad(ORIGIN + 2)
         c, d = self.quad(ORIGIN + 2 * ROW), self.quad(ORIGIN + 2 * ROW + 2)
         return self.inventory.intern(2, a, b, c, d)
@@ -107,32 +115,58 @@ class PixelModel:
             return w
 
         ww, nn = self.window[at - 2], self.window[at - 2 * ROW]
-        nww, nnw = self.window[at - ROW - 2], self.window[at - 2 * ROW - 1]
-        near, far = mix(mix(w, n), nw), mix(mix(nww, nnw), self.window[at - 2 * ROW - 2])
-        wide_slot = self.candidates.recall(0, mix(mix(mix(near, ww), nn), far), 0)
+        neighbours = mix(self.near(at, w), ne)
+        if self.mixer.is_large:
+            if self.spelled:
+                self.values.expect(w, n, nw)
+            self.expect_candidate(n if flat else w, 0, w, neighbours)
+            if position & 3 == 2:  # the next row does not depend on the end of this one
+                self.expect_slots(at + ROW - 2, self.window[at + ROW - 3])
+        wide_slot = self.candidates.recall(0, self.wide_key(at, w), 0)
         self.candidates.sources[1], self.candidates.source_hits[1] = self.before[position], 0
-        near_slot = self.candidates.recall(2, mix(near, PIXEL_TAG), 0)
+        near_slot = self.candidates.recall(2, mix(self.near(at, w), PIXEL_TAG), 0)
         self.candidates.sources[3], self.candidates.source_hits[3] = w, 0
         self.candidates.sources[4], self.candidates.source_hits[4] = n, 0
         self.candidates.sources[5], self.candidates.source_hits[5] = ne, 0
         self.candidates.begin(w if flat else 0)
         mark = self.candidates.waiting_count
-        serial = self.code_candidates(known, at, flat, mix(near, ne))
-        if not serial:
+        serial = self.code_candidates(known, at, flat, neighbours)
+        self.spelled = not serial
+        if self.spelled:
             serial = self.values.code(wanted, w, n, nw, ne if ne else n, ww, nn)
+            self.expect_slots(at + 1, serial)
             self.inventory.known[wanted] = serial
         self.candidates.settle(mark, serial)
         self.candidates.remember(wide_slot, serial)
         self.candidates.remember(near_slot, serial)
         return serial
 
+    def near(self, at: int, w: int) -> int:
+        """A hash of the three nearest pixels, if the one to the left is `w`."""
+        return mix(mix(w, self.window[at - ROW]), self.window[at - ROW - 1])
+
+    def wide_key(self, at: int, w: int) -> int:
+        """The same of eight."""
+        far = mix(self.window[at - ROW - 2], self.window[at - 2 * ROW - 1])
+        far = mix(far, self.window[at - 2 * ROW - 2])
+        return mix(mix(mix(self.near(at, w), self.window[at - 2]), self.window[at - 2 * ROW]), far)
+
+    def expect_slots(self, at: int, w: int) -> None:
+        if self.mixer.is_large and at & ROW - 1 < (ORIGIN & ROW - 1) + 4:
+            self.candidates.expect(self.wide_key(at, w), 0)
+            self.candidates.expect(mix(self.near(at, w), PIXEL_TAG), 0)
+
+    def expect_candidate(self, serial: int, asked: int, w: int, neighbours: int) -> None:
+        self.mixer.expect(among(neighbours, asked, serial))
+        self.mixer.expect(beside(w, asked, serial))
+
     def code_flat(self, bit: int, at: int, position: int) -> int:
         """Whether a pixel goes on with the one value that is all around it."""
         w = self.window[at - 1]
         pattern = self.outer_pattern(at, w)
-        self.mixer.contexts[0] = mix(FLAT_TAG, (pattern * 2 + self.plain) * 16 + position)
-        self.mixer.contexts[1] = mix(mix(FLAT_TAG + 1, w), pattern)
-        return self.mixer.code_mixed(bit, 2, FLAT_SETS + self.plain)
+        by_place = mix(FLAT_TAG, (pattern * 2 + self.plain) * 16 + position)
+        by_value = mix(mix(FLAT_TAG + 1, w), pattern)
+        return self.mixer.code_mixed(bit, FLAT_SETS + self.plain, 2, by_place, by_value, 0, 0)
 
     def code_candidates(self, known: int, at: int, flat: bool, neighbours: int) -> int:
         """Returns the accepted candidate, or 0. `known` is the wanted value's serial, if any."""
@@ -142,16 +176,25 @@ class PixelModel:
         while self.candidates.next():
             serial, kind = self.candidates.type, asked * 8 + shape
             evidence = ((asked * 2 + flat) * 64 + self.candidates.votes) * 8 + self.candidates.hits
-            if not self.candidates.admits(mix(PIXEL_TAG, evidence), LEAST_CHANCE):
+            gate = mix(PIXEL_TAG, evidence)
+            if not self.candidates.admits(gate, LEAST_PIXEL_CHANCE):
                 continue
+            self.expect_slots(at + 1, serial)
             if self.candidates.sure:
                 accepted = self.mixer.code_alone(serial == known, self.candidates.gate)
             else:
+                if self.mixer.is_large:
+                    self.expect_candidate(self.candidates.peek(), min(asked + 1, 2), w, neighbours)
                 pattern = self.outer_pattern(at, serial) * 64 + self.inner_pattern(at, serial)
-                self.mixer.contexts[1] = mix(PIXEL_TAG + 1, kind * 4096 + pattern)
-                self.mixer.contexts[2] = mix(mix(PIXEL_TAG + 2 + asked, neighbours), serial)
-                self.mixer.contexts[3] = mix(mix(PIXEL_TAG + 5 + asked, w), serial)
-                accepted = self.mixer.code_mixed(serial == known, 4, PIXEL_SETS + kind)
+                accepted = self.mixer.code_mixed(
+                    serial == known,
+                    PIXEL_SETS + kind,
+                    4,
+                    gate,
+                    mix(PIXEL_TAG + 1, kind * 4096 + pattern),
+                    among(neighbours, asked, serial),
+                    beside(w, asked, serial),
+                )
             if accepted:
                 return serial
             asked = min(asked + 1, 2)

@@ -1,7 +1,6 @@
 cimport cython
 from libc.stdint cimport uint8_t as u8, uint32_t as u32
 
-cdef const u32 U32
 cdef const int PROBABILITY_BITS, PADDING
 
 
@@ -13,7 +12,7 @@ cdef class RangeCoder:
     cdef u32 low, high, point
 
     @cython.locals(middle=u32)
-    cdef int code(self, int bit, u32 probability) except -1 nogil
+    cdef inline int code(self, int bit, u32 probability) except -1 nogil
     @cython.locals(bits=Py_ssize_t, span=u32)
     cdef u32 bits_spent(self) noexcept nogil
     @cython.locals(byte=u32)

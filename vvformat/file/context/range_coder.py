@@ -1,6 +1,7 @@
 """The binary arithmetic coder (SPEC.md, section 10.1). One routine serves both directions."""
 
-U32 = 0xFFFFFFFF
+from vvformat.file.context.hashing import U32
+
 PROBABILITY_BITS = 12
 PADDING = 3
 """The zero bytes that a decoder imagines after the stream, since it reads four bytes ahead."""

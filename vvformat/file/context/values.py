@@ -6,11 +6,18 @@ uses, so that a sparse set of greys takes few decisions. Any other bytes *follow
 
 from vvformat.file.context import tables
 from vvformat.file.context.candidates import Candidates
+from vvformat.file.context.hashing import U32, mix
 from vvformat.file.context.inventory import Inventory
 from vvformat.file.context.mixer import Mixer
 from vvformat.tree.limits import VVCError
 
-U32 = 0xFFFFFFFF
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+if not cython.compiled:
+    from vvformat.compiled import prefetch
 
 # Places in `around`.
 W, N, NW, NE, WW, NN = 0, 1, 2, 3, 4, 5
@@ -23,11 +30,6 @@ LEAST_COMPLETION_CHANCE = 300
 IS_PREDICTED, IS_ABOVE, GROW, REFINE = 0, 1, 2, 9
 
 
-def mix(a: int, b: int) -> int:
-    """The hash of SPEC.md, section 10. Each module has its own, so that C can inline it."""
-    return (a * 0x2F0B4C47 + b) & U32
-
-
 def in_line(context: int, node: int) -> int:
     """A context for which the last four bits of `node` pick a counter within one cache line."""
     return (context * 0x1E3779B0 + node) & U32
@@ -35,6 +37,10 @@ def in_line(context: int, node: int) -> int:
 
 def first_node(low: int, scale: int) -> int:
     return ((low * 32 + scale) * 16 + 1) & U32
+
+
+def completing(serial: int, asked: int) -> int:
+    return mix(mix(COMPLETION_TAG + 1, serial), asked)
 
 
 def byte(value: int, place: int) -> int:
@@ -63,8 +69,8 @@ class ValueModel:
         self.leads, self.rank_bits = leads, (len(leads) - 1).bit_length()
         self.followers, self.colour = followers, colour
         self.bit_lengths = tables.BIT_LENGTHS.data
-        self.around, self.samples = [0] * 6, [0] * 6
-        self.completions = self.miss = self.gap_length = 0
+        self.around, self.samples, self.lines = [0] * 6, [0] * 6, [0] * 3
+        self.completions = self.stem = self.miss = self.gap_length = 0
         self.predicted = self.planar = self.blended = self.busy = 0
 
     def code_leads(self, start: int, stop: int, most: int) -> None:
@@ -94,9 +100,9 @@ class ValueModel:
         value = self.leads[rank]
         if not self.followers:
             return self.inventory.intern(0, value, rank, 0, 1)
-        first = self.candidates.recall(0, mix(mix(value, w), COMPLETION_TAG), 0)
-        second = self.candidates.recall(1, mix(mix(value, n), COMPLETION_TAG + 1), 0)
-        third = self.candidates.recall(2, mix(value, COMPLETION_TAG + 2), 0)
+        first = self.candidates.recall(0, self.completion_key(value, 0), 0)
+        second = self.candidates.recall(1, self.completion_key(value, 1), 0)
+        third = self.candidates.recall(2, self.completion_key(value, 2), 0)
         serial = self.code_completion(self.inventory.known[wanted])
         if not serial:
             for follower in range(1, self.followers + 1):
@@ -108,23 +114,57 @@ class ValueModel:
         self.candidates.remember(third, serial)
         return serial
 
+    def expect(self, w: int, n: int, nw: int) -> int:
+        """Start fetching what `code` would first need among these neighbours."""
+        self.set_lines(w, n, nw)
+        self.expect_lines(1)
+        return 0
+
+    def set_lines(self, w: int, n: int, nw: int) -> int:
+        """The three contexts of a rank that stay the same through all its decisions."""
+        place_class = self.inventory.table.cells[4 * w + 1] * 16 >> self.rank_bits << 7
+        place_class |= self.inventory.table.cells[4 * n + 1] * 16 >> self.rank_bits << 3
+        place_class |= self.inventory.table.cells[4 * nw + 1] * 8 >> self.rank_bits
+        self.lines[0], self.lines[1] = mix(LEAD_TAG, w), mix(LEAD_TAG + 1, n)
+        self.lines[2] = mix(LEAD_TAG + 2, place_class)
+        return 0
+
+    def expect_lines(self, node: int) -> None:
+        for lane in range(3):
+            self.mixer.expect(in_line(self.lines[lane], node))
+
+    def completion_key(self, lead: int, source: int) -> int:
+        """The lead with W, with N, or alone."""
+        return mix(mix(lead, self.around[source]) if source <= N else lead, COMPLETION_TAG + source)
+
     def code_rank(self, wanted: int) -> int:
         """Halve the range of ranks until one is left."""
         for place in range(6):
             self.samples[place] = self.inventory.table.cells[4 * self.around[place] + 1]
         self.predict()
-        place_class = self.samples[W] * 16 >> self.rank_bits << 7
-        place_class |= self.samples[N] * 16 >> self.rank_bits << 3
-        place_class |= self.samples[NW] * 8 >> self.rank_bits
+        self.set_lines(self.around[W], self.around[N], self.around[NW])
         low, high, scale, node = 0, len(self.leads), self.rank_bits, 1
         while high - low > 1:
             middle = (low + high) >> 1
             classes = coarse(self.blended - middle, scale) * 8 + coarse(self.planar - middle, scale)
-            self.mixer.contexts[0] = in_line(mix(LEAD_TAG, self.around[W]), node)
-            self.mixer.contexts[1] = in_line(mix(LEAD_TAG + 1, self.around[N]), node)
-            self.mixer.contexts[2] = in_line(mix(LEAD_TAG + 2, place_class), node)
-            self.mixer.contexts[3] = mix(LEAD_TAG + 3, (scale * 16 + self.busy) * 64 + classes)
-            bit = self.mixer.code_mixed(wanted >= middle, 4, LEAD_SETS + scale)
+            if node & 12 == 4 and high - low > 4:  # two decisions before the next lines
+                self.expect_lines(first_node(low, scale - 2))
+                self.expect_lines(first_node((low + middle) >> 1, scale - 2))
+                self.expect_lines(first_node(middle, scale - 2))
+                self.expect_lines(first_node((middle + high) >> 1, scale - 2))
+            if self.followers and high - low <= 2:
+                for rank in range(low, high):
+                    for source in range(3):
+                        self.candidates.expect(self.completion_key(self.leads[rank], source), 0)
+            bit = self.mixer.code_mixed(
+                wanted >= middle,
+                LEAD_SETS + scale,
+                4,
+                in_line(self.lines[0], node),
+                in_line(self.lines[1], node),
+                in_line(self.lines[2], node),
+                mix(LEAD_TAG + 3, (scale * 16 + self.busy) * 64 + classes),
+            )
             low, high, scale = middle if bit else low, high if bit else middle, scale - 1
             # Four decisions in a row are numbered 1 to 15; the rest says where they began.
             node = node + (node & 15) + bit if node & 8 == 0 else first_node(low, scale)
@@ -134,6 +174,9 @@ class ValueModel:
     def code_completion(self, known: int) -> int:
         """Offer the values that last had this lead. Returns the accepted one, or 0."""
         self.candidates.sources[3] = self.candidates.sources[4] = self.candidates.sources[5] = 0
+        for source in range(3):
+            self.mixer.expect(completing(self.candidates.sources[source], 0))
+            prefetch(self.inventory.table.cells, 4 * self.candidates.sources[source])
         self.candidates.begin(0)
         asked = accepted = 0
         while not accepted and self.candidates.next():
@@ -141,9 +184,10 @@ class ValueModel:
             apart = min(self.tint_apart(serial, W), self.tint_apart(serial, N))
             evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.hits
             gate = (evidence * 16 + self.bit_lengths[apart]) * 4 + (self.completions & 3)
-            if self.candidates.admits(mix(COMPLETION_TAG, gate), LEAST_COMPLETION_CHANCE):
-                self.mixer.contexts[1] = mix(mix(COMPLETION_TAG + 1, serial), asked)
-                if self.mixer.code_mixed(serial == known, 2, COMPLETION_SETS + asked * 4 + first):
+            a, b = mix(COMPLETION_TAG, gate), completing(serial, asked)
+            if self.candidates.admits(a, LEAST_COMPLETION_CHANCE):
+                weight_set = COMPLETION_SETS + asked * 4 + first
+                if self.mixer.code_mixed(serial == known, weight_set, 2, a, b, 0, 0):
                     accepted = serial
                 asked += 1
         self.completions = self.completions << 1 & 3 | (accepted != 0)
@@ -167,28 +211,41 @@ class ValueModel:
             self.samples[place] = byte(value, follower) + (byte(known, 0) - byte(value, 0)) * tinted
         self.predict()
         self.predicted = max(0, min(255, self.predicted))
+        self.stem = mix(FOLLOWER_TAG + follower, known)
+        self.mixer.expect(self.question(IS_PREDICTED, 1, 0))
+        self.mixer.expect(self.question(IS_ABOVE, 1, 0))
+        self.mixer.expect(self.question(GROW, 1, 2))
+        self.mixer.expect(self.question(GROW, -1, 2))
         if tinted:
             self.planar = self.on_the_line(follower, known)
 
         offset, distance, sign = wanted - self.predicted, 0, 1
-        if not self.decide(offset == 0, follower, known, IS_PREDICTED, 1, 0):
-            sign = 1 if self.decide(offset > 0, follower, known, IS_ABOVE, 1, 0) else -1
+        if not self.decide(offset == 0, follower, IS_PREDICTED, 1, 0):
+            sign = 1 if self.decide(offset > 0, follower, IS_ABOVE, 1, 0) else -1
             size, distance, length = abs(offset), 1, 0
             while length < 7 and self.decide(
-                size >= 2 * distance, follower, known, GROW + length, sign, 2 * distance
+                size >= 2 * distance, follower, GROW + length, sign, 2 * distance
             ):
                 distance, length = 2 * distance, length + 1
             for place in range(length - 1, -1, -1):
                 further = distance + (1 << place)
-                if self.decide(size >= further, follower, known, REFINE + place, sign, further):
+                if self.decide(size >= further, follower, REFINE + place, sign, further):
                     distance = further
         self.miss = sign * distance
         return (self.predicted + self.miss) & 255
 
-    def decide(
-        self, bit: int, follower: int, known: int, step: int, sign: int, distance: int
-    ) -> int:
+    def question(self, step: int, sign: int, distance: int) -> int:
+        """The context of a follower's decision that holds all the bytes before it."""
+        return mix(mix(self.stem, (self.predicted + sign * distance) * 2 + (sign > 0)), step)
+
+    def decide(self, bit: int, follower: int, step: int, sign: int, distance: int) -> int:
         """One decision of a follower, about the sample at `distance` from the prediction."""
+        if GROW <= step < REFINE:
+            self.mixer.expect(self.question(step + 1, sign, 2 * distance))
+            self.mixer.expect(self.question(step - GROW + REFINE - 1, sign, distance * 3 >> 2))
+        elif step > REFINE:
+            self.mixer.expect(self.question(step - 1, sign, distance - (1 << step - REFINE - 1)))
+            self.mixer.expect(self.question(step - 1, sign, distance + (1 << step - REFINE - 1)))
         edge, kind = self.predicted + sign * distance, follower * 16 + step
         scale = 1 if step < GROW else max(1, step - GROW) if step < REFINE else step - REFINE + 1
         planar, miss = sign * (self.planar - edge), sign * self.miss
@@ -196,13 +253,17 @@ class ValueModel:
         for place in range(4):
             sides = sides * 4 + (coarse(sign * (self.samples[place] - edge), scale) >> 1)
         line = self.fine(planar) * 2 + (self.planar == self.predicted)
-        question, missed = edge * 2 + (sign > 0), kind * 16 + self.bit_lengths[abs(miss)]
+        missed = kind * 16 + self.bit_lengths[abs(miss)]
         by_miss = (kind * 256 + distance) * 64 + self.fine(miss)
-        self.mixer.contexts[0] = mix(mix(mix(FOLLOWER_TAG + follower, known), question), step)
-        self.mixer.contexts[1] = mix(FOLLOWER_TAG + 4, by_miss)
-        self.mixer.contexts[2] = mix(FOLLOWER_TAG + 5, kind * 256 + sides)
-        self.mixer.contexts[3] = mix(FOLLOWER_TAG + 7, missed * 128 + line)
-        return self.mixer.code_mixed(bit, 4, FOLLOWER_SETS + kind)
+        return self.mixer.code_mixed(
+            bit,
+            FOLLOWER_SETS + kind,
+            4,
+            self.question(step, sign, distance),
+            mix(FOLLOWER_TAG + 4, by_miss),
+            mix(FOLLOWER_TAG + 5, kind * 256 + sides),
+            mix(FOLLOWER_TAG + 7, missed * 128 + line),
+        )
 
     def predict(self) -> int:
         """Three guesses at a sample from its neighbours', and how much those differ."""

@@ -7,11 +7,8 @@ from vvformat.file.context.mixer cimport Mixer
 from vvformat.file.context.pixels cimport PixelModel
 from vvformat.file.context.range_coder cimport RangeCoder
 
-cdef const u32 U32
-cdef const int LEAF_HEIGHT, BLOCK_TAG, NUMBER_TAG, EDGE_TAG, BLOCK_SETS, NUMBER_SETS
+cdef const int BLOCK_TAG, NUMBER_TAG, EDGE_TAG, BLOCK_SETS, NUMBER_SETS
 cdef const int LEAST_LEAF_CHANCE, LEAST_CHANCE, MOST_ASKED, PAUSE_MASK, MOST_RESPELLED_HEIGHT
-
-cdef u32 mix(u32 a, u32 b) noexcept nogil
 
 
 @cython.final
@@ -39,7 +36,7 @@ cdef class Walk:
     cdef int code_candidates(
         self, u32 known, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
     ) except -1 nogil
-    @cython.locals(length=int, place=int, number=u32, middle=u32, worthwhile=bint)
+    @cython.locals(length=int, place=int, number=u32, own=u32, middle=u32, worthwhile=bint)
     cdef int code_number(self, u32 wanted, int height, u32 left, u32 top) except -1 nogil
     @cython.locals(half=u32, first_width=u32, first_rows=u32, overhangs=bint)
     cdef int split(

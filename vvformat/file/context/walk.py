@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 from vvformat.compiled import zeros
 from vvformat.file.context.candidates import Candidates
-from vvformat.file.context.inventory import Inventory
+from vvformat.file.context.hashing import U32, mix
+from vvformat.file.context.inventory import LEAF_HEIGHT, Inventory
 from vvformat.file.context.mixer import Mixer
 from vvformat.file.context.pixels import PixelModel
 from vvformat.tree.limits import VVCError
@@ -18,9 +19,7 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-U32 = 0xFFFFFFFF
 
-LEAF_HEIGHT = 2
 BLOCK_TAG, NUMBER_TAG, EDGE_TAG = 1, 5, 9
 BLOCK_SETS, NUMBER_SETS = 0, 8
 LEAST_LEAF_CHANCE, LEAST_CHANCE = 700, 1200
@@ -29,11 +28,6 @@ MOST_ASKED = 2
 PAUSE_MASK = 1023
 """Python gets a turn, to see Ctrl-C, after this many blocks: some milliseconds."""
 MOST_RESPELLED_HEIGHT = 5
-
-
-def mix(a: int, b: int) -> int:
-    """The hash of SPEC.md, section 10. Each module has its own, so that C can inline it."""
-    return (a * 0x2F0B4C47 + b) & U32
 
 
 class StreamEndedError(VVCError):
@@ -105,18 +99,23 @@ class Walk:
         while asked < MOST_ASKED and self.candidates.next():
             serial, kind = self.candidates.type, min(height, 5) * 2 + asked
             evidence = self.candidates.votes * 8 + self.candidates.hits
-            if not self.candidates.admits(mix(BLOCK_TAG, evidence * 16 + kind), least):
+            gate = mix(BLOCK_TAG, evidence * 16 + kind)
+            if not self.candidates.admits(gate, least):
                 continue
             if self.candidates.sure:
                 accepted = self.mixer.code_alone(serial == known, self.candidates.gate)
             else:
                 rim = mix(mix(edge_key, self.child(corner, 3)), self.child(ahead, 2))
                 pattern = self.pattern(serial, left, top, corner, ahead)
-                self.mixer.contexts[1] = mix(mix(BLOCK_TAG + 1, serial), asked)
-                self.mixer.contexts[2] = mix(BLOCK_TAG + 2, pattern * 16 + kind)
-                self.mixer.contexts[3] = mix(mix(mix(BLOCK_TAG + 3, rim), serial), asked)
-                weight_set = BLOCK_SETS + self.candidates.first
-                accepted = self.mixer.code_mixed(serial == known, 4, weight_set)
+                accepted = self.mixer.code_mixed(
+                    serial == known,
+                    BLOCK_SETS + self.candidates.first,
+                    4,
+                    gate,
+                    mix(mix(BLOCK_TAG + 1, serial), asked),
+                    mix(BLOCK_TAG + 2, pattern * 16 + kind),
+                    mix(mix(mix(BLOCK_TAG + 3, rim), serial), asked),
+                )
             if accepted:
                 return serial
             asked += 1
@@ -135,15 +134,14 @@ class Walk:
         self.numbered[height] = (self.numbered[height] << 1 | numbered) & 15
         if not numbered:
             return 0
-        number = 0
+        number, own = 0, self.inventory.numbers[known] if self.coder.encoding else 0
         for place in range(length - 1, -1, -1):
             middle = number | 1 << place
             if middle < met:
                 node = mix(middle, height)
-                self.mixer.contexts[0] = mix(NUMBER_TAG + 1, node)
-                self.mixer.contexts[1] = mix(mix(NUMBER_TAG + 2, left), node)
-                self.mixer.contexts[2] = mix(mix(NUMBER_TAG + 3, top), node)
-                if self.mixer.code_mixed(self.inventory.numbers[known] >= middle, 3, NUMBER_SETS):
+                a, b = mix(NUMBER_TAG + 1, node), mix(mix(NUMBER_TAG + 2, left), node)
+                c = mix(mix(NUMBER_TAG + 3, top), node)
+                if self.mixer.code_mixed(own >= middle, NUMBER_SETS, 3, a, b, c, 0):
                     number = middle
         return self.inventory.serials[self.inventory.starts[height] + number]
 
@@ -196,8 +194,8 @@ class Walk:
         """A hash of the eight grandchildren of the neighbours that touch the block."""
         key = BLOCK_TAG
         for half in range(2):
-            beside, above = self.child(left, 1 + 2 * half), self.child(top, 2 + half)
-            key = mix(mix(key, self.child(beside, 1)), self.child(beside, 3))
+            aside, above = self.child(left, 1 + 2 * half), self.child(top, 2 + half)
+            key = mix(mix(key, self.child(aside, 1)), self.child(aside, 3))
             key = mix(mix(key, self.child(above, 2)), self.child(above, 3))
         return key
 

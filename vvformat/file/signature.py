@@ -1,7 +1,14 @@
-"""Raw H.266/VVC video has the extension .vvc too. Recognise it, so as to say so and spare it."""
+"""How a .vvc starts: ours, or raw H.266/VVC video, which has to be recognised and spared.
 
-from pathlib import Path
+Registering with Pillow imports this, so it imports next to nothing itself.
+"""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+SIGNATURE = b"\x89VVC"
 START_CODES = (b"\0\0\1", b"\0\0\0\1")
 H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
 
@@ -15,13 +22,13 @@ def looks_like_h266(prefix: bytes) -> bool:
     return layer < 56 and 12 <= kind <= 23 and temporal_id_plus_1 == 1
 
 
-def is_video(path: Path) -> bool:
+def is_video(path: "Path") -> bool:
     """Under the name .vvc a start code is enough; elsewhere it could as well open an icon."""
     prefix = prefix_of(path)
     start_code = prefix.startswith(START_CODES)
     return looks_like_h266(prefix) or (start_code and path.suffix.lower() == ".vvc")
 
 
-def prefix_of(path: Path) -> bytes:
+def prefix_of(path: "Path") -> bytes:
     with path.open("rb") as file:
         return file.read(16)

@@ -1,0 +1,12 @@
+"""The hashes that name contexts and keys (SPEC.md, section 10)."""
+
+U32 = 0xFFFFFFFF
+
+
+def mix(a: int, b: int) -> int:
+    return (a * 0x2F0B4C47 + b) & U32
+
+
+def spread(number: int) -> int:
+    """Its high bits pick a place in a table, and its low bits check what is found there."""
+    return number * 0x2C1B3C6D & U32

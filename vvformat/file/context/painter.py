@@ -1,0 +1,62 @@
+"""Draw a frame straight from the inventory, at the cost of its pixels alone."""
+
+from vvformat.compiled import zeros
+from vvformat.file.context.inventory import LEAF_HEIGHT, Inventory
+
+try:
+    import cython
+except ImportError:
+    from vvformat import compiled as cython
+
+if not cython.compiled:
+    from vvformat.compiled import copy_within
+
+
+class Painter:
+    """A type is spelled out where it first stands whole in a frame, and copied from there on."""
+
+    def __init__(self, inventory: Inventory, value_bytes: int, swapped: bool) -> None:
+        """`swapped` says that the first two bytes of a value have changed places."""
+        self.inventory, self.value_bytes, self.swapped = inventory, value_bytes, swapped
+        # Places are counted on through all frames, so that those of the last need no wiping.
+        self.places, self.origin = zeros(len(self.inventory.serials) + 1, "q"), 1
+        self.canvas, self.stride = zeros(0, "B"), 0
+
+    def draw(self, root: int, height: int, size: tuple[int, int], canvas: memoryview) -> None:
+        width, rows = size
+        self.canvas, self.stride = canvas, width * self.value_bytes
+        with cython.nogil:
+            self.block(root, height, 0, width, rows)
+        self.origin += len(canvas)
+        self.canvas = zeros(0, "B")
+
+    def block(self, serial: int, height: int, at: int, width: int, rows: int) -> int:
+        """Draw `width` by `rows` pixels of a type, from byte `at` of the canvas on."""
+        half = 1 << height - 1
+        if height >= LEAF_HEIGHT:
+            start = self.places[serial] - self.origin
+            if start >= 0:
+                for y in range(rows):
+                    down = y * self.stride
+                    copy_within(self.canvas, at + down, start + down, width * self.value_bytes)
+                return 0
+            if width == rows == 2 * half:
+                self.places[serial] = self.origin + at
+        for quadrant in range(4):
+            x, y = (quadrant & 1) * half, (quadrant >> 1) * half
+            if x < width and y < rows:
+                child = self.inventory.table.cells[4 * serial + quadrant]
+                corner = at + y * self.stride + x * self.value_bytes
+                if height == 1:
+                    self.pixel(child, corner)
+                else:
+                    self.block(child, height - 1, corner, min(half, width - x), min(half, rows - y))
+        return 0
+
+    def pixel(self, serial: int, at: int) -> int:
+        value = self.inventory.table.cells[4 * serial]
+        if self.swapped:
+            value = value >> 16 << 16 | (value & 255) << 8 | value >> 8 & 255
+        for place in range(self.value_bytes):
+            self.canvas[at + place] = value >> 8 * place & 255
+        return 0

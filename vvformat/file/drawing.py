@@ -1,0 +1,60 @@
+"""Draw the frames of a part, and decode no more of it than they need."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vvformat.file import stored
+from vvformat.file.context import reading as context
+from vvformat.file.reading import NO_MEMORY, Part
+from vvformat.tree.holes import draw
+from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.modes import Array
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Box
+from vvformat.tree.tree import Tree
+
+
+class Drawer:
+    """The deflate and plain codings list a level for all frames at once, and are decoded whole."""
+
+    def __init__(self, part: Part) -> None:
+        self.part, self._header = part, part.front.header
+        self._reader: context.Reader | stored.Reader | None = None
+        if not part.body.cut and self._header.coding == "context":
+            self._reader = context.Reader(part.body)
+        elif not part.body.cut and self._header.coding == "stored":
+            self._reader = stored.Reader(part.body)
+        self._whole: Picture | None = None
+
+    def pixels(self, frame: int) -> Array:
+        """All of a frame. The caller has held its size against a limit."""
+        if self._reader is None or self.part.layer is not None:
+            return draw(self._picture_with(frame), frame, (0, 0, *self._header.size))
+        try:
+            return self._reader.pixels(frame)
+        except MemoryError:
+            raise VVCError(NO_MEMORY) from None
+
+    def view(
+        self, frame: int, box: Box | None, reduce: int, limits: Limits, labels: bool = False
+    ) -> Array:
+        """As `Tree.render`."""
+        if box is None and reduce == 1:
+            limits.check("pixels", self._header.size[0] * self._header.size[1])
+            return self.pixels(frame)
+        return Tree(self._picture_with(frame), limits=limits).render(
+            box, reduce, frame, labels=labels
+        )
+
+    def _picture_with(self, frame: int) -> Picture:
+        """A picture in which at least this frame is right."""
+        if self._reader is None or self._header.frames == 1:
+            self._whole = self._whole or self.part.decode()
+            return self._whole
+        try:
+            alone = self._reader.skeleton(range(frame, frame + 1))
+        except MemoryError:
+            raise VVCError(NO_MEMORY) from None
+        roots = np.broadcast_to(alone.roots, self._header.frames)
+        return self.part.picture_of(replace(alone, roots=roots))
