@@ -17,6 +17,7 @@ from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright
 from vvformat.notes import collecting, note
 from vvformat.tree.metadata import Metadata
+from vvformat.tree.skeleton import Size
 
 SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
 """The modes that become RGB or RGBA without loss."""
@@ -30,44 +31,84 @@ APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
 
 
 def checked(
-    data: bytes, format: Format, request: Request, frames: list[Frame], originals: list[Frame]
+    data: bytes,
+    format: Format,
+    request: Request,
+    frames: Sequence[Frame],
+    originals: Sequence[Frame],
 ) -> Output:
     """`data` was written from `frames`, which are the `originals` fitted to the format."""
+    findings = _Findings(len(frames))
     with collecting():  # what the reader would say of our own file is no news
         back = format.read_back(data, frames, request)
+        for number, kept in enumerate(back or ()):
+            findings.count += 1
+            if number < len(frames):
+                findings.compare(frames[number], originals[number], kept)
     if back is None:
         note(f"Pillow cannot read {format.name} to check it")
         return Output(data, False, None)
-    for loss in _losses(frames, back):
+    for loss in findings.losses():
         note(f"{format.name} {loss}")
-    exact = len(back) == len(originals) and _psnr(originals, back) == math.inf
-    psnr = _psnr(frames, back) if len(back) == len(frames) else None
-    return Output(data, exact, None if psnr == math.inf else psnr)
+    return Output(data, findings.exact and findings.count == len(originals), findings.psnr())
 
 
-def _losses(frames: list[Frame], back: list[Frame]) -> Iterator[str]:
-    lost, changed, invented = (dict[str, None]() for _ in range(3))
-    for ours, theirs in zip(frames, back, strict=False):
-        wanted, kept = _comparable(ours), _comparable(theirs)
+class _Findings:
+    """How the frames that come back differ from those that were written, one at a time."""
+
+    def __init__(self, written: int) -> None:
+        self.written, self.count, self.exact = written, 0, True
+        self._names = {verb: dict[str, None]() for verb in ("does not keep", "changes", "makes up")}
+        self._compared: tuple[Metadata, Metadata] | None = None
+        self._durations_kept = True
+        self._other_size: Size | None = None
+        self._error: float | None = 0.0
+        self._pixels = 0
+
+    def compare(self, wanted: Frame, original: Frame, kept: Frame) -> None:
+        if (wanted.metadata, kept.metadata) != self._compared:  # as a rule they stay the same
+            self._compared = wanted.metadata, kept.metadata
+            self._compare_metadata(_comparable(wanted), _comparable(kept))
+        self._durations_kept = self._durations_kept and _same_duration(wanted, kept)
+        ours, theirs = upright(wanted), upright(kept)
+        if self.count == 1 and ours.size != theirs.size:
+            self._other_size = theirs.size
+        error = _error_between(ours, theirs)
+        self._error = None if error is None or self._error is None else self._error + error
+        self._pixels += math.prod(ours.size)
+        if self.exact:
+            self.exact = (
+                error if original is wanted else _error_between(upright(original), theirs)
+            ) == 0
+
+    def losses(self) -> Iterator[str]:
+        for verb, names in self._names.items():
+            if listed := [name for name in names if name != "loop" or self.count > 1]:
+                yield f"{verb}: {', '.join(listed)}"
+        if self.count != self.written:
+            yield f"keeps {self.count} of the {self.written} frames"
+        elif self.count > 1 and not self._durations_kept:
+            yield "does not keep the durations as they are"
+        if self._other_size:
+            yield f"holds the image at {self._other_size[0]}x{self._other_size[1]}"
+
+    def psnr(self) -> float | None:
+        """None where the frames are the same, or cannot be compared."""
+        if not self._error or self.count != self.written:
+            return None
+        return 10 * math.log10(255**2 * self._pixels / self._error)
+
+    def _compare_metadata(self, wanted: Metadata, kept: Metadata) -> None:
         for name in (field.name for field in fields(Metadata)):
             a, b = getattr(wanted, name), getattr(kept, name)
-            if name in SEEN_IN_THE_PIXELS or (name == "loop" and len(back) == 1):
+            if name in SEEN_IN_THE_PIXELS:
                 continue
             if a is not None and b is None:
-                lost[name] = None
+                self._names["does not keep"][name] = None
             elif a is not None and not _says_the_same(name, a, b):
-                changed[name] = None
+                self._names["changes"][name] = None
             elif a is None and b is not None and name == "dpi":
-                invented[name] = None
-    for verb, names in (("does not keep", lost), ("changes", changed), ("makes up", invented)):
-        if names:
-            yield f"{verb}: {', '.join(names)}"
-    if len(back) != len(frames):
-        yield f"keeps {len(back)} of the {len(frames)} frames"
-    elif len(back) > 1 and not all(map(_same_duration, frames, back)):
-        yield "does not keep the durations as they are"
-    if (size := upright(back[0]).size) != upright(frames[0]).size:
-        yield f"holds the image at {size[0]}x{size[1]}"
+                self._names["makes up"][name] = None
 
 
 def _comparable(frame: Frame) -> Metadata:
@@ -93,25 +134,16 @@ def _same_duration(wanted: Frame, kept: Frame) -> bool:
     return wanted.duration is None or abs(wanted.duration - (kept.duration or 0)) < 0.5
 
 
-def _psnr(wanted: Sequence[Frame], kept: Sequence[Frame]) -> float | None:
-    """Decibels between the frames as they are shown; None where they cannot be compared."""
-    error = samples = 0.0
-    for ours, theirs in zip(map(upright, wanted), map(upright, kept), strict=True):
-        names = {ours.mode.name, theirs.mode.name}
-        if ours.size != theirs.size:
-            return None
-        if _same_values(ours, theirs):
-            apart = 0.0
-        elif names == {"CMYK"}:
-            apart = _squared_error(ours, theirs)
-        elif names <= SHOWN_AS_RGB:
-            with collecting():  # this conversion loses the user nothing
-                apart = _squared_error(*in_one_mode([ours, theirs]))
-        else:
-            return None
-        error += apart
-        samples += ours.size[0] * ours.size[1]
-    return 10 * math.log10(255**2 * samples / error) if error else math.inf
+def _error_between(ours: Frame, theirs: Frame) -> float | None:
+    """The squared error between upright frames as they are shown; None if they do not compare."""
+    names = {ours.mode.name, theirs.mode.name}
+    if ours.size != theirs.size:
+        return None
+    if _same_values(ours, theirs):
+        return 0.0
+    if names == {"CMYK"}:
+        return _squared_error(ours, theirs)
+    return _squared_error(*in_one_mode([ours, theirs])) if names <= SHOWN_AS_RGB else None
 
 
 def _same_values(ours: Frame, theirs: Frame) -> bool:

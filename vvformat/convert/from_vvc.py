@@ -1,17 +1,19 @@
 """.vvc to any format that Pillow writes."""
 
 from dataclasses import replace
+from functools import partial
 
 from vvformat.convert.checking import checked
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.sources import drawn_frames, read_pictures, stripped
+from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped
 from vvformat.encoder.options import Options
 from vvformat.foreign import format_named
 from vvformat.foreign.base import Abilities, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
-from vvformat.frames.adapting import adapted, in_one_mode, look_of
+from vvformat.frames.adapting import adapted, common_mode, look_of
 from vvformat.frames.exif import with_sound_exif
 from vvformat.frames.frame import Frame
+from vvformat.frames.lazy import LazyFrames, mapped
 from vvformat.frames.turning import upright
 from vvformat.notes import note
 
@@ -20,11 +22,13 @@ def from_vvc(job: Job, settings: Settings) -> Output:
     format = format_named(job.format)
     can = format.abilities()
     request = Request(job.extension, _quality(settings.options, job.format, can))
-    originals = list(map(_ready, drawn_frames(read_pictures(job.source, settings), settings)))
+    parts = parts_in(job.source, settings)
+    outlines = [_ready(outline_of(part, settings)) for part in parts]
+    originals = drawn_frames(parts, outlines, settings)
     if settings.strip:
-        originals = list(map(stripped, originals))
-    frames = _fitted(originals, job.format, can)
-    data = format.write(frames if can.orientation else list(map(upright, frames)), request)
+        originals, outlines = mapped(stripped, originals), list(map(stripped, outlines))
+    frames = _fitted(originals, outlines, job.format, can)
+    data = format.write(frames if can.orientation else mapped(upright, frames), request)
     return checked(data, format, request, frames, originals)
 
 
@@ -44,15 +48,16 @@ def _quality(options: Options, format: str, can: Abilities) -> float | None:
     return None if options.quality == 100 and can.exact else options.quality
 
 
-def _fitted(frames: list[Frame], format: str, can: Abilities) -> list[Frame]:
+def _fitted(frames: LazyFrames, outlines: list[Frame], format: str, can: Abilities) -> LazyFrames:
+    """`outlines` has a frame of each kind that there is, without its pixels."""
     if len(frames) > 1 and not (can.animation or can.pages):
         note(f"{format} holds only the first of the {len(frames)} frames")
         frames = frames[:1]
     if len(frames) > 1 and not can.pages:
-        if len({(frame if can.orientation else upright(frame)).size for frame in frames}) > 1:
+        if len({(each if can.orientation else upright(each)).size for each in outlines}) > 1:
             raise ConversionError(f"{format} cannot hold pages of different sizes; try --to tiff")
-        if len({look_of(frame) for frame in frames}) > 1:
-            if len({frame.mode for frame in frames}) > 1:
+        if len({look_of(each) for each in outlines}) > 1:
+            if len({each.mode for each in outlines}) > 1:
                 note(f"{format} needs all frames in one mode; --to tiff would keep them")
-            frames = in_one_mode(frames)
-    return [adapted(frame, can.modes, can.keys) for frame in frames]
+            frames = mapped(partial(adapted, modes=(common_mode(outlines),), keys=()), frames)
+    return mapped(partial(adapted, modes=can.modes, keys=can.keys), frames)

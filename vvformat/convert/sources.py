@@ -1,47 +1,65 @@
 """The frames of a .vvc input, and frames made bare."""
 
-from collections.abc import Iterator
+import math
+import operator
+from bisect import bisect_right
 from dataclasses import replace
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
 from vvformat.convert.jobs import Settings
-from vvformat.file.reading import read_parts
+from vvformat.file.drawing import Drawer
+from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_changed, with_sound_exif
 from vvformat.frames.frame import Frame
+from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.turning import upright
 from vvformat.notes import note
 from vvformat.tree.metadata import Metadata
-from vvformat.tree.picture import Picture
-from vvformat.tree.tree import Tree
+from vvformat.tree.tree import checked_box
 
 SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
 SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
 SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 
-def read_pictures(path: str, settings: Settings) -> list[Picture]:
-    """Every part of a .vvc file."""
+def parts_in(path: str, settings: Settings) -> list[Part]:
     with open(path, "rb") as stream:
-        parts = read_parts(stream, settings.limits)
-    return [part.decode() for part in parts]
+        return read_parts(stream, settings.limits)
 
 
-def drawn_frames(pictures: list[Picture], settings: Settings) -> Iterator[Frame]:
-    """The frames of a .vvc file, cropped and reduced."""
-    total = 0
-    for picture in pictures:
-        left, top, right, bottom = settings.crop or (0, 0, *picture.skeleton.size)
-        total += (right - left) * (bottom - top) * len(picture.skeleton.roots)
-    settings.limits.check("total_pixels", total // settings.reduce**2)
-    for picture in pictures:
-        tree, durations = Tree(picture, limits=settings.limits), picture.metadata.durations
-        metadata = _of_the_view(replace(picture.metadata, durations=None), settings)
-        for frame in range(tree.n_frames):
-            pixels = tree.render(settings.crop, settings.reduce, frame, labels=settings.labels)
-            duration = durations[frame] / 1000 if durations else None
-            yield Frame(pixels, picture.mode, metadata, duration, picture.lossless)
+def outline_of(part: Part, settings: Settings) -> Frame:
+    """What the part's frames will be like once cropped and reduced, with nothing decoded."""
+    header, reduce = part.front.header, settings.reduce
+    left, top, right, bottom = checked_box(settings.crop, header.size)
+    shape = -((top - bottom) // reduce), -((left - right) // reduce), *header.mode.pixel_shape
+    settings.limits.check("pixels", shape[0] * shape[1])
+    blank = np.broadcast_to(np.zeros((), header.mode.dtype), shape)
+    metadata = _of_the_view(replace(part.front.metadata, durations=None), settings)
+    return Frame(blank, header.mode, metadata, None, part.lossless)
+
+
+def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -> LazyFrames:
+    """The frames of a .vvc file. Only the part that was last drawn from stays decoded."""
+    counts = [part.front.header.frames for part in parts]
+    areas = (math.prod(outline.size) for outline in outlines)
+    settings.limits.check("total_pixels", sum(map(operator.mul, areas, counts)))
+    starts = [0, *accumulate(counts)]
+    drawer_of = lru_cache(1)(lambda number: Drawer(parts[number]))
+
+    def drawn(frame: int) -> Frame:
+        number = bisect_right(starts, frame) - 1
+        within, durations = frame - starts[number], parts[number].front.metadata.durations
+        pixels = drawer_of(number).view(
+            within, settings.crop, settings.reduce, settings.limits, settings.labels
+        )
+        duration = durations[within] / 1000 if durations else None
+        return replace(outlines[number], pixels=pixels, duration=duration)
+
+    return LazyFrames(starts[-1], drawn)
 
 
 def _of_the_view(metadata: Metadata, settings: Settings) -> Metadata:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from vvformat.codec import Compressor
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.sources import drawn_frames, read_pictures, stripped
+from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
 from vvformat.file.layer import build_layer
@@ -53,9 +53,11 @@ def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Source]:
 
 def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Source]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
-    pictures, source = read_pictures(path, settings), Source(exact_because="the source is a .vvc")
+    parts, source = parts_in(path, settings), Source(exact_because="the source is a .vvc")
     if settings.crop or settings.reduce > 1 or settings.strip:
-        return _pictures(drawn_frames(pictures, settings), settings), source
+        outlines = [outline_of(part, settings) for part in parts]
+        return _pictures(drawn_frames(parts, outlines, settings), settings), source
+    pictures = (part.decode() for part in parts)
     return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], source
 
 

@@ -25,7 +25,7 @@ from vvformat.foreign.reporting import (
 from vvformat.frames import exif
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.info import EXIF_PREFIX
-from vvformat.frames.pixels import to_image
+from vvformat.frames.lazy import Flipbook, mapped
 from vvformat.frames.turning import upright
 from vvformat.tree.limits import Limits
 
@@ -111,13 +111,13 @@ class Avif(Format):
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
         if len(frames) > 1:  # Pillow 13.0 crashes on an animation that has an orientation
-            frames = [upright(replace(frame, metadata=frames[0].metadata)) for frame in frames]
+            first = frames[0].metadata
+            frames = mapped(lambda frame: upright(replace(frame, metadata=first)), frames)
         metadata = exif.with_dpi_in_exif(frames[0].metadata)
         # Pillow makes the boxes that turn the picture from EXIF's orientation alone.
         metadata = exif.with_orientation(metadata, exif.orientation_of(metadata))
-        first, *others = (to_image(frame.pixels, frame.mode, metadata) for frame in frames)
         data = encoded(
-            first,
+            Flipbook(frames),
             self.name,
             quality=request.lossy_quality,
             subsampling="4:4:4",
@@ -125,7 +125,6 @@ class Avif(Format):
             exif=metadata.exif and EXIF_PREFIX + metadata.exif,
             xmp=metadata.xmp,
             save_all=True,
-            append_images=others,
             duration=[max(1, round(frame.duration or 0)) for frame in frames],
         )
         return _with_colour_and_plays(

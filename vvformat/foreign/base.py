@@ -155,11 +155,11 @@ class Format:
 
     def read_back(
         self, data: bytes, frames: Sequence[Frame], request: Request
-    ) -> list[Frame] | None:
+    ) -> Iterator[Frame] | None:
         """What a file holds that was just written from `frames`, or None if that is unknown."""
         if not self.is_readable():
             return None
-        return list(self.read(io.BytesIO(data), NO_LIMITS))
+        return self.read(io.BytesIO(data), NO_LIMITS)
 
     def _trial(self, mode: str) -> bool | None:
         """Whether values of this mode come back as they were; None if it cannot be written."""

@@ -1,7 +1,7 @@
 """PDF, which is only written. Pillow would give all pages one resolution, and make them JPEG."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,9 +31,9 @@ class Pdf(Format):
 
     def read_back(
         self, data: bytes, frames: Sequence[Frame], request: Request
-    ) -> list[Frame] | None:
+    ) -> Iterator[Frame] | None:
         """Pillow reads no PDF, but a page holds just the bytes that it was given."""
-        return [_as_kept(upright(frame), request) for frame in frames]
+        return (_as_kept(upright(frame), request) for frame in frames)
 
 
 class _Document:

@@ -1,7 +1,7 @@
 """Bring a frame into a mode that another format can hold, keeping its look as far as possible."""
 
 import io
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -44,9 +44,12 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
             return frame  # Pillow's writer will say what it cannot do
 
 
+def common_mode(frames: Iterable[Frame]) -> str:
+    return "RGBA" if any(map(_is_transparent, frames)) else "RGB"
+
+
 def in_one_mode(frames: list[Frame]) -> list[Frame]:
-    mode = "RGBA" if any(map(_is_transparent, frames)) else "RGB"
-    return [adapted(frame, (mode,), ()) for frame in frames]
+    return [adapted(frame, (common_mode(frames),), ()) for frame in frames]
 
 
 def unpremultiplied(pixels: Array) -> Array:

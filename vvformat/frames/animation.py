@@ -71,8 +71,9 @@ def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:
     """A box that is not empty, holds all that differs, and starts at multiples of `step`."""
     if before is None:
         return 0, 0, after.shape[1], len(after)
-    differs = (before != after).reshape(*after.shape[:2], -1).any(axis=2)
-    rows, columns = np.flatnonzero(differs.any(axis=1)), np.flatnonzero(differs.any(axis=0))
+    differs = (before != after).reshape(len(after), -1)
+    rows = np.flatnonzero(differs.any(axis=1))
+    columns = np.flatnonzero(differs.any(axis=0)) // after[0, 0].size
     if not len(rows):
         return 0, 0, 1, 1
     left, top = int(columns[0]) // step * step, int(rows[0]) // step * step

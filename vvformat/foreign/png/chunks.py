@@ -9,6 +9,7 @@ import construct as c
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 HEAD = c.Struct("length" / c.Int32ub, "tag" / c.Bytes(4))
+HEAD_BYTES = HEAD.sizeof()
 CHECKSUM = c.Int32ub
 HEADER = c.Struct(
     "width" / c.Int32ub,
@@ -44,8 +45,8 @@ class Chunk:
 def walk(data: bytes) -> tuple[list[Chunk], bytes]:
     """The chunks up to the end of the image, and the bytes that follow."""
     chunks, at = list[Chunk](), len(SIGNATURE)
-    while at + HEAD.sizeof() <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
-        start = at + HEAD.sizeof()
+    while at + HEAD_BYTES <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
+        start = at + HEAD_BYTES
         head = HEAD.parse(data[at:start])
         if not head.tag.replace(b"_", b"a").isalnum():  # as lenient as Pillow is
             break
