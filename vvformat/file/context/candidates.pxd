@@ -22,11 +22,11 @@ cdef class Candidates:
     @cython.locals(hashed=u32, place=u32, check=u32, keep=u32)
     cdef inline int slot(self, u32 key, u32 height) except -1 nogil
     cdef inline int recall(self, int source, u32 key, u32 height) except -1 nogil
-    @cython.locals(state=u32, hit=u32)
+    @cython.locals(state=u32, before=u32)
     cdef inline int remember(self, int place, u32 serial) except -1 nogil
     @cython.locals(source=int)
     cdef inline void begin(self, u32 excluded) noexcept nogil
-    @cython.locals(source=int)
+    @cython.locals(source=int, votes=u32)
     cdef inline bint next(self) noexcept nogil
     cdef inline u32 peek(self) noexcept nogil
     @cython.locals(chance=int, seen=int)

@@ -43,6 +43,7 @@ class Candidates:
         """Start fetching a slot that may soon be needed."""
         prefetch(self.slots, 2 * (spread(key + height) >> self.shift))
 
+    @cython.boundscheck(False)  # the shift leaves only the bits of a place
     def slot(self, key: int, height: int) -> int:
         """The place of a key's slot. Another key's slot there is emptied."""
         hashed = spread(key + height)
@@ -61,10 +62,9 @@ class Candidates:
 
     def remember(self, place: int, serial: int) -> int:
         """A type that has just been right survives one miss."""
-        state = self.slots[place]
-        hit = self.slots[place + 1] == serial
-        self.slots[place + 1] = self.slots[place + 1] if state & 1 else serial
-        self.slots[place] = state >> 3 << 3 | (state << 1 | hit) & 7
+        state, before = self.slots[place], self.slots[place + 1]
+        self.slots[place + 1] = before if state & 1 else serial
+        self.slots[place] = state >> 3 << 3 | (state << 1 | (before == serial)) & 7
         return 0
 
     def begin(self, excluded: int) -> None:
@@ -79,10 +79,11 @@ class Candidates:
         if not self.left:
             return False
         self.first = lowest_bit(self.left)
-        self.type, self.hits, self.votes = self.sources[self.first], self.source_hits[self.first], 0
+        serial, votes = self.sources[self.first], 0
         for source in range(MOST_SOURCES):
-            self.votes |= (self.sources[source] == self.type) << source
-        self.left &= ~self.votes
+            votes |= (self.sources[source] == serial) << source
+        self.type, self.hits, self.votes = serial, self.source_hits[self.first], votes
+        self.left &= ~votes
         return True
 
     def peek(self) -> int:

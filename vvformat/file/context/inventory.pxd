@@ -11,5 +11,6 @@ cdef class Inventory:
     cdef readonly TypeTable table
     cdef readonly u32[::1] met
     cdef u32[::1] starts, serials, numbers, source, known
+    cdef int[32] lengths
 
     cdef int intern(self, int height, u32 a, u32 b, u32 c, u32 d) except -1 nogil

@@ -20,7 +20,9 @@ class Inventory:
         self.table = TypeTable(total + 1)
         self.table.number(0, 0, 0, 0)
         self.starts, self.met = zeros(len(counts) + 1), zeros(len(counts))
+        self.lengths = [0] * 32  # the bits of a number on each level
         for height, count in enumerate(counts):
+            self.lengths[height] = (count - 1).bit_length()
             self.starts[height + 1] = self.starts[height] + count
         self.serials = zeros(total)
         self.source, self.known = source, zeros(len(source) // 4)

@@ -18,5 +18,7 @@ cdef class Painter:
     cpdef draw(self, u32 root, int height, tuple size, object canvas)
     @cython.locals(half=i64, start=i64, x=i64, y=i64, down=i64, corner=i64)
     cdef int block(self, u32 serial, int height, i64 at, i64 width, i64 rows) except -1 nogil
+    @cython.locals(x=int, y=int)
+    cdef inline int leaf(self, u32 serial, i64 at, int width, int rows) except -1 nogil
     @cython.locals(value=u32, place=int)
-    cdef int pixel(self, u32 serial, i64 at) except -1 nogil
+    cdef inline int pixel(self, u32 serial, i64 at) except -1 nogil

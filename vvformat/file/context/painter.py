@@ -32,31 +32,38 @@ class Painter:
 
     def block(self, serial: int, height: int, at: int, width: int, rows: int) -> int:
         """Draw `width` by `rows` pixels of a type, from byte `at` of the canvas on."""
+        if height == LEAF_HEIGHT:
+            return self.leaf(serial, at, width, rows)
         half = 1 << height - 1
-        if height >= LEAF_HEIGHT:
-            start = self.places[serial] - self.origin
-            if start >= 0:
-                for y in range(rows):
-                    down = y * self.stride
-                    copy_within(self.canvas, at + down, start + down, width * self.value_bytes)
-                return 0
-            if width == rows == 2 * half:
-                self.places[serial] = self.origin + at
+        start = self.places[serial] - self.origin
+        if start >= 0:
+            for y in range(rows):
+                down = y * self.stride
+                copy_within(self.canvas, at + down, start + down, width * self.value_bytes)
+            return 0
+        if width == rows == 2 * half:
+            self.places[serial] = self.origin + at
         for quadrant in range(4):
             x, y = (quadrant & 1) * half, (quadrant >> 1) * half
             if x < width and y < rows:
-                child = self.inventory.table.cells[4 * serial + quadrant]
                 corner = at + y * self.stride + x * self.value_bytes
-                if height == 1:
-                    self.pixel(child, corner)
-                else:
-                    self.block(child, height - 1, corner, min(half, width - x), min(half, rows - y))
+                child = self.inventory.table.cells[4 * serial + quadrant]
+                self.block(child, height - 1, corner, min(half, width - x), min(half, rows - y))
+        return 0
+
+    def leaf(self, serial: int, at: int, width: int, rows: int) -> int:
+        for y in range(rows):
+            for x in range(width):
+                quad = self.inventory.table.cells[4 * serial + (y & 2) + (x >> 1)]
+                pixel = self.inventory.table.cells[4 * quad + 2 * (y & 1) + (x & 1)]
+                self.pixel(pixel, at + y * self.stride + x * self.value_bytes)
         return 0
 
     def pixel(self, serial: int, at: int) -> int:
         value = self.inventory.table.cells[4 * serial]
         if self.swapped:
             value = value >> 16 << 16 | (value & 255) << 8 | value >> 8 & 255
-        for place in range(self.value_bytes):
-            self.canvas[at + place] = value >> 8 * place & 255
+        for place in range(4):  # a fixed count is unrolled
+            if place < self.value_bytes:
+                self.canvas[at + place] = value >> 8 * place & 255
         return 0

@@ -22,6 +22,7 @@ cdef class PixelModel:
     cdef u32[56] window
     cdef u32[16] wanted, before
     cdef bint plain, spelled
+    cdef u32 flat_value, flat_quad
 
     cdef inline int child(self, u32 serial, int quadrant) except -1 nogil
     cdef inline int place(self, int at, u32 quad) except -1 nogil

@@ -46,6 +46,7 @@ class PixelModel:
         self.wanted, self.before = [0] * 16, [0] * 16
         self.plain = True
         self.spelled = False  # whether the last pixel that was not flat was a new value
+        self.flat_value = self.flat_quad = 0  # the last 2x2 type of one value, to save a search
 
     def child(self, serial: int, quadrant: int) -> int:
         return self.inventory.table.cells[4 * serial + quadrant]
@@ -66,8 +67,10 @@ class PixelModel:
         for y in range(4):
             for x in range(4):
                 self.window[ORIGIN + y * ROW + x] = 0
-                quad = self.child(before, (y & 2) + (x >> 1))
-                self.before[4 * y + x] = self.child(quad, 2 * (y & 1) + (x & 1))
+                self.before[4 * y + x] = 0
+                if before:
+                    quad = self.child(before, (y & 2) + (x >> 1))
+                    self.before[4 * y + x] = self.child(quad, 2 * (y & 1) + (x & 1))
         return 0
 
     def want(self, block: int, width: int, rows: int) -> bool:
@@ -103,7 +106,12 @@ class PixelModel:
 
     def quad(self, at: int) -> int:
         a, b = self.window[at], self.window[at + 1]
-        return self.inventory.intern(1, a, b, self.window[at + ROW], self.window[at + ROW + 1])
+        c, d = self.window[at + ROW], self.window[at + ROW + 1]
+        if (a ^ b) | (a ^ c) | (a ^ d):
+            return self.inventory.intern(1, a, b, c, d)
+        if a != self.flat_value:
+            self.flat_value, self.flat_quad = a, self.inventory.intern(1, a, a, a, a)
+        return self.flat_quad
 
     def code_pixel(self, at: int, position: int) -> int:
         w, n = self.window[at - 1], self.window[at - ROW]

@@ -24,8 +24,10 @@ class RangeCoder:
         middle = self.low + ((self.high - self.low) >> PROBABILITY_BITS) * probability
         if not self.encoding:
             bit = self.point <= middle
-        self.high -= (self.high - middle) & -bit  # no branch: the processor would guess wrong
-        self.low += (middle + 1 - self.low) & bit - 1
+        if bit:
+            self.high = middle
+        else:
+            self.low = middle + 1
         while (self.low ^ self.high) >> 24 == 0:
             if self.encoding:
                 self.write_byte(self.low >> 24)
@@ -33,7 +35,7 @@ class RangeCoder:
                 self.read_byte()
             self.low = self.low << 8 & U32
             self.high = (self.high << 8 | 255) & U32
-        return bit
+        return 1 if bit else 0
 
     def bits_spent(self) -> int:
         """To within a bit, and modulo 2**32."""

@@ -41,25 +41,25 @@ cdef class ValueModel:
         self, Py_ssize_t wanted, u32 w, u32 n, u32 nw, u32 ne, u32 ww, u32 nn
     ) except -1 nogil
     cdef int expect(self, u32 w, u32 n, u32 nw) except -1 nogil
-    cdef int set_lines(self, u32 w, u32 n, u32 nw) except -1 nogil
-    cdef void expect_lines(self, u32 node) noexcept nogil
-    cdef u32 completion_key(self, u32 lead, int source) noexcept nogil
+    cdef inline int set_lines(self, u32 w, u32 n, u32 nw) except -1 nogil
+    cdef inline void expect_lines(self, u32 node) noexcept nogil
+    cdef inline u32 completion_key(self, u32 lead, int source) noexcept nogil
     @cython.locals(low=int, high=int, middle=int, node=u32)
     cdef int code_rank(self, int wanted) except -1 nogil
     cdef int code_completion(self, u32 known) except -1 nogil
-    cdef u32 value_at(self, int place) except? 0xFFFFFFFE nogil
-    cdef int tint_apart(self, u32 serial, int place) except -1 nogil
+    cdef inline u32 value_at(self, int place) except? 0xFFFFFFFE nogil
+    cdef inline int tint_apart(self, u32 serial, int place) except -1 nogil
     @cython.locals(
         offset=int, size=int, distance=int, sign=int, length=int, further=int, place=int,
         tinted=bint,
     )
     cdef u32 code_follower(self, int wanted, int follower, u32 known) except 256 nogil
-    cdef u32 question(self, int step, int sign, int distance) noexcept nogil
+    cdef inline u32 question(self, int step, int sign, int distance) noexcept nogil
     @cython.locals(edge=int, scale=int, planar=int, miss=int, sides=int, line=int)
     cdef int decide(self, int bit, int follower, int step, int sign, int distance) except -1 nogil
     @cython.locals(w=int, n=int, nw=int, ne=int, ww=int, nn=int)
-    cdef int predict(self) except -1 nogil
+    cdef inline int predict(self) except -1 nogil
     @cython.locals(along=int, span=int)
     cdef int on_the_line(self, int follower, u32 known) except -1 nogil
     @cython.locals(size=int)
-    cdef int fine(self, int offset) except -1 nogil
+    cdef inline int fine(self, int offset) except -1 nogil

@@ -28,27 +28,27 @@ cdef class Walk:
 
     @cython.locals(width=u32, rows=u32)
     cpdef int code_frame(self, int height, tuple size, u32 wanted, u32 before) except -1
-    @cython.locals(serial=u32)
+    @cython.locals(serial=u32, start=u32)
     cdef int block(
         self, int height, u32 width, u32 rows, u32 wanted,
         u32 left, u32 top, u32 corner, u32 ahead, u32 before,
     ) except -1 nogil
-    cdef int code_candidates(
+    cdef inline int code_candidates(
         self, u32 known, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
     ) except -1 nogil
     @cython.locals(length=int, place=int, number=u32, own=u32, middle=u32, worthwhile=bint)
     cdef int code_number(self, u32 wanted, int height, u32 left, u32 top) except -1 nogil
-    @cython.locals(half=u32, first_width=u32, first_rows=u32, overhangs=bint)
+    @cython.locals(half=u32, first_width=u32, first_rows=u32, overhangs=bint, irregular=bint)
     cdef int split(
         self, int height, u32 width, u32 rows, u32 wanted,
         u32 left, u32 top, u32 corner, u32 ahead, u32 before,
     ) except -1 nogil
     cdef bint is_irregular(self, u32 wanted, bint narrow, bint low) except -1 nogil
     @cython.locals(key=u32)
-    cdef u32 edge_key(self, u32 left, u32 top) except? 0 nogil
+    cdef inline u32 edge_key(self, u32 left, u32 top) except? 0 nogil
     @cython.locals(around=int, onward=int)
-    cdef int pattern(self, u32 serial, u32 left, u32 top, u32 corner, u32 ahead) except -1 nogil
-    cdef int child(self, u32 serial, int quadrant) except -1 nogil
-    cdef int part(self, u32 wanted, int quadrant) except -1 nogil
+    cdef inline int pattern(self, u32 serial, u32 left, u32 top, u32 corner, u32 ahead) except -1 nogil
+    cdef inline int child(self, u32 serial, int quadrant) except -1 nogil
+    cdef inline int part(self, u32 wanted, int quadrant) except -1 nogil
     cdef int blank(self, int height) except -1 nogil
     cdef int pause(self) except -1 with gil

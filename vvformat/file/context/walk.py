@@ -80,10 +80,11 @@ class Walk:
         if not serial and height > LEAF_HEIGHT and self.inventory.met[height]:
             serial = self.code_number(wanted, height, left, top)
         if not serial:
-            start = self.coder.bits_spent()
+            start = self.coder.bits_spent() if self.coder.encoding else 0
             serial = self.split(height, width, rows, wanted, left, top, corner, ahead, before)
-            self.inventory.known[wanted] = serial
-            self.costs[wanted] = (self.coder.bits_spent() - start) & U32
+            if self.coder.encoding:
+                self.inventory.known[wanted] = serial
+                self.costs[wanted] = (self.coder.bits_spent() - start) & U32
         self.candidates.settle(mark, serial)
         self.candidates.remember(self.candidates.slot(whole_key, height), serial)
         self.candidates.remember(self.candidates.slot(edge_key, height), serial)
@@ -124,9 +125,7 @@ class Walk:
     def code_number(self, wanted: int, height: int, left: int, top: int) -> int:
         """Perhaps name a type that has been met by its number. Returns that type, or 0."""
         met, known = self.inventory.met[height], self.inventory.known[wanted]
-        length = 0
-        while (self.inventory.starts[height + 1] - self.inventory.starts[height] - 1) >> length:
-            length += 1
+        length = self.inventory.lengths[height]
         # The encoder's choice: a simple block is cheaper, and teaches more, when spelled out again.
         worthwhile = height > MOST_RESPELLED_HEIGHT or 4 * self.costs[wanted] > 11 * (length + 2)
         context = mix(NUMBER_TAG, self.numbered[height] * 32 + height)
@@ -154,7 +153,9 @@ class Walk:
             raise VVCError("damaged: the stream splits more blocks than it says")
         self.splits += 1
         half = 1 << height - 1
-        if height == LEAF_HEIGHT:
+        if not self.coder.encoding:
+            irregular = False
+        elif height == LEAF_HEIGHT:
             irregular = self.pixels.want(wanted, width, rows)
         else:
             irregular = self.is_irregular(wanted, width <= half, rows <= half)

@@ -1,0 +1,143 @@
+"""The costliest files that we know how to build within each set of limits, and what they cost.
+
+Each kind grows with one number, which is made as large as the limits and 100 KB allow.
+"""
+
+import argparse
+import io
+import random
+import sys
+import time
+import zlib
+from bisect import bisect_left
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+from common import SAMPLES, in_a_fresh_process, megabytes, print_table
+from PIL import Image, ImageSequence
+
+import vvformat
+from vvformat.file.reading import read_parts
+
+sys.path.append(str(SAMPLES / "conformance"))
+from recipes import forge
+
+MOST_BYTES = 100_000
+PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits()}
+
+
+def flat(side: int, frames: int = 1, mode: str = "RGBA", *more: forge.Chunk) -> list[forge.Chunk]:
+    body = b"\1" * forge.levels_of((side, side)) + bytes(len(mode))
+    return [forge.header((side, side), mode, forge.PLAIN, frames), *more, ("B", body)]
+
+
+def many_parts(count: int) -> list[forge.Chunk]:
+    more = forge.header((1, 1), "L", forge.PLAIN, flags=forge.MORE_PARTS), ("B", b"\1\0")
+    return [*more * (count - 1), *flat(1, 1, "L")]
+
+
+def texts(length: int) -> list[forge.Chunk]:
+    pairs = b"k\0\0" * 65_535 + b"k\0" + b"a" * 4096 * length + "\U0001f600\0".encode()
+    return flat(1, 1, "L", ("t", zlib.compress(pairs)))
+
+
+def plain_types(frames: int) -> list[forge.Chunk]:
+    """Where every reference has a type of its own, a level takes no bytes."""
+    counts = [frames * 4**level for level in range(3)]
+    data = b"\2" + bytes(counts[-1] // 2 - 1) + b"\0\1"
+    return [forge.header((8, 8), "L", forge.PLAIN, frames), ("B", forge.numbers(*counts, 2) + data)]
+
+
+def deflate_types(frames: int) -> list[forge.Chunk]:
+    counts = [frames * 4**level for level in range(8)]
+    marks = b"".join(b"\xff" * ((count + 7) // 8) for count in counts)
+    data = zlib.compress(marks + b"\1" + bytes(counts[-1] // 2 - 1) + bytes(4))
+    head = forge.header((256, 256), "RGBA", forge.DEFLATE, frames)
+    return [head, ("B", forge.numbers(*counts, 1) + data)]
+
+
+def respelled_blocks(frames: int) -> list[forge.Chunk]:
+    """This stream says no to every guess, and so spells out the same block for ever."""
+    counts = [min(4096, frames * 4**level) for level in range(10)]
+    body = forge.numbers(*counts, frames * (4**8 // 3), 1) + b"\xff" * (MOST_BYTES - 100)
+    return [forge.header((512, 512), "RGBA", forge.CONTEXT, frames), ("B", body)]
+
+
+def new_values(rows: int) -> list[forge.Chunk]:
+    """Every pixel is a value of its own, which takes dozens of decisions but hardly a bit."""
+    y, x = np.mgrid[: 64 * rows, :1024]
+    pixels = np.dstack([x, y, x >> 8 | y >> 8 << 2, x + y + (y >> 14 << 6)]).astype(np.uint8)
+    stream = io.BytesIO()
+    vvformat.write(vvformat.encode(pixels, lossless=True), stream)
+    return forge.chunks_of(stream.getvalue())
+
+
+def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Chunk]:
+    """Side by side, and then on top of each other, with random bytes for streams."""
+    corners = list(product(range(0, side - patch + 1, patch), repeat=2))
+    length = max(0, (MOST_BYTES - 200) // count - 20)
+    listed = [(*corners[n % len(corners)], patch, patch, 0, frames, length) for n in range(count)]
+    layer = "L", random.Random(0).randbytes(length * count)
+    return [*flat(side, frames, "RGBA", forge.patch_list(bytes(3), *listed)), layer]
+
+
+KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
+    "one flat frame": (flat, 13_377),
+    "flat frames of 512x512": (lambda count: flat(512, count), 65_536),
+    "parts": (many_parts, 8000),
+    "text": (texts, 1 << 14),
+    "plain: types": (plain_types, 65_536),
+    "deflate: types": (deflate_types, 4096),
+    "context: blocks": (respelled_blocks, 2048),
+    "context: values": (new_values, 700),
+    "layer: large patches": (lambda count: patches(5016, 4096, count), 32),
+    "layer: a full frame": (lambda count: patches(5016, 1672, count), 256),
+    "layer: small patches": (lambda count: patches(512, 33, count), 5000),
+    "layer: small patches in 32 frames": (lambda count: patches(512, 33, count, 32), 1200),
+}
+
+
+def costliest(kind: str, preset: str) -> bytes | None:
+    (build, most), limits = KINDS[kind], PRESETS[preset]
+    if build is new_values:  # it is too slow to search with; `cost` would tell of a refusal
+        return forge.file(*build(most if limits.work is None else 36))
+
+    def is_refused(number: int) -> bool:
+        with suppress(vvformat.VVCError):
+            data = forge.file(*build(number))
+            return len(data) > MOST_BYTES or not read_parts(io.BytesIO(data), limits)
+        return True
+
+    number = bisect_left(range(1, most + 1), True, key=is_refused)
+    return forge.file(*build(number)) if number else None
+
+
+def cost(data: bytes, preset: str) -> str:
+    """Of loading every frame in Pillow. The peak is the whole process's."""
+    vvformat.VVCImageFile.limits, Image.MAX_IMAGE_PIXELS = PRESETS[preset], None
+    read_parts(io.BytesIO(data), PRESETS[preset])
+    start = time.perf_counter()
+    with suppress(vvformat.VVCError):  # damage that shows only at the end
+        for frame in ImageSequence.Iterator(Image.open(io.BytesIO(data))):
+            frame.load()
+    return f"{time.perf_counter() - start:.1f} s, {megabytes('VmHWM'):.0f} MB"
+
+
+def main(presets: list[str], only: str) -> None:
+    def measured(kind: str, preset: str) -> str:
+        data = costliest(kind, preset)
+        return in_a_fresh_process(cost, data, preset) if data else "refused"
+
+    rows = (
+        (kind, *(measured(kind, preset) for preset in presets)) for kind in KINDS if only in kind
+    )
+    print_table("Files of up to 100 KB", ["", *presets], rows)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--presets", nargs="+", choices=PRESETS, default=list(PRESETS))
+    parser.add_argument("--only", default="", help="the kinds whose names have this in them")
+    main(**vars(parser.parse_args()))
