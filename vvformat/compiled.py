@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 compiled = False
 nogil = nullcontext()
 
-CACHE_LINE, SMALL_TABLE, HUGE_PAGE = 64, 1 << 16, 1 << 21
+CACHE_LINE, SMALL_TABLE, HUGE_PAGE = 64, 1 << 17, 1 << 21
 """In bytes."""
 
 T = TypeVar("T")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vvformat.encoder.options import Scale
-from vvformat.tree.metadata import Metadata
+from vvformat.tree.metadata import NO_METADATA
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
@@ -13,7 +13,7 @@ SAMPLE_HEIGHT = 5
 def estimated_size(picture: Picture, scale: Scale, blocks: int = 24) -> float:
     """In bytes, by the distinct 4x4 blocks and what some of them cost."""
     is_small = picture.skeleton.area <= blocks << 2 * SAMPLE_HEIGHT
-    if is_small and picture.metadata == Metadata():  # then the file is at hand, if it is wanted
+    if is_small and picture.metadata == NO_METADATA:  # then the file is at hand, if it is wanted
         return scale.size([picture])
     sample = _sample(picture.skeleton, blocks)
     return scale.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves

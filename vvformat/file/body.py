@@ -34,8 +34,9 @@ class Body:
     @property
     def blocks(self) -> int:
         """What counts against the limit on blocks."""
-        start = self.data[: 2 * NUMBER_BYTES]
-        if self.header.coding != "context" or (self.cut and _whole_numbers(start) < 2):
+        if self.header.coding != "context":
+            return 0
+        if self.cut and _whole_numbers(self.data[: 2 * NUMBER_BYTES]) < 2:
             return 0
         return int(self.context_fields.splits)
 

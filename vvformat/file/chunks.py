@@ -5,6 +5,7 @@ import struct
 import sys
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import IO
 
 import construct
@@ -73,14 +74,10 @@ class ChunkReader:
         self._stream.seek(length, io.SEEK_CUR)
 
     def read_head(self) -> ChunkHead:
-        start = self._stream.tell()
-        ahead = io.BytesIO(self._read(1 + NUMBER_BYTES))
-        try:
-            head = CHUNK_HEAD.parse_stream(ahead)
-        except (construct.StreamError, struct.error):
-            raise TruncatedError("truncated: the file ends where a chunk should start") from None
-        self._stream.seek(start + ahead.tell())
-        return ChunkHead(chr(head.tag), head.length, ahead.getvalue()[: ahead.tell()])
+        ahead = self._read(1 + NUMBER_BYTES)
+        head = _head_at_start_of(ahead)
+        self.skip(len(head.raw) - len(ahead))
+        return head
 
     def is_cut(self, head: ChunkHead) -> bool:
         return head.length + CHECKSUM.length > self.remaining
@@ -105,6 +102,16 @@ class ChunkReader:
             pieces.append(piece)
             length -= len(piece)
         return b"".join(pieces)
+
+
+@lru_cache(64)  # that of a header is much the same in every file
+def _head_at_start_of(data: bytes) -> ChunkHead:
+    stream = io.BytesIO(data)
+    try:
+        head = CHUNK_HEAD.parse_stream(stream)
+    except (construct.StreamError, struct.error):
+        raise TruncatedError("truncated: the file ends where a chunk should start") from None
+    return ChunkHead(chr(head.tag), head.length, data[: stream.tell()])
 
 
 def inflate(data: bytes, most: int, what: str) -> bytes:

@@ -1,7 +1,7 @@
 """The header that opens each part of a file (SPEC.md, section 3)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION, parse
 from vvformat.tree.limits import VVCError
@@ -25,7 +25,7 @@ class Header:
     lossless: bool
     more_parts: bool
 
-    @property
+    @cached_property
     def levels(self) -> int:
         return depth_of(self.size) + 1
 

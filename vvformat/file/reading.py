@@ -22,7 +22,7 @@ from vvformat.file.metadata import FIELDS, parse_field
 from vvformat.layer.patches import Layer
 from vvformat.notes import note
 from vvformat.tree.limits import LEAST_LENGTH, WORK, Limits, VVCError
-from vvformat.tree.metadata import Metadata
+from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
@@ -203,7 +203,13 @@ class _FileReader:
                 raise VVCError("damaged: the layer stands where the body should")
             elif head.required:
                 raise VVCError(f"required chunk {head.tag!a} is unknown: {UPGRADE}")
-        return Front(header, Metadata(**fields), (*heads, head), patches, self._spent.copy())
+        return Front(
+            header,
+            Metadata(**fields) if fields else NO_METADATA,
+            (*heads, head),
+            patches,
+            self._spent.copy(),
+        )
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends

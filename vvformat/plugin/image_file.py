@@ -13,7 +13,7 @@ from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
 from vvformat.plugin import FORMAT
 from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import Metadata
+from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.modes import Array
 
 
@@ -95,7 +95,8 @@ class VVCImageFile(ImageFile.ImageFile):
             if not self.is_animated:  # make room for Pillow's copy of the pixels
                 self._drawer = None
             image = to_image(pixels, front.header.mode, front.metadata)
-            image.load()
+            if image.palette:
+                image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
             self.palette = self.palette or image.palette  # `putpalette` may have come first
             self.info["lossless"] = part.lossless
@@ -127,7 +128,8 @@ class VVCImageFile(ImageFile.ImageFile):
         self._size, self._mode = header.size, header.mode.name
         self._reduce, self._pending, self._exif = 0, True, None
         self.info = {"lossless": header.lossless}
-        self.info.update(to_info(front.metadata, header.mode, frame))
+        if front.metadata is not NO_METADATA:
+            self.info.update(to_info(front.metadata, header.mode, frame))
         self.text = dict(front.metadata.text or ())
         self.palette = _palette_of(front.metadata) if self.mode == "P" else None
 

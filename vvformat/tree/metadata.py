@@ -62,3 +62,6 @@ class Metadata:
         if self.transparent_value is not None:
             colours[self.transparent_value, 3] = 0
         return colours
+
+
+NO_METADATA = Metadata()

@@ -1,6 +1,7 @@
 """The kinds of value, and how a pixel's samples pack into one 32-bit value (SPEC.md, section 4)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,16 +21,16 @@ class Mode:
     channels: int
     dtype: np.dtype[Any]
 
-    @property
+    @cached_property
     def value_bytes(self) -> int:
         return self.channels * self.dtype.itemsize
 
-    @property
+    @cached_property
     def has_alpha(self) -> bool:
         """Whether the last channel is alpha."""
         return self.name in ("LA", "RGBA")
 
-    @property
+    @cached_property
     def pixel_shape(self) -> tuple[int, ...]:
         return (self.channels,) if self.channels > 1 else ()
 

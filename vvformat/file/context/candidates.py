@@ -43,7 +43,6 @@ class Candidates:
         """Start fetching a slot that may soon be needed."""
         prefetch(self.slots, 2 * (spread(key + height) >> self.shift))
 
-    @cython.boundscheck(False)  # the shift leaves only the bits of a place
     def slot(self, key: int, height: int) -> int:
         """The place of a key's slot. Another key's slot there is emptied."""
         hashed = spread(key + height)

@@ -9,8 +9,9 @@ cdef const int LEAF_HEIGHT
 @cython.final
 cdef class Inventory:
     cdef readonly TypeTable table
-    cdef readonly u32[::1] met
-    cdef u32[::1] starts, serials, numbers, source, known
+    cdef u32[33] starts
+    cdef u32[32] met
+    cdef u32[::1] serials, numbers, source, known
     cdef int[32] lengths
 
     cdef int intern(self, int height, u32 a, u32 b, u32 c, u32 d) except -1 nogil

@@ -17,9 +17,10 @@ class Inventory:
     def __init__(self, counts: list[int], source: memoryview) -> None:
         """`counts` goes by height. `source` has the encoder's types in rows of the same form."""
         total = sum(counts)
+        assert len(counts) <= 32
         self.table = TypeTable(total + 1)
         self.table.number(0, 0, 0, 0)
-        self.starts, self.met = zeros(len(counts) + 1), zeros(len(counts))
+        self.starts, self.met = [0] * 33, [0] * 32
         self.lengths = [0] * 32  # the bits of a number on each level
         for height, count in enumerate(counts):
             self.lengths[height] = (count - 1).bit_length()

@@ -18,13 +18,14 @@ cdef inline void train(
 cdef const u32 EVEN_ODDS
 cdef const int LARGE_BITS, SET_MASK, LANES, BIAS_LANE, AGE_LANE, BIAS_INPUT, STEADY_RATE, EXTRA_RATE, MOST_AGE
 cdef const i16 INITIAL_WEIGHT
+cdef i16[::1] SQUASH, STRETCH, RATES
 
 
 @cython.final
 cdef class Mixer:
     cdef readonly RangeCoder coder
     cdef u32[::1] counters
-    cdef i16[::1] squash, stretch, rates, weights
+    cdef i16[::1] weights
     cdef Py_ssize_t mask, shift
     cdef u32 latest
     cdef bint is_large

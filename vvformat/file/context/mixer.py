@@ -4,7 +4,9 @@ Bounds checks are off in this class. Every place among the counters comes from `
 masks it, and the other indices are masked, shifted or clamped to their tables' lengths.
 """
 
-from vvformat.compiled import hash_table, zeros
+from array import array
+
+from vvformat.compiled import hash_table
 from vvformat.file.context import tables
 from vvformat.file.context.hashing import spread
 from vvformat.file.context.range_coder import RangeCoder
@@ -26,6 +28,10 @@ SET_MASK, LANES = 0xFF, 8
 BIAS_LANE, AGE_LANE, BIAS_INPUT = 4, 5, 256
 INITIAL_WEIGHT = 3328
 """In 8192ths."""
+FIRST_WEIGHTS = array("h", [INITIAL_WEIGHT] * BIAS_LANE + [0] * (LANES - BIAS_LANE)) * (
+    SET_MASK + 1
+)
+SQUASH, STRETCH, RATES = tables.SQUASH.data, tables.STRETCH.data, tables.RATES.data
 LARGE_BITS = 18
 """Smaller tables stay in a core's cache, and fetching early would only cost time."""
 STEADY_RATE, EXTRA_RATE, MOST_AGE = 8, 48, 384
@@ -38,11 +44,7 @@ class Mixer:
     def __init__(self, coder: RangeCoder, bits: int) -> None:
         self.coder = coder
         self.counters, self.mask, self.shift = hash_table(1 << bits), (1 << bits) - 1, 32 - bits
-        self.squash, self.stretch = tables.SQUASH.data, tables.STRETCH.data
-        self.rates = tables.RATES.data
-        self.weights = zeros(LANES * (SET_MASK + 1), "h")
-        for place in range(len(self.weights)):
-            self.weights[place] = INITIAL_WEIGHT * (place % LANES < BIAS_LANE)
+        self.weights = memoryview(bytearray(FIRST_WEIGHTS)).cast("h")
         self.is_large = bits >= LARGE_BITS
         self.latest = 0
 
@@ -69,7 +71,7 @@ class Mixer:
     def update(self, place: int, bit: int) -> None:
         counter = self.counters[place]
         chance, seen = counter >> 16, counter >> 11 & 31
-        step = ((-bit & 0xFFFF) - chance) * self.rates[seen] >> 15
+        step = ((-bit & 0xFFFF) - chance) * RATES[seen] >> 15
         self.counters[place] = counter + (step << 16) + ((seen < 31) << 11)
 
     def code_alone(self, bit: int, place: int) -> int:
@@ -93,15 +95,15 @@ class Mixer:
             self.place_of(d),
         )
         by_a, by_b = (
-            self.stretch[self.claim(at_a, a) >> 20],
-            self.stretch[self.claim(at_b, b) >> 20],
+            STRETCH[self.claim(at_a, a) >> 20],
+            STRETCH[self.claim(at_b, b) >> 20],
         )
-        by_c = self.stretch[self.claim(at_c, c) >> 20] if count > 2 else 0
-        by_d = self.stretch[self.claim(at_d, d) >> 20] if count > 3 else 0
+        by_c = STRETCH[self.claim(at_c, c) >> 20] if count > 2 else 0
+        by_d = STRETCH[self.claim(at_d, d) >> 20] if count > 3 else 0
         total = BIAS_INPUT * self.weights[base + BIAS_LANE]
         total += by_a * self.weights[base] + by_b * self.weights[base + 1]
         total += by_c * self.weights[base + 2] + by_d * self.weights[base + 3]
-        probability = self.squash[max(-2048, min(2047, total >> 13)) + 2048]
+        probability = SQUASH[max(-2048, min(2047, total >> 13)) + 2048]
         bit = self.coder.code(bit, probability)
 
         self.update(at_a, bit)

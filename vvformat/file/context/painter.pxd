@@ -11,7 +11,7 @@ cdef class Painter:
     cdef int value_bytes
     cdef bint swapped
     cdef i64[::1] places
-    cdef u8[::1] canvas
+    cdef u8[::1] canvas, nothing
     cdef i64 origin, stride
 
     @cython.locals(width=i64, rows=i64)

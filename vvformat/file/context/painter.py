@@ -20,7 +20,8 @@ class Painter:
         self.inventory, self.value_bytes, self.swapped = inventory, value_bytes, swapped
         # Places are counted on through all frames, so that those of the last need no wiping.
         self.places, self.origin = zeros(len(self.inventory.serials) + 1, "q"), 1
-        self.canvas, self.stride = zeros(0, "B"), 0
+        self.canvas = self.nothing = zeros(0, "B")
+        self.stride = 0
 
     def draw(self, root: int, height: int, size: tuple[int, int], canvas: memoryview) -> None:
         width, rows = size
@@ -28,7 +29,7 @@ class Painter:
         with cython.nogil:
             self.block(root, height, 0, width, rows)
         self.origin += len(canvas)
-        self.canvas = zeros(0, "B")
+        self.canvas = self.nothing
 
     def block(self, serial: int, height: int, at: int, width: int, rows: int) -> int:
         """Draw `width` by `rows` pixels of a type, from byte `at` of the canvas on."""

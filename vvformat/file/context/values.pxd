@@ -10,6 +10,7 @@ cdef const int W, N, NW, NE, WW, NN
 cdef const int LEAD_TAG, COMPLETION_TAG, FOLLOWER_TAG, LIST_TAG
 cdef const int LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS, LEAST_COMPLETION_CHANCE
 cdef const int IS_PREDICTED, IS_ABOVE, GROW, REFINE
+cdef i32[::1] BIT_LENGTHS
 
 cdef u32 in_line(u32 context, u32 node) noexcept nogil
 cdef u32 first_node(u32 low, u32 scale) noexcept nogil
@@ -24,7 +25,6 @@ cdef class ValueModel:
     cdef Candidates candidates
     cdef Inventory inventory
     cdef u32[::1] leads
-    cdef i32[::1] bit_lengths
     cdef u32[6] around
     cdef u32[3] lines
     cdef u32 stem

@@ -26,6 +26,8 @@ LEAD_TAG, COMPLETION_TAG, FOLLOWER_TAG, LIST_TAG = 30, 40, 50, 60
 LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS = 64, 96, 128
 LEAST_COMPLETION_CHANCE = 300
 
+BIT_LENGTHS = tables.BIT_LENGTHS.data
+
 # The steps of a follower's binarisation.
 IS_PREDICTED, IS_ABOVE, GROW, REFINE = 0, 1, 2, 9
 
@@ -68,7 +70,6 @@ class ValueModel:
         self.mixer, self.candidates, self.inventory = mixer, candidates, inventory
         self.leads, self.rank_bits = leads, (len(leads) - 1).bit_length()
         self.followers, self.colour = followers, colour
-        self.bit_lengths = tables.BIT_LENGTHS.data
         self.around, self.samples, self.lines = [0] * 6, [0] * 6, [0] * 3
         self.completions = self.stem = self.miss = self.gap_length = 0
         self.predicted = self.planar = self.blended = self.busy = 0
@@ -183,7 +184,7 @@ class ValueModel:
             serial, first = self.candidates.type, self.candidates.first
             apart = min(self.tint_apart(serial, W), self.tint_apart(serial, N))
             evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.hits
-            gate = (evidence * 16 + self.bit_lengths[apart]) * 4 + (self.completions & 3)
+            gate = (evidence * 16 + BIT_LENGTHS[apart]) * 4 + (self.completions & 3)
             a, b = mix(COMPLETION_TAG, gate), completing(serial, asked)
             if self.candidates.admits(a, LEAST_COMPLETION_CHANCE):
                 weight_set = COMPLETION_SETS + asked * 4 + first
@@ -253,7 +254,7 @@ class ValueModel:
         for place in range(4):
             sides = sides * 4 + (coarse(sign * (self.samples[place] - edge), scale) >> 1)
         line = self.fine(planar) * 2 + (self.planar == self.predicted)
-        missed = kind * 16 + self.bit_lengths[abs(miss)]
+        missed = kind * 16 + BIT_LENGTHS[abs(miss)]
         by_miss = (kind * 256 + distance) * 64 + self.fine(miss)
         return self.mixer.code_mixed(
             bit,
@@ -272,7 +273,7 @@ class ValueModel:
         self.predicted = max(min(w, n), min(max(w, n), self.planar))
         ww, nn = self.samples[WW], self.samples[NN]
         self.blended = (7 * w + 5 * n - 3 * nw + 2 * ne - 2 * ww - nn + 4) >> 3
-        self.busy = self.bit_lengths[min(511, abs(w - nw) + abs(n - nw) + abs(n - ne))]
+        self.busy = BIT_LENGTHS[min(511, abs(w - nw) + abs(n - nw) + abs(n - ne))]
         return 0
 
     def on_the_line(self, follower: int, known: int) -> int:
@@ -292,6 +293,6 @@ class ValueModel:
         """An offset as one of 64 classes: exact near zero, and then two for each doubling."""
         size = offset if offset >= 0 else -1 - offset
         if size >= 4:
-            length = self.bit_lengths[size]
+            length = BIT_LENGTHS[size]
             size = 2 * length - 2 + (size >> length - 2 & 1)
         return 32 + size if offset >= 0 else 31 - size
