@@ -27,8 +27,7 @@ class Compressor:
         self.coding = None if coding is None and options.v is None else chosen
         """With `v` it counts as named, since that too asks for a file that every release reads."""
         self.rewards_prediction = chosen == "context"
-        self._is_named = coding is not None
-        self.allows_layer = self.rewards_prediction and not self._is_named
+        self.allows_layer = self.rewards_prediction and self.coding is None
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
         self.why: str | None = None
@@ -36,7 +35,7 @@ class Compressor:
 
     def prepared(self, pictures: Pictures) -> Pictures:
         """Pictures that were read from a file keep their layers only if nothing else is asked."""
-        keeps = not self._is_named and self._options.goals in ([], ["lossless"])
+        keeps = self.coding is None and self._options.goals in ([], ["lossless"])
         return pictures if keeps else list(map(flattened, pictures))
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:

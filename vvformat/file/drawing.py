@@ -6,9 +6,9 @@ import numpy as np
 
 from vvformat.file import stored
 from vvformat.file.context import reading as context
-from vvformat.file.reading import NO_MEMORY, Part
+from vvformat.file.reading import Part, within_memory
 from vvformat.tree.holes import draw
-from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Box
@@ -31,10 +31,7 @@ class Drawer:
         """All of a frame. The caller has held its size against a limit."""
         if self._reader is None or self.part.layer is not None:
             return draw(self._picture_with(frame), frame, (0, 0, *self._header.size))
-        try:
-            return self._reader.pixels(frame)
-        except MemoryError:
-            raise VVCError(NO_MEMORY) from None
+        return within_memory(self._reader.pixels, frame)
 
     def view(
         self, frame: int, box: Box | None, reduce: int, limits: Limits, labels: bool = False
@@ -52,9 +49,6 @@ class Drawer:
         if self._reader is None or self._header.frames == 1:
             self._whole = self._whole or self.part.decode()
             return self._whole
-        try:
-            alone = self._reader.skeleton(range(frame, frame + 1))
-        except MemoryError:
-            raise VVCError(NO_MEMORY) from None
+        alone = within_memory(self._reader.skeleton, range(frame, frame + 1))
         roots = np.broadcast_to(alone.roots, self._header.frames)
         return self.part.picture_of(replace(alone, roots=roots))

@@ -1,4 +1,4 @@
-"""Every structure of a file, declared once for reading and writing (SPEC.md, sections 2 to 5)."""
+"""Every structure of a file, as construct parses it (SPEC.md, sections 2 to 5)."""
 
 import io
 import struct
@@ -43,7 +43,7 @@ class _Number(Layout):
 
 
 def numbers(*values: int) -> bytes:
-    """A run of Numbers. Building one through a Struct would take ten times as long."""
+    """A run of Numbers. Chunk heads and counts are written with this, as a Struct is slow."""
     data = bytearray()
     for rest in values:
         while rest > 0x7F:

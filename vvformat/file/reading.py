@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from vvformat.file import deflate, plain, stored
 from vvformat.file.body import Body, parse_body
@@ -26,14 +26,15 @@ from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
+T = TypeVar("T")
+U = TypeVar("U")
+
 DECODERS: dict[str, Callable[[Body], Skeleton]] = {
     "plain": plain.decode,
     "deflate": deflate.decode,
     "context": context.decode,
     "stored": stored.decode,
 }
-
-NO_MEMORY = "there is not enough memory for the types of this file"
 
 CHUNK_COST = 256
 """What a chunk counts against the metadata limit beyond its payload, so that their number ends."""
@@ -64,9 +65,7 @@ class Part:
     def decode(self) -> Picture:
         header = self.front.header
         try:
-            skeleton = DECODERS[header.coding](self.body)
-        except MemoryError:
-            raise VVCError(NO_MEMORY) from None
+            skeleton = within_memory(DECODERS[header.coding], self.body)
         except VVCError:
             if not self.body.cut:
                 raise
@@ -80,6 +79,13 @@ class Part:
     def picture_of(self, skeleton: Skeleton) -> Picture:
         front = self.front
         return Picture(skeleton, front.header.mode, front.metadata, self.lossless, self.layer)
+
+
+def within_memory(decode: Callable[[T], U], what: T) -> U:
+    try:
+        return decode(what)
+    except MemoryError:
+        raise VVCError("there is not enough memory for the types of this file") from None
 
 
 def read_front(stream: IO[bytes], limits: Limits) -> Front:
