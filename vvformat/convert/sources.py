@@ -2,15 +2,12 @@
 
 import math
 import operator
-from bisect import bisect_right
 from dataclasses import replace
-from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
 from vvformat.convert.jobs import Settings
-from vvformat.file.drawing import Drawer
+from vvformat.file.drawing import Reel
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_changed, with_sound_exif
@@ -43,23 +40,21 @@ def outline_of(part: Part, settings: Settings) -> Frame:
 
 
 def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -> LazyFrames:
-    """The frames of a .vvc file. Only the part that was last drawn from stays decoded."""
     counts = [part.front.header.frames for part in parts]
     areas = (math.prod(outline.size) for outline in outlines)
     settings.limits.check("total_pixels", sum(map(operator.mul, areas, counts)))
-    starts = [0, *accumulate(counts)]
-    drawer_of = lru_cache(1)(lambda number: Drawer(parts[number]))
+    reel = Reel(parts)
 
     def drawn(frame: int) -> Frame:
-        number = bisect_right(starts, frame) - 1
-        within, durations = frame - starts[number], parts[number].front.metadata.durations
-        pixels = drawer_of(number).view(
+        number, within = reel.locate(frame)
+        durations = parts[number].front.metadata.durations
+        pixels = reel.drawer(number).view(
             within, settings.crop, settings.reduce, settings.limits, settings.labels
         )
         duration = durations[within] / 1000 if durations else None
         return replace(outlines[number], pixels=pixels, duration=duration)
 
-    return LazyFrames(starts[-1], drawn)
+    return LazyFrames(reel.frames, drawn)
 
 
 def _of_the_view(metadata: Metadata, settings: Settings) -> Metadata:

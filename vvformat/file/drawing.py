@@ -1,6 +1,8 @@
-"""Draw the frames of a part, and decode no more of it than they need."""
+"""Draw the frames of a file, and decode no more of it than they need."""
 
+from bisect import bisect_right
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -13,6 +15,25 @@ from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Box
 from vvformat.tree.tree import Tree
+
+
+class Reel:
+    """Numbers the frames of parts on. Only the part that was last drawn from stays decoded."""
+
+    def __init__(self, parts: list[Part]) -> None:
+        self.parts = parts
+        *self._starts, self.frames = 0, *accumulate(part.front.header.frames for part in parts)
+        self._drawer: Drawer | None = None
+
+    def locate(self, frame: int) -> tuple[int, int]:
+        """The number of the part that holds a frame, and the frame's number within it."""
+        number = bisect_right(self._starts, frame) - 1
+        return number, frame - self._starts[number]
+
+    def drawer(self, number: int) -> "Drawer":
+        if self._drawer is None or self._drawer.part is not self.parts[number]:
+            self._drawer = Drawer(self.parts[number])
+        return self._drawer
 
 
 class Drawer:

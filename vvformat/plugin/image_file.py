@@ -1,13 +1,11 @@
 """`Image.open` for .vvc."""
 
-from bisect import bisect_right
-from itertools import accumulate
 from typing import Any
 
 from PIL import Image, ImageFile, ImagePalette
 
 from vvformat.file.chunks import TruncatedError
-from vvformat.file.drawing import Drawer
+from vvformat.file.drawing import Reel
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
@@ -30,8 +28,7 @@ class VVCImageFile(ImageFile.ImageFile):
 
     # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
     _front: Front | None = None
-    _parts: list[Part] | None = None
-    _drawer: Drawer | None = None
+    _reel: Reel | None = None
     _truncated = False
     _frame = 0
     _reduce = 0
@@ -52,8 +49,7 @@ class VVCImageFile(ImageFile.ImageFile):
             return 1
         if not self._front.header.more_parts:
             return self._front.header.frames
-        self._read()
-        return self._starts[-1]
+        return self._read().frames
 
     @property
     def is_animated(self) -> bool:
@@ -68,8 +64,9 @@ class VVCImageFile(ImageFile.ImageFile):
             return
         if not 0 <= frame < self.n_frames:
             raise EOFError(f"there is no frame {frame} among the {self.n_frames} of this file")
-        part, within = self._locate(frame)
-        front = part.front
+        reel = self._read()
+        number, within = reel.locate(frame)
+        front = reel.parts[number].front
         Image._decompression_bomb_check(front.header.size)
         self._frame = frame
         self._describe(front, within)
@@ -88,20 +85,15 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def load(self) -> Any:
         if self._pending:
-            part, within = self._locate(self._frame)
-            front = part.front
-            with naming(self.filename):
-                pixels = self._drawn(part, within)
+            part, pixels = self._drawn()
             if not self.is_animated:  # make room for Pillow's copy of the pixels
-                self._drawer = None
-            image = to_image(pixels, front.header.mode, front.metadata)
+                self._reel = None
+            image = to_image(pixels, part.front.header.mode, part.front.metadata)
             if image.palette:
                 image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
             self.palette = self.palette or image.palette  # `putpalette` may have come first
             self.info["lossless"] = part.lossless
-            if not self.is_animated:
-                self._parts = None
         return Image.Image.load(self)
 
     def load_seek(self, position: int) -> None:
@@ -109,7 +101,7 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def verify(self) -> None:
         """Check every checksum and decode every tree, but draw nothing."""
-        parts = self._read() if self._pending or self.is_animated else []
+        parts = self._read().parts if self._pending or self.is_animated else []
         with naming(getattr(self, "filename", None)):
             if self._truncated:
                 raise TruncatedError("truncated: the file ends before its last part does")
@@ -133,38 +125,33 @@ class VVCImageFile(ImageFile.ImageFile):
         self.text = dict(front.metadata.text or ())
         self.palette = _palette_of(front.metadata) if self.mode == "P" else None
 
-    def _read(self) -> list[Part]:
+    def _read(self) -> Reel:
         """Read the whole file, once, and let go of it."""
-        if self._parts is None:
+        if self._reel is None:
             if self.fp is None:
                 raise ValueError("the file of this image is closed")
             self.fp.seek(self._start)
             with naming(self.filename):
                 allowed = ImageFile.LOAD_TRUNCATED_IMAGES
                 first = self._front if self.limits is self._opening_limits else None
-                self._parts = read_parts(self.fp, self.limits, allow_truncated=allowed, first=first)
-            last = self._parts[-1]
+                parts = read_parts(self.fp, self.limits, allow_truncated=allowed, first=first)
+            self._reel, last = Reel(parts), parts[-1]
             self._truncated = last.cut or last.front.header.more_parts
-            # The number of each part's first frame, and then the number of frames.
-            self._starts = [0, *accumulate(part.front.header.frames for part in self._parts)]
             if self._exclusive_fp:
                 self.fp.close()
             self.fp = None
-        return self._parts
+        return self._reel
 
-    def _locate(self, frame: int) -> tuple[Part, int]:
-        """The part that holds a frame, and the frame's number within it."""
-        parts = self._read()
-        number = bisect_right(self._starts, frame) - 1
-        return parts[number], frame - self._starts[number]
-
-    def _drawn(self, part: Part, frame: int) -> Array:
-        """Pillow has held the size against its own limit already."""
-        if self._drawer is None or self._drawer.part is not part:
-            self._drawer = Drawer(part)
-        if self._reduce <= 1:
-            return self._drawer.pixels(frame)
-        return self._drawer.view(frame, None, self._reduce, Limits(pixels=self.width * self.height))
+    def _drawn(self) -> tuple[Part, Array]:
+        """The current frame. Pillow has held its size against its own limit already."""
+        reel = self._read()
+        number, within = reel.locate(self._frame)
+        with naming(self.filename):
+            drawer = reel.drawer(number)
+            if self._reduce <= 1:
+                return drawer.part, drawer.pixels(within)
+            limits = Limits(pixels=self.width * self.height)
+            return drawer.part, drawer.view(within, None, self._reduce, limits)
 
 
 def _palette_of(metadata: Metadata) -> ImagePalette.ImagePalette | None:
