@@ -11,6 +11,7 @@ from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.writing import Watcher, build_file, choose_coding
 from vvformat.threads import thread_count
 from vvformat.tree.holes import flattened
+from vvformat.tree.limits import Limits
 from vvformat.tree.picture import Picture, Pictures
 
 APPROXIMATING_SHARE = 0.7
@@ -33,10 +34,10 @@ class Compressor:
         self.why: str | None = None
         """Why the default chose as it did."""
 
-    def prepared(self, pictures: Pictures) -> Pictures:
+    def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
         """Pictures that were read from a file keep their layers only if nothing else is asked."""
         keeps = self.coding is None and self._options.goals in ([], ["lossless"])
-        return pictures if keeps else list(map(flattened, pictures))
+        return pictures if keeps else [flattened(each, limits) for each in pictures]
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:
         """The pictures that meet the goal, or that the default chooses."""

@@ -146,3 +146,9 @@ def test_limits_that_are_set_after_opening_hold():
     image.limits = Limits(frame_pixels=5)
     with pytest.raises(VVCError, match="called 'frame_pixels'"):
         image.load()
+
+
+def test_coding_a_layered_file_anew_keeps_within_the_limit_on_pixels(run):
+    source = next(CONFORMANCE.glob("valid/layer-random-*-35x19.vvc"))
+    outcome = run("vvconvert -o new.vvc --coding deflate --limit pixels=664", source, status=1)
+    assert "665 pixels are over the limit of 664" in outcome.err

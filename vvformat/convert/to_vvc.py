@@ -23,7 +23,7 @@ from vvformat.tree.sharing import canonical, same_types
 def to_vvc(job: Job, settings: Settings) -> Output:
     found, source = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
     compressor = Compressor(settings.options, settings.coding)
-    exact = compressor.prepared(found)
+    exact = compressor.prepared(found, settings.limits)
     pictures = compressor.approximate(exact, source)
     data = compressor.file_of(pictures)
     if settings.verify:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vvformat.layer.patches import area_in, overlap
+from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import paint, render, sample, value_numbers
@@ -71,11 +72,13 @@ def pick(picture: Picture, frame: int, xs: Array, ys: Array) -> Array:
     return picked
 
 
-def flattened(picture: Picture, frame: int | None = None) -> Picture:
-    """The same pixels as a pure tree: those of all frames, or of one."""
+def flattened(picture: Picture, limits: Limits, frame: int | None = None) -> Picture:
+    """The same pixels as a pure tree: those of all frames, or of one. A layer has to be drawn."""
     skeleton = picture.skeleton
     if picture.layer is None:
         return picture if frame is None else replace(picture, skeleton=skeleton.frame(frame))
+    limits.check("pixels", math.prod(skeleton.size))
+    limits.check("total_pixels", skeleton.area if frame is None else 0)
     numbers = range(len(skeleton.roots)) if frame is None else [frame]
     frames = (_Drawn(picture, number) for number in numbers)
     return replace(picture, skeleton=share_frames(skeleton.size, picture.mode, frames), layer=None)

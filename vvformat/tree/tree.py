@@ -164,12 +164,7 @@ class Tree:
         return to_code_matrix(self._pure().skeleton)
 
     def _pure(self, frame: int | None = None) -> Picture:
-        """All frames, or one, without a layer. To be rid of one, they have to be drawn."""
-        picture, (width, height) = self._picture, self.size
-        if picture.layer is not None:
-            self._limits.check("pixels", width * height)
-            self._limits.check("total_pixels", picture.skeleton.area if frame is None else 0)
-        return flattened(picture, frame)
+        return flattened(self._picture, self._limits, frame)
 
     def _checked_frame(self, frame: int) -> int:
         if not 0 <= whole_number("frame", frame) < self.n_frames:
