@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 from recipes import forge
+from recipes.forge_albums import album_of, bare, bare_chunks_of, is_album
 
 from tests.support import CONFORMANCE
 from vvformat.file.writing import build_file
@@ -53,15 +54,35 @@ def damaged_files(seed, count):
     """The small conformance files with a few bytes changed, and their checksums repaired."""
     rng = random.Random(seed)
     files = [(CONFORMANCE / name).read_bytes() for name in MANIFEST if name.startswith("valid/")]
-    files = [data for data in files if len(data) < 3000]
+    files = [data for data in files if len(data) < (9000 if is_album(data) else 3000)]
     for _ in range(count):
-        chunks = forge.chunks_of(rng.choice(files))
+        if is_album(data := rng.choice(files)):
+            yield _damaged_album(album_of(data), rng)
+            continue
+        chunks = forge.chunks_of(data)
         for _ in range(rng.choice((1, 1, 2, 4))):
             place = rng.choice((-1, rng.randrange(len(chunks))))
             tag, payload = chunks[place]
             tag = tag if rng.random() < 0.97 else rng.choice("HBPQATtdzpovukWL")
             chunks[place] = tag, _damaged(bytearray(payload), rng)
         yield forge.file(*chunks)
+
+
+def _damaged_album(album, rng):
+    place, kind = rng.randrange(len(album.members)), rng.randrange(6)
+    if kind == 0:
+        return album.file(_damaged(bytearray(album.page()), rng))
+    if kind == 1:
+        fields = list(album.members[place].header)
+        fields[rng.randrange(6)] = rng.choice((*range(6), rng.randrange(70)))
+        return album.with_member(place, header=fields).file()
+    if kind == 2:
+        place = rng.randrange(len(album.commons))
+        return album.with_common(place, _damaged(bytearray(album.commons[place]), rng)).file()
+    *chunks, (tag, payload) = bare_chunks_of(album.members[place].piece)
+    piece = bare(*chunks, (tag, _damaged(bytearray(payload), rng)))
+    piece = _damaged(bytearray(album.members[place].piece), rng) if kind == 3 else piece
+    return album.with_member(place, piece=piece).file()
 
 
 def _damaged(data, rng):

@@ -1,6 +1,7 @@
 """Pictures and shorthands that many tests use."""
 
 import io
+import itertools
 import math
 import os
 import shutil
@@ -89,6 +90,17 @@ def written(tree, **options):
 
 def tree_of(data, **options):
     return vvformat.read(io.BytesIO(data), **options)
+
+
+def drawn_parts(data, **limits):
+    """Every frame of every part, through `read`."""
+    for part in itertools.count():
+        try:
+            tree = tree_of(data, part=part, limits=vvformat.Limits(**limits))
+        except ValueError as error:
+            assert "part must be from" in str(error)  # noqa: PT017
+            return
+        yield from (tree.render(frame=frame) for frame in range(tree.n_frames))
 
 
 def same(a, b):

@@ -16,6 +16,7 @@ LAYERS = [
     {"foreign"},
     {"plugin"},
     {"library"},
+    {"album"},
     {"__init__"},
     {"study", "convert"},
     {"cli"},

@@ -9,15 +9,28 @@ from typing import TYPE_CHECKING
 from vvformat.plugin import register
 
 if TYPE_CHECKING:
+    from vvformat.album.mapping import Album, write_album
     from vvformat.library import encode, read, write
     from vvformat.plugin.image_file import VVCImageFile
     from vvformat.tree.limits import Limits, VVCError
     from vvformat.tree.tree import Tree
 
-__all__ = ["Limits", "Tree", "VVCError", "VVCImageFile", "encode", "read", "register", "write"]
+__all__ = [
+    "Album",
+    "Limits",
+    "Tree",
+    "VVCError",
+    "VVCImageFile",
+    "encode",
+    "read",
+    "register",
+    "write",
+    "write_album",
+]
 __version__ = "1.0.0"
 
 _HOMES = {
+    "Album": "album.mapping",
     "Limits": "tree.limits",
     "Tree": "tree.tree",
     "VVCError": "tree.limits",
@@ -25,6 +38,7 @@ _HOMES = {
     "encode": "library",
     "read": "library",
     "write": "library",
+    "write_album": "album.mapping",
 }
 
 if not TYPE_CHECKING:  # which would take any misspelt name for one of these

@@ -3,19 +3,21 @@
 import errno
 import io
 import os
-from collections.abc import Sequence
-from dataclasses import replace
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from PIL import Image
 
-from vvformat.atomic import replacing, write_all
+from vvformat.atomic import replacing, temporary_beside, write_all
 from vvformat.codec import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
-from vvformat.file.reading import naming, read_parts, warn_if_over_limits
+from vvformat.file.album.reading import parts_by_member
+from vvformat.file.reading import naming, warn_if_over_limits
 from vvformat.file.signature import H266_HINT, is_video
 from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
@@ -24,7 +26,7 @@ from vvformat.frames.pictures import pictures_of
 from vvformat.tree.limits import Limits, whole_number
 from vvformat.tree.modes import mode_of
 from vvformat.tree.picture import Picture
-from vvformat.tree.sharing import canonical, share_frames
+from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
 
 File = str | bytes | os.PathLike[str] | IO[bytes]
@@ -80,7 +82,7 @@ def encode(
             raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
         exact, source = pictures_of([frame_of(image, {})]), source_of_image(image)
     else:
-        exact, source = [_picture_of(image, mode)], Source()
+        exact, source = [picture_of_array(image, mode)], Source()
     (picture,) = compressor.approximate(exact, source)
     compressor.report(1.0)
     return Tree(picture, compressor.coding)
@@ -96,49 +98,72 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
     picture = tree._picture if coding is None else tree._pure()
     coding = tree._coding if coding is None else coding
-    data = build_file([replace(picture, skeleton=canonical(picture.skeleton))], coding)
+    data = build_file([canonical_picture(picture)], coding)
     warn_if_over_limits(data)
-    if not isinstance(file, str | bytes | os.PathLike):
-        write_all(_stream(file, "write"), data)
-        return
-    path = Path(os.fsdecode(file))
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-        path.write_bytes(data)
-        return
-    if path.exists() and is_video(path):
-        raise FileExistsError(errno.EEXIST, H266_HINT, str(path))
-    try:
-        with replacing(path) as temporary:
-            temporary.write_bytes(data)
-    except OSError as error:
-        error.filename = str(path)
-        raise
+    with writing_to(file) as (stream, _):
+        write_all(stream, data)
 
 
 def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
     """The tree in a path or a binary stream. No pixel is drawn, so the image may be of any size.
 
     Pages that differ in size, mode or palette are separate trees: `part` says which to read.
+    The parts of an album are those of all its members, in order.
 
     Raises:
         VVCError: The file is damaged, newer than this reader, or over `limits`.
     """
-    limits = Limits() if limits is None else limits
-    if not isinstance(limits, Limits):
-        raise TypeError(f"limits must be a vvformat.Limits, not {limits!r}")
+    limits = checked_limits(limits)
     if isinstance(file, str | bytes | os.PathLike):
         with open(file, "rb") as opened:
             return read(opened, part=part, limits=limits)
+    stream = seekable(file)
+    with naming(getattr(file, "name", None)):
+        found = 0
+        for parts in parts_by_member(stream, limits):
+            if 0 <= whole_number("part", part) - found < len(parts):
+                return Tree(parts[part - found].decode(), limits=limits)
+            found += len(parts)
+        raise ValueError(f"part must be from 0 to {found - 1}, not {part}")
+
+
+def checked_limits(limits: Limits | None) -> Limits:
+    if not isinstance(limits, Limits | None):
+        raise TypeError(f"limits must be a vvformat.Limits, not {limits!r}")
+    return limits or Limits()
+
+
+def seekable(file: IO[bytes]) -> IO[bytes]:
     stream = _stream(file, "read")
-    with naming(getattr(stream, "name", None)):
-        seekable = hasattr(stream, "seekable") and stream.seekable()
-        parts = read_parts(stream if seekable else io.BytesIO(stream.read()), limits)
-        if not 0 <= whole_number("part", part) < len(parts):
-            raise ValueError(f"part must be from 0 to {len(parts) - 1}, not {part}")
-        return Tree(parts[part].decode(), limits=limits)
+    return (
+        stream if hasattr(stream, "seekable") and stream.seekable() else io.BytesIO(stream.read())
+    )
 
 
-def _picture_of(array: Any, mode: str | None) -> Picture:
+@contextmanager
+def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
+    """A stream to the file, and a folder on its disk. A path is replaced whole or not at all."""
+    if not isinstance(file, str | bytes | os.PathLike):
+        yield _stream(file, "write"), None
+        return
+    path = Path(os.fsdecode(file))
+    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+        with path.open("wb") as stream:
+            yield stream, None
+        return
+    if path.exists() and is_video(path):
+        raise FileExistsError(errno.EEXIST, H266_HINT, str(path))
+    token = secrets.token_hex(8)
+    try:
+        with replacing(path, token) as temporary, temporary.open("wb") as stream:
+            yield stream, temporary.parent
+    except OSError as error:
+        if error.errno and error.filename in (None, str(temporary_beside(path, token))):
+            error.filename = str(path)
+        raise
+
+
+def picture_of_array(array: Any, mode: str | None) -> Picture:
     if not all(hasattr(array, name) for name in ("shape", "dtype", "__getitem__")):
         raise TypeError(f"image must be a Pillow image or an array, not {array!r:.60}")
     if len(array.shape) not in (2, 3):

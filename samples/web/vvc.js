@@ -4,7 +4,7 @@
 (function () {
   "use strict";
 
-  // ---- Refusals and limits (section 12) ---------------------------------------------------------
+  // ---- Refusals and limits (section 13) ---------------------------------------------------------
 
   class VVCError extends Error {
     constructor(rule, message) {

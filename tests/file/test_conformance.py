@@ -13,32 +13,38 @@ from recipes import forge
 
 import vvformat
 from tests.forgeries import MANIFEST, odd_files
-from tests.support import CONFORMANCE, ROOT, loaded, opened, tree_of, written
+from tests.support import CONFORMANCE, ROOT, drawn_parts, loaded, opened, tree_of, written
 
 SPEC = (ROOT / "SPEC.md").read_text()
 
 MESSAGES = {
+    "before": "the base has no frame",
     "bilevel": "neither 0 nor 1",
-    "checksum": "checksum of chunk '.' is wrong",
+    "checksum": "checksum of (chunk '.'|its base|its data|metadata that it shares) is wrong",
     "coding": "coding 4 is unknown: the file needs a newer",
     "collapse": "one type lies below a level with more",
     "counts": r"level 1 has \d types",
     "flags": "flags 0x05 are unknown: the file needs a newer",
     "frames": "there are no frames",
+    "index": "index",
     "layer-order": "stands where the (layer|body) should",
     "lead-range": "sample that is too large",
     "leads": "leads do not fit",
     "length": "the (body|layer) is not the",
     "levels": "4 levels do not fit",
+    "limit-base": "limit called 'base'",
     "limit-blocks": "limit called 'blocks'",
     "limit-frames": "limit called 'frames'",
+    "limit-index": "limit called 'index'",
     "limit-layer": "limit called 'layer'",
+    "limit-members": "limit called 'members'",
     "limit-metadata": "limit called 'metadata'",
     "limit-pixels": "limit called 'pixels'",
     "limit-types": "limit called 'types'",
     "malformed": "is malformed",
     "misfit": "does not fit mode",
     "mode": "mode 12 is unknown: the file needs a newer",
+    "name": "a member's name is",
     "new-types": "does not mark 3 types as new",
     "no-header": "where a header should",
     "no-type": "has no type 5",
@@ -51,7 +57,7 @@ MESSAGES = {
     "splits": "splits more blocks|do not end together",
     "stream-end": "ends before the picture|do not end together",
     "text": "text",
-    "trailing": "after the last part",
+    "trailing": "after the last (part|member)",
     "tree-size": "cannot hold a tree of this size",
     "truncated": "truncated",
     "type-count": "types than the counts say",
@@ -70,7 +76,7 @@ def test_a_valid_file_gives_its_pixels(name):
 @pytest.mark.parametrize("name", [name for name in MANIFEST if name.startswith("invalid/")])
 def test_an_invalid_file_is_refused_for_its_reason(name):
     with pytest.raises(vvformat.VVCError, match=MESSAGES[MANIFEST[name]["rule"]]):
-        tree_of((CONFORMANCE / name).read_bytes()).render()
+        list(drawn_parts((CONFORMANCE / name).read_bytes()))
 
 
 def test_every_kind_of_metadata_is_read():

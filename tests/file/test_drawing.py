@@ -20,7 +20,7 @@ def animation(frames=PAGES, **options):
 @pytest.fixture
 def walked(monkeypatch):
     """Gains an item for each frame that the context coding decodes; None to be interrupted."""
-    frames, start = [], reading.start
+    frames, start = [], reading.State.walk
 
     class Counted:
         def __init__(self, *arguments):
@@ -40,7 +40,7 @@ def walked(monkeypatch):
             frames.append(root)
             return root
 
-    monkeypatch.setattr(reading, "start", Counted)
+    monkeypatch.setattr(reading.State, "walk", lambda *arguments: Counted(*arguments))
     return frames
 
 

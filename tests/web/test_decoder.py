@@ -6,15 +6,15 @@ import os
 import random
 import subprocess
 import sys
-from itertools import count
 
+import numpy as np
 import pytest
 from PIL import Image
 from recipes import forge
 
 import vvformat
 from tests.forgeries import MANIFEST, damaged_files, odd_files
-from tests.support import CONFORMANCE, SAMPLES, photo, program, sample, saved, tree_of
+from tests.support import CONFORMANCE, SAMPLES, drawn_parts, photo, program, sample, saved, tree_of
 
 SMALL = {"pixels": 100_000, "frames": 50}
 
@@ -55,16 +55,12 @@ def by_javascript(files, **limits):
 
 
 def by_python(data, **limits):
-    digest = hashlib.sha256()
     try:
-        for part in count():
-            tree = tree_of(data, part=part, limits=vvformat.Limits(**limits))
-            for frame in range(tree.n_frames):
-                digest.update(tree.render(frame=frame).tobytes())
+        return hashlib.sha256(
+            b"".join(map(np.ndarray.tobytes, drawn_parts(data, **limits)))
+        ).hexdigest()
     except vvformat.VVCError:
         return None
-    except ValueError:  # there are no more parts
-        return digest.hexdigest()
 
 
 def boxes_by_javascript(data, *boxes):

@@ -2,15 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from vvformat.file.header import Header
 from vvformat.file.layout import BODY, CONTEXT_DATA, NUMBER_BYTES, numbers, parse
 from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import Numbers
+from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.skeleton import Skeleton
+
+
+class FrameReader(Protocol):
+    """Decodes some frames of a part without the others."""
+
+    def skeleton(self, frames: range) -> Skeleton: ...
+
+    def pixels(self, frame: int) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,8 @@ class Body:
     data: bytes
     cut: bool
     """The file ended inside `data`, and the caller wants whatever can be saved."""
+    reader: FrameReader | None = None
+    """Decodes a body that needs more than its own data, as in an album."""
 
     @property
     def reference_counts(self) -> list[int]:

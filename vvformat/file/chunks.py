@@ -24,6 +24,7 @@ class ChunkHead:
     tag: str
     length: int
     raw: bytes
+    checksum_bytes: int
 
     @property
     def required(self) -> bool:
@@ -33,24 +34,38 @@ class ChunkHead:
     @property
     def size(self) -> int:
         """The bytes that the whole chunk takes."""
-        return len(self.raw) + self.length + CHECKSUM.length
+        return len(self.raw) + self.length + self.checksum_bytes
 
 
 _checksum = struct.Struct(CHECKSUM.fmtstr).pack
 
 
+def checksummed(data: bytes) -> bytes:
+    return data + _checksum(zlib.crc32(data))
+
+
+def is_sound(checked: bytes) -> bool:
+    """Whether these bytes end in the checksum of the others."""
+    covered, checksum = checked[: -CHECKSUM.length], checked[-CHECKSUM.length :]
+    return checksum == _checksum(zlib.crc32(covered))
+
+
 def build_chunk(tag: str, payload: bytes) -> bytes:
+    return checksummed(bare_chunk(tag, payload))
+
+
+def bare_chunk(tag: str, payload: bytes) -> bytes:
+    """Without its checksum, as in a member of an album."""
     if len(payload) >> 32:
         raise ValueError(f"chunk {tag!a} would take {len(payload):,} bytes, and 4 GiB is the most")
-    covered = tag.encode() + numbers(len(payload)) + payload
-    return covered + _checksum(zlib.crc32(covered))
+    return tag.encode() + numbers(len(payload)) + payload
 
 
 class ChunkReader:
     """Reads chunks from a seekable stream, and never asks it for more bytes than it has."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], *, bare: bool = False) -> None:
+        self._stream, self._checksum_bytes = stream, 0 if bare else CHECKSUM.length
         start = stream.tell()
         stream.seek(0, io.SEEK_END)
         self._end = stream.tell()
@@ -73,21 +88,26 @@ class ChunkReader:
     def skip(self, length: int) -> None:
         self._stream.seek(length, io.SEEK_CUR)
 
+    def peek(self, length: int) -> bytes:
+        ahead = self._read(length)
+        self.skip(-len(ahead))
+        return ahead
+
     def read_head(self) -> ChunkHead:
         ahead = self._read(1 + NUMBER_BYTES)
-        head = _head_at_start_of(ahead)
+        head = _head_at_start_of(ahead, self._checksum_bytes)
         self.skip(len(head.raw) - len(ahead))
         return head
 
     def is_cut(self, head: ChunkHead) -> bool:
-        return head.length + CHECKSUM.length > self.remaining
+        return head.length + self._checksum_bytes > self.remaining
 
     def read_payload(self, head: ChunkHead) -> bytes:
         if self.is_cut(head):
             raise TruncatedError(f"truncated: the file ends inside chunk {head.tag!a}")
         payload = self._read(head.length)
-        checksum = self._read(CHECKSUM.length)
-        if checksum != _checksum(zlib.crc32(payload, zlib.crc32(head.raw))):
+        checksum = self._read(self._checksum_bytes)
+        if checksum != _checksum(zlib.crc32(payload, zlib.crc32(head.raw)))[: self._checksum_bytes]:
             raise VVCError(f"damaged: the checksum of chunk {head.tag!a} is wrong")
         return payload
 
@@ -105,13 +125,13 @@ class ChunkReader:
 
 
 @lru_cache(64)  # that of a header is much the same in every file
-def _head_at_start_of(data: bytes) -> ChunkHead:
+def _head_at_start_of(data: bytes, checksum_bytes: int) -> ChunkHead:
     stream = io.BytesIO(data)
     try:
         head = CHUNK_HEAD.parse_stream(stream)
     except (construct.StreamError, struct.error):
         raise TruncatedError("truncated: the file ends where a chunk should start") from None
-    return ChunkHead(chr(head.tag), head.length, data[: stream.tell()])
+    return ChunkHead(chr(head.tag), head.length, data[: stream.tell()], checksum_bytes)
 
 
 def inflate(data: bytes, most: int, what: str) -> bytes:

@@ -1,12 +1,14 @@
 """Draw the frames of a file, and decode no more of it than they need."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
 from vvformat.file import stored
+from vvformat.file.body import Body, FrameReader
 from vvformat.file.context import reading as context
 from vvformat.file.reading import Part, within_memory
 from vvformat.tree.holes import draw
@@ -15,6 +17,11 @@ from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Box
 from vvformat.tree.tree import Tree
+
+READERS: dict[str, Callable[[Body], FrameReader]] = {
+    "context": context.Reader,
+    "stored": stored.Reader,
+}
 
 
 class Reel:
@@ -41,11 +48,9 @@ class Drawer:
 
     def __init__(self, part: Part) -> None:
         self.part, self._header = part, part.front.header
-        self._reader: context.Reader | stored.Reader | None = None
-        if not part.body.cut and self._header.coding == "context":
-            self._reader = context.Reader(part.body)
-        elif not part.body.cut and self._header.coding == "stored":
-            self._reader = stored.Reader(part.body)
+        self._reader = part.body.reader
+        if not (self._reader or part.body.cut) and self._header.coding in READERS:
+            self._reader = READERS[self._header.coding](part.body)
         self._whole: Picture | None = None
 
     def pixels(self, frame: int) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION, parse
 from vvformat.tree.limits import VVCError
@@ -29,13 +30,17 @@ class Header:
     def levels(self) -> int:
         return depth_of(self.size) + 1
 
+    @property
+    def flags(self) -> int:
+        return LOSSLESS_FLAG * self.lossless | MORE_PARTS_FLAG * self.more_parts
+
 
 @lru_cache(REMEMBERED)
 def build_header(header: Header) -> bytes:
     return HEADER.build(
         {
             "version": VERSION,
-            "flags": LOSSLESS_FLAG * header.lossless | MORE_PARTS_FLAG * header.more_parts,
+            "flags": header.flags,
             "mode": header.mode.number,
             "coding": CODINGS.index(header.coding),
             "levels": header.levels,
@@ -50,25 +55,37 @@ def build_header(header: Header) -> bytes:
 def parse_header(payload: bytes) -> Header:
     if payload and payload[0] != VERSION:  # another version may lay out the rest differently
         raise VVCError(f"format version {payload[0]} is unknown: {UPGRADE}")
-    fields = parse(HEADER, payload, "the header")
+    return checked_header(parse(HEADER, payload, "the header"))
+
+
+def checked_header(fields: Any) -> Header:
     if fields.flags & ~(LOSSLESS_FLAG | MORE_PARTS_FLAG):
         raise VVCError(f"header flags {fields.flags:#04x} are unknown: {UPGRADE}")
-    if fields.mode >= len(MODES):
-        raise VVCError(f"mode {fields.mode} is unknown: {UPGRADE}")
+    mode = checked_mode(fields.mode)
     if fields.coding >= len(CODINGS):
         raise VVCError(f"coding {fields.coding} is unknown: {UPGRADE}")
-    size = fields.width, fields.height
-    if not 1 <= min(size) <= max(size) <= MAX_SIDE:
-        raise VVCError(f"damaged: the size {size[0]}x{size[1]} is impossible")
+    size = checked_size(fields.width, fields.height)
     if fields.levels != depth_of(size) + 1:
         raise VVCError(f"damaged: {fields.levels} levels do not fit the size {size[0]}x{size[1]}")
     if fields.frames == 0:
         raise VVCError("damaged: the header says there are no frames")
     return Header(
         size,
-        list(MODES.values())[fields.mode],
+        mode,
         fields.frames,
         CODINGS[fields.coding],
         lossless=bool(fields.flags & LOSSLESS_FLAG),
         more_parts=bool(fields.flags & MORE_PARTS_FLAG),
     )
+
+
+def checked_mode(number: int) -> Mode:
+    if number >= len(MODES):
+        raise VVCError(f"mode {number} is unknown: {UPGRADE}")
+    return list(MODES.values())[number]
+
+
+def checked_size(width: int, height: int) -> Size:
+    if not 1 <= min(width, height) <= max(width, height) <= MAX_SIDE:
+        raise VVCError(f"damaged: the size {width}x{height} is impossible")
+    return width, height

@@ -2,16 +2,19 @@
 
 import io
 import struct
+from collections.abc import Callable
 from typing import IO, TYPE_CHECKING, Any
 
 import construct as c
+import numpy as np
 
 from vvformat.tree.limits import VVCError
+from vvformat.tree.modes import Array
 
 VERSION = 1
 
 HEADER_TAG, BODY_TAG = "H", "B"
-PATCHES_TAG, LAYER_TAG = "W", "L"
+PATCHES_TAG, LAYER_TAG, INDEX_TAG = "W", "L", "I"
 LOSSLESS_FLAG, MORE_PARTS_FLAG = 1, 2
 NUMBER_BYTES = 5
 
@@ -40,6 +43,29 @@ class _Number(Layout):
             raise c.IntegerError(f"{obj} is not from 0 to 2**32 - 1", path)
         stream.write(numbers(int(obj)))
         return obj
+
+
+class NumberRun(Layout):
+    """Many Numbers as an array, some hundred times as fast as `Number[count]`. It only parses."""
+
+    def __init__(self, count: Callable[[Any], int]) -> None:
+        super().__init__()
+        self._count = count
+
+    def _parse(self, stream: IO[bytes], context: Any, path: str) -> Array:
+        count, start = self._count(context), stream.tell()
+        data = np.frombuffer(stream.read(NUMBER_BYTES * count), np.uint8)
+        ends = np.flatnonzero(data < 0x80)[:count]
+        if len(ends) < count and len(data) < NUMBER_BYTES * count:
+            raise c.StreamError("the data ends inside a number", path)
+        lengths, values = np.diff(ends, prepend=-1), data[ends].astype(np.int64)
+        for back in range(1, NUMBER_BYTES):
+            longer = np.flatnonzero(lengths > back)
+            values[longer] = values[longer] << 7 | data[ends[longer] - back] & 0x7F
+        if len(ends) < count or np.any((lengths > NUMBER_BYTES) | (values >> 32 > 0)):
+            raise VVCError("damaged: a number has more than 32 bits")
+        stream.seek(start + int(lengths.sum()))
+        return values
 
 
 def numbers(*values: int) -> bytes:

@@ -13,7 +13,8 @@ from typing import IO, Any, TypeVar
 
 from vvformat.file import deflate, plain, stored
 from vvformat.file.body import Body, parse_body
-from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError, inflate
+from vvformat.file.budget import CHUNK_COST, Budget
+from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError
 from vvformat.file.context import reading as context
 from vvformat.file.header import UPGRADE, Header, parse_header
 from vvformat.file.layer import PatchList, parse_patches
@@ -21,7 +22,7 @@ from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import FIELDS, parse_field
 from vvformat.layer.patches import Layer
 from vvformat.notes import note
-from vvformat.tree.limits import LEAST_LENGTH, WORK, Limits, VVCError
+from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
@@ -35,9 +36,6 @@ DECODERS: dict[str, Callable[[Body], Skeleton]] = {
     "context": context.decode,
     "stored": stored.decode,
 }
-
-CHUNK_COST = 256
-"""What a chunk counts against the metadata limit beyond its payload, so that their number ends."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,10 @@ class Part:
     def decode(self) -> Picture:
         header = self.front.header
         try:
-            skeleton = within_memory(DECODERS[header.coding], self.body)
+            if self.body.reader is None:
+                skeleton = within_memory(DECODERS[header.coding], self.body)
+            else:
+                skeleton = within_memory(self.body.reader.skeleton, range(header.frames))
         except VVCError:
             if not self.body.cut:
                 raise
@@ -89,7 +90,7 @@ def within_memory(decode: Callable[[T], U], what: T) -> U:
 
 
 def read_front(stream: IO[bytes], limits: Limits) -> Front:
-    return _FileReader(stream, limits).read_front()
+    return _reader_of(stream, limits).read_front()
 
 
 def read_parts(
@@ -99,18 +100,16 @@ def read_parts(
 
     `first` is what `read_front` gave under the same limits, and need not be parsed again.
     """
-    reader, parts = _FileReader(stream, limits), list[Part]()
-    try:
-        front = reader.read_front() if first is None else reader.skip(first)
-        parts.append(reader.read_part(front, allow_truncated))
-        while parts[-1].front.header.more_parts:
-            parts.append(reader.read_part(reader.read_front(), allow_truncated))
-    except TruncatedError:
-        if not (allow_truncated and parts):
-            raise
-    if reader.chunks.remaining and not parts[-1].front.header.more_parts:
-        raise VVCError("damaged: the file goes on after the last part")
-    return parts
+    reader = _reader_of(stream, limits)
+    front = reader.read_front() if first is None else reader.skip(first)
+    return reader.read_parts(front, allow_truncated)
+
+
+def _reader_of(stream: IO[bytes], limits: Limits) -> "PartReader":
+    chunks = ChunkReader(stream)
+    budget = Budget(limits, chunks.remaining)
+    chunks.read_signature()
+    return PartReader(chunks, budget)
 
 
 def warn_if_over_limits(data: bytes) -> None:
@@ -124,8 +123,8 @@ def warn_if_over_limits(data: bytes) -> None:
 class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
     """Put a file's name, where it has one, in front of the reason for refusing it."""
 
-    def __init__(self, name: object) -> None:
-        self._name = name
+    def __init__(self, name: object, kind: str = "") -> None:
+        self._name, self._kind = name, kind
 
     def __enter__(self) -> None:
         pass
@@ -133,28 +132,40 @@ class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         name = self._name
         if isinstance(error, VVCError) and name and isinstance(name, str | bytes | os.PathLike):
-            error.args = (f"{os.fsdecode(name)!r}: {error}",)
+            error.args = (f"{self._kind}{os.fsdecode(name)!r}: {error}",)
 
 
-class _FileReader:
-    """Reads parts in turn, and keeps the totals that the limits apply to."""
+class PartReader:
+    """Reads parts in turn, within a budget."""
 
-    def __init__(self, stream: IO[bytes], limits: Limits) -> None:
-        self.chunks = ChunkReader(stream)
-        self._limits, self._length = limits, max(LEAST_LENGTH, self.chunks.remaining)
-        self._spent = dict.fromkeys(WORK, 0)
-        self.chunks.read_signature()
+    def __init__(self, chunks: ChunkReader, budget: Budget) -> None:
+        self.chunks, self._budget = chunks, budget
 
     def skip(self, first: Front) -> Front:
         self.chunks.skip(sum(head.size for head in first.chunks[:-1]) + len(first.chunks[-1].raw))
-        self._spent = first.spent.copy()
+        self._budget.take_over(first.spent)
         return first
 
-    def read_part(self, front: Front, allow_truncated: bool) -> Part:
+    def read_parts(self, first: Front, allow_truncated: bool = False) -> list[Part]:
+        parts = [self._read_part(first, allow_truncated)]
+        try:
+            while parts[-1].front.header.more_parts:
+                parts.append(self._read_part(self.read_front(), allow_truncated))
+        except TruncatedError:
+            if not allow_truncated:
+                raise
+        if self.chunks.remaining and not parts[-1].front.header.more_parts:
+            raise VVCError("damaged: the file goes on after the last part")
+        return parts
+
+    def body_of(self, front: Front, payload: bytes, cut: bool) -> Body:
+        return parse_body(front.header, payload, cut=cut)
+
+    def _read_part(self, front: Front, allow_truncated: bool) -> Part:
         payload, cut = self._read_data(front.chunks[-1], allow_truncated)
-        body = parse_body(front.header, payload, cut=cut)
-        self._spend("types", body.types)
-        self._spend("blocks", body.blocks)
+        body = self.body_of(front, payload, cut)
+        self._budget.spend("types", body.types)
+        self._budget.spend("blocks", body.blocks)
         if front.patches is None:
             return Part(front, body, front.chunks, cut)
         try:
@@ -177,14 +188,16 @@ class _FileReader:
         return self.chunks.read_payload(head), False
 
     def read_front(self) -> Front:
-        heads = [self.chunks.read_head()]
-        payload = self._read_payload(heads[0])
-        if heads[0].tag != HEADER_TAG:
-            raise VVCError(f"damaged: chunk {heads[0].tag!a} stands where a header should")
-        header = parse_header(payload)
-        self._limits.check("frame_pixels", area := header.size[0] * header.size[1])
-        self._spend("frames", header.frames)
-        self._spend_work("drawn", area * header.frames)
+        head = self.chunks.read_head()
+        payload = self._read_payload(head)
+        if head.tag != HEADER_TAG:
+            raise VVCError(f"damaged: chunk {head.tag!a} stands where a header should")
+        return self.read_front_after(parse_header(payload), [head])
+
+    def read_front_after(self, header: Header, heads: list[ChunkHead]) -> Front:
+        self._budget.limits.check("frame_pixels", area := header.size[0] * header.size[1])
+        self._budget.spend("frames", header.frames)
+        self._budget.spend_work("drawn", area * header.frames)
 
         fields: dict[str, Any] = {}
         patches = None
@@ -199,12 +212,13 @@ class _FileReader:
             ):
                 raise VVCError(f"damaged: chunk {head.tag!a} occurs twice in one part")
             if field:
-                payload = self._inflate(head, payload) if field.deflated else payload
+                if field.deflated:
+                    payload = self._budget.inflate("metadata", payload, f"chunk {head.tag!a}")
                 fields[field.name] = parse_field(head.tag, payload, header)
             elif head.tag == PATCHES_TAG:
-                patches = parse_patches(payload, header, partial(self._spend, "layer"))
-                self._spend_work("patches", len(patches.lengths))
-                self._spend_work("shown_again", patches.shown_again)
+                patches = parse_patches(payload, header, partial(self._budget.spend, "layer"))
+                self._budget.spend_work("patches", len(patches.lengths))
+                self._budget.spend_work("shown_again", patches.shown_again)
             elif head.tag == LAYER_TAG:
                 raise VVCError("damaged: the layer stands where the body should")
             elif head.required:
@@ -214,26 +228,10 @@ class _FileReader:
             Metadata(**fields) if fields else NO_METADATA,
             (*heads, head),
             patches,
-            self._spent.copy(),
+            self._budget.spent.copy(),
         )
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends
-            self._spend("metadata", head.length + CHUNK_COST)
+            self._budget.spend("metadata", head.length + CHUNK_COST)
         return self.chunks.read_payload(head)
-
-    def _inflate(self, head: ChunkHead, payload: bytes) -> bytes:
-        room = self._limits.metadata - self._spent["metadata"]
-        inflated = inflate(payload, room, f"chunk {head.tag!a}")
-        self._spend("metadata", len(inflated))
-        return inflated
-
-    def _spend(self, limit: str, amount: int) -> None:
-        self._limits.check(limit, self._spent[limit] + amount)
-        self._spend_work(limit, amount)
-
-    def _spend_work(self, kind: str, amount: int) -> None:
-        self._spent[kind] += amount
-        if self._limits.work is not None:
-            work = sum(cost * self._spent[name] for name, cost in WORK.items())
-            self._limits.check("work", -(-work // self._length))

@@ -9,8 +9,20 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 SIGNATURE = b"\x89VVC"
+ALBUM_FLAGS = 8
+PREFIX_BYTES = 16
 START_CODES = (b"\0\0\1", b"\0\0\0\1")
 H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
+_FOLLOWED = bytes(range(0x80, 0x100))
+"""The bytes of a Number that are not its last."""
+
+
+def is_album(prefix: bytes) -> bool:
+    """Whether a file's first chunk is a header of version 1 with an album's flags."""
+    if not prefix.startswith(SIGNATURE + b"H"):
+        return False
+    last_of_length = prefix[len(SIGNATURE) + 1 :].lstrip(_FOLLOWED)
+    return last_of_length[1:3] == bytes([1, ALBUM_FLAGS])
 
 
 def looks_like_h266(prefix: bytes) -> bool:
@@ -31,4 +43,4 @@ def is_video(path: "Path") -> bool:
 
 def prefix_of(path: "Path") -> bytes:
     with path.open("rb") as file:
-        return file.read(16)
+        return file.read(PREFIX_BYTES)

@@ -1,15 +1,17 @@
 """`Image.open` for .vvc."""
 
-from typing import Any
+from typing import Any, Self
 
 from PIL import Image, ImageFile, ImagePalette
 
+from vvformat.file.album.reading import naming_member, starts_an_album
 from vvformat.file.chunks import TruncatedError
 from vvformat.file.drawing import Reel
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
 from vvformat.plugin import FORMAT
+from vvformat.plugin.members import Members
 from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.modes import Array
@@ -29,6 +31,12 @@ class VVCImageFile(ImageFile.ImageFile):
     # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
     _front: Front | None = None
     _reel: Reel | None = None
+    _members: Members | None = None
+    _member: str | None = None
+    """In an album: the name of the member that `_reel` has, from frame `_first` on."""
+    _first = 0
+    _origin: object = None
+    """The file's name, for errors."""
     _truncated = False
     _frame = 0
     _reduce = 0
@@ -39,20 +47,42 @@ class VVCImageFile(ImageFile.ImageFile):
     def _open(self) -> None:
         assert self.fp is not None
         self._start, self._opening_limits = self.fp.tell(), self.limits
+        self._origin = self.filename
         with naming(self.filename):
-            self._front = read_front(self.fp, self.limits)
+            if starts_an_album(self.fp):
+                self._members = Members(self.fp, self.limits)
+                self._front = self._members.first_front()
+                self._member = self._members.album.index.names[0]
+            else:
+                self._front = read_front(self.fp, self.limits)
         self._describe(self._front, 0)
+
+    @classmethod
+    def _of_member(cls, parts: list[Part], filename: object, name: str) -> Self:
+        """Loaded, and without a file."""
+        image = cls.__new__(cls)
+        Image.Image.__init__(image)
+        image.fp, image.filename, image.tile, image.custom_mimetype = None, "", [], None
+        image._exclusive_fp, image._origin = False, filename
+        image._front, image._reel, image._member = parts[0].front, Reel(parts), name
+        image._describe(parts[0].front, 0)
+        image.load()
+        return image
 
     @property
     def n_frames(self) -> int:
+        if self._members is not None:
+            return self._members.frames
         if self._front is None:
             return 1
         if not self._front.header.more_parts:
             return self._front.header.frames
-        return self._read().frames
+        return self._read(0).frames
 
     @property
     def is_animated(self) -> bool:
+        if self._members is not None:
+            return self._members.frames > 1
         header = self._front and self._front.header
         return bool(header and (header.more_parts or header.frames > 1))
 
@@ -64,8 +94,8 @@ class VVCImageFile(ImageFile.ImageFile):
             return
         if not 0 <= frame < self.n_frames:
             raise EOFError(f"there is no frame {frame} among the {self.n_frames} of this file")
-        reel = self._read()
-        number, within = reel.locate(frame)
+        reel = self._read(frame)
+        number, within = reel.locate(frame - self._first)
         front = reel.parts[number].front
         Image._decompression_bomb_check(front.header.size)
         self._frame = frame
@@ -88,6 +118,7 @@ class VVCImageFile(ImageFile.ImageFile):
             part, pixels = self._drawn()
             if not self.is_animated:  # make room for Pillow's copy of the pixels
                 self._reel = None
+                self._let_go_of_the_file()
             image = to_image(pixels, part.front.header.mode, part.front.metadata)
             if image.palette:
                 image.load()
@@ -101,12 +132,16 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def verify(self) -> None:
         """Check every checksum and decode every tree, but draw nothing."""
-        parts = self._read().parts if self._pending or self.is_animated else []
-        with naming(getattr(self, "filename", None)):
-            if self._truncated:
+        frame = 0
+        while (self._pending or self.is_animated) and frame < self.n_frames:
+            reel = self._read(frame)
+            with naming(self._origin), naming_member(self._member):
+                for part in reel.parts:
+                    part.decode()
+            frame += reel.frames
+        if self._truncated:
+            with naming(self._origin):
                 raise TruncatedError("truncated: the file ends before its last part does")
-            for part in parts:
-                part.decode()
 
     def __getstate__(self) -> list[Any]:
         return [super().__getstate__(), self.text]
@@ -122,11 +157,15 @@ class VVCImageFile(ImageFile.ImageFile):
         self.info = {"lossless": header.lossless}
         if front.metadata is not NO_METADATA:
             self.info.update(to_info(front.metadata, header.mode, frame))
+        if self._members is not None:
+            self.info["name"] = self._member
         self.text = dict(front.metadata.text or ())
         self.palette = _palette_of(front.metadata) if self.mode == "P" else None
 
-    def _read(self) -> Reel:
-        """Read the whole file, once, and let go of it."""
+    def _read(self, frame: int) -> Reel:
+        """Read the member that has a frame; or else the whole file, once, and let go of it."""
+        if self._members is not None:
+            return self._read_member(self._members, frame)
         if self._reel is None:
             if self.fp is None:
                 raise ValueError("the file of this image is closed")
@@ -137,16 +176,28 @@ class VVCImageFile(ImageFile.ImageFile):
                 parts = read_parts(self.fp, self.limits, allow_truncated=allowed, first=first)
             self._reel, last = Reel(parts), parts[-1]
             self._truncated = last.cut or last.front.header.more_parts
-            if self._exclusive_fp:
-                self.fp.close()
-            self.fp = None
+            self._let_go_of_the_file()
+        return self._reel
+
+    def _let_go_of_the_file(self) -> None:
+        if self.fp is not None and self._exclusive_fp:
+            self.fp.close()
+        self.fp = None
+
+    def _read_member(self, members: Members, frame: int) -> Reel:
+        number, first = members.locate(frame)
+        if self._reel is None or first != self._first:
+            name = members.album.index.names[number]
+            with naming(self._origin), naming_member(name):
+                self._reel = Reel(members.album.parts(number))
+            self._member, self._first = name, first
         return self._reel
 
     def _drawn(self) -> tuple[Part, Array]:
         """The current frame. Pillow has held its size against its own limit already."""
-        reel = self._read()
-        number, within = reel.locate(self._frame)
-        with naming(self.filename):
+        reel = self._read(self._frame)
+        number, within = reel.locate(self._frame - self._first)
+        with naming(self._origin), naming_member(self._member):
             drawer = reel.drawer(number)
             if self._reduce <= 1:
                 return drawer.part, drawer.pixels(within)

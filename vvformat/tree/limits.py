@@ -9,6 +9,9 @@ UNITS = {
     "total_pixels": "pixels in all frames",
     "layer": "pixels of wavelet layers",
     "frame_pixels": "pixels in a frame",
+    "members": "members or commons",
+    "index": "bytes of index",
+    "base": "types, blocks and leads in a base",
     "work": "units of work for each byte",
 }
 
@@ -21,6 +24,7 @@ WORK = {
     "layer": 40,
     "shown_again": 60,
     "metadata": 20,
+    "index": 200,
 }
 """What one of each may cost at worst. A unit is about a nanosecond, or a fifteenth of a byte."""
 LEAST_LENGTH = 100_000
@@ -63,6 +67,15 @@ class Limits:
     layer: int = 1 << 29
     """Pixels in the wavelet layers of a file: 240 frames of full HD, all photographs."""
 
+    members: int = 1 << 21
+    """Members of an album, to each of which the limits above apply anew."""
+
+    index: int = 1 << 27
+    """Bytes of an album's index, once inflated: 64 for each of the most members."""
+
+    base: int = 1 << 23
+    """Types, blocks and leads in one base of an album: some 8 times what we put in one."""
+
     frame_pixels: int | None = None
     """Pixels in a frame, whether or not it is drawn. Unlike `pixels`, it holds in the plugin."""
 
@@ -86,6 +99,9 @@ class Limits:
             blocks=1 << 22,
             metadata=1 << 24,
             layer=1 << 25,
+            members=1 << 12,
+            index=1 << 20,
+            base=1 << 21,
             work=40_000,
         )
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from vvformat.tree.modes import MODES, Array, Mode, Numbers
+from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of, strip_rows
 from vvformat.tree.type_table import COMPILED, TypeTable
 
@@ -80,12 +81,16 @@ def canonical(skeleton: Skeleton, *, narrow: bool = False) -> Skeleton:
     references = []
     for children in reversed(skeleton.children):
         table = TypeTable(len(children))
-        numbers = _number(table, numbers.take(children.reshape(-1, 4)))
+        numbers = numbers_in(table, numbers.take(children.reshape(-1, 4)))
         references.append(table.rows())
     references.append(numbers.take(skeleton.roots))
     return Skeleton.from_references(skeleton.size, references[::-1], values).by_first_use(
         narrow=narrow
     )
+
+
+def canonical_picture(picture: Picture) -> Picture:
+    return replace(picture, skeleton=canonical(picture.skeleton))
 
 
 def same_types(a: Skeleton, b: Skeleton) -> bool:
@@ -103,7 +108,7 @@ def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
         places = is_used.cumsum(dtype=np.uint32) - is_used
         return places[values.reshape(-1)], np.flatnonzero(is_used).astype(np.uint32)
     table = TypeTable()
-    numbers = _number(
+    numbers = numbers_in(
         table, np.ndarray((values.size, 4), np.uint32, values.ravel(), strides=(4, 0))
     )
     return numbers, table.rows()[:, 0].copy()
@@ -120,12 +125,12 @@ def _share(grid: Numbers, tables: list[TypeTable]) -> Numbers:
         else:
             even = np.pad(grid, ((0, rows % 2), (0, columns % 2)), "edge")
             squares = even.reshape(len(halved), 2, -1, 2).swapaxes(1, 2)
-            halved = _number(table, squares.reshape(-1, 4)).reshape(halved.shape)
+            halved = numbers_in(table, squares.reshape(-1, 4)).reshape(halved.shape)
         grid = halved
     return grid
 
 
-def _number(table: TypeTable, rows: Numbers) -> Numbers:
+def numbers_in(table: TypeTable, rows: Numbers) -> Numbers:
     """The type of each row of four children."""
     if COMPILED:
         return _look_up(table, rows)

@@ -14,6 +14,10 @@ cdef class TypeTable:
     cdef u32[::1] cells, buckets
     cdef object memory
 
+    @cython.locals(other=TypeTable)
+    cpdef TypeTable copy(self)
+    @cython.locals(mask=Py_ssize_t, bucket=Py_ssize_t, at=Py_ssize_t)
+    cpdef truncate(self, Py_ssize_t count)
     @cython.locals(mask=Py_ssize_t, bucket=Py_ssize_t, at=Py_ssize_t, check=u32, entry=u32)
     cdef int number(self, u32 a, u32 b, u32 c, u32 d) except -1 nogil
     @cython.locals(a=u32, b=u32, c=u32, d=u32, number=u32)

@@ -40,6 +40,25 @@ class TypeTable:
         """Keep only the rows. No more can be looked up."""
         self.buckets = zeros(0)
 
+    def copy(self) -> "TypeTable":
+        other = TypeTable(self.capacity)
+        other.cells[: 4 * self.count] = self.cells[: 4 * self.count]
+        other.buckets[:] = self.buckets
+        other.count = self.count
+        return other
+
+    def truncate(self, count: int) -> None:
+        """Forget all rows but the first `count`. Last first, so that no search is cut short."""
+        mask = len(self.buckets) - 1
+        while self.count > count:
+            at = 4 * self.count - 4
+            a, b, c, d = self.cells[at], self.cells[at + 1], self.cells[at + 2], self.cells[at + 3]
+            bucket = self.hash(a, b, c, d) >> 32 & mask
+            while self.buckets[bucket] & mask != self.count:
+                bucket = bucket + 1 & mask
+            self.buckets[bucket] = 0
+            self.count -= 1
+
     def rows(self) -> Numbers:
         """Every row so far, as (count, 4)."""
         return np.frombuffer(self.memory, np.uint32, 4 * self.count).reshape(-1, 4)

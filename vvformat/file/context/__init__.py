@@ -5,6 +5,7 @@
     walk -> pixels -> values      what is decided, for blocks, pixels and new values
     candidates, inventory         the guesses, and the types met so far
     mixer -> range_coder          how likely each decision is, and its bits
+    journal                       what a member of an album has changed in those tables
     painter                       the inventory's types as pixels
 
 Its tables are larger than a core's cache, and most of its time is spent waiting for them. So the

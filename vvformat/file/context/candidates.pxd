@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t as u32
 
+from vvformat.file.context.journal cimport Journal
 from vvformat.file.context.mixer cimport Mixer
 from vvformat.intrinsics cimport prefetch
 
@@ -12,12 +13,15 @@ cdef int lowest_bit(u32 bits) noexcept nogil
 @cython.final
 cdef class Candidates:
     cdef Mixer mixer
+    cdef Journal journal
     cdef u32[::1] slots, waiting
     cdef u32[6] sources, source_hits
     cdef u32 shift, left, type, first, votes, hits, gate
     cdef int waiting_count
     cdef bint sure
 
+    @cython.locals(other=Candidates)
+    cpdef Candidates branch(self, Mixer mixer)
     cdef inline void expect(self, u32 key, u32 height) noexcept nogil
     @cython.locals(hashed=u32, place=u32, check=u32, keep=u32)
     cdef inline int slot(self, u32 key, u32 height) except -1 nogil

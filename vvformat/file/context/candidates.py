@@ -2,6 +2,7 @@
 
 from vvformat.compiled import hash_table, zeros
 from vvformat.file.context.hashing import U32, spread
+from vvformat.file.context.journal import Journal
 from vvformat.file.context.mixer import Mixer
 
 try:
@@ -38,6 +39,18 @@ class Candidates:
         self.sources, self.source_hits = [0] * 6, [0] * 6
         self.left = self.type = self.first = self.votes = self.hits = self.gate = 0
         self.sure = False
+        self.journal: Journal | None = None
+
+    def branch(self, mixer: Mixer) -> "Candidates":
+        """A copy, which `restore` can make equal to this one again."""
+        other = Candidates(mixer, 32 - self.shift)
+        other.journal = Journal(other.slots, self.slots)
+        return other
+
+    def restore(self) -> None:
+        assert self.journal is not None
+        self.journal.undo()
+        self.waiting_count = 0
 
     def expect(self, key: int, height: int) -> None:
         """Start fetching a slot that may soon be needed."""
@@ -47,6 +60,8 @@ class Candidates:
         """The place of a key's slot. Another key's slot there is emptied."""
         hashed = spread(key + height)
         place, check = 2 * (hashed >> self.shift), (hashed << 8 | height << 3) & U32
+        if self.journal is not None:
+            self.journal.note(place)
         state, serial = self.slots[place], self.slots[place + 1]
         keep = -(state >> 3 == check >> 3) & U32
         self.slots[place], self.slots[place + 1] = check | state & keep, serial & keep

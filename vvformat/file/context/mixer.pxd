@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int16_t as i16, uint32_t as u32
 
+from vvformat.file.context.journal cimport Journal
 from vvformat.file.context.range_coder cimport RangeCoder
 from vvformat.intrinsics cimport prefetch
 
@@ -23,13 +24,17 @@ cdef i16[::1] SQUASH, STRETCH, RATES
 
 @cython.final
 cdef class Mixer:
-    cdef readonly RangeCoder coder
+    cdef public RangeCoder coder
+    cdef Journal journal
     cdef u32[::1] counters
     cdef i16[::1] weights
     cdef Py_ssize_t mask, shift
     cdef u32 latest
     cdef bint is_large
 
+    @cython.locals(other=Mixer)
+    cpdef Mixer branch(self)
+    cpdef restore(self, Mixer original)
     cdef inline void expect(self, u32 context) noexcept nogil
     cdef inline u32 find(self, u32 context) noexcept nogil
     cdef inline u32 place_of(self, u32 context) noexcept nogil

@@ -9,6 +9,7 @@ from array import array
 from vvformat.compiled import hash_table
 from vvformat.file.context import tables
 from vvformat.file.context.hashing import spread
+from vvformat.file.context.journal import Journal
 from vvformat.file.context.range_coder import RangeCoder
 
 try:
@@ -47,6 +48,19 @@ class Mixer:
         self.weights = memoryview(bytearray(FIRST_WEIGHTS)).cast("h")
         self.is_large = bits >= LARGE_BITS
         self.latest = 0
+        self.journal: Journal | None = None
+
+    def branch(self) -> "Mixer":
+        """A copy, which `restore` can make equal to this one again."""
+        other = Mixer(self.coder, 32 - self.shift)
+        other.journal = Journal(other.counters, self.counters)
+        other.restore(self)
+        return other
+
+    def restore(self, original: "Mixer") -> None:
+        assert self.journal is not None
+        self.journal.undo()
+        self.weights[:] = original.weights
 
     def expect(self, context: int) -> None:
         """Start fetching a counter that may soon be needed."""
@@ -55,6 +69,8 @@ class Mixer:
     def find(self, context: int) -> int:
         """The place of a context's counter. Another context's counter there is thrown away."""
         place = self.place_of(context)
+        if self.journal is not None:
+            self.journal.note(place)
         self.latest = self.claim(place, context)
         return place
 
@@ -94,6 +110,11 @@ class Mixer:
             self.place_of(c),
             self.place_of(d),
         )
+        if self.journal is not None:
+            self.journal.note(at_a)
+            self.journal.note(at_b)
+            self.journal.note(at_c)
+            self.journal.note(at_d)
         by_a, by_b = (
             STRETCH[self.claim(at_a, a) >> 20],
             STRETCH[self.claim(at_b, b) >> 20],

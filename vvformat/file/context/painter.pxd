@@ -10,6 +10,7 @@ cdef class Painter:
     cdef Inventory inventory
     cdef int value_bytes
     cdef bint swapped
+    cdef u32 added
     cdef i64[::1] places
     cdef u8[::1] canvas, nothing
     cdef i64 origin, stride

@@ -15,21 +15,29 @@ if not cython.compiled:
 class Painter:
     """A type is spelled out where it first stands whole in a frame, and copied from there on."""
 
-    def __init__(self, inventory: Inventory, value_bytes: int, swapped: bool) -> None:
-        """`swapped` says that the first two bytes of a value have changed places."""
-        self.inventory, self.value_bytes, self.swapped = inventory, value_bytes, swapped
+    def __init__(self, inventory: Inventory) -> None:
+        self.inventory = inventory
         # Places are counted on through all frames, so that those of the last need no wiping.
-        self.places, self.origin = zeros(len(self.inventory.serials) + 1, "q"), 1
+        self.places, self.origin = zeros(self.inventory.last + 1, "q"), 1
         self.canvas = self.nothing = zeros(0, "B")
-        self.stride = 0
+        self.stride = self.value_bytes = self.added = 0
+        self.swapped = False
+
+    def dip(self, value_bytes: int, swapped: bool, added: int) -> None:
+        """Paint this many bytes of a value, its first two `swapped` or not, with bits `added`."""
+        self.value_bytes, self.swapped, self.added = value_bytes, swapped, added
 
     def draw(self, root: int, height: int, size: tuple[int, int], canvas: memoryview) -> None:
         width, rows = size
+        if len(self.places) <= self.inventory.last:
+            self.places = zeros(2 * self.inventory.last, "q")
         self.canvas, self.stride = canvas, width * self.value_bytes
-        with cython.nogil:
-            self.block(root, height, 0, width, rows)
-        self.origin += len(canvas)
-        self.canvas = self.nothing
+        try:
+            with cython.nogil:
+                self.block(root, height, 0, width, rows)
+        finally:
+            self.origin += len(canvas)
+            self.canvas = self.nothing
 
     def block(self, serial: int, height: int, at: int, width: int, rows: int) -> int:
         """Draw `width` by `rows` pixels of a type, from byte `at` of the canvas on."""
@@ -61,7 +69,7 @@ class Painter:
         return 0
 
     def pixel(self, serial: int, at: int) -> int:
-        value = self.inventory.table.cells[4 * serial]
+        value = self.inventory.table.cells[4 * serial] | self.added
         if self.swapped:
             value = value >> 16 << 16 | (value & 255) << 8 | value >> 8 & 255
         for place in range(4):  # a fixed count is unrolled

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from vvformat.compiled import zeros
 from vvformat.file.body import Body
+from vvformat.file.context.drawing import painted, skeleton_of
 from vvformat.file.context.model import Inventory, Painter, RangeCoder, Walk
 from vvformat.file.context.start import (
     LEAST_LEVELS,
     MOST_LEADS,
     MOST_TYPES,
-    TINTED_MODES,
-    restored,
-    start,
+    State,
+    bits_for,
 )
 from vvformat.tree.limits import VVCError
 from vvformat.tree.modes import Array
@@ -42,29 +41,13 @@ class Reader:
     def skeleton(self, frames: range) -> Skeleton:
         """The types that these frames use."""
         self._decode(frames.stop)
-        rows, roots = (
-            self._inventory.table.rows(),
-            np.array(self._roots[frames.start : frames.stop], np.uint32),
-        )
-        # Serials are distinct across levels, so the one table can stand for each of them.
-        levels = (rows.reshape(-1, 2, 2),) * (self._header.levels - 1)
-        found = Skeleton(self._header.size, roots, levels, rows[:, 0]).by_first_use(narrow=True)
-        return Skeleton(
-            found.size, found.roots, found.children, restored(found.values, self._header.mode)
-        )
+        roots = self._roots[frames.start : frames.stop]
+        return skeleton_of(self._inventory, self._header.mode, self._header.size, roots)
 
     def pixels(self, frame: int) -> Array:
         self._decode(frame + 1)
-        mode, (width, height) = self._header.mode, self._header.size
-        if self._painter is None:
-            self._painter = Painter(self._inventory, mode.value_bytes, mode.name in TINTED_MODES)
-        canvas = np.empty(height * width * mode.value_bytes, np.uint8)
-        self._painter.draw(
-            self._roots[frame], len(self._body.counts) - 1, (width, height), canvas.data
-        )
-        if mode.dtype.itemsize == 4:
-            canvas = mode.to_bytes(restored(mode.from_bytes(canvas), mode))
-        return canvas.view(mode.dtype).reshape(height, width, *mode.pixel_shape)
+        self._painter, mode = self._painter or Painter(self._inventory), self._header.mode
+        return painted(self._painter, mode, mode, self._header.size, self._roots[frame])
 
     def _decode(self, frames: int) -> None:
         if frames <= len(self._roots):
@@ -83,18 +66,27 @@ class Reader:
         body, fields, slack = self._body, self._fields, CUT_SLACK * self._body.cut
         self._roots, self._painter = [], None
         self._coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
-        self._inventory = Inventory([count + slack for count in body.counts[::-1]], zeros(4))
-        leads = np.zeros(fields.leads, np.uint32)
-        walk = start(self._coder, self._inventory, body.counts, body.header.mode, leads)
+        counts = [count + slack for count in body.counts[::-1]]
+        state = State.new(self._coder, bits_for(sum(body.counts)), sum(counts))
+        self._inventory = state.inventory
+        self._inventory.make_room(counts, sum(counts))
+        walk = state.walk(body.header.mode, np.zeros(fields.leads, np.uint32))
         walk.most_splits, walk.cut = fields.splits + slack, body.cut
-        walk.on_pause = lambda: None  # it is in running Python code that Ctrl-C is seen
+        walk.on_pause = let_python_run
         return walk
 
     def _finish(self, walk: Walk) -> None:
         self._inventory.table.seal()
-        if self._body.cut:
-            return
-        if not (self._coder.finish() and walk.splits == self._fields.splits):
-            raise VVCError("damaged: the stream and the picture do not end together")
-        if self._inventory.table.count <= sum(self._body.counts):
-            raise VVCError("damaged: the stream has fewer types than the counts say")
+        if not self._body.cut:
+            check_end(self._coder, walk, self._fields.splits, self._inventory)
+
+
+def let_python_run() -> None:
+    """It is in running Python code that Ctrl-C is seen."""
+
+
+def check_end(coder: RangeCoder, walk: Walk, splits: int, inventory: Inventory) -> None:
+    if not (coder.finish() and walk.splits == splits):
+        raise VVCError("damaged: the stream and the picture do not end together")
+    if inventory.table.count <= inventory.last:
+        raise VVCError("damaged: the stream has fewer types than the counts say")

@@ -1,4 +1,6 @@
-"""What the reader and the writer share: the model's size, and the order of values."""
+"""What the reader and the writer share: the model's state, and the order of values."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from vvformat.file.context.model import (
     Walk,
 )
 from vvformat.tree.modes import Mode, Numbers
-from vvformat.tree.type_table import COMPILED
+from vvformat.tree.type_table import COMPILED, TypeTable
 
 LEAST_LEVELS = 3
 MOST_TYPES = 1 << 29
@@ -27,21 +29,50 @@ SIGN_BIT = np.uint32(1 << 31)
 TINTED_MODES = ("RGB", "RGBA", "CMYK")
 
 
-def start(
-    coder: RangeCoder, inventory: Inventory, counts: tuple[int, ...], mode: Mode, leads: Numbers
-) -> Walk:
-    """Build the model, and code the list of leads."""
-    if not COMPILED:
-        warn_of_interpreting()
-    size = sum(counts).bit_length()
-    mixer = Mixer(coder, min(max(size + 4, 14), 20))
-    candidates = Candidates(mixer, min(max(size + 2, 12), 19))
-    followers, colour = mode.channels - 1, mode.name in TINTED_MODES
-    values = ValueModel(mixer, candidates, inventory, leads.data, followers, colour)
-    largest = 1 if mode.name == "1" else (1 << 8 * mode.dtype.itemsize) - 1
-    for first in range(0, len(leads), LEADS_AT_ONCE):
-        values.code_leads(first, min(len(leads), first + LEADS_AT_ONCE), largest)
-    return Walk(mixer, candidates, inventory, PixelModel(mixer, candidates, inventory, values))
+@dataclass(frozen=True)
+class State:
+    """All that the model has learnt: what a base hands on to its members."""
+
+    mixer: Mixer
+    candidates: Candidates
+    inventory: Inventory
+
+    @classmethod
+    def new(cls, coder: RangeCoder, bits: tuple[int, int], types: int) -> "State":
+        """`bits` are those of the counters and the slots. `types` is how many are expected."""
+        if not COMPILED:
+            warn_of_interpreting()
+        mixer = Mixer(coder, min(max(bits[0], 14), 20))
+        candidates = Candidates(mixer, min(max(bits[1], 12), 19))
+        return cls(mixer, candidates, Inventory(TypeTable(types + 1)))
+
+    def branch(self) -> "State":
+        """A copy, which `restore` can make equal to this one again."""
+        mixer = self.mixer.branch()
+        return State(mixer, self.candidates.branch(mixer), self.inventory.branch())
+
+    def restore(self, original: "State") -> None:
+        self.mixer.restore(original.mixer)
+        self.candidates.restore()
+        self.inventory.restore(original.inventory)
+
+    def walk(self, mode: Mode, leads: Numbers, first: int = 0) -> Walk:
+        """Code the leads from rank `first` on, and return the walk that codes frames with them."""
+        parts = self.mixer, self.candidates, self.inventory
+        values = ValueModel(*parts, leads.data, mode.channels - 1, mode.name in TINTED_MODES)
+        largest = 1 if mode.name == "1" else (1 << 8 * mode.dtype.itemsize) - 1
+        for start in range(first, len(leads), LEADS_AT_ONCE):
+            values.code_leads(first, start, min(len(leads), start + LEADS_AT_ONCE), largest)
+        return Walk(*parts, PixelModel(*parts, values))
+
+
+def bits_for(types: int) -> tuple[int, int]:
+    return types.bit_length() + 4, types.bit_length() + 2
+
+
+def leads_of(values: Numbers, mode: Mode) -> Numbers:
+    """The lead of each arranged value."""
+    return values & np.uint32(255) if mode.channels > 1 else values
 
 
 def arranged(values: Numbers, mode: Mode) -> Numbers:

@@ -34,7 +34,7 @@ cdef class ValueModel:
     cdef int miss, predicted, planar, blended, busy
 
     @cython.locals(least=i64, gap=i64, got=i64)
-    cpdef code_leads(self, int start, int stop, i64 most)
+    cpdef code_leads(self, int first, int start, int stop, i64 most)
     cdef int decide_alone(self, int bit, u32 context) except -1 nogil
     @cython.locals(value=u32, follower=int)
     cdef int code(

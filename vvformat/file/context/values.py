@@ -74,10 +74,10 @@ class ValueModel:
         self.completions = self.stem = self.miss = self.gap_length = 0
         self.predicted = self.planar = self.blended = self.busy = 0
 
-    def code_leads(self, start: int, stop: int, most: int) -> None:
-        """Code part of the ascending list of leads, as gaps. A decoder fills it in."""
+    def code_leads(self, first: int, start: int, stop: int, most: int) -> None:
+        """Code part of the leads that ascend from rank `first`, as gaps. A decoder fills it in."""
         for rank in range(start, stop):
-            least = self.leads[rank - 1] if rank else -1
+            least = self.leads[rank - 1] if rank > first else -1
             least += 1
             gap, length = (self.leads[rank] - least) & U32, 0
             context = self.gap_length * 64

@@ -20,10 +20,10 @@ cdef class Walk:
     cdef PixelModel pixels
     cdef public object on_pause
     cdef public bint cut
+    cdef public int patience
     cdef public i64 most_splits
     cdef readonly i64 splits
     cdef i64 visits
-    cdef u32[::1] costs
     cdef u32[32] numbered
 
     @cython.locals(width=u32, rows=u32)
@@ -36,7 +36,9 @@ cdef class Walk:
     cdef inline int code_candidates(
         self, u32 known, int height, u32 left, u32 top, u32 corner, u32 ahead, u32 edge_key
     ) except -1 nogil
-    @cython.locals(length=int, place=int, number=u32, own=u32, middle=u32, worthwhile=bint)
+    @cython.locals(
+        length=int, place=int, number=u32, own=u32, middle=u32, cost=u32, worthwhile=bint
+    )
     cdef int code_number(self, u32 wanted, int height, u32 left, u32 top) except -1 nogil
     @cython.locals(half=u32, first_width=u32, first_rows=u32, overhangs=bint, irregular=bint)
     cdef int split(

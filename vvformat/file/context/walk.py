@@ -6,10 +6,9 @@ A block's neighbours come as arguments and their children are looked up, so ther
 
 from collections.abc import Callable
 
-from vvformat.compiled import zeros
 from vvformat.file.context.candidates import Candidates
 from vvformat.file.context.hashing import U32, mix
-from vvformat.file.context.inventory import LEAF_HEIGHT, Inventory
+from vvformat.file.context.inventory import LEAF_HEIGHT, NO_SERIAL, Inventory
 from vvformat.file.context.mixer import Mixer
 from vvformat.file.context.pixels import PixelModel
 from vvformat.tree.limits import VVCError
@@ -27,7 +26,8 @@ MOST_ASKED = 2
 
 PAUSE_MASK = 1023
 """Python gets a turn, to see Ctrl-C, after this many blocks: some milliseconds."""
-MOST_RESPELLED_HEIGHT = 5
+MOST_RESPELLED_HEIGHT, USUAL_PATIENCE = 5, 11
+"""A known block is spelled out again if it first took at most this many quarters of its number."""
 
 
 class StreamEndedError(VVCError):
@@ -45,8 +45,8 @@ class Walk:
         self.most_splits = 1 << 32
         self.cut = False  # whether the blocks after the end of the stream are blank, or an error
         self.on_pause: Callable[[], object] = lambda: None
+        self.patience = USUAL_PATIENCE
         self.splits = self.visits = 0
-        self.costs = zeros(len(self.inventory.known))
         self.numbered = [0] * 32
 
     def code_frame(self, height: int, size: tuple[int, int], wanted: int, before: int) -> int:
@@ -80,11 +80,12 @@ class Walk:
         if not serial and height > LEAF_HEIGHT and self.inventory.met[height]:
             serial = self.code_number(wanted, height, left, top)
         if not serial:
-            start = self.coder.bits_spent() if self.coder.encoding else 0
+            start = self.coder.bits_spent() if self.inventory.weighed < NO_SERIAL else 0
             serial = self.split(height, width, rows, wanted, left, top, corner, ahead, before)
             if self.coder.encoding:
                 self.inventory.known[wanted] = serial
-                self.costs[wanted] = (self.coder.bits_spent() - start) & U32
+            if serial >= self.inventory.weighed:
+                self.inventory.costs[serial] = (self.coder.bits_spent() - start) & U32
         self.candidates.settle(mark, serial)
         self.candidates.remember(self.candidates.slot(whole_key, height), serial)
         self.candidates.remember(self.candidates.slot(edge_key, height), serial)
@@ -127,7 +128,8 @@ class Walk:
         met, known = self.inventory.met[height], self.inventory.known[wanted]
         length = self.inventory.lengths[height]
         # The encoder's choice: a simple block is cheaper, and teaches more, when spelled out again.
-        worthwhile = height > MOST_RESPELLED_HEIGHT or 4 * self.costs[wanted] > 11 * (length + 2)
+        cost = self.inventory.costs[known] if self.coder.encoding else 0
+        worthwhile = height > MOST_RESPELLED_HEIGHT or 4 * cost > self.patience * (length + 2)
         context = mix(NUMBER_TAG, self.numbered[height] * 32 + height)
         numbered = self.mixer.code_alone(known != 0 and worthwhile, self.mixer.find(context))
         self.numbered[height] = (self.numbered[height] << 1 | numbered) & 15

@@ -5,9 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
+from vvformat.compiled import zeros
 from vvformat.file.body import build_body
 from vvformat.file.context.model import (
-    Inventory,
     RangeCoder,
     StreamEndedError,
 )
@@ -15,8 +15,10 @@ from vvformat.file.context.start import (
     LEAST_LEVELS,
     MOST_LEADS,
     MOST_TYPES,
+    State,
     arranged,
-    start,
+    bits_for,
+    leads_of,
 )
 from vvformat.file.layout import numbers
 from vvformat.tree.modes import Array, Mode, Numbers
@@ -33,11 +35,15 @@ def encode(
 ) -> bytes | None:
     """The body, or None as soon as the stream needs more than `room` bytes."""
     values, counts = arranged(skeleton.values, mode), skeleton.counts
-    leads, ranks = _ranked(values & 255 if mode.channels > 1 else values, mode)
+    leads, ranks = _ranked(leads_of(values, mode), mode)
     stream = np.empty(room, np.uint8)
     coder = RangeCoder(stream.data, True)
-    inventory = Inventory([*counts[::-1]], _source(skeleton, values, ranks).data)
-    walk = start(coder, inventory, counts, mode, np.asarray(leads, np.uint32))
+    state = State.new(coder, bits_for(sum(counts)), sum(counts))
+    inventory = state.inventory
+    inventory.make_room([*counts[::-1]], sum(counts))
+    inventory.weigh()
+    inventory.want(source_of(skeleton, values, ranks).data, zeros(sum(counts)))
+    walk = state.walk(mode, np.asarray(leads, np.uint32))
     walk.on_pause = lambda: watch(inventory.leaves() / skeleton.leaves, coder.position)
     try:
         before = 0
@@ -59,7 +65,7 @@ def _ranked(leads: Array, mode: Mode) -> tuple[Array, Array]:
     return distinct, distinct.searchsorted(leads)
 
 
-def _source(skeleton: Skeleton, values: Numbers, ranks: Array) -> Numbers:
+def source_of(skeleton: Skeleton, values: Numbers, ranks: Array) -> Numbers:
     """The encoder's types as flat rows of four, numbered on from the roots through all levels."""
     starts = [0, *accumulate(skeleton.counts)]
     source = np.zeros((starts[-1], 2, 2), np.uint32)

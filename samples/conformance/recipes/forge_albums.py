@@ -1,0 +1,106 @@
+"""Write and take apart albums byte by byte, without vvformat and without any check."""
+
+import io
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from recipes.forge import SIGNATURE, Chunk, checksummed, file, number, numbers, read_number
+
+COLUMNS = 11
+
+
+@dataclass(frozen=True)
+class Member:
+    name: bytes
+    header: Sequence[int]
+    """Flags, mode, coding, width, height and frames."""
+    piece: bytes
+    later: int = 0
+    base: int = 0
+    shared: Sequence[int] = ()
+    origin: int = 0
+
+    @classmethod
+    def of(cls, name: bytes, header: Chunk, *chunks: Chunk, later: int = 0) -> "Member":
+        sizes = io.BytesIO(header[1][5:])
+        return cls(
+            name, [*header[1][1:4], *(read_number(sizes) for _ in "whf")], bare(*chunks), later
+        )
+
+    @property
+    def row(self) -> list[int]:
+        return [len(self.piece), *self.header, self.later, self.base, len(self.shared), self.origin]
+
+
+@dataclass(frozen=True)
+class Album:
+    commons: Sequence[bytes]
+    members: Sequence[Member]
+
+    def header(self, pages: int = 1) -> Chunk:
+        return "H", bytes([1, 8, 0, 0, 0]) + numbers(len(self.members), len(self.commons), pages)
+
+    def page(self, start: int = 0, stop: int | None = None, first: bool = True) -> bytes:
+        """Not yet deflated."""
+        members = self.members[start:stop]
+        listed = [len(members), *(map(len, self.commons) if first else ())]
+        listed += [member.row[column] for column in range(COLUMNS) for member in members]
+        listed += [common for member in members for common in member.shared]
+        return numbers(*listed) + b"".join(member.name + b"\0" for member in members)
+
+    def pieces(self) -> bytes:
+        return b"".join(map(checksummed, [*self.commons, *(each.piece for each in self.members)]))
+
+    def file(self, *pages: bytes) -> bytes:
+        index = [("I", zlib.compress(page)) for page in pages or [self.page()]]
+        return file(self.header(len(index)), *index) + self.pieces()
+
+    def with_member(self, place: int, **changes: object) -> "Album":
+        members = list(self.members)
+        members[place] = replace(members[place], **changes)
+        return replace(self, members=members)
+
+    def with_common(self, place: int, common: bytes) -> "Album":
+        return replace(self, commons=[*self.commons[:place], common, *self.commons[place + 1 :]])
+
+
+def bare(*chunks: Chunk) -> bytes:
+    return b"".join(tag.encode("latin-1") + number(len(data)) + data for tag, data in chunks)
+
+
+def bare_chunks_of(piece: bytes) -> list[Chunk]:
+    stream, chunks = io.BytesIO(piece), []
+    while tag := stream.read(1):
+        chunks.append((tag.decode("latin-1"), stream.read(read_number(stream))))
+    return chunks
+
+
+def is_album(data: bytes) -> bool:
+    return data[4:5] + data[6:8] == b"H\1\x08"
+
+
+def album_of(data: bytes) -> Album:
+    stream = io.BytesIO(data[len(SIGNATURE) :])
+
+    def piece(length: int) -> bytes:
+        return stream.read(length + 4)[:-4]
+
+    def payload() -> bytes:
+        stream.read(1)
+        return piece(read_number(stream))
+
+    header = io.BytesIO(payload()[5:])
+    _, commons, pages = (read_number(header) for _ in range(3))
+    lengths, rows = list[int](), list[tuple[bytes, Sequence[int], list[int]]]()
+    for _ in range(pages):
+        page = io.BytesIO(zlib.decompress(payload()))
+        count = read_number(page)
+        lengths += [read_number(page) for _ in range(commons - len(lengths))]
+        columns = [[read_number(page) for _ in range(count)] for _ in range(COLUMNS)]
+        shared = [[read_number(page) for _ in range(some)] for some in columns[9]]
+        rows += zip(page.read().split(b"\0"), zip(*columns, strict=True), shared, strict=False)
+    return Album(
+        list(map(piece, lengths)),
+        [Member(n, row[1:7], piece(row[0]), *row[7:9], shared, row[10]) for n, row, shared in rows],
+    )

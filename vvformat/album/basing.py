@@ -1,0 +1,133 @@
+"""Make bases, and code each draft from one wherever that is smaller."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+from vvformat.album import choosing
+from vvformat.album.drafts import UNLIMITED, Draft, Place, Spool, parts_of
+from vvformat.file.album.base import Base
+from vvformat.file.album.base_writing import BasedEncoder, build_base
+from vvformat.file.album.widening import widened
+from vvformat.file.album.writing import Member
+from vvformat.file.budget import Budget
+from vvformat.file.chunks import checksummed
+from vvformat.tree.modes import MODES, Mode
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import Skeleton
+
+LEAST_SAVING = 0.02
+"""For less than this share, no reader should have to decode a base."""
+BASE_OVERHEAD = 12
+"""Its checksum, and its lines in the index."""
+AT_ONCE = 64
+
+
+@dataclass(frozen=True, slots=True)
+class Based:
+    """A draft as it is coded from a base."""
+
+    base: int
+    """The number of the common."""
+    bodies: tuple[Place, ...]
+    cost: int
+
+
+class Baser:
+    def __init__(self, spool: Spool, pool: Executor, advance: Callable[[int], object]) -> None:
+        """`advance` is told how many more drafts have been tried."""
+        self._spool, self._pool, self._advance = spool, pool, advance
+        self.based: dict[str, Based] = {}
+        """By name: the best so far, where that is not the draft itself."""
+
+    def member_of(self, draft: Draft) -> Member:
+        member = Member.of_file(self._spool.get(draft.place))
+        based = self.based.get(draft.name)
+        return member.with_bodies(map(self._spool.get, based.bodies)) if based else member
+
+    def try_old(self, drafts: Sequence[Draft], base: Base, number: int) -> None:
+        self.based |= self._tried(drafts, BasedEncoder(base), number, {})
+
+    def try_new(self, group: list[Draft], number: int) -> bytes | None:
+        """Make a base for a group. Returns its piece, if it has saved more than it takes."""
+        sample = choosing.sample_of(group)
+        pictures = dict(zip(sample, self._pool.map(self._pictures, sample), strict=True))
+        single = {
+            draft: parts[0] for draft, parts in pictures.items() if len(parts) == 1 and parts[0]
+        }
+        mode = _mode_for([*single.values()]) if single else group[0].mode
+        fitting = {d: wide for d, picture in single.items() if (wide := _in_mode(picture, mode))}
+        skeletons, costs = list(fitting.values()), [self._cost(draft) for draft in fitting]
+        if not fitting or not (chosen := choosing.choose(skeletons, costs)):
+            self._advance(len(group))
+            return None
+        piece = build_base([skeletons[place] for place in chosen], mode)
+        encoder = BasedEncoder(Base(piece, Budget(UNLIMITED, len(piece))))
+        based = self._tried(group, encoder, number, pictures)
+        before = sum(self._cost(draft) for draft in group if draft.name in based)
+        after = len(piece) + BASE_OVERHEAD + sum(each.cost for each in based.values())
+        if after > (1 - LEAST_SAVING) * before:
+            return None
+        self.based |= based
+        return checksummed(piece)
+
+    def _cost(self, draft: Draft) -> int:
+        return self.based[draft.name].cost if draft.name in self.based else draft.cost
+
+    def _pictures(self, draft: Draft) -> list[Picture | None]:
+        """One for each part, but none for a part in another coding."""
+        parts = parts_of(self._spool.get(draft.place))
+        return [part.decode() if part.front.header.coding == "context" else None for part in parts]
+
+    def _tried(
+        self,
+        drafts: Sequence[Draft],
+        encoder: BasedEncoder,
+        number: int,
+        decoded: Mapping[Draft, list[Picture | None]],
+    ) -> dict[str, Based]:
+        def attempt(draft: Draft) -> Based | None:
+            return self._encoded(
+                draft, decoded.get(draft) or self._pictures(draft), encoder, number
+            )
+
+        found: dict[str, Based] = {}
+        for start in range(0, len(drafts), AT_ONCE):
+            some = drafts[start : start + AT_ONCE]
+            for draft, based in zip(some, self._pool.map(attempt, some), strict=True):
+                found |= {draft.name: based} if based else {}
+                self._advance(1)
+        return found
+
+    def _encoded(
+        self, draft: Draft, pictures: list[Picture | None], encoder: BasedEncoder, number: int
+    ) -> Based | None:
+        bodies, cost = Member.of_file(self._spool.get(draft.place)).bodies, 0
+        most = int((1 - LEAST_SAVING) * self._cost(draft))
+        for place, picture in enumerate(pictures):
+            if picture is not None:
+                skeleton = _in_mode(picture, encoder.base.mode)
+                body = skeleton and encoder.encode(skeleton, most - cost)
+                if not body or (cost := cost + len(body)) > most:
+                    return None
+                bodies[place] = body
+        return Based(number, tuple(map(self._spool.put, bodies)), cost)
+
+
+def _mode_for(pictures: list[Picture]) -> Mode:
+    """The narrowest that holds them all."""
+    first = pictures[0]
+    palettes = {p.metadata.palette_colours().tobytes() for p in pictures if p.mode.name == "P"}
+    if (
+        {p.mode for p in pictures} == {first.mode}
+        and len(palettes) <= 1
+        and first.mode.name != "RGBA"
+    ):
+        return first.mode
+    opaque = (_in_mode(p, MODES["RGB"]) or not _in_mode(p, MODES["RGBA"]) for p in pictures)
+    return MODES["RGB" if all(opaque) else "RGBA"]
+
+
+def _in_mode(picture: Picture, mode: Mode) -> Skeleton | None:
+    values = widened(picture.skeleton.values, mode, picture.mode, picture.metadata)
+    return None if values is None else replace(picture.skeleton, values=values)

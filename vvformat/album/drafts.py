@@ -1,0 +1,65 @@
+"""A member starts as a *draft*: the file that it would be on its own."""
+
+import io
+import sys
+import zlib
+from dataclasses import dataclass, fields
+from typing import IO
+
+from vvformat.file.album.storage import ProcessLock
+from vvformat.file.reading import Part, read_parts
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import Mode
+
+UNLIMITED = Limits(**{each.name: sys.maxsize for each in fields(Limits) if each.default})
+"""For reading what we have just written."""
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    start: int
+    length: int
+
+
+class Spool:
+    """Bytes that wait in a temporary file, so that memory does not follow the album's size."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._lock = file, ProcessLock()
+
+    def put(self, data: bytes) -> Place:
+        with self._lock():
+            start = self._file.seek(0, io.SEEK_END)
+            self._file.write(data)
+        return Place(start, len(data))
+
+    def get(self, place: Place) -> bytes:
+        with self._lock():
+            self._file.seek(place.start)
+            return self._file.read(place.length)
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    name: str
+    place: Place
+    from_lossy: bool
+    cost: int
+    """The bytes of its bodies in the context coding, which are all that a base can shrink."""
+    mode: Mode
+    palette: int
+    """A hash of the colours of its indices."""
+
+    @classmethod
+    def of(cls, name: str, data: bytes, from_lossy: bool, spool: Spool) -> "Draft":
+        parts = parts_of(data)
+        modelled = [part for part in parts if part.front.header.coding == "context"]
+        cost = sum(len(part.body.data) + len(part.body.counts) for part in modelled)
+        front = (modelled or parts)[0].front
+        mode = front.header.mode
+        palette = zlib.crc32(front.metadata.palette_colours().data) if mode.name == "P" else 0
+        return cls(name, spool.put(data), from_lossy, cost, mode, palette)
+
+
+def parts_of(data: bytes) -> list[Part]:
+    return read_parts(io.BytesIO(data), UNLIMITED)

@@ -1,0 +1,172 @@
+"""`Album` and `write_album`."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import IO, Any, Self
+
+from PIL import Image
+
+from vvformat.album.packing import Packer
+from vvformat.codec import Compressor
+from vvformat.encoder.default import Source
+from vvformat.encoder.options import Options, Progress
+from vvformat.file.album.index import check_name
+from vvformat.file.album.reading import AlbumReader, naming_member
+from vvformat.file.reading import naming
+from vvformat.foreign import frames_of
+from vvformat.foreign.origin import source_of_image
+from vvformat.frames.pictures import pictures_of
+from vvformat.library import File, checked_limits, picture_of_array, seekable, writing_to
+from vvformat.plugin.image_file import VVCImageFile
+from vvformat.threads import thread_count
+from vvformat.tree.limits import Limits
+from vvformat.tree.picture import Pictures
+from vvformat.tree.sharing import canonical_picture
+from vvformat.tree.tree import Tree
+
+DRAFTING_SHARE = 0.4
+"""Of the reported progress."""
+
+
+class Album(Mapping[str, Image.Image]):
+    """The pictures of an album by their names, in the order in which they were written.
+
+    Opening reads only the index. Each lookup decodes a new image, which stays good when the album
+    is closed. Threads and forked processes can share an album, and one that was opened by its path
+    can be pickled.
+
+    Raises:
+        VVCError: The index is damaged or over `limits`; or, on a lookup, that member is.
+    """
+
+    def __init__(self, file: File, *, limits: Limits | None = None) -> None:
+        self._own: IO[bytes] | None = None
+        self._path, limits = None, checked_limits(limits)
+        with ExitStack() as stack:
+            if isinstance(file, str | bytes | os.PathLike):
+                self._path = os.path.abspath(file)
+                file = self._own = stack.enter_context(open(file, "rb"))
+            self._name = getattr(file, "name", None)
+            with naming(self._name):
+                self._reader = AlbumReader(seekable(file), limits)
+            stack.pop_all()
+        self._closed = False
+
+    def __getitem__(self, name: str) -> Image.Image:
+        number = self._reader.index.numbers[name]
+        if self._closed:
+            raise ValueError("the album is closed")
+        with naming(self._name), naming_member(name):
+            parts = self._reader.parts(number)
+            for width, height in (part.front.header.size for part in parts):
+                self._reader.limits.check("pixels", width * height)
+        return VVCImageFile._of_member(parts, self._name, name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._reader.index.numbers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._reader.index.names)
+
+    def __len__(self) -> int:
+        return len(self._reader.index)
+
+    # A mapping's own would decode every member.
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __repr__(self) -> str:
+        return f"<vvformat.Album of {len(self):,} members>"
+
+    def __getstate__(self) -> tuple[Any, Limits]:
+        if self._path is None:
+            raise TypeError("only an album that was opened by its path can be pickled")
+        return self._path, self._reader.limits
+
+    def __setstate__(self, state: tuple[Any, Limits]) -> None:
+        Album.__init__(self, state[0], limits=state[1])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __del__(self) -> None:
+        """A copy in a worker has nobody to close it."""
+        if self._own:
+            self._own.close()
+
+    def close(self) -> None:
+        """Let go of the file, if it was opened here, and of the decoded bases."""
+        self._closed = True
+        self._reader.forget_bases()
+        if self._own:
+            self._own.close()
+
+
+def write_album(
+    images: Mapping[str, Any],
+    file: File,
+    *,
+    lossless: bool = False,
+    v: int | Sequence[int] | None = None,
+    quality: float | None = None,
+    psnr: float | None = None,
+    max_bytes: int | None = None,
+    coding: str | None = None,
+    method: str | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> None:
+    """Write named pictures to a path, which is replaced whole or not at all, or to a stream.
+
+    A picture is a Pillow image with all its frames, an array or a `Tree`. Each is looked up once,
+    and let go of before the next. They are exact unless a goal is given, which holds for each as if
+    it were a file of its own. `vvformat.encode` explains the options.
+    """
+    if not (hasattr(images, "keys") and hasattr(images, "__getitem__")):
+        raise TypeError(f"images must be a mapping of names to pictures, not {images!r:.60}")
+    goals: dict[str, Any] = {"v": v, "quality": quality, "psnr": psnr, "max_bytes": max_bytes}
+    options = Options(lossless=lossless, method=method, seed=seed, progress=progress, **goals)
+    options = replace(exact_by_default(options), progress=None)
+    Compressor(options, coding)
+    names, report = (
+        list(dict.fromkeys(map(check_name, images.keys()))),
+        progress or (lambda done: None),
+    )
+    with writing_to(file) as (stream, folder), tempfile.TemporaryFile(dir=folder) as scratch:
+        packer = Packer(scratch)
+        for number, name in enumerate(names, 1):
+            try:
+                packer.add(name, *_draft_of(images[name], Compressor(options, coding)))
+            except Exception as error:
+                error.add_note(f"while adding {name!r} to the album")
+                raise
+            report(DRAFTING_SHARE * number / len(names))
+        rest = 1 - DRAFTING_SHARE
+        packer.write(
+            stream, names, thread_count(), lambda done: report(DRAFTING_SHARE + rest * done)
+        )
+    report(1.0)
+
+
+def exact_by_default(options: Options) -> Options:
+    return options if options.goals else replace(options, lossless=True)
+
+
+def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:
+    """The file, and whether the picture came from a lossy format."""
+    exact: Pictures
+    if isinstance(image, Image.Image):
+        exact, source = pictures_of(frames_of(image, {})), source_of_image(image)
+    elif isinstance(image, Tree):
+        exact, source = (
+            compressor.prepared([canonical_picture(image._picture)], image._limits),
+            Source(),
+        )
+    else:
+        exact, source = [picture_of_array(image, None)], Source()
+    return compressor.file_of(compressor.approximate(exact, source)), source.is_lossy

@@ -1,0 +1,187 @@
+"""Drafts, and the members of an older album that stay, to an album."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import IO
+
+from vvformat.album.basing import Baser
+from vvformat.album.choosing import MOST_BASES, groups_of
+from vvformat.album.drafts import Draft, Spool
+from vvformat.file.album.index import Entry
+from vvformat.file.album.reading import AlbumReader
+from vvformat.file.album.writing import Member, write_pieces
+from vvformat.file.chunks import checksummed
+from vvformat.file.layout import CHECKSUM
+from vvformat.tree.limits import VVCError
+
+COMMON_OVERHEAD = 8
+"""Its checksum, and its lines in the index."""
+LEAST_FOR_A_LATER_BASE = 8
+"""Drafts. Or every small update would leave a small base behind."""
+MOST_BASED_BYTES = 1 << 22
+"""A larger draft has little to gain from a base, and would take seconds to try."""
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """One that waits in the spool or in the older album."""
+
+    length: int
+    read: Callable[[], bytes]
+
+
+class Packer:
+    """Is given drafts, in any order, and then writes. It keeps little of each in memory."""
+
+    def __init__(self, scratch: IO[bytes], old: AlbumReader | None = None) -> None:
+        self._spool, self._old = Spool(scratch), old
+        self._drafts: dict[str, Draft] = {}
+        self._uses = Counter[bytes]()
+        """Of each chunk that could be shared, by its digest."""
+        self._commons: dict[int, Piece] = {}
+        """Those of the older album keep their numbers until the end, and others follow."""
+
+    def add(self, name: str, data: bytes, from_lossy: bool) -> None:
+        self._drafts[name] = Draft.of(name, data, from_lossy, self._spool)
+        self._uses.update(map(_digest, Member.of_file(data).shareable))
+
+    def draft_of(self, name: str) -> bytes | None:
+        return self._spool.get(self._drafts[name].place) if name in self._drafts else None
+
+    def write(
+        self,
+        stream: IO[bytes],
+        names: Sequence[str],
+        threads: int,
+        progress: Callable[[float], object],
+    ) -> None:
+        """A name without a draft is a member of the older album, whose bytes are copied."""
+        kept = {name: self._keep(name) for name in names if name not in self._drafts}
+        baser = self._based(
+            names, {name: entry for name, (entry, _) in kept.items()}, threads, progress
+        )
+        shared = self._old_chunks(entry for entry, _ in kept.values())
+        members = [
+            kept.get(name) or self._built(self._drafts[name], baser, shared) for name in names
+        ]
+        used = sorted(
+            {n for entry, _ in members for n in (entry.base, *entry.shared) if n is not None}
+        )
+        numbers = {old: new for new, old in enumerate(used)}
+        commons = [self._commons[number] for number in used]
+        pieces = [*commons, *(piece for _, piece in members)]
+        entries = [_renumbered(entry, numbers) for entry, _ in members]
+        lengths = [piece.length for piece in commons]
+        write_pieces(stream, lengths, entries, (piece.read() for piece in pieces))
+
+    def _keep(self, name: str) -> tuple[Entry, Piece]:
+        assert self._old is not None
+        index = self._old.index
+        entry = index.entry(index.numbers[name])
+        for number in (entry.base, *entry.shared):
+            if number is not None:
+                self._commons[number] = _piece_of(self._old, number)
+        return entry, _piece_of(self._old, index.commons + index.numbers[name])
+
+    def _based(
+        self,
+        names: Sequence[str],
+        kept: dict[str, Entry],
+        threads: int,
+        progress: Callable[[float], object],
+    ) -> Baser:
+        drafts = [self._drafts[name] for name in names if name in self._drafts]
+        drafts = [draft for draft in drafts if 0 < draft.cost <= MOST_BASED_BYTES]
+        old_bases = {entry.base for entry in kept.values()} - {None}
+        nearby = _by_nearby_bases(names, kept, {draft.name: draft for draft in drafts})
+        groups = groups_of(drafts, max(0, MOST_BASES - len(old_bases)))
+        groups = [
+            group for group in groups if len(group) >= LEAST_FOR_A_LATER_BASE or not old_bases
+        ]
+        done, total = 0, sum(map(len, [*nearby.values(), *groups]))
+
+        def advance(count: int) -> None:
+            nonlocal done
+            done += count
+            progress(done / total)
+
+        pool = ThreadPoolExecutor(threads)
+        try:
+            baser = Baser(self._spool, pool, advance)
+            for number, some in nearby.items():
+                assert self._old is not None
+                with suppress(VVCError):  # it is damaged, and is kept for members that failed
+                    baser.try_old(some, self._old.base(number), number)
+            for group in groups:
+                if piece := baser.try_new(group, self._next_common()):
+                    self._commons[self._next_common()] = self._spooled(piece)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return baser
+
+    def _old_chunks(self, kept: Iterable[Entry]) -> dict[bytes, int]:
+        """The numbers of the commons that are metadata, by their digests."""
+        found = {}
+        for number in sorted({number for entry in kept for number in entry.shared}):
+            assert self._old is not None
+            with suppress(VVCError):
+                found[_digest(self._old.piece(number, "a common"))] = number
+        return found
+
+    def _built(self, draft: Draft, baser: Baser, shared: dict[bytes, int]) -> tuple[Entry, Piece]:
+        member, commons = baser.member_of(draft), {}
+        for chunk in member.shareable:
+            digest = _digest(chunk)
+            uses = self._uses[digest]
+            if digest not in shared and (uses - 1) * len(chunk) > COMMON_OVERHEAD + 2 * uses:
+                shared[digest] = self._next_common()
+                self._commons[shared[digest]] = self._spooled(checksummed(chunk))
+            if digest in shared:
+                commons[chunk] = shared[digest]
+        based = baser.based.get(draft.name)
+        entry, piece = member.built(
+            draft.name, based.base if based else None, commons, draft.from_lossy
+        )
+        return entry, self._spooled(piece)
+
+    def _next_common(self) -> int:
+        return (self._old.index.commons if self._old else 0) + len(self._commons)
+
+    def _spooled(self, piece: bytes) -> Piece:
+        return Piece(len(piece) - CHECKSUM.length, partial(self._spool.get, self._spool.put(piece)))
+
+
+def _by_nearby_bases(
+    names: Sequence[str], kept: dict[str, Entry], drafts: dict[str, Draft]
+) -> dict[int, list[Draft]]:
+    """For each old base, the drafts whose nearest neighbour on either side starts from it."""
+    found = defaultdict[int, dict[Draft, None]](dict)
+    for order in (names, reversed(names)):
+        latest: dict[int | None, int] = {}
+        """By the number of a mode, and for any."""
+        for name in order:
+            if (entry := kept.get(name)) and entry.base is not None:
+                latest[None] = latest[entry.fields[1]] = entry.base
+            elif (draft := drafts.get(name)) and latest:
+                found[latest.get(draft.mode.number, latest[None])][draft] = None
+    return {number: list(some) for number, some in sorted(found.items())}
+
+
+def _piece_of(album: AlbumReader, number: int) -> Piece:
+    """Even if it is damaged or cut short, it keeps its length."""
+    length = album.length_of(number)
+    return Piece(length, lambda: album.raw_piece(number).ljust(length + CHECKSUM.length, b"\0"))
+
+
+def _renumbered(entry: Entry, numbers: dict[int, int]) -> Entry:
+    base = None if entry.base is None else numbers[entry.base]
+    return replace(entry, base=base, shared=tuple(numbers[number] for number in entry.shared))
+
+
+def _digest(chunk: bytes) -> bytes:
+    return hashlib.sha256(chunk).digest()

@@ -1,0 +1,51 @@
+"""The structures of an album, as construct parses them (SPEC.md, section 12)."""
+
+import construct as c
+
+from vvformat.file.layout import Number, NumberRun
+
+COLUMNS = (
+    *("length", "flags", "mode", "coding", "width", "height", "frames"),
+    *("later", "base", "shared", "origin"),
+)
+
+ALBUM_HEADER = c.Struct(
+    "version" / c.Byte,
+    "flags" / c.Byte,
+    "spare" / c.Const(bytes(3)),
+    "members" / Number,
+    "commons" / Number,
+    "pages" / Number,
+)
+
+PAGE_START = c.Struct("count" / Number, "rest" / c.GreedyBytes)
+PAGE = c.Struct(
+    "lengths" / NumberRun(lambda this: this._.commons),
+    "columns" / NumberRun(lambda this: len(COLUMNS) * this._.count),
+    "numbers"
+    / NumberRun(
+        lambda this: int(this.columns.reshape(len(COLUMNS), -1)[COLUMNS.index("shared")].sum())
+    ),
+    "names" / c.GreedyBytes,
+)
+
+BASE = c.Struct(
+    "mode" / c.Byte,
+    "bits" / c.Byte[2],
+    "types" / Number,
+    "splits" / Number,
+    "leads" / Number,
+    "count" / Number,
+    "rest" / c.GreedyBytes,
+)
+BASE_FRAMES = c.Struct(
+    "frames" / NumberRun(lambda this: 3 * this._.count), "stream" / c.GreedyBytes
+)
+
+BASED_BODY = c.Struct(
+    "before" / Number,
+    "types" / Number,
+    "splits" / Number,
+    "leads" / Number,
+    "stream" / c.GreedyBytes,
+).compile()

@@ -1,0 +1,177 @@
+"""An album's members as parts. Only the index is read until one is asked for."""
+
+import io
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from typing import IO
+
+from vvformat.file.album.base import Base
+from vvformat.file.album.based import parse_based_body
+from vvformat.file.album.index import Entry, Index
+from vvformat.file.album.storage import ProcessLock, Storage
+from vvformat.file.body import Body
+from vvformat.file.budget import CHUNK_COST, Budget
+from vvformat.file.chunks import ChunkReader, TruncatedError, is_sound
+from vvformat.file.layout import BODY_TAG, CHECKSUM
+from vvformat.file.reading import Front, Part, PartReader, naming, read_parts, within_memory
+from vvformat.file.signature import PREFIX_BYTES, is_album
+from vvformat.tree.limits import Limits, VVCError
+
+MOST_KEPT, TABLES_COST = 1 << 24, 1 << 18
+"""Bases stay decoded while their costs, and this for each one's tables, add up to no more: about a
+gigabyte, and more than all the bases of an album that we pack afresh."""
+MOST_FRONTS, SMALL_FRONT = 256, 1 << 16
+
+
+def starts_an_album(stream: IO[bytes]) -> bool:
+    """The stream stays where it is."""
+    return is_album(ChunkReader(stream).peek(PREFIX_BYTES))
+
+
+def naming_member(name: str | None) -> naming:
+    return naming(name, "member ")
+
+
+def parts_by_member(stream: IO[bytes], limits: Limits) -> Iterator[list[Part]]:
+    """Of any file. One that is no album counts as a single member."""
+    if not starts_an_album(stream):
+        yield read_parts(stream, limits)
+        return
+    album = AlbumReader(stream, limits)
+    for number, name in enumerate(album.index.names):
+        with naming_member(name):
+            parts = album.parts(number)
+        yield parts
+
+
+class AlbumReader:
+    """Any number of threads can use one. The stream stays the caller's to close."""
+
+    def __init__(self, stream: IO[bytes], limits: Limits) -> None:
+        chunks, is_one = ChunkReader(stream), starts_an_album(stream)
+        self.limits, self.size = limits, chunks.remaining
+        chunks.read_signature()
+        if not is_one:
+            chunks.read_payload(chunks.read_head())  # the better reason may be damage
+            raise VVCError("this is a single .vvc image, and not an album")
+        budget = Budget(limits, self.size)
+        self.index = Index(chunks, budget)
+        if chunks.remaining > self.index.starts[-1]:
+            raise VVCError("damaged: the file goes on after the last member")
+        self._storage, self._first_piece, self._left = (
+            Storage(stream),
+            stream.tell(),
+            chunks.remaining,
+        )
+        self.index_bytes = self.size - self._left
+        self._bases: dict[int, Base | VVCError] = {}
+        """The one that was used last comes last."""
+        self._fronts: dict[object, Front] = {}
+        self._lock, self._work, self._work_of = ProcessLock(), budget.work, dict[int, int]()
+
+    def parts(self, number: int) -> list[Part]:
+        """A member, read and checked but not decoded."""
+        entry = self.index.entry(number)
+        budget = Budget(self.limits, self.size, self._work - self._work_of.get(number, 0))
+        own = self.piece(self.index.commons + number, "its data")
+        reader, front = self._start(entry, own, budget)
+        parts = reader.read_parts(front)
+        if sum(part.front.header.frames for part in parts) != entry.frames:
+            raise VVCError(f"damaged: it does not have the {entry.frames:,} frames of the index")
+        if self.limits.work is not None and number not in self._work_of:
+            self._work_of[number] = budget.work
+            self._work += budget.work
+        return parts
+
+    def length_of(self, piece: int) -> int:
+        return int(self.index.starts[piece + 1] - self.index.starts[piece]) - CHECKSUM.length
+
+    def raw_piece(self, piece: int) -> bytes:
+        """With its checksum, and as much of it as is there."""
+        start, end = self.index.starts[piece : piece + 2].tolist()
+        length = max(0, min(end, self._left) - start)
+        return self._storage.read_at(self._first_piece + start, length)
+
+    def piece(self, piece: int, what: str) -> bytes:
+        data = self.raw_piece(piece)
+        if len(data) < self.length_of(piece) + CHECKSUM.length:
+            raise TruncatedError(f"truncated: the file ends before {what} does")
+        if not is_sound(data):
+            raise VVCError(f"damaged: the checksum of {what} is wrong")
+        return data[: -CHECKSUM.length]
+
+    def base(self, common: int) -> Base:
+        """Decoded once, however many threads ask, and even if it is damaged."""
+        with self._lock():
+            base = self._bases.pop(common, None)
+            if base is None:
+                base = self._decoded(common)
+                self._make_room()
+            self._bases[common] = base
+        if isinstance(base, VVCError):
+            raise copy(base)  # since each caller adds a name to it
+        return base
+
+    def forget_bases(self) -> None:
+        with self._lock():
+            self._bases.clear()
+
+    def _start(self, entry: Entry, own: bytes, budget: Budget) -> tuple[PartReader, Front]:
+        """Members whose own piece starts with the body have the front of many others."""
+        key, base = (entry.fields, entry.shared), self._base_of(entry)
+        is_bare = own.startswith(BODY_TAG.encode())
+        if is_bare and (known := self._fronts.get(key)):
+            chunks = ChunkReader(io.BytesIO(own), bare=True)
+            budget.take_over(known.spent)
+            front = replace(known, chunks=(*known.chunks[:-1], chunks.read_head()))
+            return _MemberReader(chunks, budget, base), front
+        pieces = []
+        for common in entry.shared:
+            budget.spend("metadata", self.length_of(common) + CHUNK_COST)
+            pieces.append(self.piece(common, "metadata that it shares"))
+        chunks = ChunkReader(io.BytesIO(b"".join([*pieces, own])), bare=True)
+        reader = _MemberReader(chunks, budget, base)
+        front = reader.read_front_after(entry.header, [])
+        at_own_body = chunks.remaining + len(front.chunks[-1].raw) == len(own)
+        if (
+            at_own_body
+            and budget.spent["metadata"] < SMALL_FRONT
+            and len(self._fronts) < MOST_FRONTS
+        ):
+            self._fronts[key] = front
+        return reader, front
+
+    def _base_of(self, entry: Entry) -> Callable[[], Base] | None:
+        return None if entry.base is None else partial(self.base, entry.base)
+
+    def _decoded(self, common: int) -> Base | VVCError:
+        budget = Budget(self.limits, self.size, self._work)
+        try:
+            return within_memory(partial(Base, budget=budget), self.piece(common, "its base"))
+        except VVCError as error:
+            return error.with_traceback(None)
+        finally:
+            self._work += budget.work
+
+    def _make_room(self) -> None:
+        decoded = {number: base for number, base in self._bases.items() if isinstance(base, Base)}
+        kept = sum(base.cost + TABLES_COST for base in decoded.values())
+        for number, base in decoded.items():
+            if kept > MOST_KEPT:
+                kept -= base.cost + TABLES_COST
+                del self._bases[number]
+
+
+class _MemberReader(PartReader):
+    def __init__(
+        self, chunks: ChunkReader, budget: Budget, base: Callable[[], Base] | None
+    ) -> None:
+        super().__init__(chunks, budget)
+        self._base = base
+
+    def body_of(self, front: Front, payload: bytes, cut: bool) -> Body:
+        if self._base is None or front.header.coding != "context":
+            return super().body_of(front, payload, cut)
+        return parse_based_body(front, payload, self._base)

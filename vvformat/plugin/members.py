@@ -1,0 +1,34 @@
+"""The frames of an album: those of each member in turn."""
+
+from contextlib import suppress
+from typing import IO
+
+import numpy as np
+
+from vvformat.file.album.reading import AlbumReader
+from vvformat.file.reading import Front
+from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.metadata import NO_METADATA
+
+
+class Members:
+    def __init__(self, stream: IO[bytes], limits: Limits) -> None:
+        self.album = AlbumReader(stream, limits)
+        index = self.album.index
+        if not len(index):
+            raise VVCError("the album has no members")
+        # One that wrongly says that it has no frames still gets one, at which it is refused.
+        counts = np.maximum(index.column("frames") + index.column("later"), 1)
+        self._ends = counts.cumsum()
+        self._starts, self.frames = self._ends - counts, int(self._ends[-1])
+
+    def locate(self, frame: int) -> tuple[int, int]:
+        """The number of the member that holds a frame, and that of the member's first frame."""
+        number = int(self._ends.searchsorted(frame, "right"))
+        return number, int(self._starts[number])
+
+    def first_front(self) -> Front:
+        """Damage to the first member should not keep the album from opening."""
+        with suppress(VVCError):
+            return self.album.parts(0)[0].front
+        return Front(self.album.index.entry(0).header, NO_METADATA, (), None, {})
