@@ -40,7 +40,10 @@ def walked(monkeypatch):
             frames.append(root)
             return root
 
-    monkeypatch.setattr(reading.State, "walk", lambda *arguments: Counted(*arguments))
+    def walk(state, *arguments):
+        return (start if state.mixer.coder.encoding else Counted)(state, *arguments)
+
+    monkeypatch.setattr(reading.State, "walk", walk)
     return frames
 
 

@@ -42,6 +42,15 @@ def groups_of(drafts: Sequence[Draft], most: int) -> list[list[Draft]]:
     return [group for family in largest for group in _runs(family, each) if len(group) > 1]
 
 
+def by_looks(drafts: Sequence[Draft]) -> list[list[Draft]]:
+    """Groups of one grey mode or one palette, for drafts that did not do well as colours."""
+    families = defaultdict[object, list[Draft]](list)
+    for draft in drafts:
+        if draft.mode.name in ("L", "P"):
+            families[draft.mode, draft.palette].append(draft)
+    return [family for family in families.values() if 1 < len(family) < OWN_FAMILY]
+
+
 def _runs(family: list[Draft], most_bytes: int) -> Iterator[list[Draft]]:
     ends = np.cumsum([draft.cost for draft in family])
     count = -(-int(ends[-1]) // most_bytes)

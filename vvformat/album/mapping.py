@@ -9,7 +9,7 @@ from typing import IO, Any, Self
 
 from PIL import Image
 
-from vvformat.album.packing import Packer
+from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.codec import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
@@ -26,9 +26,6 @@ from vvformat.tree.limits import Limits
 from vvformat.tree.picture import Pictures
 from vvformat.tree.sharing import canonical_picture
 from vvformat.tree.tree import Tree
-
-DRAFTING_SHARE = 0.4
-"""Of the reported progress."""
 
 
 class Album(Mapping[str, Image.Image]):
@@ -131,7 +128,7 @@ def write_album(
         raise TypeError(f"images must be a mapping of names to pictures, not {images!r:.60}")
     goals: dict[str, Any] = {"v": v, "quality": quality, "psnr": psnr, "max_bytes": max_bytes}
     options = Options(lossless=lossless, method=method, seed=seed, progress=progress, **goals)
-    options = replace(exact_by_default(options), progress=None)
+    options = replace(options.or_lossless(), progress=None)
     Compressor(options, coding)
     names, report = (
         list(dict.fromkeys(map(check_name, images.keys()))),
@@ -151,10 +148,6 @@ def write_album(
             stream, names, thread_count(), lambda done: report(DRAFTING_SHARE + rest * done)
         )
     report(1.0)
-
-
-def exact_by_default(options: Options) -> Options:
-    return options if options.goals else replace(options, lossless=True)
 
 
 def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import IO
 
 from vvformat.album.basing import Baser
-from vvformat.album.choosing import MOST_BASES, groups_of
+from vvformat.album.choosing import MOST_BASES, by_looks, groups_of
 from vvformat.album.drafts import Draft, Spool
 from vvformat.file.album.index import Entry
 from vvformat.file.album.reading import AlbumReader
@@ -19,6 +19,8 @@ from vvformat.file.chunks import checksummed
 from vvformat.file.layout import CHECKSUM
 from vvformat.tree.limits import VVCError
 
+DRAFTING_SHARE = 0.4
+"""Of all the work, for the progress that is reported."""
 COMMON_OVERHEAD = 8
 """Its checksum, and its lines in the index."""
 LEAST_FOR_A_LATER_BASE = 8
@@ -108,7 +110,7 @@ class Packer:
         def advance(count: int) -> None:
             nonlocal done
             done += count
-            progress(done / total)
+            progress(done / max(done, total))
 
         pool = ThreadPoolExecutor(threads)
         try:
@@ -118,11 +120,17 @@ class Packer:
                 with suppress(VVCError):  # it is damaged, and is kept for members that failed
                     baser.try_old(some, self._old.base(number), number)
             for group in groups:
-                if piece := baser.try_new(group, self._next_common()):
-                    self._commons[self._next_common()] = self._spooled(piece)
+                self._add_base(baser, group)
+            left = [] if old_bases else [draft for draft in drafts if draft.name not in baser.based]
+            for group in by_looks(left)[: MOST_BASES - len(groups)]:
+                self._add_base(baser, group)
         finally:
             pool.shutdown(cancel_futures=True)
         return baser
+
+    def _add_base(self, baser: Baser, group: list[Draft]) -> None:
+        if piece := baser.try_new(group, self._next_common()):
+            self._commons[self._next_common()] = self._spooled(piece)
 
     def _old_chunks(self, kept: Iterable[Entry]) -> dict[bytes, int]:
         """The numbers of the commons that are metadata, by their digests."""

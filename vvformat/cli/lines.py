@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Iterator
+from pathlib import Path
 
 from vvformat.cli.terminal import printable
 from vvformat.convert.jobs import Result
@@ -13,7 +14,7 @@ LEAST_NAME_COLUMNS = 12
 
 def line_for(result: Result, columns: float) -> str:
     """The output's name goes first, then the ratio, and then the start of the input's name."""
-    name = printable(result.input)
+    name = printable(label_of(result))
     both = name if result.output is None else f"{name} -> {printable(result.output)}"
     full, *shorter = map(printable, _outcomes(result))
     for line in (f"{both}: {full}", *(f"{name}: {each}" for each in (full, *shorter))):
@@ -26,6 +27,12 @@ def line_for(result: Result, columns: float) -> str:
     while width_of(ELLIPSIS + name) > room:
         name = name[1:]
     return f"{ELLIPSIS}{name}: {outcome}"
+
+
+def label_of(result: Result) -> str:
+    """The input, and the member too where the input is an album."""
+    is_a_file = result.member is None or Path(result.input).as_posix().endswith(result.member)
+    return result.input if is_a_file else f"{result.input}: {result.member}"
 
 
 def sizes(before: int, after: int) -> str:
@@ -43,12 +50,18 @@ def _outcomes(result: Result) -> Iterator[str]:
     before, after = result.input_bytes, result.output_bytes
     if result.status == "skipped":
         yield f"skipped: {result.reason}"
-    elif before is None or after is None:
-        yield result.status
+        return
+    if after is None or result.status == "planned":
+        yield result.reason or result.status
+        return
+    fidelity = "exact" if result.exact else "not exact"
+    if result.psnr is not None and result.psnr < math.inf:
+        fidelity = f"PSNR {result.psnr:.2f} dB"
+    if result.status != "converted":
+        yield f"{result.status}, {fidelity}"
+    elif before is None:
+        yield f"{after:,} bytes, {fidelity}"
     else:
-        fidelity = "exact" if result.exact else "not exact"
-        if result.psnr is not None and result.psnr < math.inf:
-            fidelity = f"PSNR {result.psnr:.2f} dB"
         grew = after > before
         yield f"{sizes(before, after)}, {fidelity}" + ", larger than the input" * grew
         yield f"{before:,} -> {after:,} bytes, {fidelity}" + ", larger" * grew

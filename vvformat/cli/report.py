@@ -10,13 +10,14 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING, TextIO
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO, get_args
 
 import click
 
-from vvformat.cli.lines import line_for, sizes
+from vvformat.cli.lines import label_of, line_for, sizes
 from vvformat.cli.terminal import printable
-from vvformat.convert.jobs import Result, reason_for
+from vvformat.convert.jobs import Result, Status, reason_for
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -61,43 +62,45 @@ class Report:
         self._bar = None
 
     def encoding(self, done: float) -> None:
-        """The encoder's progress within the only file."""
+        """The encoder's progress within the only output."""
         if self._bar:
-            self._bar.update(self._bar.task_ids[0], completed=done)
+            self._bar.update(
+                self._bar.task_ids[0], completed=done * (self._bar.tasks[0].total or 1)
+            )
         elif not self._quiet and time.monotonic() - self._last_line > PROGRESS_LINE_SECONDS:
             self._print(f"encoding: {done:.0%}", error=True)
 
     def add(self, result: Result) -> None:
         self.statuses[result.status] += 1
-        if result.status == "converted":
+        if result.status in ("converted", "added", "changed"):
             self._count(result)
         if self._as_json:
             fields = asdict(result)
             self._print(json.dumps(fields | {"psnr": None} if result.psnr == math.inf else fields))
         if result.status == "failed":
-            self._print(f"{result.input}: error: {result.reason}", error=True)
-        elif not (self._quiet or self._as_json):
+            self._print(f"{label_of(result)}: error: {result.reason}", error=True)
+        elif not (self._quiet or self._as_json or result.status == "unchanged"):
             self._print(line_for(result, self._columns()))
         for note in () if self._as_json else result.notes:
             kind = re.sub(r"^[\d,]+ bytes", "bytes", note)
             self._warnings[kind] += 1
             if self._warnings[kind] == 1:
-                self._print(f"{result.input}: warning: {note}", error=True)
+                self._print(f"{label_of(result)}: warning: {note}", error=True)
         if self._bar:
             self._bar.advance(self._bar.task_ids[0])
 
-    def total(self, *, suggest_lossless: bool) -> None:
+    def total(self, *, suggest_lossless: bool, album: Path | None = None) -> None:
         for kind, files in self._warnings.items():
             if files > 1:
                 self._print(f"warning for {files:,} files, which --json names: {kind}", error=True)
         if self._quiet or not self.statuses:
             return
-        statuses = ("converted", "planned", "skipped", "failed")
+        statuses = get_args(Status)
         parts = [
             ", ".join(f"{self.statuses[each]} {each}" for each in statuses if self.statuses[each])
         ]
         if self._bytes_out:
-            parts.append(f"total {sizes(self._bytes_in, self._bytes_out)}")
+            parts.append(self._sizes(album))
             parts.append(", ".join(f"{count} {kind}" for kind, count in self._kinds.items()))
         whole = "; ".join(parts)
         would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
@@ -106,12 +109,20 @@ class Report:
         if self._went_lossy and suggest_lossless:
             self._print("to keep every pixel, give --lossless --force", error=self._as_json)
 
+    def _sizes(self, album: Path | None) -> str:
+        """A member's own bytes say little, since it may be all in a base."""
+        if album and self.statuses.keys() & {"changed", "unchanged", "removed"}:
+            return f"the album has {album.stat().st_size:,} bytes"
+        if not self._bytes_in:
+            return f"total {self._bytes_out:,} bytes"
+        return f"total {sizes(self._bytes_in, album.stat().st_size if album else self._bytes_out)}"
+
     def _count(self, result: Result) -> None:
         before, after = result.input_bytes or 0, result.output_bytes or 0
         self._bytes_in += before
         self._bytes_out += after
         self._kinds["exact" if result.exact else "lossy"] += 1
-        self._kinds["larger"] += after > before
+        self._kinds["larger"] += after > before > 0
         # Only a way back to another format has no reason and a name that is not ours.
         ours = result.why is not None or (result.output or "").lower().endswith(".vvc")
         self._went_lossy |= ours and result.psnr is not None

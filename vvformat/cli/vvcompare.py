@@ -14,8 +14,8 @@ import click
 from PIL import Image
 
 from vvformat.cli import terminal
+from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
-from vvformat.convert.planning import expand
 from vvformat.foreign import frame_of
 from vvformat.frames.adapting import adapted
 from vvformat.frames.turning import upright
@@ -56,7 +56,7 @@ picture_path = click.Path(dir_okay=False, path_type=Path)
 @terminal.version_option()
 def vvcompare(images: tuple[str, ...], plot: Path | None, sheet: Path | None, **flags: Any) -> None:
     """Compare .vvc with PNG, JPEG, WebP and AVIF on your own images, exact and at matched size."""
-    names = [name for argument in images for name in expand(argument)]
+    names = list(expanded(images))
     _check_pictures(names, plot, sheet)
     failed, panels, rows = False, [], []
     for name in names:

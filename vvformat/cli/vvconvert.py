@@ -3,7 +3,7 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import fields, replace
 from pathlib import Path
@@ -17,13 +17,17 @@ from vvformat.cli import terminal
 from vvformat.cli.report import Report
 from vvformat.convert import workers
 from vvformat.convert.batch import Workers, run
+from vvformat.convert.contents import Contents
+from vvformat.convert.finding import expand, format_of
 from vvformat.convert.jobs import Job, Result, Settings, reason_for
-from vvformat.convert.planning import expand, format_of, plan
+from vvformat.convert.packing import Packing
+from vvformat.convert.planning import plan
 from vvformat.encoder.options import METHODS, Options
 from vvformat.file.writing import CHOICES
 from vvformat.threads import core_count
 
 PIPE = "-"
+NOT_WITH_ALBUM = ("output", "out_dir", "only", "to", "crop", "skip_if_larger", "preserve")
 
 EXAMPLES = """\b
 Examples:
@@ -31,6 +35,8 @@ Examples:
   vvconvert *.vvc                        and back to PNG
   vvconvert -r shots --out-dir small     mirror a whole folder tree
   vvconvert -r small --to webp           every .vvc in a tree to WebP
+  vvconvert -r shots --album shots.vvc   pack a folder into one file, or update it
+  vvconvert shots.vvc --out-dir shots    and unpack it
   vvconvert photo.jpg --max-bytes 50000  the best that fits
   vvconvert map.vvc --reduce 16 -o overview.png
   vvconvert - < in.png > out.vvc
@@ -62,6 +68,12 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
     type=click.Path(file_okay=False, path_type=Path),
     help="Write here instead of beside the inputs.",
 )
+@click.option(
+    "--album",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Pack the inputs into this one file, exactly unless a goal is given.",
+)
+@click.option("--only", metavar="PATTERN", multiple=True, help="Unpack only these members.")
 @click.option("--to", metavar="FORMAT", help="What .vvc inputs become.  [default: png]")
 @_flag("-r", "--recursive", help="Convert the images in folders, and mirror the tree.")
 @_flag("--lossless", help="Keep every pixel exactly, in photographs too.")
@@ -83,7 +95,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @_flag("--preserve", help="Give each output the times of its input.")
 @_flag("--verify", help="Read each output back and compare it.")
 @_flag("--skip-if-larger", help="Write nothing where the output would be larger.")
-@_flag("-f", "--force", help="Replace outputs that exist.")
+@_flag("-f", "--force", help="Replace outputs that exist, or pack an album afresh.")
 @_flag("-n", "--dry-run", help="Only say what would be done.")
 @click.option(
     "-j",
@@ -119,7 +131,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
             for result in results:
                 report.add(result)
     finally:  # after Ctrl-C or a lost cluster too
-        report.total(suggest_lossless=not settings.options.lossless)
+        report.total(suggest_lossless=not settings.options.lossless, album=flags["album"])
     sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
 
@@ -133,6 +145,11 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
     single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
     if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
         raise click.UsageError("-o and - go with a single input, and not with --out-dir or -r")
+    if flags["album"] and (
+        reduce > 1 or PIPE in inputs or any(flags[each] for each in NOT_WITH_ALBUM)
+    ):
+        named = ", ".join(f"--{each.replace('_', '-')}" for each in NOT_WITH_ALBUM)
+        raise click.UsageError(f"--album goes with none of {named}, --reduce and -")
     if flags["scheduler"] and (flags["jobs"] or PIPE in (*inputs, output)):
         raise click.UsageError("--scheduler goes with neither -j nor -")
     if crop is not None and not (isinstance(crop, tuple) and len(crop) == 4):
@@ -157,33 +174,56 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
         "to": flags["to"] and flags["to"].lower().removeprefix("."),
         "output": output and Path(output),
     }
-    return Settings(options=options, **given)
+    return Settings(options=options.or_lossless() if flags["album"] else options, **given)
 
 
 def _results(
     inputs: tuple[str, ...], settings: Settings, flags: dict[str, Any], report: Report
 ) -> Generator[Result, None, None]:
-    jobs, settled = plan(inputs, settings)
-    yield from settled
-    if flags["dry_run"]:
-        yield from (Result(job.source, job.target, "planned") for job in jobs)
-        return
     with ExitStack() as stack:
         try:
-            chosen = _workers(jobs, settings, flags, stack)
-            if chosen is None:
-                settings = replace(
-                    settings, options=replace(settings.options, progress=report.encoding)
-                )
-            with report.progress_bar(len(jobs)):
-                yield from run(jobs, settings, chosen)
+            yield from (_packed if flags["album"] else _converted)(
+                inputs, settings, flags, report, stack
+            )
         except ConnectionError as error:
             raise click.ClickException(terminal.printable(str(error))) from None
 
 
-def _workers(
-    jobs: list[Job], settings: Settings, flags: dict[str, Any], stack: ExitStack
-) -> Workers | None:
+def _converted(
+    inputs: tuple[str, ...],
+    settings: Settings,
+    flags: dict[str, Any],
+    report: Report,
+    stack: ExitStack,
+) -> Iterator[Result]:
+    jobs, settled = plan(inputs, settings)
+    yield from settled
+    if flags["dry_run"]:
+        yield from (job.result("planned") for job in jobs)
+        return
+    chosen = _workers(jobs, flags, stack)
+    if chosen is None:
+        settings = replace(settings, options=replace(settings.options, progress=report.encoding))
+    with report.progress_bar(len(jobs)):
+        yield from run(jobs, settings, chosen)
+
+
+def _packed(
+    inputs: tuple[str, ...],
+    settings: Settings,
+    flags: dict[str, Any],
+    report: Report,
+    stack: ExitStack,
+) -> Iterator[Result]:
+    album, threads = flags["album"], flags["jobs"] or core_count()
+    contents = Contents.of(inputs, album, settings)
+    chosen = _workers(contents.jobs, flags, stack)
+    packing = Packing(album, contents, settings, chosen, threads, report.encoding, flags["dry_run"])
+    with report.progress_bar(len(contents.jobs)):
+        yield from packing.results()
+
+
+def _workers(jobs: list[Job], flags: dict[str, Any], stack: ExitStack) -> Workers | None:
     if address := flags["scheduler"]:
         try:
             return stack.enter_context(workers.cluster_workers(address))

@@ -1,6 +1,5 @@
 """The command `vvinfo`."""
 
-import io
 import json
 import sys
 from collections.abc import Iterator
@@ -10,13 +9,16 @@ from typing import Any
 import click
 
 from vvformat.cli import terminal
+from vvformat.cli.members import album_facts, album_lines
+from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
-from vvformat.convert.planning import expand
+from vvformat.file.album.reading import AlbumReader, starts_an_album
 from vvformat.file.chunks import ChunkHead
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, VERSION
 from vvformat.file.metadata import FIELDS
 from vvformat.file.reading import Part, read_parts
 from vvformat.file.signature import SIGNATURE
+from vvformat.library import seekable
 from vvformat.study.type_sheet import draw_types
 from vvformat.tree.limits import Limits
 
@@ -39,7 +41,7 @@ CHUNK_NAMES = {
 @click.command(epilog=EXAMPLES, context_settings=terminal.HELP_FLAGS)
 @click.argument("files", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
-@click.option("--verify", is_flag=True, help="Decode the types too. Checksums are always checked.")
+@click.option("--verify", is_flag=True, help="Decode the types too, and an album's members.")
 @click.option(
     "--types",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -50,8 +52,11 @@ CHUNK_NAMES = {
 def vvinfo(
     files: tuple[str, ...], as_json: bool, verify: bool, types: Path | None, limits: Limits
 ) -> None:
-    """Show the header of .vvc files, the types on each level, and where the bytes go."""
-    names = [name for argument in files for name in expand(argument)]
+    """Show the header of .vvc files, the types on each level, and where the bytes go.
+
+    For an album, list its members.
+    """
+    names = list(expanded(files))
     if types and len(names) > 1:
         raise click.UsageError("--types goes with a single file")
     if types:
@@ -59,18 +64,20 @@ def vvinfo(
     failed = False
     for name in names:
         try:
-            parts = _read(name, limits)
-            facts = _facts(name, parts, verify=verify)
-            if types:
-                terminal.save_picture(draw_types(parts[0].decode()), types)
+            facts = _examine(name, limits, types, verify=verify)
         except OSError as error:
             failed = True
             terminal.complain(name, reason_for(error))
             if as_json:
                 click.echo(json.dumps({"file": name, "error": reason_for(error)}))
             continue
-        for line in [json.dumps(facts)] if as_json else _lines(facts):
+        lines = album_lines if "members" in facts else _lines
+        for line in [json.dumps(facts)] if as_json else lines(facts):
             click.echo(terminal.printable(line))
+        for member in facts.get("members", ()):
+            if "error" in member:
+                failed = True
+                terminal.complain(f"{name}: {member['name']}", member["error"])
     sys.exit(terminal.FAILED if failed else 0)
 
 
@@ -78,9 +85,18 @@ def main() -> None:
     terminal.run_command(vvinfo)
 
 
-def _read(name: str, limits: Limits) -> list[Part]:
-    with click.open_file(name, "rb") as stream:
-        return read_parts(stream if stream.seekable() else io.BytesIO(stream.read()), limits)
+def _examine(name: str, limits: Limits, types: Path | None, *, verify: bool) -> dict[str, Any]:
+    with click.open_file(name, "rb") as opened:
+        stream = seekable(opened)
+        if starts_an_album(stream):
+            if types:
+                raise click.UsageError("--types goes with a single image, and not with an album")
+            return album_facts(name, AlbumReader(stream, limits), verify=verify)
+        parts = read_parts(stream, limits)
+    facts = _facts(name, parts, verify=verify)
+    if types:
+        terminal.save_picture(draw_types(parts[0].decode()), types)
+    return facts
 
 
 def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:

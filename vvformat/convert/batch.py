@@ -15,15 +15,18 @@ from concurrent.futures import (
 )
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
 
 from vvformat.atomic import temporary_beside
+from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.convert.one_file import convert
-from vvformat.convert.planning import format_of, plan
+from vvformat.convert.planning import plan
+from vvformat.convert.sources import forget_albums
 from vvformat.encoder.options import Options
 from vvformat.file.writing import choose_coding
 from vvformat.tree.limits import Limits
@@ -32,6 +35,10 @@ POLL_SECONDS = 1.0
 WORKER_DIED = "the worker died on this file; it may have run out of memory"
 EXECUTOR_BROKE = "the executor broke before this file was done, as it does when any worker dies"
 CANCELLED = "the task was cancelled before this file was done"
+
+Task = Callable[[Job, Settings, str, str], Result]
+"""As `convert`."""
+Submit = Callable[[Executor, Job, str], Future[Result]]
 
 
 @dataclass(frozen=True)
@@ -96,25 +103,33 @@ def _limits_like_pillows() -> Limits:
     return Limits(pixels=sys.maxsize if most is None else int(2 * most))
 
 
-def run(jobs: Iterable[Job], settings: Settings, workers: Workers | None) -> Iterator[Result]:
+def run(
+    jobs: Iterable[Job], settings: Settings, workers: Workers | None, task: Task = convert
+) -> Iterator[Result]:
     """The result of each job as it finishes. Without `workers`, jobs run in this thread."""
-    if workers is None:
-        yield from (convert(job, settings, secrets.token_hex(8), "") for job in jobs)
-        return
+    try:
+        if workers is None:
+            yield from (task(job, settings, secrets.token_hex(8), "") for job in jobs)
+        else:
+            yield from _run_on(jobs, partial(_submit, task, settings, os.getcwd()), workers)
+    finally:
+        forget_albums()
+
+
+def _run_on(jobs: Iterable[Job], submit: Submit, workers: Workers) -> Iterator[Result]:
     queue = deque(jobs)
     while queue:
-        suspects = deque((yield from _run_until_broken(queue, settings, workers, workers.width)))
+        suspects = deque((yield from _run_until_broken(queue, submit, workers, workers.width)))
         # A worker's death does not say which of its jobs killed it, so try those again one by one.
         while suspects:
-            for job in (yield from _run_until_broken(suspects, settings, workers, 1)):
-                yield Result(job.source, job.target, "failed", WORKER_DIED)
+            for job in (yield from _run_until_broken(suspects, submit, workers, 1)):
+                yield job.result("failed", WORKER_DIED)
 
 
 def _run_until_broken(
-    queue: deque[Job], settings: Settings, workers: Workers, width: int
+    queue: deque[Job], submit: Submit, workers: Workers, width: int
 ) -> Generator[Result, None, list[Job]]:
     """Empty the queue, unless the executor breaks. Return the jobs that a death has cut short."""
-    folder = os.getcwd()
     running: dict[Future[Result], tuple[Job, str]] = {}
     suspects: list[Job] = []
     try:
@@ -122,7 +137,7 @@ def _run_until_broken(
             while queue or running:
                 while queue and len(running) < width:
                     job, token = queue.popleft(), secrets.token_hex(8)
-                    running[_submit(executor, job, settings, token, folder)] = job, token
+                    running[submit(executor, job, token)] = job, token
                 for future in _finished(running, workers):
                     job, token = running[future]
                     error = CancelledError() if future.cancelled() else future.exception()
@@ -137,7 +152,7 @@ def _run_until_broken(
                         suspects.append(job)
                     else:
                         workers.check()
-                        yield Result(job.source, job.target, "failed", _reason_for_task(error))
+                        yield job.result("failed", _reason_for_task(error))
     finally:
         for future, (job, token) in running.items():
             future.cancel()
@@ -154,10 +169,12 @@ def _finished(running: Iterable[Future[Result]], workers: Workers) -> list[Futur
     return sorted(finished, key=lambda future: future.cancelled() or future.exception() is not None)
 
 
-def _submit(executor: Executor, *arguments: Any) -> Future[Result]:
+def _submit(
+    task: Task, settings: Settings, folder: str, executor: Executor, job: Job, token: str
+) -> Future[Result]:
     """A refusal to take the job comes back through the future, like any other failure."""
     try:
-        return executor.submit(convert, *arguments)
+        return executor.submit(task, job, settings, token, folder)
     except Exception as error:
         refusal = ConversionError(f"the executor did not take this file: {error}")
         refused: Future[Result] = Future()

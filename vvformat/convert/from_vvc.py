@@ -22,7 +22,7 @@ def from_vvc(job: Job, settings: Settings) -> Output:
     format = format_named(job.format)
     can = format.abilities()
     request = Request(job.extension, _quality(settings.options, job.format, can))
-    parts = parts_in(job.source, settings)
+    parts = parts_in(job, settings)
     outlines = [_ready(outline_of(part, settings)) for part in parts]
     originals = drawn_frames(parts, outlines, settings)
     if settings.strip:

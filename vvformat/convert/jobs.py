@@ -1,6 +1,6 @@
 """What travels to a worker and back: plain data that any executor can pickle."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,10 @@ from vvformat.encoder.options import Options
 from vvformat.tree.limits import LimitError, Limits
 from vvformat.tree.skeleton import Box
 
-Status = Literal["converted", "skipped", "failed", "planned"]
+Status = Literal[
+    "converted", "added", "changed", "removed", "unchanged", "planned", "skipped", "failed"
+]
+"""The four after the first are for the members of an album that is packed."""
 
 
 class ConversionError(Exception):
@@ -28,6 +31,8 @@ class Settings:
     """The extension, without its dot, of the format that .vvc inputs become."""
     out_dir: Path | None = None
     output: Path | None = None
+    only: tuple[str, ...] = ()
+    """Patterns for the members to unpack."""
     recursive: bool = False
     force: bool = False
     skip_if_larger: bool = False
@@ -39,6 +44,11 @@ class Settings:
     labels: bool = False
     limits: Limits = field(default_factory=Limits)
 
+    @property
+    def named_extension(self) -> str | None:
+        """That of the outputs, if the user has named one."""
+        return self.to or (self.output.suffix[1:] if self.output else None)
+
 
 @dataclass(frozen=True, slots=True)
 class Job:
@@ -49,6 +59,13 @@ class Job:
     extension: str
     """The target's, which picks a variant of some formats. A pipe has one too."""
     from_vvc: bool
+    member: str | None = None
+    """Where the source is an album: which of its members."""
+    name: str | None = None
+    """Where the target is an album: the name to go under."""
+
+    def result(self, status: Status, reason: str | None = None) -> "Result":
+        return Result(self.source, self.target, status, reason, member=self.member or self.name)
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,10 @@ class Output:
     exact: bool
     psnr: float | None
     why: str | None = None
+
+    def told_in(self, result: "Result", input_bytes: int | None) -> "Result":
+        sized = replace(result, input_bytes=input_bytes, output_bytes=len(self.data))
+        return replace(sized, exact=self.exact, psnr=self.psnr, why=self.why)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +99,8 @@ class Result:
     """Whatever was lost or changed on the way."""
     why: str | None = None
     """Without a goal: why the file is exact, or is not."""
+    member: str | None = None
+    """Its name in the album that is packed or unpacked."""
 
 
 def reason_for(error: BaseException) -> str:

@@ -1,30 +1,24 @@
 """From arguments to jobs. Every clash of names is found here, before anything is written."""
 
-import glob
 import os
-import stat
 import unicodedata
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
-from PIL import Image
-
+from vvformat.convert.finding import NEEDS_RECURSIVE, expanded, format_of, prefix_of_input, search
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
-from vvformat.file.signature import H266_HINT, SIGNATURE, is_video, prefix_of
-from vvformat.foreign import format_named
+from vvformat.convert.unpacking import unpacking_jobs
+from vvformat.file.signature import H266_HINT, SIGNATURE, is_album, is_video, prefix_of
 
 EXISTS = "the output exists; --force replaces it"
-
-RESOURCE_FORK = "._"
-"""What macOS leaves beside a file, under its extension."""
 
 
 def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[Result]]:
     """The jobs to run, and the results of the inputs that are settled without one."""
     jobs, settled = [], []
     inputs: set[tuple[int, int]] = set()
-    seen: set[tuple[str, str]] = set()
+    seen: set[tuple[str, str | None, str]] = set()
     for found in _find(arguments, settings):
         if isinstance(found, Result):
             settled.append(found)
@@ -32,13 +26,17 @@ def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[
         source, relative = found
         try:
             inputs.add(_identity(source))
-            job = _job(source, relative, settings)
+            planned = _jobs(source, relative, settings)
         except (OSError, ConversionError) as error:
             settled.append(Result(str(source), None, "failed", reason_for(error)))
             continue
-        if (key := (os.path.realpath(job.source), os.path.realpath(job.target))) not in seen:
-            seen.add(key)
-            jobs.append(job)
+        real = os.path.realpath(source)
+        for job in planned:
+            if isinstance(job, Result):
+                settled.append(job)
+            elif (key := (real, job.member, os.path.realpath(job.target))) not in seen:
+                seen.add(key)
+                jobs.append(job)
 
     by_target = defaultdict(list)
     for job in jobs:
@@ -54,22 +52,6 @@ def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[
     return jobs, settled
 
 
-def expand(argument: str) -> list[str]:
-    """An existing path is itself. Otherwise * and ? match, as a shell would have, but not [ ]."""
-    if os.path.lexists(argument) or not any(wildcard in argument for wildcard in "*?"):
-        return [argument]
-    return sorted(glob.glob(argument.replace("[", "[[]"))) or [argument]
-
-
-def format_of(extension: str) -> str:
-    """Pillow's name for the format that it writes under this extension."""
-    name = Image.registered_extensions().get("." + extension.lower().removeprefix("."))
-    name = name or extension.upper()
-    if name not in Image.SAVE:
-        raise ValueError(f"Pillow cannot write the format {extension!r}")
-    return name
-
-
 def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) -> Result | None:
     """Why the job's target must not be written, if there is a reason."""
     target = Path(job.target)
@@ -77,13 +59,13 @@ def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) ->
         if not os.path.lexists(target):
             return None
         if target.exists():
-            _check_replaceable(target, job, settings, inputs)
+            check_replaceable(target, job, settings, inputs)
     except (OSError, ConversionError) as error:
-        return Result(job.source, job.target, "failed", reason_for(error))
-    return None if settings.force else Result(job.source, job.target, "skipped", EXISTS)
+        return job.result("failed", reason_for(error))
+    return None if settings.force else job.result("skipped", EXISTS)
 
 
-def _check_replaceable(
+def check_replaceable(
     target: Path, job: Job, settings: Settings, inputs: Container[object]
 ) -> None:
     if not target.is_file():
@@ -100,63 +82,56 @@ def _clash(job: Job, rivals: list[Job]) -> Result | None:
     other = next((rival for rival in rivals if rival is not job), None)
     if other is None:
         return None
-    reason = f"its output {job.target} collides with that of {other.source}"
-    return Result(job.source, job.target, "failed", reason)
+    reason = f"its output {job.target} collides with that of {other.member or other.source}"
+    return job.result("failed", reason)
 
 
-def _find(arguments: Iterable[str], settings: Settings) -> Iterator[tuple[Path, Path] | Result]:
-    """Each input file, with its path relative to the output folder."""
-    for argument in arguments:
-        for name in expand(argument):
-            if not os.path.isdir(name):
-                yield Path(name), Path(os.path.basename(name))
-            elif settings.recursive:
-                yield from _search(Path(name), settings)
-            else:
-                yield Result(name, None, "failed", "this is a folder; -r converts what is in it")
+def _find(
+    arguments: Iterable[str], settings: Settings
+) -> Iterator[tuple[Path, Path | None] | Result]:
+    """Each input file, with its path within the folder in which it was found."""
+    for name in expanded(arguments):
+        if not os.path.isdir(name):
+            yield Path(name), None
+        elif settings.recursive:
+            yield from _search(Path(name), settings)
+        else:
+            yield Result(name, None, "failed", NEEDS_RECURSIVE)
 
 
 def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Result]:
     """The images in a folder tree that go to .vvc, or else its .vvc files."""
-    formats = Image.registered_extensions()
-    out_dir = settings.out_dir and settings.out_dir.resolve()
-    ours, others = list[str](), list[str]()
-    errors = list[OSError]()
-    for parent, folders, names in os.walk(folder, onerror=errors.append):
-        folders[:] = sorted(name for name in folders if Path(parent, name).resolve() != out_dir)
-        for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
-            yield Result(str(link), None, "skipped", "links to folders are not followed")
-        for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
-            kind = formats.get(os.path.splitext(name)[1].lower())
-            if kind and format_named(kind).is_readable():
-                (ours if kind == "VVC" else others).append(os.path.join(parent, name))
-    for error in errors:
-        yield Result(str(error.filename), None, "failed", reason_for(error))
-
-    chosen = ours if settings.to and format_of(settings.to) != "VVC" else others
+    found = search(folder, settings.out_dir)
+    yield from found.unsearched
+    chosen = found.ours if settings.to and format_of(settings.to) != "VVC" else found.others
     # In place, a guess to go back would turn round on the next run, and replace the originals.
     if not chosen and settings.out_dir:
-        chosen = ours
-    if not chosen and not errors:
-        reason = "give --to FORMAT for its .vvc files" if ours else "it has nothing to convert"
+        chosen = found.ours
+    if not chosen and all(each.status != "failed" for each in found.unsearched):
+        reason = (
+            "give --to FORMAT for its .vvc files" if found.ours else "it has nothing to convert"
+        )
         yield Result(str(folder), None, "skipped", reason)
-    for name in chosen:
-        yield Path(name), Path(name).relative_to(folder)
+    for path in chosen:
+        yield path, path.relative_to(folder)
 
 
-def _job(source: Path, relative: Path, settings: Settings) -> Job:
-    if not stat.S_ISREG(source.stat().st_mode):
-        raise ConversionError("this is not a file; give - to read from a pipe")
-    if is_video(source):
-        raise ConversionError(H266_HINT)
-    from_vvc = prefix_of(source).startswith(SIGNATURE)
-    named = settings.output.suffix[1:] if settings.output else None
-    extension = settings.to or named or ("png" if from_vvc else "vvc")
+def _jobs(source: Path, relative: Path | None, settings: Settings) -> list[Job | Result]:
+    prefix = prefix_of_input(source)
+    target = settings.out_dir / (relative or source.name) if settings.out_dir else source
+    if is_album(prefix):
+        is_named = settings.out_dir is not None and relative is None
+        return unpacking_jobs(
+            source, target.parent if is_named else target.with_suffix(""), settings
+        )
+    if settings.only:
+        raise ConversionError("this is not an album, which --only needs")
+    from_vvc = prefix.startswith(SIGNATURE)
+    extension = settings.named_extension or ("png" if from_vvc else "vvc")
     if not from_vvc:
         _check_other_input(source, settings, extension)
-    target = settings.out_dir / relative if settings.out_dir else source
     target = settings.output or target.with_name(f"{target.stem}.{extension}")
-    return Job(str(source), str(target), format_of(extension), extension.lower(), from_vvc)
+    return [Job(str(source), str(target), format_of(extension), extension.lower(), from_vvc)]
 
 
 def _check_other_input(source: Path, settings: Settings, extension: str) -> None:

@@ -2,11 +2,16 @@
 
 import math
 import operator
+import os
+import weakref
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from vvformat.convert.jobs import Settings
+from vvformat.convert.jobs import ConversionError, Job, Settings
+from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import Reel
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
@@ -15,6 +20,7 @@ from vvformat.frames.frame import Frame
 from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.turning import upright
 from vvformat.notes import note
+from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.tree import checked_box
 
@@ -23,9 +29,32 @@ SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
 SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 
-def parts_in(path: str, settings: Settings) -> list[Part]:
-    with open(path, "rb") as stream:
+def parts_in(job: Job, settings: Settings) -> list[Part]:
+    if job.member is not None:
+        album = album_at(job.source, settings.limits)
+        if job.member not in album.index.numbers:
+            raise ConversionError("the album has been replaced, and no longer has this member")
+        return album.parts(album.index.numbers[job.member])
+    with open(job.source, "rb") as stream:
         return read_parts(stream, settings.limits)
+
+
+def album_at(path: str, limits: Limits) -> AlbumReader:
+    """A worker keeps it open from one job to the next, with its bases, while it stays the same."""
+    status = os.stat(path)
+    return _opened(path, limits, (status.st_ino, status.st_size, status.st_mtime_ns))
+
+
+def forget_albums() -> None:
+    _opened.cache_clear()
+
+
+@lru_cache(2)
+def _opened(path: str, limits: Limits, identity: object) -> AlbumReader:
+    with ExitStack() as stack:
+        album = AlbumReader(stack.enter_context(open(path, "rb")), limits)
+        weakref.finalize(album, stack.pop_all().close)
+    return album
 
 
 def outline_of(part: Part, settings: Settings) -> Frame:

@@ -10,55 +10,69 @@ from vvformat.convert.sources import drawn_frames, outline_of, parts_in, strippe
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
 from vvformat.file.layer import build_layer
-from vvformat.file.reading import read_parts
+from vvformat.file.reading import Part, read_parts
 from vvformat.foreign import format_of_file
 from vvformat.foreign.origin import source_of_file
 from vvformat.frames.exif import with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of
-from vvformat.tree.picture import Picture
-from vvformat.tree.sharing import canonical, same_types
+from vvformat.tree.picture import Picture, Pictures
+from vvformat.tree.sharing import canonical_picture, same_types
 
 
-def to_vvc(job: Job, settings: Settings) -> Output:
-    found, source = (_read_vvc if job.from_vvc else _read_other)(job.source, settings)
-    compressor = Compressor(settings.options, settings.coding)
-    exact = compressor.prepared(found, settings.limits)
-    pictures = compressor.approximate(exact, source)
-    data = compressor.file_of(pictures)
-    if settings.verify:
-        parts = read_parts(io.BytesIO(data), settings.limits)
-        for part, picture in zip(parts, pictures, strict=True):
-            back = part.decode()
-            same = (back.mode, back.metadata) == (picture.mode, picture.metadata)
-            same = same and (back.layer and build_layer(back.layer)) == (
-                picture.layer and build_layer(picture.layer)
-            )
-            if not (same and same_types(back.skeleton, picture.skeleton)):
-                raise ConversionError("the output does not read back as it was written")
-    unchanged = all(new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True))
-    lossless = unchanged and (job.from_vvc or all(picture.lossless for picture in pictures))
-    return Output(
-        data, lossless, None if unchanged else psnr_between(exact, pictures), compressor.why
+class Conversion:
+    """An input as the pictures that it is to become."""
+
+    def __init__(self, job: Job, settings: Settings) -> None:
+        found, self.source = (_read_vvc if job.from_vvc else _read_other)(job, settings)
+        self._job, self._settings = job, settings
+        self._compressor = Compressor(settings.options, settings.coding)
+        self._exact = self._compressor.prepared(found, settings.limits)
+        self.pictures = self._compressor.approximate(self._exact, self.source)
+
+    def output(self) -> Output:
+        exact, pictures = self._exact, self.pictures
+        data = self._compressor.file_of(pictures)
+        if self._settings.verify and not holds(
+            read_parts(io.BytesIO(data), self._settings.limits), pictures
+        ):
+            raise ConversionError("the output does not read back as it was written")
+        unchanged = all(
+            new.skeleton is old.skeleton for new, old in zip(pictures, exact, strict=True)
+        )
+        lossless = unchanged and (self._job.from_vvc or all(each.lossless for each in pictures))
+        psnr = None if unchanged else psnr_between(exact, pictures)
+        return Output(data, lossless, psnr, self._compressor.why)
+
+
+def holds(parts: list[Part], pictures: Pictures) -> bool:
+    """Whether the parts decode to these very pictures."""
+
+    def outline(picture: Picture) -> tuple[object, ...]:
+        layer = picture.layer and build_layer(picture.layer)
+        return picture.mode, picture.metadata, picture.lossless, layer
+
+    decoded = zip(map(Part.decode, parts), pictures, strict=True)
+    return len(parts) == len(pictures) and all(
+        outline(a) == outline(b) and same_types(a.skeleton, b.skeleton) for a, b in decoded
     )
 
 
-def _read_other(path: str, settings: Settings) -> tuple[list[Picture], Source]:
-    with open(path, "rb") as stream:
+def _read_other(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
+    with open(job.source, "rb") as stream:
         format = format_of_file(stream)
         frames = format.read(stream, settings.limits)
         frames = (replace(frame, metadata=with_dpi_from_exif(frame.metadata)) for frame in frames)
         return _pictures(frames, settings), source_of_file(format, stream)
 
 
-def _read_vvc(path: str, settings: Settings) -> tuple[list[Picture], Source]:
+def _read_vvc(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
-    parts, source = parts_in(path, settings), Source(exact_because="the source is a .vvc")
+    parts, source = parts_in(job, settings), Source(exact_because="the source is a .vvc")
     if settings.crop or settings.reduce > 1 or settings.strip:
         outlines = [outline_of(part, settings) for part in parts]
         return _pictures(drawn_frames(parts, outlines, settings), settings), source
-    pictures = (part.decode() for part in parts)
-    return [replace(each, skeleton=canonical(each.skeleton)) for each in pictures], source
+    return [canonical_picture(part.decode()) for part in parts], source
 
 
 def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from vvformat.tree.limits import whole_number
@@ -76,6 +76,10 @@ class Options:
         """The names of the goals that were given. None means the default."""
         lossy = [name for name in GOALS[1:] if getattr(self, name) is not None]
         return ["lossless", *lossy] if self.lossless else lossy
+
+    def or_lossless(self) -> "Options":
+        """For where the default is to keep every pixel."""
+        return self if self.goals else replace(self, lossless=True)
 
     def v_by_level(self, levels: int) -> list[int]:
         assert self.v is not None

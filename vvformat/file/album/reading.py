@@ -85,6 +85,10 @@ class AlbumReader:
             self._work += budget.work
         return parts
 
+    def is_cut(self, number: int) -> bool:
+        """Whether the file ends before a member's piece does."""
+        return bool(self.index.starts[self.index.commons + number + 1] > self._left)
+
     def length_of(self, piece: int) -> int:
         return int(self.index.starts[piece + 1] - self.index.starts[piece]) - CHECKSUM.length
 

@@ -1,0 +1,177 @@
+"""Albums beside folders of files: size and time, growth in git, and many members.
+
+python benchmarks/albums.py [FOLDER...]     each a collection of PNG files
+"""
+
+import io
+import random
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from common import in_a_fresh_process, loaded, megabytes, print_table, timed
+from PIL import Image, ImageDraw
+
+import vvformat
+
+UPDATES, CHANGED_EACH_TIME = 20, 3
+VVCONVERT = Path(sys.executable).with_name("vvconvert")
+
+
+def saved(image: Image.Image, format: str, **options: object) -> bytes:
+    stream = io.BytesIO()
+    image.save(stream, format, **options)
+    return stream.getvalue()
+
+
+def tar_with_xz(files: Mapping[str, bytes]) -> int:
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w:xz") as archive:
+        for name, data in files.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(data)
+            archive.addfile(entry, io.BytesIO(data))
+    return len(stream.getvalue())
+
+
+def files_in(folder: Path) -> dict[str, bytes]:
+    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in sorted(folder.rglob("*.png"))}
+
+
+def beside_folders(folder: Path, path: Path) -> list[object]:
+    files = files_in(folder)
+    images = {name: loaded(data) for name, data in files.items()}
+    colours = [image.convert("RGBA") for image in images.values()]
+    webps, webp_time = timed(lambda: [saved(c, "WEBP", lossless=True, exact=True) for c in colours])
+    _, write_time = timed(lambda: vvformat.write_album(images, path))
+    order = random.Random(0).sample(list(files), len(files))
+
+    def read(names: list[str]) -> None:
+        with vvformat.Album(path) as album:
+            for name in names:
+                album[name]
+
+    png_time = timed(lambda: [loaded(files[name]) for name in order])[1]
+    raw = {name: saved(image, "PNG", compress_level=0) for name, image in images.items()}
+    apart = sum(len(saved(image, "VVC", lossless=True)) for image in images.values())
+    sizes = (
+        path.stat().st_size,
+        apart,
+        sum(map(len, files.values())),
+        tar_with_xz(files),
+        tar_with_xz(raw),
+    )
+    return [
+        f"{folder.name} ({len(files)})",
+        *(size / sum(map(len, webps)) for size in sizes),
+        write_time / webp_time,
+        timed(lambda: read(order))[1] / png_time,
+        timed(lambda: read(order[:1]))[1] / (png_time / len(order)),
+    ]
+
+
+def growth_in_git(folder: Path, scratch: Path) -> list[object]:
+    """Each update writes a new line of text on three pictures."""
+    pngs, albums = scratch / f"{folder.name}-png", scratch / f"{folder.name}-album"
+    for name, data in files_in(folder).items():
+        (pngs / name).parent.mkdir(parents=True, exist_ok=True)
+        (pngs / name).write_bytes(data)
+    albums.mkdir()
+
+    def git(repository: Path, *arguments: str) -> None:
+        identity = ["-c", "user.name=benchmark", "-c", "user.email=benchmark@example.invalid"]
+        subprocess.run(
+            ["git", *identity, *arguments], cwd=repository, check=True, capture_output=True
+        )
+
+    def commit() -> None:
+        subprocess.run(
+            [VVCONVERT, "--quiet", "-r", pngs, "--album", albums / "all.vvc"], check=True
+        )
+        for repository in (pngs, albums):
+            for arguments in (["init"], ["add", "."], ["commit", "-m", "Update"]):
+                git(repository, *arguments)
+
+    def packed_size(repository: Path) -> int:
+        git(repository, "gc", "--prune=now")
+        return sum(pack.stat().st_size for pack in repository.glob(".git/objects/pack/*.pack"))
+
+    commit()
+    first, rng = [packed_size(pngs), packed_size(albums)], random.Random(0)
+    for update in range(UPDATES):
+        for path in rng.sample(sorted(pngs.rglob("*.png")), CHANGED_EACH_TIME):
+            image = loaded(path.read_bytes())
+            ink = 1 if image.mode == "P" else "black"
+            ImageDraw.Draw(image).text(
+                (4, rng.randrange(image.height // 2)), f"Update {update}", ink
+            )
+            image.save(path)
+        commit()
+    grown = [packed_size(pngs) - first[0], packed_size(albums) - first[1]]
+    return [folder.name, *(f"{size // 1000:,}" for size in (*first, *grown)), grown[1] / grown[0]]
+
+
+class Masks(Mapping[str, Image.Image]):
+    """Drawn when they are asked for."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def __getitem__(self, name: str) -> Image.Image:
+        rng, image = random.Random(name), Image.new("P", (256, 256))
+        for _ in range(12):
+            circle = rng.randrange(256), rng.randrange(256), rng.randrange(8, 60)
+            ImageDraw.Draw(image).regular_polygon(
+                circle, rng.randrange(3, 12), rng.random() * 90, rng.randrange(20)
+            )
+        image.putpalette(random.Random(0).randbytes(768))
+        return image
+
+    def __iter__(self) -> Iterator[str]:
+        return (f"train/{number:06}.png" for number in range(self._count))
+
+    def __len__(self) -> int:
+        return self._count
+
+
+def many_members(count: int, path: Path) -> list[float]:
+    start = time.perf_counter()
+    vvformat.write_album(Masks(count), path)
+    packing, peak = (time.perf_counter() - start) / count, megabytes("VmHWM")
+    names = random.Random(0).sample(list(Masks(count)), 200)
+
+    def first() -> None:
+        with vvformat.Album(path) as album:
+            album[names[0]]
+
+    with vvformat.Album(path) as album:
+        later = timed(lambda: [album[name] for name in names])[1]
+    return [packing, peak, timed(first)[1], later, path.stat().st_size / count]
+
+
+def main() -> None:
+    folders = list(map(Path, sys.argv[1:]))
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        sizes = ["album", ".vvc files", "PNG files", "tar.xz of PNG", "tar.xz of raw PNG"]
+        times = ["write / WebP", "read all / PNG", "open and read one / one PNG"]
+        rows = (beside_folders(folder, scratch / "album.vvc") for folder in folders)
+        print_table("Size / lossless WebP, and times", ["", *sizes, *times], rows)
+        headings = ["", "PNG at first", "album at first", "PNG grew", "album grew", "album / PNG"]
+        rows = (growth_in_git(folder, scratch) for folder in folders)
+        print_table(f"KB of a git repository, over {UPDATES} updates", headings, rows)
+        few, many = (
+            in_a_fresh_process(many_members, n, scratch / "many.vvc") for n in (2000, 20_000)
+        )
+    labels = ["time to pack a member", "peak memory to pack", "time to open and read one"]
+    labels += ["time to read a later one", "bytes for a member"]
+    ratios = ([label, b / a] for label, a, b in zip(labels, few, many, strict=True))
+    print_table("20,000 members / 2,000", ["", "ratio"], ratios)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""The files that arguments stand for, and the formats that extensions do."""
+
+import glob
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from PIL import Image
+
+from vvformat.convert.jobs import ConversionError, Result, reason_for
+from vvformat.file.signature import H266_HINT, is_video, prefix_of
+from vvformat.foreign import format_named
+
+RESOURCE_FORK = "._"
+"""What macOS leaves beside a file, under its extension."""
+NEEDS_RECURSIVE = "this is a folder; -r converts what is in it"
+
+
+@dataclass
+class Found:
+    """The images in a folder tree, by their extensions."""
+
+    ours: list[Path] = field(default_factory=list)
+    others: list[Path] = field(default_factory=list)
+    unsearched: list[Result] = field(default_factory=list)
+    """One for each folder that was not looked into."""
+
+
+def expand(argument: str) -> list[str]:
+    """An existing path is itself. Otherwise * and ? match, as a shell would have, but not [ ]."""
+    if os.path.lexists(argument) or not any(wildcard in argument for wildcard in "*?"):
+        return [argument]
+    return sorted(glob.glob(argument.replace("[", "[[]"))) or [argument]
+
+
+def expanded(arguments: Iterable[str]) -> Iterator[str]:
+    return (name for argument in arguments for name in expand(argument))
+
+
+def search(folder: Path, out_dir: Path | None) -> Found:
+    formats, found = Image.registered_extensions(), Found()
+    out_dir = out_dir and out_dir.resolve()
+
+    def fail(error: OSError) -> None:
+        found.unsearched.append(Result(str(error.filename), None, "failed", reason_for(error)))
+
+    for parent, folders, names in os.walk(folder, onerror=fail):
+        folders[:] = sorted(name for name in folders if Path(parent, name).resolve() != out_dir)
+        for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
+            reason = "links to folders are not followed"
+            found.unsearched.append(Result(str(link), None, "skipped", reason))
+        for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
+            kind = formats.get(os.path.splitext(name)[1].lower())
+            if kind and format_named(kind).is_readable():
+                (found.ours if kind == "VVC" else found.others).append(Path(parent, name))
+    return found
+
+
+def prefix_of_input(source: Path) -> bytes:
+    if not stat.S_ISREG(source.stat().st_mode):
+        raise ConversionError("this is not a file; give - to read from a pipe")
+    if is_video(source):
+        raise ConversionError(H266_HINT)
+    return prefix_of(source)
+
+
+def format_of(extension: str) -> str:
+    """Pillow's name for the format that it writes under this extension."""
+    name = Image.registered_extensions().get("." + extension.lower().removeprefix("."))
+    name = name or extension.upper()
+    if name not in Image.SAVE:
+        raise ValueError(f"Pillow cannot write the format {extension!r}")
+    return name

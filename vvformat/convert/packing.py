@@ -1,0 +1,135 @@
+"""Bring an album in line with its inputs. It is replaced whole or not at all."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from vvformat.album.drafts import UNLIMITED, parts_of
+from vvformat.album.packing import DRAFTING_SHARE, Packer
+from vvformat.atomic import replacing
+from vvformat.convert.batch import Workers, run
+from vvformat.convert.contents import Contents
+from vvformat.convert.drafting import Drafted, draft
+from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
+from vvformat.convert.planning import check_replaceable
+from vvformat.convert.to_vvc import holds
+from vvformat.file.album.reading import AlbumReader
+from vvformat.file.writing import build_file
+from vvformat.tree.limits import VVCError
+from vvformat.tree.sharing import canonical_picture
+
+
+@dataclass(frozen=True)
+class Packing:
+    album: Path
+    contents: Contents
+    settings: Settings
+    workers: Workers | None
+    threads: int
+    progress: Callable[[float], object]
+    dry_run: bool
+
+    def results(self) -> Iterator[Result]:
+        """Failures come as they happen, and the changes once the album has them."""
+        yield from self.contents.settled
+        try:
+            if not self.contents.jobs:
+                raise ConversionError("there is no picture to pack, so it is left as it is")
+            with ExitStack() as stack:
+                yield from self._results(stack)
+        except ConnectionError:
+            raise
+        except (OSError, ConversionError) as error:
+            yield Result(str(self.album), None, "failed", reason_for(error))
+
+    def _results(self, stack: ExitStack) -> Iterator[Result]:
+        old = self._old(stack)
+        had = old.index.numbers if old else {}
+        if not self.dry_run:
+            self.album.parent.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryFile(dir=None if self.dry_run else self.album.parent)  # noqa: SIM115
+        packer, changes = Packer(stack.enter_context(scratch), old), list[Result]()
+        jobs = self.contents.jobs
+        for done, result in enumerate(run(jobs, self.settings, self.workers, draft), 1):
+            if isinstance(result, Drafted):
+                packer.add(name := result.member or "", result.data, result.from_lossy)
+                told = {each.name: getattr(result, each.name) for each in fields(Result)}
+                changes.append(
+                    replace(Result(**told), status="changed" if name in had else "added")
+                )
+            else:
+                yield replace(result, notes=())
+            self.progress(DRAFTING_SHARE * done / len(jobs))
+        changes += [
+            Result(str(self.album), None, "removed", member=name)
+            for name in had
+            if self.contents.lacks(name)
+        ]
+        changes.sort(key=lambda result: result.member or "")
+        if self.dry_run:
+            yield from (
+                replace(each, status="planned", reason=f"to be {each.status}") for each in changes
+            )
+        elif changes:
+            lengths = self._write(packer, _names_after(list(had), changes), old, stack)
+            yield from (
+                replace(each, output_bytes=lengths.get(each.member or "")) for each in changes
+            )
+
+    def _old(self, stack: ExitStack) -> AlbumReader | None:
+        if not self.album.exists():
+            return None
+        for job in self.contents.jobs[:1]:
+            check_replaceable(self.album, job, self.settings, ())
+        try:
+            return AlbumReader(stack.enter_context(self.album.open("rb")), self.settings.limits)
+        except VVCError as error:
+            if self.settings.force or not self.album.stat().st_size:
+                return None
+            raise ConversionError(f"{reason_for(error)}; --force replaces it") from error
+
+    def _write(
+        self, packer: Packer, names: list[str], old: AlbumReader | None, stack: ExitStack
+    ) -> dict[str, int]:
+        """Returns the bytes that each member takes."""
+        if old and self.settings.force:
+            for name in names:
+                if packer.draft_of(name) is None:
+                    _draft_again(packer, old, name)
+        with replacing(self.album) as temporary:
+            with temporary.open("w+b") as stream:
+                packer.write(stream, names, self.threads, self._packing)
+                stream.seek(0)
+                new = AlbumReader(stream, UNLIMITED)
+                if self.settings.verify:
+                    _verify(new, packer)
+            stack.close()  # Windows would not replace a file that is open
+        return {entry.name: entry.length for entry in new.index}
+
+    def _packing(self, done: float) -> None:
+        self.progress(DRAFTING_SHARE + (1 - DRAFTING_SHARE) * done)
+
+
+def _names_after(before: list[str], changes: list[Result]) -> list[str]:
+    """In order, unless the album had an order of its own."""
+    removed = {each.member for each in changes if each.status == "removed"}
+    names = [name for name in before if name not in removed]
+    names += [each.member or "" for each in changes if each.status == "added"]
+    return sorted(names) if before == sorted(before) else names
+
+
+def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
+    """So that no old base stays for its sake. One that is damaged is copied as it is."""
+    number = old.index.numbers[name]
+    with suppress(VVCError):
+        pictures = [canonical_picture(part.decode()) for part in old.parts(number)]
+        packer.add(name, build_file(pictures, None), old.index.entry(number).from_lossy)
+
+
+def _verify(album: AlbumReader, packer: Packer) -> None:
+    for number, name in enumerate(album.index.names):
+        data = packer.draft_of(name)
+        if data and not holds(album.parts(number), [part.decode() for part in parts_of(data)]):
+            raise ConversionError(f"member {name!r} does not read back as it was written")
