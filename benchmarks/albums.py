@@ -149,6 +149,8 @@ def many_members(count: int, path: Path) -> list[float]:
             album[names[0]]
 
     with vvformat.Album(path) as album:
+        for name in names:  # so that every base is decoded
+            album[name]
         later = timed(lambda: [album[name] for name in names])[1]
     return [packing, peak, timed(first)[1], later, path.stat().st_size / count]
 

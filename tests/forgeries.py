@@ -63,29 +63,30 @@ def damaged_files(seed, count):
         for _ in range(rng.choice((1, 1, 2, 4))):
             place = rng.choice((-1, rng.randrange(len(chunks))))
             tag, payload = chunks[place]
-            tag = tag if rng.random() < 0.97 else rng.choice("HBPQATtdzpovukWL")
-            chunks[place] = tag, _damaged(bytearray(payload), rng)
+            tag = tag if rng.random() < 0.97 else rng.choice("HBPQATtdzpovukWLyY")
+            chunks[place] = tag, damaged(payload, rng)
         yield forge.file(*chunks)
 
 
 def _damaged_album(album, rng):
     place, kind = rng.randrange(len(album.members)), rng.randrange(6)
     if kind == 0:
-        return album.file(_damaged(bytearray(album.page()), rng))
+        return album.file(damaged(album.page(), rng))
     if kind == 1:
         fields = list(album.members[place].header)
         fields[rng.randrange(6)] = rng.choice((*range(6), rng.randrange(70)))
         return album.with_member(place, header=fields).file()
     if kind == 2:
         place = rng.randrange(len(album.commons))
-        return album.with_common(place, _damaged(bytearray(album.commons[place]), rng)).file()
+        return album.with_common(place, damaged(album.commons[place], rng)).file()
     *chunks, (tag, payload) = bare_chunks_of(album.members[place].piece)
-    piece = bare(*chunks, (tag, _damaged(bytearray(payload), rng)))
-    piece = _damaged(bytearray(album.members[place].piece), rng) if kind == 3 else piece
+    piece = bare(*chunks, (tag, damaged(payload, rng)))
+    piece = damaged(album.members[place].piece, rng) if kind == 3 else piece
     return album.with_member(place, piece=piece).file()
 
 
-def _damaged(data, rng):
+def damaged(data, rng):
+    data = bytearray(data)
     at = rng.randrange(min(len(data), rng.choice((12, len(data)))) + 1)
     old = data[at] if at < len(data) else 0
     data[at : at + rng.choice((1, 1, 1, 1, 0, 9, len(data)))] = rng.choice(

@@ -134,3 +134,10 @@ def python(code, *arguments, env=None, **options):
     run = subprocess.run(command, capture_output=True, text=True, env=env, timeout=120, **options)
     assert run.returncode == 0, run.stderr
     return run.stdout
+
+
+def labels(shape, count=9, seed=0):
+    """Blobs, as int64: each place takes the number of the nearest of some random points."""
+    points = np.random.default_rng(seed).random((count, len(shape))) * shape
+    places = np.moveaxis(np.indices(shape), 0, -1)
+    return np.stack([((places - point) ** 2).sum(axis=-1) for point in points]).argmin(axis=0)

@@ -138,8 +138,8 @@ def test_a_wrong_option_is_named_by_library_and_plugin(options, error, message):
     [
         ("a.png", TypeError, "Pillow image or an array, not 'a.png'"),
         (np.zeros((2, 2)), TypeError, "float64"),
-        (np.zeros((2, 2, 5), np.uint8), TypeError, r"shape \(5,\)"),
-        (np.zeros(4, np.uint8), ValueError, r"not \(4,\)"),
+        (np.zeros((2, 2, 5), np.uint8), TypeError, r"shape \(2, 2, 5\)"),
+        (np.zeros(4, np.uint8), ValueError, r"has \(4,\)"),
         (np.zeros((0, 4), np.uint8), ValueError, r"not \(4, 0\)"),
     ],
 )

@@ -16,7 +16,7 @@ LAYERS = [
     {"foreign"},
     {"plugin"},
     {"library"},
-    {"album"},
+    {"album", "arrays"},
     {"__init__"},
     {"study", "convert"},
     {"cli"},

@@ -10,7 +10,9 @@ from vvformat.plugin import register
 
 if TYPE_CHECKING:
     from vvformat.album.mapping import Album, write_album
-    from vvformat.library import encode, read, write
+    from vvformat.arrays.reading import decode_array
+    from vvformat.arrays.writing import encode_array
+    from vvformat.library import count_parts, encode, read, write
     from vvformat.plugin.image_file import VVCImageFile
     from vvformat.tree.limits import Limits, VVCError
     from vvformat.tree.tree import Tree
@@ -21,7 +23,10 @@ __all__ = [
     "Tree",
     "VVCError",
     "VVCImageFile",
+    "count_parts",
+    "decode_array",
     "encode",
+    "encode_array",
     "read",
     "register",
     "write",
@@ -35,7 +40,10 @@ _HOMES = {
     "Tree": "tree.tree",
     "VVCError": "tree.limits",
     "VVCImageFile": "plugin.image_file",
+    "count_parts": "library",
+    "decode_array": "arrays.reading",
     "encode": "library",
+    "encode_array": "arrays.writing",
     "read": "library",
     "write": "library",
     "write_album": "album.mapping",

@@ -29,6 +29,7 @@ class Compressor:
         """With `v` it counts as named, since that too asks for a file that every release reads."""
         self.rewards_prediction = chosen == "context"
         self.allows_layer = self.rewards_prediction and self.coding is None
+        self.may_lose = options.has_lossy_goal
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
         self.why: str | None = None
@@ -36,7 +37,7 @@ class Compressor:
 
     def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
         """Pictures that were read from a file keep their layers only if nothing else is asked."""
-        keeps = self.coding is None and self._options.goals in ([], ["lossless"])
+        keeps = self.coding is None and not self.may_lose
         return pictures if keeps else [flattened(each, limits) for each in pictures]
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:

@@ -1,4 +1,4 @@
-"""The public functions: `encode`, `read` and `write`."""
+"""The public functions: `encode`, `write`, `read` and `count_parts`."""
 
 import errno
 import io
@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 from PIL import Image
 
 from vvformat.atomic import replacing, temporary_beside, write_all
@@ -23,9 +22,9 @@ from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
+from vvformat.tree.fitting import WAY_OUT, Fitted
 from vvformat.tree.limits import Limits, whole_number
-from vvformat.tree.modes import mode_of
-from vvformat.tree.picture import Picture
+from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
 
@@ -46,10 +45,11 @@ def encode(
     progress: Progress | None = None,
     mode: str | None = None,
 ) -> Tree:
-    """The tree of a Pillow image's current frame, or of a (height, width[, channels]) array.
+    """The tree of a Pillow image's current frame, of a (height, width[, channels]) array or a tree.
 
     An array may be anything that has `shape` and `dtype` and can be sliced, such as a memory map
-    or a Dask or Zarr array. It is read a strip at a time.
+    or a Dask or Zarr array. It is read a strip at a time. Integers of any dtype will do, if their
+    values fit the mode.
 
     Give at most one goal. With none, graphics stay exact and photographs get `quality=80`.
 
@@ -77,12 +77,13 @@ def encode(
         progress=progress,
     )
     compressor = Compressor(options, coding)
+    if isinstance(image, Image.Image | Tree) and mode not in (None, image.mode):
+        raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
+    exact: Pictures
     if isinstance(image, Image.Image):
-        if mode not in (None, image.mode):
-            raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
         exact, source = pictures_of([frame_of(image, {})]), source_of_image(image)
     else:
-        exact, source = [picture_of_array(image, mode)], Source()
+        exact, source = without_pillow(image, mode, compressor)
     (picture,) = compressor.approximate(exact, source)
     compressor.report(1.0)
     return Tree(picture, compressor.coding)
@@ -127,6 +128,15 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
         raise ValueError(f"part must be from 0 to {found - 1}, not {part}")
 
 
+def count_parts(file: File, *, limits: Limits | None = None) -> int:
+    """How many trees `read` finds in a path or a binary stream. None of them is decoded."""
+    if isinstance(file, str | bytes | os.PathLike):
+        with open(file, "rb") as opened:
+            return count_parts(opened, limits=limits)
+    with naming(getattr(file, "name", None)):
+        return sum(map(len, parts_by_member(seekable(file), checked_limits(limits))))
+
+
 def checked_limits(limits: Limits | None) -> Limits:
     if not isinstance(limits, Limits | None):
         raise TypeError(f"limits must be a vvformat.Limits, not {limits!r}")
@@ -163,14 +173,28 @@ def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
         raise
 
 
-def picture_of_array(array: Any, mode: str | None) -> Picture:
+def without_pillow(image: Any, mode: str | None, compressor: Compressor) -> tuple[Pictures, Source]:
+    """The picture of an array or a tree. As an array, a tree would lose its palette."""
+    if not isinstance(image, Tree):
+        return [_picture_of(image, mode)], Source()
+    picture = image._picture
+    if picture.metadata.array and compressor.may_lose:
+        raise ValueError("the tree of an array can only be kept exact")
+    source = Source(exact_because="the source is a tree")
+    return compressor.prepared([canonical_picture(picture)], image._limits), source
+
+
+def _picture_of(array: Any, mode: str | None) -> Picture:
     if not all(hasattr(array, name) for name in ("shape", "dtype", "__getitem__")):
         raise TypeError(f"image must be a Pillow image or an array, not {array!r:.60}")
     if len(array.shape) not in (2, 3):
-        raise ValueError(f"an array must have shape (height, width[, channels]), not {array.shape}")
+        raise ValueError(
+            f"an array must have shape (height, width[, channels]), and this one of dtype "
+            f"{array.dtype} has {array.shape}; {WAY_OUT}"
+        )
     height, width, *channels = map(int, array.shape)
-    found = mode_of(np.dtype(array.dtype), tuple(channels), mode)
-    return Picture(share_frames((width, height), found, [array]), found)
+    fitted = Fitted.of(array, tuple(channels), mode)
+    return Picture(share_frames((width, height), fitted.mode, [fitted]), fitted.mode)
 
 
 def _stream(file: IO[bytes], method: str) -> IO[bytes]:

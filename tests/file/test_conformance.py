@@ -18,6 +18,7 @@ from tests.support import CONFORMANCE, ROOT, drawn_parts, loaded, opened, tree_o
 SPEC = (ROOT / "SPEC.md").read_text()
 
 MESSAGES = {
+    "array": "the array's",
     "before": "the base has no frame",
     "bilevel": "neither 0 nor 1",
     "checksum": "checksum of (chunk '.'|its base|its data|metadata that it shares) is wrong",

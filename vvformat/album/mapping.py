@@ -11,7 +11,6 @@ from PIL import Image
 
 from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.codec import Compressor
-from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
 from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader, naming_member
@@ -19,13 +18,11 @@ from vvformat.file.reading import naming
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
-from vvformat.library import File, checked_limits, picture_of_array, seekable, writing_to
+from vvformat.library import File, checked_limits, seekable, without_pillow, writing_to
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.threads import thread_count
 from vvformat.tree.limits import Limits
 from vvformat.tree.picture import Pictures
-from vvformat.tree.sharing import canonical_picture
-from vvformat.tree.tree import Tree
 
 
 class Album(Mapping[str, Image.Image]):
@@ -155,11 +152,6 @@ def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:
     exact: Pictures
     if isinstance(image, Image.Image):
         exact, source = pictures_of(frames_of(image, {})), source_of_image(image)
-    elif isinstance(image, Tree):
-        exact, source = (
-            compressor.prepared([canonical_picture(image._picture)], image._limits),
-            Source(),
-        )
     else:
-        exact, source = [picture_of_array(image, None)], Source()
+        exact, source = without_pillow(image, None, compressor)
     return compressor.file_of(compressor.approximate(exact, source)), source.is_lossy

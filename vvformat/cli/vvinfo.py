@@ -115,7 +115,7 @@ def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
 
 
 def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
-    header = part.front.header
+    header, layout = part.front.header, part.front.metadata.array
     # Plain may list types twice and stored lists none, so only their trees tell the true counts.
     decode = verify or header.coding in ("plain", "stored")
     return {
@@ -127,6 +127,7 @@ def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
         "lossless": header.lossless,
         "levels": header.levels,
         "counts": list(part.decode().skeleton.counts if decode else part.body.counts),
+        "array": layout and {"dtype": layout.dtype.str, "shape": layout.shape, "form": layout.form},
         "patches": [
             {
                 "box": patch.box,
@@ -157,6 +158,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
             f"  {label}{part['width']}x{part['height']}, mode {part['mode']}, {frames}"
             f"{part['coding']} coding, {'exact' if part['lossless'] else 'lossy'}"
         )
+        if part["array"]:
+            yield "  an array of dtype {dtype} and shape {shape}".format(**part["array"])
         yield f"  {'level':>5} {'side':>10} {'types':>11}"
         for level, count in enumerate(part["counts"]):
             yield f"  {level:>5} {1 << part['levels'] - 1 - level:>10,} {count:>11,}"

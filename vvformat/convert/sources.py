@@ -24,6 +24,8 @@ from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.tree import checked_box
 
+ONLY_AN_ARRAY = "its pixels only stand for the elements of an array: use vvformat.decode_array"
+
 SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
 SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
 SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
@@ -65,7 +67,11 @@ def outline_of(part: Part, settings: Settings) -> Frame:
     settings.limits.check("pixels", shape[0] * shape[1])
     blank = np.broadcast_to(np.zeros((), header.mode.dtype), shape)
     metadata = _of_the_view(replace(part.front.metadata, durations=None), settings)
-    return Frame(blank, header.mode, metadata, None, part.lossless)
+    if layout := metadata.array:
+        note(f"the array's dtype {layout.dtype} and shape {layout.shape} are left out")
+        if layout.form != "values":
+            raise ConversionError(ONLY_AN_ARRAY)
+    return Frame(blank, header.mode, replace(metadata, array=None), None, part.lossless)
 
 
 def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -> LazyFrames:

@@ -69,7 +69,10 @@ def _read_other(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
 def _read_vvc(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
     """Changing the coding or cropping should not lose more, so here the default is exact."""
     parts, source = parts_in(job, settings), Source(exact_because="the source is a .vvc")
-    if settings.crop or settings.reduce > 1 or settings.strip:
+    bends_an_array = settings.options.has_lossy_goal and any(
+        part.front.metadata.array for part in parts
+    )
+    if settings.crop or settings.reduce > 1 or settings.strip or bends_an_array:
         outlines = [outline_of(part, settings) for part in parts]
         return _pictures(drawn_frames(parts, outlines, settings), settings), source
     return [canonical_picture(part.decode()) for part in parts], source

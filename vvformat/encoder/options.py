@@ -77,6 +77,10 @@ class Options:
         lossy = [name for name in GOALS[1:] if getattr(self, name) is not None]
         return ["lossless", *lossy] if self.lossless else lossy
 
+    @property
+    def has_lossy_goal(self) -> bool:
+        return self.goals not in ([], ["lossless"])
+
     def or_lossless(self) -> "Options":
         """For where the default is to keep every pixel."""
         return self if self.goals else replace(self, lossless=True)

@@ -3,11 +3,13 @@
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import construct as c
 import numpy as np
 
+from vvformat.file import array
 from vvformat.file.header import Header
 from vvformat.file.layout import DURATIONS, PALETTE, TEXT, Layout, Number, parse
 from vvformat.tree.limits import VVCError
@@ -78,6 +80,12 @@ FIELDS = {
     "k": Field("sbit", c.GreedyBytes),
     "d": Field("durations", DURATIONS, decode=tuple),
     "l": Field("loop", Number),
+    "y": Field(
+        "array", array.ARRAY, False, partial(array.from_fields, shows=True), array.to_fields
+    ),
+    "Y": Field(
+        "array", array.ARRAY, True, partial(array.from_fields, shows=False), array.to_fields
+    ),
 }
 
 
@@ -86,10 +94,11 @@ def build_metadata(metadata: Metadata, header: Header, *, compact: bool) -> list
 
     With `compact`, a palette goes into chunk Q where that is smaller than chunk P.
     """
+    unused = "Y" if metadata.array and metadata.array.form == "values" else "y"
     chunks = {
         tag: _build_field(tag, value, header)
         for tag, field in FIELDS.items()
-        if (value := getattr(metadata, field.name)) is not None
+        if (value := getattr(metadata, field.name)) is not None and tag != unused
     }
     if metadata.palette is not None:
         del chunks["P" if compact and len(chunks["Q"]) < len(chunks["P"]) else "Q"]
@@ -112,7 +121,8 @@ def parse_field(tag: str, payload: bytes, header: Header) -> Any:
     what = f"chunk {tag!a} ({field.name})"
     value = field.decode(parse(field.layout, payload, what, frames=header.frames))
     if not _fits(field.name, value, header):
-        raise VVCError(f"damaged: {what} does not fit mode {header.mode.name}")
+        sized = " and this size" * (field.name == "array")
+        raise VVCError(f"damaged: {what} does not fit mode {header.mode.name}{sized}")
     return value
 
 
@@ -121,6 +131,8 @@ def _fits(name: str, value: Any, header: Header) -> bool:
     if name == "palette":
         entries, rest = divmod(len(value.colours), value.channels)
         return mode.name == "P" and rest == 0 and entries <= PALETTE_SIZE
+    if name == "array":
+        return array.fits(value, header)
     if name == "palette_alphas":
         return mode.name == "P" and len(value) <= PALETTE_SIZE
     if name == "transparent_value":

@@ -77,6 +77,12 @@ class Part:
     def lossless(self) -> bool:
         return self.front.header.lossless and not self.cut
 
+    def check_drawing(self, limits: Limits) -> None:
+        """Of all its frames."""
+        header = self.front.header
+        limits.check("pixels", area := header.size[0] * header.size[1])
+        limits.check("total_pixels", header.frames * area)
+
     def picture_of(self, skeleton: Skeleton) -> Picture:
         front = self.front
         return Picture(skeleton, front.header.mode, front.metadata, self.lossless, self.layer)
@@ -112,10 +118,15 @@ def _reader_of(stream: IO[bytes], limits: Limits) -> "PartReader":
     return PartReader(chunks, budget)
 
 
-def warn_if_over_limits(data: bytes) -> None:
-    """Nobody should learn only when they need a file that a reader will refuse it."""
+def warn_if_over_limits(data: bytes, *, drawn: bool = False) -> None:
+    """Nobody should learn only when they need a file that a reader will refuse it.
+
+    A file that is `drawn` can only be read by drawing all of it.
+    """
     try:
-        read_parts(io.BytesIO(data), Limits())
+        for part in read_parts(io.BytesIO(data), limits := Limits()):
+            if drawn:
+                part.check_drawing(limits)
     except VVCError as error:
         note(f"readers will refuse this file by default: {error}")
 

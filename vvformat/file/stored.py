@@ -15,7 +15,11 @@ def data_bytes(pixels: int, mode: Mode) -> int:
 
 def encode(skeleton: Skeleton, mode: Mode) -> bytes:
     frames = range(len(skeleton.roots))
-    pixels = np.stack([render(skeleton.frame(n), mode, (0, 0, *skeleton.size)) for n in frames])
+    box = 0, 0, *skeleton.size
+    return encode_pixels(np.stack([render(skeleton.frame(n), mode, box) for n in frames]), mode)
+
+
+def encode_pixels(pixels: Array, mode: Mode) -> bytes:
     data = np.packbits(pixels, bitorder="little") if mode.name == "1" else pixels
     return data.tobytes()
 

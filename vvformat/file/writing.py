@@ -11,6 +11,8 @@ from vvformat.file.layer import build_layer
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import build_metadata
 from vvformat.file.signature import SIGNATURE
+from vvformat.layer.patches import Layer
+from vvformat.tree.metadata import Metadata
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.type_table import COMPILED
 
@@ -60,17 +62,22 @@ def build_file(
         used, body = _build_body(picture, coding, partial(watch_part, number))
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
-        chunks = [
-            (HEADER_TAG, build_header(header)),
-            *build_metadata(picture.metadata, header, compact=named is None),
-        ]
-        chunks.append((BODY_TAG, body))
-        if picture.layer is not None:
-            patches, layer = build_layer(picture.layer)
-            chunks[-1:] = (PATCHES_TAG, patches), chunks[-1], (LAYER_TAG, layer)
-        for tag, payload in chunks:
-            data.extend(build_chunk(tag, payload))
+        data += build_part(header, picture.metadata, body, picture.layer, compact=named is None)
     return bytes(data)
+
+
+def build_part(
+    header: Header, metadata: Metadata, body: bytes, layer: Layer | None, *, compact: bool
+) -> bytes:
+    chunks = [
+        (HEADER_TAG, build_header(header)),
+        *build_metadata(metadata, header, compact=compact),
+    ]
+    chunks.append((BODY_TAG, body))
+    if layer is not None:
+        patches, streams = build_layer(layer)
+        chunks[-1:] = (PATCHES_TAG, patches), chunks[-1], (LAYER_TAG, streams)
+    return b"".join([build_chunk(tag, payload) for tag, payload in chunks])
 
 
 def _build_body(picture: Picture, coding: str, watch: Watcher) -> tuple[str, bytes]:

@@ -1,1 +1,1 @@
-"""The picture as data: types, rendering, regions and the paper's Code matrix. NumPy only."""
+"""The picture as data: types, rendering, regions and the paper's Code matrix."""

@@ -1,11 +1,15 @@
 """Everything about a picture that is not its values."""
 
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 PALETTE_SIZE = 256
+
+Form = Literal["values", "bits", "table", "halves"]
+"""What a pixel is of an array's element. Only with the first do the frames show the array."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,20 @@ class Palette:
     """3 for RGB, 4 for RGBA."""
 
     colours: bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArrayLayout:
+    """How the frames make an array (SPEC.md, section 5.1)."""
+
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    order: tuple[int, ...]
+    """The array's axes as the pixels go through them, the slowest first."""
+    fortran: bool
+    form: Form
+    table: bytes = b""
+    """For the form "table": its elements, 8 little-endian bytes each."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +64,7 @@ class Metadata:
     """Microseconds, one for each frame."""
     loop: int | None = None
     """How often the animation plays, with 0 for ever. Without it, once."""
+    array: ArrayLayout | None = None
 
     def palette_colours(self) -> NDArray[np.uint8]:
         """The RGBA colour of every index, as (256, 4). Without a palette an index is its grey."""

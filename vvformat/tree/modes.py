@@ -83,16 +83,7 @@ _ALL = (
 MODES = {mode.name: mode for mode in _ALL}
 
 
-def mode_of(dtype: np.dtype[Any], pixel_shape: tuple[int, ...], name: str | None = None) -> Mode:
-    """The mode called `name`, or else the usual one, for pixels of this dtype and shape."""
-    if name is not None and name not in MODES:
+def mode_named(name: str) -> Mode:
+    if name not in MODES:
         raise ValueError(f"mode must be one of {', '.join(MODES)}, not {name!r}")
-    for mode in MODES.values() if name is None else [MODES[name]]:
-        same_samples = (mode.dtype.kind, mode.dtype.itemsize) == (dtype.kind, dtype.itemsize)
-        if same_samples and pixel_shape in (mode.pixel_shape, (mode.channels,)):
-            return mode
-    raise TypeError(
-        f"pixels of dtype {dtype} and shape {pixel_shape} "
-        + (f"do not fit mode {name}" if name else "fit no mode")
-        + ": use uint8 with 1 to 4 channels, or bool, uint16, int32 or float32 with one"
-    )
+    return MODES[name]

@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
+from vvformat.tree.fitting import Fitted
 from vvformat.tree.holes import draw, flattened, pick
 from vvformat.tree.limits import Limits, whole_number
 from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import MODES, Array, Mode, mode_of
+from vvformat.tree.modes import MODES, Array, Mode, mode_named
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 from vvformat.tree.sharing import canonical
 from vvformat.tree.skeleton import Box, Size
+from vvformat.tree.slicing import shape_of, sliced
+from vvformat.tree.thumbnail import thumbnail_png
 from vvformat.tree.tiles import share_tiles
 
 Pixel = Any
@@ -52,8 +55,8 @@ class Tree:
             raise ValueError(
                 f"tiles must have shape (n, side, side[, channels]), not {tiles.shape}"
             )
-        found = mode_of(tiles.dtype, tiles.shape[3:], mode)
-        return cls(Picture(share_tiles(tiles, np.asarray(grid), found), found))
+        fitted = Fitted.of(tiles, tiles.shape[3:], mode)
+        return cls(Picture(share_tiles(fitted[:], np.asarray(grid), fitted.mode), fitted.mode))
 
     @property
     def size(self) -> Size:
@@ -83,6 +86,32 @@ class Tree:
     def lossless(self) -> bool:
         """Whether the encoder kept every pixel as it was."""
         return self._picture.lossless
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """As an array: ([frames, ]height, width[, channels]), with frames if there are several."""
+        return shape_of(self._picture)
+
+    @property
+    def ndim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self._picture.mode.dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        """As NumPy would index the pixels, drawing only the rows and columns that are asked for."""
+        return sliced(self._picture, key, self._limits)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("a tree has to be drawn, so its pixels cannot be had without a copy")
+        return np.asarray(self[...], dtype)
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        return thumbnail_png(self._picture)
 
     def __repr__(self) -> str:
         width, height = self.size
@@ -144,13 +173,11 @@ class Tree:
         metadata, which described the old values, is then left behind, except for the timing.
         """
         old = self._pure()
-        if mode is not None and mode not in MODES:
-            raise ValueError(f"mode must be one of {', '.join(MODES)}, not {mode!r}")
-        new_mode = MODES[mode or self.mode]
+        new_mode = mode_named(self.mode if mode is None else mode)
         results = [function(pixel) for pixel in self._pixels(old.skeleton.values)]
         skeleton = canonical(replace(old.skeleton, values=new_mode.pack(_fit(results, new_mode))))
         timing = Metadata(durations=old.metadata.durations, loop=old.metadata.loop)
-        metadata = old.metadata if new_mode == old.mode else timing
+        metadata = replace(old.metadata, array=None) if new_mode == old.mode else timing
         return Tree(Picture(skeleton, new_mode, metadata, old.lossless), self._coding, self._limits)
 
     def code_matrix(self) -> Array:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from recipes import albums, invalid, layered, valid
+from recipes import albums, arrays, invalid, layered, valid
 
 FOLDER = Path(__file__).parent.parent
 MANIFEST = FOLDER / "manifest.json"
@@ -19,9 +19,18 @@ def main() -> None:
             (FOLDER / name).write_bytes(data)
             manifest[name] = facts
 
-    for name, data, pixels in (*valid.cases(), *layered.cases(), *albums.valid_cases()):
+    for name, data, pixels in (
+        *valid.cases(),
+        *layered.cases(),
+        *albums.valid_cases(),
+        *arrays.valid_cases(),
+    ):
         add(f"valid/{name}.vvc", data, sha256=hashlib.sha256(pixels).hexdigest())
-    for rule, name, reason, data in (*invalid.cases(), *albums.invalid_cases()):
+    for rule, name, reason, data in (
+        *invalid.cases(),
+        *albums.invalid_cases(),
+        *arrays.invalid_cases(),
+    ):
         add(f"invalid/{rule}--{name}.vvc", data, rule=rule, reason=reason)
     lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in manifest.items())
     MANIFEST.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -1,0 +1,77 @@
+"""An array's elements as pixels, and back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vvformat.file.array import TABLE_BYTES
+from vvformat.tree.fitting import range_of
+from vvformat.tree.metadata import ArrayLayout, Form
+from vvformat.tree.modes import MODES, Array, Mode
+
+WHOLE_NUMBERS = [MODES[name] for name in ("L", "I;16", "I")]
+BY_BYTES = {mode.value_bytes: mode for mode in WHOLE_NUMBERS}
+MOST_IN_A_TABLE = 1 << 22
+"""It then takes half of the default limit on metadata."""
+
+
+@dataclass(frozen=True)
+class Pixels:
+    pixels: Array
+    """In the array's shape; in the form "halves", with one more axis of 2."""
+    mode: Mode
+    form: Form
+    table: bytes = b""
+
+
+def for_the_tree(array: Array) -> Pixels | None:
+    """One pixel for each element of a little-endian array, or None if there are too many values."""
+    if shown := _as_values(array):
+        return shown
+    if array.itemsize in BY_BYTES:
+        return _as_bits(array)
+    bits = array.view("<u8").reshape(-1)
+    starts = np.flatnonzero(np.append(True, bits[1:] != bits[:-1]))  # sort runs, and not elements
+    table, places = np.unique(bits[starts], return_inverse=True)
+    if len(table) > MOST_IN_A_TABLE:
+        return None
+    mode = next(mode for mode in WHOLE_NUMBERS if len(table) - 1 <= range_of(mode.dtype)[1])
+    numbers = places.astype(mode.dtype).repeat(np.diff(starts, append=len(bits)))
+    return Pixels(numbers.reshape(array.shape), mode, "table", table.tobytes())
+
+
+def for_storing(array: Array) -> Pixels:
+    """In no more bytes than the array has."""
+    shown = _as_values(array)
+    if shown and shown.mode.value_bytes <= array.itemsize:
+        return shown
+    if array.itemsize in BY_BYTES:
+        return _as_bits(array)
+    return Pixels(array[..., None].view("<i4"), MODES["I"], "halves")
+
+
+def elements_of(pixels: Array, layout: ArrayLayout) -> Array:
+    """A run of pixels as integers whose lowest bits are those of the elements."""
+    if layout.form == "table":
+        table = np.frombuffer(layout.table, f"<u{TABLE_BYTES}")
+        return table.take(pixels.view(f"<u{pixels.itemsize}"), mode="clip")
+    if layout.form == "halves":
+        return pixels.view("<u8")
+    return pixels.view("<u4") if pixels.dtype.kind == "f" else pixels
+
+
+def _as_values(array: Array) -> Pixels | None:
+    if array.dtype.kind == "b":
+        return Pixels(array, MODES["1"], "values")
+    if array.dtype.kind == "f":
+        return Pixels(array, MODES["F"], "values") if array.itemsize == 4 else None
+    least, most = int(array.min()), int(array.max())
+    for mode in WHOLE_NUMBERS:
+        if range_of(mode.dtype)[0] <= least and most <= range_of(mode.dtype)[1]:
+            return Pixels(array.astype(mode.dtype, copy=False), mode, "values")
+    return None
+
+
+def _as_bits(array: Array) -> Pixels:
+    mode = BY_BYTES[array.itemsize]
+    return Pixels(array.view(mode.dtype), mode, "bits")

@@ -1,0 +1,85 @@
+"""`decode_array`."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from vvformat.arrays.elements import elements_of
+from vvformat.file.album.reading import starts_an_album
+from vvformat.file.drawing import Drawer
+from vvformat.file.reading import Part, read_parts, within_memory
+from vvformat.library import checked_limits
+from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.metadata import ArrayLayout
+from vvformat.tree.modes import Array
+
+WORTH_GATHERING = 1 << 12
+"""Elements in a slice."""
+
+
+def decode_array(data: Any, *, limits: Limits | None = None) -> Array:
+    """The array in bytes that `encode_array` made, with its dtype, byte order and shape.
+
+    Raises:
+        VVCError: The bytes are damaged, hold no array, or are over `limits`.
+    """
+    limits = checked_limits(limits)
+    return drawn(*array_in(data, limits), limits)
+
+
+def array_in(data: Any, limits: Limits) -> tuple[Part, ArrayLayout]:
+    """Read and checked, but not decoded."""
+    try:
+        stream = io.BytesIO(data if isinstance(data, bytes) else memoryview(data).tobytes())
+    except TypeError:
+        raise TypeError(f"data must be bytes, not {data!r:.60}") from None
+    parts = [] if starts_an_album(stream) else read_parts(stream, limits)
+    if len(parts) != 1 or (layout := parts[0].front.metadata.array) is None:
+        raise VVCError("this .vvc holds pictures, and not an array; vvformat.read opens it")
+    return parts[0], layout
+
+
+def drawn(part: Part, layout: ArrayLayout, limits: Limits) -> Array:
+    header = part.front.header
+    part.check_drawing(limits)
+    array = within_memory(_empty, layout)
+    drawer = Drawer(part)
+    if not array.size:
+        drawer.pixels(0)
+        return array
+    bits = array.view(np.dtype(f"u{array.itemsize}").newbyteorder(array.dtype.byteorder))
+    in_order = bits.transpose(layout.order)
+    if in_order.flags.c_contiguous and layout.form != "halves":
+        for frame, place in enumerate(in_order.reshape(header.frames, -1)):
+            np.copyto(place, elements_of(drawer.pixels(frame).reshape(-1), layout), "unsafe")
+        return array
+    pixels = np.empty((header.frames, *header.size[::-1]), header.mode.dtype)
+    for frame in range(header.frames):
+        pixels[frame] = drawer.pixels(frame)
+    source = (
+        elements_of(pixels.reshape(-1), layout)
+        .reshape(in_order.shape)
+        .transpose(np.argsort(layout.order))
+    )
+    _copy(*((bits.T, source.T) if layout.fortran else (bits, source)))
+    return array
+
+
+def _empty(layout: ArrayLayout) -> Array:
+    try:
+        return np.empty(layout.shape, layout.dtype, "F" if layout.fortran else "C")
+    except ValueError as error:
+        raise VVCError(f"NumPy cannot make an array of shape {layout.shape}: {error}") from error
+
+
+def _copy(target: Array, source: Array) -> None:
+    """A transposition is several times as fast in slices that are first gathered into the cache."""
+    if target.ndim < 3 or target[0].size < WORTH_GATHERING:
+        np.copyto(target, source, "unsafe")
+        return
+    for place, piece in zip(target, source, strict=True):
+        if place.ndim > 2:
+            _copy(place, piece)
+        else:
+            np.copyto(place, piece.copy("K"), "unsafe")

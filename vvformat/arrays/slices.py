@@ -1,0 +1,55 @@
+"""Which axes become frames, rows and columns."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import Array, Mode
+from vvformat.tree.sharing import share_frames
+from vvformat.tree.skeleton import Skeleton
+
+Order = tuple[int, ...]
+
+LEAST_TO_CHOOSE = 1 << 15
+"""Elements. A smaller array is sliced as it lies in memory."""
+HANDICAPS = (1.0, 1.03, 1.1)
+"""Another axis must give fewer blocks, the more so as putting it back takes longer."""
+MANY_FRAMES, SMALL_FRAME = 1024, 256
+
+
+def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
+    """Along that of the last three axes whose slices have the fewest distinct 4x4 blocks."""
+    tried = (
+        (order, _shared(as_frames(pixels.transpose(order)), mode)) for order in _orders(pixels)
+    )
+    weighed = zip(tried, HANDICAPS, strict=False)
+    return min(weighed, key=lambda each: each[0][1].leaves * each[1])[0]
+
+
+def as_frames(pixels: Array) -> Array:
+    """(frames, height, width). Where slices are too many, a frame has several below each other."""
+    *outer, height, width = (1, 1, *pixels.shape)
+    while (frames := math.prod(outer)) > (
+        MANY_FRAMES if height * width < SMALL_FRAME else Limits.frames
+    ):
+        height *= outer.pop()
+    return pixels.reshape(frames, height, width)
+
+
+def usual_order(shape: tuple[int, ...]) -> Order:
+    """An axis of length 1 would waste a dimension of the frames."""
+    return tuple(sorted(range(len(shape)), key=lambda axis: shape[axis] > 1))
+
+
+def _orders(pixels: Array) -> Iterator[Order]:
+    yield (order := usual_order(pixels.shape))
+    if pixels.size >= LEAST_TO_CHOOSE and len(order) > 2 and pixels.shape[order[-3]] > 1:
+        *outer, a, b, c = order
+        yield *outer, b, a, c
+        yield *outer, c, a, b
+
+
+def _shared(frames: Array, mode: Mode) -> Skeleton:
+    return share_frames((frames.shape[2], frames.shape[1]), mode, map(np.ascontiguousarray, frames))

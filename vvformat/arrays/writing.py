@@ -1,0 +1,115 @@
+"""`encode_array`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vvformat.arrays.elements import Pixels, for_storing, for_the_tree
+from vvformat.arrays.slices import Order, as_frames, best_slices, usual_order
+from vvformat.file import stored
+from vvformat.file.array import DTYPES
+from vvformat.file.header import Header
+from vvformat.file.reading import warn_if_over_limits
+from vvformat.file.signature import SIGNATURE
+from vvformat.file.writing import build_file, build_part, choose_coding
+from vvformat.tree.metadata import ArrayLayout, Metadata
+from vvformat.tree.modes import MODES, Array
+from vvformat.tree.picture import Picture
+from vvformat.tree.skeleton import MAX_SIDE
+
+SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 11, 64
+MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.6
+"""The share of a sample that repeats its neighbour; the most of its bytes that a tree may take."""
+
+
+def encode_array(array: ArrayLike, *, coding: str | None = None) -> bytes:
+    """A .vvc that holds an array of bools, integers or floats exactly, whatever its shape.
+
+    Its frames are the slices along whichever axis promises the smallest file. Data that does not
+    suit the tree, such as noise, is stored as it is. `coding` is as in `vvformat.encode`.
+    """
+    data = file_of_array(array, coding)
+    warn_if_over_limits(data, drawn=True)
+    return data
+
+
+def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
+    choose_coding(coding)
+    if np.ma.is_masked(given):
+        raise TypeError("a masked array would lose its mask: give its `filled(value)` instead")
+    array = np.asarray(given)
+    check_dtype(array.dtype)
+    if max(array.shape, default=0) > MAX_SIDE:
+        raise ValueError(f"no axis may be longer than {MAX_SIDE:,}, as one of {array.shape} is")
+    writer = _Writer(array)
+    if not array.size:
+        return writer.stored(Pixels(np.zeros((), bool), MODES["1"], "bits"))
+    plain = for_storing(writer.elements)
+    if _may_suit(writer.elements, coding) and (pixels := for_the_tree(writer.elements)):
+        data = writer.tree(pixels, coding)
+        if len(data) <= stored.data_bytes(plain.pixels.size, plain.mode):
+            return data
+        return min(data, writer.stored(plain), key=len)
+    return writer.stored(plain)
+
+
+def check_dtype(dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "biuf" or dtype.newbyteorder("<") not in DTYPES:
+        raise TypeError(f"dtype must be bool, or integers or floats of up to 64 bits, not {dtype}")
+
+
+class _Writer:
+    def __init__(self, array: Array) -> None:
+        self._array, self._fortran = array, bool(np.isfortran(array))
+        in_memory = array.T if self._fortran else array
+        self.elements = np.asarray(in_memory, array.dtype.newbyteorder("<"), order="C")
+
+    def tree(self, pixels: Pixels, coding: str | None) -> bytes:
+        order, skeleton = best_slices(pixels.pixels, pixels.mode)
+        return build_file([Picture(skeleton, pixels.mode, self._metadata(pixels, order))], coding)
+
+    def stored(self, pixels: Pixels) -> bytes:
+        shape, order = self.elements.shape, usual_order(self.elements.shape)
+        sides = [shape[axis] for axis in order if self.elements.size]
+        frames, height, width = as_frames(np.broadcast_to(0, sides)).shape
+        size = width * pixels.pixels.size // math.prod(sides), height
+        header = Header(size, pixels.mode, frames, "stored", lossless=True, more_parts=False)
+        body = stored.encode_pixels(pixels.pixels, pixels.mode)
+        return SIGNATURE + build_part(
+            header, self._metadata(pixels, order), body, None, compact=True
+        )
+
+    def _metadata(self, pixels: Pixels, order: Order) -> Metadata:
+        array = self._array
+        layout = ArrayLayout(
+            dtype=array.dtype,
+            shape=array.shape,
+            order=tuple(array.ndim - 1 - axis for axis in order) if self._fortran else order,
+            fortran=self._fortran,
+            form=pixels.form,
+            table=pixels.table,
+        )
+        return Metadata(array=layout)
+
+
+def _may_suit(elements: Array, coding: str | None) -> bool:
+    """Judged by a few crops, since the tree is slowest on just the data that it cannot shrink."""
+    if elements.size <= 2 * SAMPLES * SAMPLE_AREA:
+        return True
+    frames = as_frames(elements.squeeze())
+    rows = min(frames.shape[1], SAMPLE_AREA // min(frames.shape[2], SAMPLE_SIDE))
+    columns = min(frames.shape[2], SAMPLE_AREA // rows)
+    depth = min(len(frames), SAMPLE_AREA // (rows * columns))
+    room = np.subtract(frames.shape, (depth, rows, columns))
+    corners = (room * (2 * number + 1) // (2 * SAMPLES) for number in range(SAMPLES))
+    crops = np.concatenate(
+        [frames[z : z + depth, y : y + rows, x : x + columns] for z, y, x in corners]
+    )
+    if np.mean(crops[..., 1:] == crops[..., :-1] if columns > 1 else 0) >= MOSTLY_FLAT:
+        return True
+    writer, plain = _Writer(crops), for_storing(crops)
+    pixels = for_the_tree(writer.elements)
+    most = WORTH_THE_TIME * stored.data_bytes(plain.pixels.size, plain.mode)
+    return pixels is not None and len(writer.tree(pixels, coding)) <= most

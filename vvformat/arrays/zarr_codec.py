@@ -1,0 +1,79 @@
+"""The serializer `vvc` for Zarr format 3."""
+
+import asyncio
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from zarr.abc.codec import ArrayBytesCodec
+from zarr.core.array_spec import ArraySpec
+from zarr.core.buffer import Buffer, NDBuffer
+from zarr.core.common import JSON, parse_named_configuration
+
+from vvformat.arrays.reading import array_in, drawn
+from vvformat.arrays.writing import check_dtype, file_of_array
+from vvformat.file.writing import choose_coding
+from vvformat.tree.limits import Limits, VVCError
+
+NAME = "vvc"
+BY_THE_CHUNK = ("pixels", "total_pixels", "types", "blocks")
+"""These limits follow a chunk's size, so that whatever could be written can be read."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class VVCCodec(ArrayBytesCodec):
+    """Each chunk is a .vvc, as `vvformat.encode_array` makes it."""
+
+    is_fixed_size = False
+
+    coding: str | None = None
+
+    def __post_init__(self) -> None:
+        choose_coding(self.coding)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, JSON]) -> Self:
+        given = dict(parse_named_configuration(data, NAME, require_configuration=False)[1] or {})
+        coding = given.pop("coding", None)
+        if given:
+            raise ValueError(f"the codec {NAME!r} takes only 'coding', and not {list(given)}")
+        return cls(coding=None if coding is None else choose_coding(coding))
+
+    def to_dict(self) -> dict[str, JSON]:
+        return {"name": NAME, "configuration": {"coding": self.coding} if self.coding else {}}
+
+    def evolve_from_array_spec(self, array_spec: ArraySpec) -> Self:
+        """Unlike `validate`, this is called inside a shard too."""
+        check_dtype(array_spec.dtype.to_native_dtype())
+        return self
+
+    def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
+        raise NotImplementedError("the size of a .vvc depends on its data")
+
+    def _encode_sync(self, chunk: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
+        array = np.asarray(chunk.as_numpy_array(), chunk_spec.dtype.to_native_dtype())
+        return chunk_spec.prototype.buffer.from_bytes(file_of_array(array, self.coding))
+
+    def _decode_sync(self, chunk: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
+        dtype, shape = chunk_spec.dtype.to_native_dtype(), tuple(chunk_spec.shape)
+        room = {name: max(getattr(Limits, name), 2 * math.prod(shape)) for name in BY_THE_CHUNK}
+        limits = replace(Limits(), **room)
+        try:
+            part, layout = array_in(chunk.to_bytes(), limits)
+            if (layout.shape, layout.dtype.newbyteorder("<")) != (shape, dtype.newbyteorder("<")):
+                raise VVCError(
+                    f"it has dtype {layout.dtype} and shape {layout.shape}, "
+                    f"but the array's chunks have {dtype} and {shape}"
+                )
+            array = drawn(part, replace(layout, dtype=dtype), limits)
+        except VVCError as error:
+            error.args = (f"a chunk of the codec {NAME!r} cannot be read: {error}",)
+            raise
+        return chunk_spec.prototype.nd_buffer.from_numpy_array(array)
+
+    async def _encode_single(self, chunk: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
+        return await asyncio.to_thread(self._encode_sync, chunk, chunk_spec)
+
+    async def _decode_single(self, chunk: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
+        return await asyncio.to_thread(self._decode_sync, chunk, chunk_spec)

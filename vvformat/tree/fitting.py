@@ -1,0 +1,70 @@
+"""A caller's array as the pixels of a mode."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vvformat.tree.modes import MODES, Array, Mode, mode_named
+from vvformat.tree.sharing import Sliceable
+
+WAY_OUT = "vvformat.encode_array keeps any array of numbers"
+FOR_WHOLE_NUMBERS = ("I", "LA", "RGB", "RGBA")
+"""The modes that integers of another dtype get. Mode I is exact by default, as labels must be."""
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Converts the rows that are asked for, and refuses any value that would be changed."""
+
+    array: Sliceable
+    mode: Mode
+
+    @classmethod
+    def of(cls, array: Sliceable, pixel_shape: tuple[int, ...], name: str | None) -> "Fitted":
+        """In the mode called `name`, or else the usual one for the dtype and the channels."""
+        dtype = np.dtype(array.dtype)
+        modes = list(MODES.values()) if name is None else [mode_named(name)]
+        modes = [mode for mode in modes if pixel_shape in (mode.pixel_shape, (mode.channels,))]
+        found = [
+            m for m in modes if (m.dtype.kind, m.dtype.itemsize) == (dtype.kind, dtype.itemsize)
+        ]
+        if dtype.kind in "biu":
+            found += [m for m in modes if m.name != "F" and (name or m.name in FOR_WHOLE_NUMBERS)]
+        if not found:
+            raise TypeError(
+                f"{_described(array)} "
+                + (f"does not fit mode {name}" if name else "fits no mode")
+                + f": use integers with 1 to 4 channels, or float32 with one; {WAY_OUT}"
+            )
+        return cls(array, found[0])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.array.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.mode.dtype
+
+    def __getitem__(self, rows: slice) -> Array:
+        given = np.asarray(self.array[rows])
+        if given.dtype.kind == "b" == self.dtype.kind:
+            return given
+        if not np.can_cast(given.dtype, self.dtype):
+            least, most = (0, 1) if self.dtype.kind == "b" else range_of(self.dtype)
+            for value in (int(given.min()), int(given.max())):
+                if not least <= value <= most:
+                    raise TypeError(
+                        f"{_described(self.array)} has the value {value}, which does not fit "
+                        f"mode {self.mode.name}; {WAY_OUT}"
+                    )
+        return given.astype(self.dtype, copy=False)
+
+
+def range_of(dtype: np.dtype[Any]) -> tuple[int, int]:
+    return np.iinfo(dtype).min, np.iinfo(dtype).max
+
+
+def _described(array: Sliceable) -> str:
+    return f"an array of dtype {array.dtype} and shape {tuple(array.shape)}"

@@ -1,0 +1,82 @@
+"""Index a picture as NumPy would index its pixels, at a cost that follows the answer."""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+
+from vvformat.tree.holes import draw, pick
+from vvformat.tree.limits import Limits
+from vvformat.tree.modes import Array
+from vvformat.tree.picture import Picture
+
+Places = range | Array
+"""Along one axis: ascending and distinct."""
+
+
+def shape_of(picture: Picture) -> tuple[int, ...]:
+    frames, (width, height) = len(picture.skeleton.roots), picture.skeleton.size
+    return (frames,) * (frames > 1) + (height, width, *picture.mode.pixel_shape)
+
+
+def sliced(picture: Picture, key: Any, limits: Limits) -> Any:
+    """Draw every crossing of the frames, rows and columns in `key`, and let NumPy do the rest."""
+    shape, mode = shape_of(picture), picture.mode
+    drawn_axes = len(shape) - len(mode.pixel_shape)
+    places, rest = list[Places](), list[Any]()
+    for index in _spelled_out(key, len(shape)):
+        if index is not None and len(places) < drawn_axes:
+            some, index = _split(index, shape[len(places)])
+            places.append(some)
+        rest.append(index)
+    *_, frames, ys, xs = range(1), *places
+    limits.check("pixels", len(ys) * len(xs))
+    limits.check("total_pixels", math.prod(map(len, places)) if len(frames) > 1 else 0)
+    wanted = (*map(len, places), *mode.pixel_shape)
+    if len(frames) == 1 and len(ys) and len(xs):
+        return _crossings(picture, int(frames[0]), xs, ys).reshape(wanted)[tuple(rest)]
+    pixels = np.empty(wanted, mode.dtype)
+    for place, frame in enumerate(frames if pixels.size else ()):
+        pixels[place] = _crossings(picture, int(frame), xs, ys)
+    return pixels[tuple(rest)]
+
+
+def _spelled_out(key: Any, ndim: int) -> list[Any]:
+    """With an index for every axis."""
+    indices = list(key) if isinstance(key, tuple) else [key]
+    dots = [place for place, index in enumerate(indices) if index is ...]
+    missing = ndim - sum(index is not None and index is not ... for index in indices)
+    if len(dots) > 1 or missing < 0:
+        raise IndexError(f"{key!r:.60} has too many indices for a tree of {ndim} dimensions")
+    at = dots[0] if dots else len(indices)
+    return [*indices[:at], *[slice(None)] * missing, *indices[at + 1 :]]
+
+
+def _split(index: Any, length: int) -> tuple[Places, Any]:
+    """The places that an index touches, and the index that picks the same from just those."""
+    if isinstance(index, slice):
+        places = range(length)[index]
+        return (places, slice(None)) if places.step > 0 else (places[::-1], slice(None, None, -1))
+    given = np.asarray(index)
+    if given.dtype == bool and given.shape == (length,):
+        given = np.flatnonzero(given)
+    if given.dtype.kind not in "iu" and (given.size or given.dtype == bool):
+        raise IndexError(
+            f"an index must be a slice, whole numbers or one axis's mask, not {index!r:.60}"
+        )
+    for place in (given.min(), given.max()) if given.size else ():
+        if not -length <= operator.index(place) < length:
+            raise IndexError(f"index {place} is outside an axis of length {length}")
+    distinct, among = np.unique(given.astype(np.intp) % length, return_inverse=True)
+    return distinct, among.reshape(given.shape)[()]
+
+
+def _crossings(picture: Picture, frame: int, xs: Places, ys: Places) -> Array:
+    box = int(xs[0]), int(ys[0]), int(xs[-1]) + 1, int(ys[-1]) + 1
+    if (box[2] - box[0], box[3] - box[1]) == (len(xs), len(ys)):
+        return draw(picture, frame, box)
+    columns, rows = (
+        np.arange(p.start, p.stop, p.step) if isinstance(p, range) else p for p in (xs, ys)
+    )
+    return pick(picture, frame, columns, rows)

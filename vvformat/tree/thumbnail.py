@@ -1,0 +1,75 @@
+"""A small picture of a tree's first frame, for a notebook."""
+
+import io
+from collections import deque
+
+import numpy as np
+from PIL import Image
+
+from vvformat.tree.modes import Array
+from vvformat.tree.picture import Picture
+from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
+
+LEAST_SIDE, MOST_SIDE = 128, 512
+FLAT_AREA, FLAT_VALUES = 0.6, 0.5
+"""Labels fill most 2x2 blocks evenly, and most labels fill one. The greys of text do not."""
+FEW_LABELS = 32
+"""Whole numbers below this would all look black, so they are labels however they lie."""
+GOLDEN_TURN = 0x9E3779B9
+
+
+def thumbnail_png(picture: Picture) -> bytes:
+    size, mode = picture.skeleton.size, picture.mode
+    factor, labels = 1 << ((max(size) - 1) // MOST_SIDE).bit_length(), _has_labels(picture)
+    reduced = reduce_by_picking if labels or mode.name in ("1", "P") else reduce_by_averaging
+    pixels = reduced(picture, 0, (0, 0, *size), factor)
+    if labels:
+        image = _in_colours(pixels)
+    elif mode.name == "P":
+        image = Image.fromarray(picture.metadata.palette_colours()[pixels])
+    elif mode.dtype.itemsize > 1:
+        image = Image.fromarray(_stretched(pixels))
+    elif mode.name in ("CMYK", "YCbCr"):
+        image = Image.frombytes(mode.name, pixels.shape[1::-1], pixels.tobytes()).convert("RGB")
+    else:
+        image = Image.fromarray(pixels[..., 0] if mode.name == "LAB" else pixels)
+    times, stream = -(-LEAST_SIDE // max(image.size)), io.BytesIO()
+    image.resize((times * image.width, times * image.height), Image.Resampling.NEAREST).save(
+        stream, "PNG"
+    )
+    return stream.getvalue()
+
+
+def _has_labels(picture: Picture) -> bool:
+    skeleton, mode = picture.skeleton, picture.mode
+    is_bare = mode.name == "P" and picture.metadata.palette is None
+    if not (is_bare or mode.name in ("L", "I;16", "I")) or picture.layer:
+        return False
+    if skeleton.values.max() < FEW_LABELS:
+        return True
+    if not skeleton.depth or (mode.name == "L" and np.isin(skeleton.values, (0, 255)).all()):
+        return False
+    quads, uses = skeleton.children[-1].reshape(-1, 4), deque(skeleton.usage(), 2)[0]
+    is_flat, areas = (quads == quads[:, :1]).all(axis=1), np.sum([*uses.values()], axis=0)
+    fills = np.count_nonzero(is_flat) >= FLAT_VALUES * len(skeleton.values)
+    return bool(fills and areas[is_flat].sum() >= FLAT_AREA * areas.sum())
+
+
+def _in_colours(labels: Array) -> Image.Image:
+    """Label 0 is black. Any other always has the same colour, far from its neighbours'."""
+    numbers = labels.astype(np.uint32)
+    hues = numbers * np.uint32(GOLDEN_TURN) >> 24
+    bands = hues, 250 - numbers % 7 * 22, np.where(numbers, 255 - numbers % 5 * 25, 0)
+    return Image.merge("HSV", [Image.fromarray(band.astype(np.uint8)) for band in bands]).convert(
+        "RGB"
+    )
+
+
+def _stretched(pixels: Array) -> Array:
+    finite = pixels[np.isfinite(pixels)].astype(np.float64)
+    least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        shares = (np.nan_to_num(pixels.astype(np.float64), nan=least).clip(least, most) - least) / (
+            (most - least) or 1
+        )
+    return np.asarray(np.rint(255 * shares), np.uint8)
