@@ -71,12 +71,14 @@ def test_only_a_sample_of_noise_meets_the_tree(shape, monkeypatch):
     monkeypatch.setattr(writing, "best_slices", lambda p, mode: met.append(p.size) or real(p, mode))
     for dtype in ("?", "u1", "f8"):
         assert_kept(noise(dtype, shape))
+    assert_kept(noise("u1", shape) % 16)
     assert 0 < max(met) < 20_000
 
 
 @pytest.mark.compiled
 def test_smooth_numbers_and_long_runs_are_not_taken_for_noise():
     assert len(assert_kept(np.add.outer(np.arange(300), np.arange(400)))) < 5000
+    assert len(assert_kept(noise("u1", (200, 200)) % 16, coding="context")) < 0.6 * 200**2
     assert len(assert_kept(np.repeat(noise("u8", 50), 2000))) < 2000
 
 

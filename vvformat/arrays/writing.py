@@ -20,7 +20,7 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import MAX_SIDE
 
 SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 11, 64
-MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.6
+MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.25
 """The share of a sample that repeats its neighbour; the most of its bytes that a tree may take."""
 
 
@@ -28,7 +28,8 @@ def encode_array(array: ArrayLike, *, coding: str | None = None) -> bytes:
     """A .vvc that holds an array of bools, integers or floats exactly, whatever its shape.
 
     Its frames are the slices along whichever axis promises the smallest file. Data that does not
-    suit the tree, such as noise, is stored as it is. `coding` is as in `vvformat.encode`.
+    suit the tree, such as noise, is stored as it is. Naming a `coding`, as in `vvformat.encode`,
+    has that one tried on all the data, however long it takes.
     """
     data = file_of_array(array, coding)
     warn_if_over_limits(data, drawn=True)
@@ -47,7 +48,7 @@ def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
     if not array.size:
         return writer.stored(Pixels(np.zeros((), bool), MODES["1"], "bits"))
     plain = for_storing(writer.elements)
-    if _may_suit(writer.elements, coding) and (pixels := for_the_tree(writer.elements)):
+    if (coding or _may_suit(writer.elements)) and (pixels := for_the_tree(writer.elements)):
         data = writer.tree(pixels, coding)
         if len(data) <= stored.data_bytes(plain.pixels.size, plain.mode):
             return data
@@ -94,7 +95,7 @@ class _Writer:
         return Metadata(array=layout)
 
 
-def _may_suit(elements: Array, coding: str | None) -> bool:
+def _may_suit(elements: Array) -> bool:
     """Judged by a few crops, since the tree is slowest on just the data that it cannot shrink."""
     if elements.size <= 2 * SAMPLES * SAMPLE_AREA:
         return True
@@ -112,4 +113,4 @@ def _may_suit(elements: Array, coding: str | None) -> bool:
     writer, plain = _Writer(crops), for_storing(crops)
     pixels = for_the_tree(writer.elements)
     most = WORTH_THE_TIME * stored.data_bytes(plain.pixels.size, plain.mode)
-    return pixels is not None and len(writer.tree(pixels, coding)) <= most
+    return pixels is not None and len(writer.tree(pixels, None)) <= most
