@@ -17,15 +17,10 @@ from common import in_a_fresh_process, loaded, megabytes, print_table, timed
 from PIL import Image, ImageDraw
 
 import vvformat
+from vvformat.study.trials import saved
 
 UPDATES, CHANGED_EACH_TIME = 20, 3
 VVCONVERT = Path(sys.executable).with_name("vvconvert")
-
-
-def saved(image: Image.Image, format: str, **options: object) -> bytes:
-    stream = io.BytesIO()
-    image.save(stream, format, **options)
-    return stream.getvalue()
 
 
 def tar_with_xz(files: Mapping[str, bytes]) -> int:

@@ -8,7 +8,7 @@ from tests.support import ROOT, SAMPLES, python
 from vvformat import foreign
 
 LAYERS = [
-    {"atomic", "compiled", "notes", "threads"},
+    {"atomic", "compiled", "notes", "rectangles", "threads"},
     {"layer"},
     {"tree"},
     {"encoder", "file"},

@@ -5,13 +5,14 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 from vvformat.album import choosing
-from vvformat.album.drafts import UNLIMITED, Draft, Place, Spool, parts_of
+from vvformat.album.drafts import Draft, Place, Spool, parts_of
 from vvformat.file.album.base import Base
 from vvformat.file.album.base_writing import BasedEncoder, build_base
 from vvformat.file.album.widening import widened
 from vvformat.file.album.writing import Member
 from vvformat.file.budget import Budget
 from vvformat.file.chunks import checksummed
+from vvformat.tree.limits import NO_LIMITS
 from vvformat.tree.modes import MODES, Mode
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
@@ -62,7 +63,7 @@ class Baser:
             self._advance(len(group))
             return None
         piece = build_base([skeletons[place] for place in chosen], mode)
-        encoder = BasedEncoder(Base(piece, Budget(UNLIMITED, len(piece))))
+        encoder = BasedEncoder(Base(piece, Budget(NO_LIMITS, len(piece))))
         based = self._tried(group, encoder, number, pictures)
         before = sum(self._cost(draft) for draft in group if draft.name in based)
         after = len(piece) + BASE_OVERHEAD + sum(each.cost for each in based.values())

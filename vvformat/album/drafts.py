@@ -1,18 +1,14 @@
 """A member starts as a *draft*: the file that it would be on its own."""
 
 import io
-import sys
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import IO
 
 from vvformat.file.album.storage import ProcessLock
 from vvformat.file.reading import Part, read_parts
-from vvformat.tree.limits import Limits
+from vvformat.tree.limits import NO_LIMITS
 from vvformat.tree.modes import Mode
-
-UNLIMITED = Limits(**{each.name: sys.maxsize for each in fields(Limits) if each.default})
-"""For reading what we have just written."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,4 +58,4 @@ class Draft:
 
 
 def parts_of(data: bytes) -> list[Part]:
-    return read_parts(io.BytesIO(data), UNLIMITED)
+    return read_parts(io.BytesIO(data), NO_LIMITS)

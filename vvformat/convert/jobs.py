@@ -8,8 +8,8 @@ from construct import ConstructError
 from PIL import Image
 
 from vvformat.encoder.options import Options
+from vvformat.rectangles import Box
 from vvformat.tree.limits import LimitError, Limits
-from vvformat.tree.skeleton import Box
 
 Status = Literal[
     "converted", "added", "changed", "removed", "unchanged", "planned", "skipped", "failed"

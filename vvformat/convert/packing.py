@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
-from vvformat.album.drafts import UNLIMITED, parts_of
+from vvformat.album.drafts import parts_of
 from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.atomic import replacing
 from vvformat.convert.batch import Workers, run
@@ -17,7 +17,7 @@ from vvformat.convert.planning import check_replaceable
 from vvformat.convert.to_vvc import holds
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.writing import build_file
-from vvformat.tree.limits import VVCError
+from vvformat.tree.limits import NO_LIMITS, VVCError
 from vvformat.tree.sharing import canonical_picture
 
 
@@ -102,7 +102,7 @@ class Packing:
             with temporary.open("w+b") as stream:
                 packer.write(stream, names, self.threads, self._packing)
                 stream.seek(0)
-                new = AlbumReader(stream, UNLIMITED)
+                new = AlbumReader(stream, NO_LIMITS)
                 if self.settings.verify:
                     _verify(new, packer)
             stack.close()  # Windows would not replace a file that is open

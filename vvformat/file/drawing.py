@@ -11,11 +11,11 @@ from vvformat.file import stored
 from vvformat.file.body import Body, FrameReader
 from vvformat.file.context import reading as context
 from vvformat.file.reading import Part, within_memory
+from vvformat.rectangles import Box
 from vvformat.tree.holes import draw
 from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import Box
 from vvformat.tree.tree import Tree
 
 READERS: dict[str, Callable[[Body], FrameReader]] = {

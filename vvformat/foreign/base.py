@@ -2,7 +2,6 @@
 
 import io
 import re
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO, Any
@@ -15,16 +14,13 @@ from vvformat.foreign.reporting import changed, cut_to_8
 from vvformat.frames.frame import Frame, frame_from, image_of
 from vvformat.frames.pixels import to_image
 from vvformat.notes import note
-from vvformat.tree.limits import Limits
+from vvformat.tree.limits import NO_LIMITS, Limits
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import MODES
 
 COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
 """For a format that cannot be exact, where no quality is asked for."""
-
-NO_LIMITS = Limits(pixels=sys.maxsize, total_pixels=sys.maxsize)
-"""For reading back what was just written."""
 
 MAY_BE_STRINGS = ("comment", "xmp")
 """Keys of `info` that are bytes as a rule, but that people set to strings."""

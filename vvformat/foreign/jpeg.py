@@ -22,16 +22,8 @@ from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
 
 START, END = b"\xff\xd8", b"\xff\xd9"
-APP0, APP1, APP2, APP11, APP12, APP13, APP14, COMMENT = (
-    0xE0,
-    0xE1,
-    0xE2,
-    0xEB,
-    0xEC,
-    0xED,
-    0xEE,
-    0xFE,
-)
+APP0, APP1, APP2, COMMENT = 0xE0, 0xE1, 0xE2, 0xFE
+APP11, APP12, APP13, APP14 = 0xEB, 0xEC, 0xED, 0xEE
 SCAN, LOSSLESS_FRAME = 0xDA, 0xC3
 FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 PILLOWS_FRAMES = (0xC0, 0xC1, 0xC2)

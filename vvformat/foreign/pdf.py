@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from vvformat.foreign.base import NO_LIMITS, Abilities, Format, Request
+from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.decoding import encoded, load, opened
 from vvformat.frames.frame import Frame
 from vvformat.frames.pixels import to_image
 from vvformat.frames.turning import upright
+from vvformat.tree.limits import NO_LIMITS
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import Array
 

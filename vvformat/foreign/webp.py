@@ -11,10 +11,11 @@ from PIL import Image
 from vvformat.foreign.base import Abilities, Format, Info, Request, without_timing
 from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import TRUNCATED, leave_out, leave_out_trailing, name_of
-from vvformat.frames.animation import area_of, changed_box
+from vvformat.frames.animation import changed_box
 from vvformat.frames.exif import with_dpi_in_exif
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
+from vvformat.rectangles import area_of
 from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.modes import MODES, Array

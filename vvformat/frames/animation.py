@@ -7,10 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from vvformat.rectangles import Box, area_of
 from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import Box, Size
-
-Area = tuple[slice, slice]
+from vvformat.tree.skeleton import Size
 
 
 class Disposal(Enum):
@@ -61,10 +60,6 @@ def composed(size: Size, patches: Iterable[tuple[Placement, Array]]) -> Iterator
         yield canvas.copy()
         if placement.disposal is not Disposal.KEEP:
             place[...] = under if placement.disposal is Disposal.RESTORE else placement.ground
-
-
-def area_of(box: Box) -> Area:
-    return slice(box[1], box[3]), slice(box[0], box[2])
 
 
 def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:

@@ -11,7 +11,7 @@ import numpy as np
 
 from vvformat.tree.modes import Array
 
-BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
+BYTE, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL = 1, 3, 4, 5, 7, 10
 DTYPES = {
     **dict(enumerate("u1 u1 u2 u4 u4 i1 u1 i2 i4 i4 f4 f8 u4".split(), 1)),  # noqa: SIM905
     16: "u8",

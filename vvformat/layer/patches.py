@@ -10,6 +10,7 @@ from vvformat.compiled import warn_of_interpreting
 from vvformat.layer.bands import COMPILED, BandCoder
 from vvformat.layer.planes import Plane, Shape
 from vvformat.layer.walk import Chooser, Walk, levels_of
+from vvformat.rectangles import Box, area_in, overlap
 from vvformat.threads import in_parallel, thread_count
 
 MOST_SIDE = 4096
@@ -17,8 +18,6 @@ KEPT_LEVELS = 3
 """These coarsest cost next to nothing, and without them a mean near an edge would be far off."""
 KEPT_BYTES = 1 << 28
 """Of decoded patches, so that drawing strip by strip, or frame by frame, decodes each once."""
-
-Box = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,18 +114,6 @@ class Layer:
             room -= max(pixels.nbytes, KEPT_BYTES >> 10)
             if room < 0:
                 self.decoded.pop(key, None)
-
-
-def overlap(a: Box, b: Box) -> Box | None:
-    left, top, right, bottom = max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
-    return (left, top, right, bottom) if left < right and top < bottom else None
-
-
-def area_in(outer: Box, inner: Box) -> tuple[slice, slice]:
-    """Where `inner` lies in the pixels of `outer`."""
-    return slice(inner[1] - outer[1], inner[3] - outer[1]), slice(
-        inner[0] - outer[0], inner[2] - outer[0]
-    )
 
 
 def _cells(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from vvformat.tree.skeleton import Box
+from vvformat.rectangles import Box
 
 if TYPE_CHECKING:  # it imports SciPy, which `vvinfo` should not wait for
     from vvformat.study.trials import Trial

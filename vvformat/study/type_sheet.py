@@ -11,6 +11,7 @@ from vvformat.frames.pixels import to_image
 from vvformat.study.sheets import Row, draw_sheet
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Size, Skeleton
+from vvformat.tree.thumbnail import stretched
 from vvformat.tree.tree import Tree
 
 TYPES_SHOWN, SIDE = 12, 64
@@ -37,10 +38,8 @@ def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image
         (side, side), np.array([number], np.uint32), whole.children[level:], whole.values
     )
     pixels = Tree(replace(picture, skeleton=block)).render((0, 0, *inside), reduce)
-    if picture.mode.dtype.itemsize > 1:  # spread the range that is in use over the greys
-        values = np.nan_to_num(picture.mode.unpack(whole.values).astype(float), posinf=0, neginf=0)
-        greys = (np.nan_to_num(pixels).astype(float) - values.min()) * (255 / (np.ptp(values) or 1))
-        image = Image.fromarray(greys.clip(0, 255).astype(np.uint8))
+    if picture.mode.dtype.itemsize > 1:
+        image = Image.fromarray(stretched(pixels, picture.mode.unpack(whole.values)))
     else:
         image = to_image(pixels, picture.mode, picture.metadata)
         image.info.update(to_info(picture.metadata, picture.mode, 0))

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from vvformat.layer.patches import area_in, overlap
+from vvformat.rectangles import Box, area_in, overlap
 from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import paint, render, sample, value_numbers
 from vvformat.tree.sharing import share_frames
-from vvformat.tree.skeleton import Box
 
 LAYERED_MODES = ("L", "LA", "RGB", "RGBA")
 

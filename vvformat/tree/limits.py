@@ -1,6 +1,7 @@
 """What a reader is willing to spend on a file, and the error for a file that it refuses."""
 
 import numbers
+import sys
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -122,3 +123,7 @@ def whole_number(name: str, value: object, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+NO_LIMITS = Limits(**{each.name: sys.maxsize for each in fields(Limits) if each.default})
+"""For reading back what was just written."""

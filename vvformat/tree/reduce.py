@@ -7,11 +7,12 @@ from itertools import product
 import numpy as np
 
 from vvformat.layer.patches import Layer
+from vvformat.rectangles import Box
 from vvformat.tree.holes import are_holes, pick
 from vvformat.tree.modes import Array, Mode, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import grid_of
-from vvformat.tree.skeleton import Box, Skeleton
+from vvformat.tree.skeleton import Skeleton
 
 Span = tuple[int, int]
 """From and to, in pixels along one side of a block."""

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from vvformat.rectangles import Box
 from vvformat.tree.modes import Array, Mode, Numbers
-from vvformat.tree.skeleton import Box, Skeleton
+from vvformat.tree.skeleton import Skeleton
 
 TILE_SIDES = (64, 32, 16, 8)
 """The sizes in which a region may be pieced together. Larger tiles copy faster, if they repeat."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vvformat.rectangles import Box
 from vvformat.tree.first_use import renumber
 from vvformat.tree.modes import Array, Numbers
 
@@ -17,7 +18,6 @@ STRIP_PIXELS = 1 << 19
 LEAST_STRIP_ROWS = 16
 
 Size = tuple[int, int]
-Box = tuple[int, int, int, int]
 Usage = dict[Size, Array]
 """How many blocks of one level have each type, by the width and height that is inside the image."""
 

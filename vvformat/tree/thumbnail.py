@@ -28,7 +28,7 @@ def thumbnail_png(picture: Picture) -> bytes:
     elif mode.name == "P":
         image = Image.fromarray(picture.metadata.palette_colours()[pixels])
     elif mode.dtype.itemsize > 1:
-        image = Image.fromarray(_stretched(pixels))
+        image = Image.fromarray(stretched(pixels, pixels))
     elif mode.name in ("CMYK", "YCbCr"):
         image = Image.frombytes(mode.name, pixels.shape[1::-1], pixels.tobytes()).convert("RGB")
     else:
@@ -65,11 +65,10 @@ def _in_colours(labels: Array) -> Image.Image:
     )
 
 
-def _stretched(pixels: Array) -> Array:
-    finite = pixels[np.isfinite(pixels)].astype(np.float64)
-    least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
+def stretched(pixels: Array, among: Array) -> Array:
+    """As greys, from the least to the greatest finite number `among` some."""
     with np.errstate(invalid="ignore"):  # a signalling NaN
-        shares = (np.nan_to_num(pixels.astype(np.float64), nan=least).clip(least, most) - least) / (
-            (most - least) or 1
-        )
-    return np.asarray(np.rint(255 * shares), np.uint8)
+        finite, numbers = among[np.isfinite(among)].astype(float), pixels.astype(float)
+    least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
+    above = np.nan_to_num(numbers, nan=least).clip(least, most) - least
+    return np.asarray(np.rint(above * (255 / ((most - least) or 1))), np.uint8)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from vvformat.encoder.photo.cells import CELL, Cells
+from vvformat.rectangles import Box
 from vvformat.tree.modes import Array, Mode
-from vvformat.tree.skeleton import Box
 
 CONTRAST = 64
 LEAST_CELLS, LEAST_PIXELS = 4, 16
@@ -43,15 +43,8 @@ def lettering(pixels: Array, mode: Mode, cells: Cells) -> Iterator[tuple[Box, Ar
             )
             strokes = _strokes(mode.colours_of(pixels[rows, columns]), int(inks[counts.argmax()]))
             if strokes is not None:
-                yield (
-                    (
-                        columns.start,
-                        rows.start,
-                        columns.start + strokes.shape[1],
-                        rows.start + len(strokes),
-                    ),
-                    strokes,
-                )
+                left, top = columns.start, rows.start
+                yield (left, top, left + strokes.shape[1], top + len(strokes)), strokes
 
 
 def _strokes(colours: Array, ink: int) -> Array | None:

@@ -13,7 +13,8 @@ from vvformat.encoder.photo.pieces import Piece, filled, pieces_of
 from vvformat.encoder.photo.regions import Region, regions_of
 from vvformat.encoder.photo.trial import layer_wins
 from vvformat.encoder.photo.tuning import FOR_PSNR, FOR_THE_EYE, step_for
-from vvformat.layer.patches import Layer, Patch, area_in
+from vvformat.layer.patches import Layer, Patch
+from vvformat.rectangles import area_of
 from vvformat.threads import in_parallel, thread_count
 from vvformat.tree.holes import LAYERED_MODES, are_holes
 from vvformat.tree.modes import MODES, Array
@@ -42,7 +43,7 @@ class Hybrid:
 
     def __init__(self, exact: Picture, seed: int, scale: Scale, *, by_eye: bool) -> None:
         self._exact, self._seed, self._scale, self._by_eye = exact, seed, scale, by_eye
-        self._mode, self._box = exact.mode, (0, 0, *exact.skeleton.size)
+        self._mode = exact.mode
         self._colours = exact.mode.channels - exact.mode.has_alpha
         self._frames = [_pixels_of(exact, frame) for frame in range(len(exact.skeleton.roots))]
         self._holes: list[Array] = []
@@ -66,14 +67,14 @@ class Hybrid:
         for pixels in self._frames:
             found = regions_of(pixels, self._mode)
             for region in (each for each in found if each.box not in verdicts):
-                colours = pixels[(*area_in(self._box, region.box), slice(self._colours))]
+                colours = pixels[(*area_of(region.box), slice(self._colours))]
                 verdicts[region.box] = region.is_sure or layer_wins(
                     colours, region.holes, price, self._scale, by_eye=self._by_eye
                 )
             regions.append([region for region in found if verdicts[region.box]])
             self._holes.append(np.zeros(pixels.shape[:2], bool))
             for region in regions[-1]:
-                self._holes[-1][area_in(self._box, region.box)] |= region.holes
+                self._holes[-1][area_of(region.box)] |= region.holes
         self._pieces = pieces_of([pixels[..., : self._colours] for pixels in self._frames], regions)
         for piece in self._pieces:
             piece.colours = filled(piece.colours, piece.holes)

@@ -7,9 +7,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from vvformat.encoder.photo.regions import Region, box_of
-from vvformat.layer.patches import area_in, overlap
+from vvformat.rectangles import Box, area_in, area_of, overlap
 from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import Box
 
 MOST_SIDE = 2048
 """A larger region is cut up, which bounds memory and gives each core its work."""
@@ -33,7 +32,7 @@ def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> l
     for number, (colours, found) in enumerate(zip(frames, regions, strict=True)):
         before, stacks = stacks, {}
         for region in found:
-            area = area_in((0, 0, 0, 0), region.box)
+            area = area_of(region.box)
             boxes, stack = [region.box], []
             # Where boxes overlap, the order of their patches would matter.
             alone = sum(bool(overlap(region.box, other.box)) for other in found) == 1
@@ -53,14 +52,8 @@ def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> l
             for box in (tile for whole in boxes for tile in _tiles(whole)):
                 holes = _holes_in(box, found)
                 if holes.any():
-                    pieces.append(
-                        Piece(
-                            box,
-                            range(number, number + 1),
-                            colours[area_in((0, 0, 0, 0), box)],
-                            holes,
-                        )
-                    )
+                    shown = range(number, number + 1)
+                    pieces.append(Piece(box, shown, colours[area_of(box)], holes))
                     stack.append(pieces[-1])
             stacks[region.box] = region, stack
     return pieces

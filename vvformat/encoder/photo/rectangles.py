@@ -5,8 +5,8 @@ from itertools import combinations, product
 import numpy as np
 from scipy import ndimage
 
+from vvformat.rectangles import Box
 from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import Box
 
 LEAST_SIDE = 40
 MOST_LINES = 10

@@ -10,9 +10,8 @@ from scipy import ndimage
 from vvformat.encoder.photo.captions import lettering
 from vvformat.encoder.photo.cells import CELL, Cells, cells_of
 from vvformat.encoder.photo.rectangles import rectangle_in
-from vvformat.layer.patches import area_in, overlap
+from vvformat.rectangles import Area, Box, area_in, area_of, overlap
 from vvformat.tree.modes import Array, Mode
-from vvformat.tree.skeleton import Box
 
 HARD_CONTRAST, GROUND_PIXELS, FEW_COLOURS = 32, 16, 7
 """A cell of such contrast is a graphic if one colour has this many of its pixels, or it has few."""
@@ -69,9 +68,7 @@ def _has_straight_ground(flat: Array, cells: Cells) -> bool:
         (flat.T, hard.T, cells.brightest.T),
     ):
         beside = ground[1:] & edge[:-1] | ground[:-1] & edge[1:]
-        beside |= ground[1:] & ~ground[:-1] & (colour[1:] != colour[:-1]) | ground[:-1] & ~ground[
-            1:
-        ] & (colour[1:] != colour[:-1])
+        beside |= (ground[1:] != ground[:-1]) & (colour[1:] != colour[:-1])
         if beside.size and ndimage.binary_erosion(beside, np.ones((1, 12), bool)).any():
             return True
     return False
@@ -89,7 +86,7 @@ def _on_a_page(pixels: Array, mode: Mode, photographic: Array, graphic: Array) -
             min(width, CELL * columns.stop),
             min(height, CELL * rows.stop),
         )
-        colours = pixels[(*area_in((0, 0, 0, 0), outer), slice(mode.channels - mode.has_alpha))]
+        colours = pixels[(*area_of(outer), slice(mode.channels - mode.has_alpha))]
         open_sides = outer[0] == 0, outer[1] == 0, outer[2] == width, outer[3] == height
         found = rectangle_in(colours, _enlarged(core, colours), open_sides)
         if found is None:
@@ -113,7 +110,7 @@ def _on_a_page(pixels: Array, mode: Mode, photographic: Array, graphic: Array) -
         yield region
 
 
-def _touch(a: tuple[slice, slice], b: tuple[slice, slice]) -> bool:
+def _touch(a: Area, b: Area) -> bool:
     return all(
         ours.start < theirs.stop and theirs.start < ours.stop
         for ours, theirs in zip(a, b, strict=True)
@@ -143,7 +140,7 @@ def _enlarged(cells: Array, pixels: Array) -> Array:
     return np.asarray(cells.repeat(CELL, 0).repeat(CELL, 1)[: len(pixels), : pixels.shape[1]])
 
 
-def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[tuple[slice, slice], Array]]:
+def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[Area, Array]]:
     """For each region, a box of cells with room around it, and which of those are its own."""
     solid = ndimage.grey_opening(photographic, (3, 3))
     solid = ndimage.grey_closing(solid, (BRIDGE, BRIDGE))
@@ -160,7 +157,7 @@ def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[tuple[slice, s
             yield (rows, columns), core
 
 
-def _outlined(pixels: Array, mode: Mode, place: tuple[slice, slice], core: Array) -> Region:
+def _outlined(pixels: Array, mode: Mode, place: Area, core: Array) -> Region:
     """Near the outline, the page has what lies in a run of one colour, or goes on from one."""
     top, left = CELL * place[0].start, CELL * place[1].start
     values = mode.colours_of(pixels[top : CELL * place[0].stop, left : CELL * place[1].stop])

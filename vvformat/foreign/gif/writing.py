@@ -9,9 +9,10 @@ from PIL import Image
 from vvformat.foreign.decoding import encoded
 from vvformat.foreign.gif import blocks as gif
 from vvformat.frames.adapting import adapted
-from vvformat.frames.animation import area_of, changed_box
+from vvformat.frames.animation import changed_box
 from vvformat.frames.frame import Frame
 from vvformat.notes import collecting, note
+from vvformat.rectangles import area_of
 from vvformat.tree.metadata import PALETTE_SIZE, Metadata
 from vvformat.tree.modes import MODES, Array
 

@@ -11,10 +11,11 @@ from vvformat.foreign.decoding import encoded
 from vvformat.foreign.png import chunks as png
 from vvformat.foreign.png.chunks import Chunk
 from vvformat.foreign.png.metadata import chunks_of
-from vvformat.frames.animation import area_of, changed_box
+from vvformat.frames.animation import changed_box
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.rectangles import area_of
 from vvformat.tree.metadata import Metadata, Palette
 from vvformat.tree.modes import Array
 

@@ -126,10 +126,9 @@ def _indexed(samples: Array, layout: Layout, tags: Directory) -> Frame:
     if not listed or len(listed) % 3 or samples[..., 0].max() >= len(listed) // 3:
         raise ValueError("damaged: this TIFF's palette lacks colours")
     deep = np.array(listed).reshape(3, -1).T
-    colours = (deep if deep.max() < 256 else deep >> 8).astype(
-        np.uint8
-    )  # some writers forget to scale
-    is_8_bits = deep.max() < 256 or np.all((deep & 255 == 0) | (deep & 255 == colours))
+    is_unscaled = deep.max() < 256  # as some writers leave it
+    colours = (deep if is_unscaled else deep >> 8).astype(np.uint8)
+    is_8_bits = is_unscaled or np.all((deep & 255 == 0) | (deep & 255 == colours))
     changes = [] if is_8_bits else ["only 8 of the 16 bits of the palette's colours are kept"]
     indices = samples[..., 0]
     if samples.shape[2] > 1:

@@ -54,17 +54,8 @@ UNREADABLE = {
     **dict.fromkeys((50002, 52546), "JPEG XL"),
 }
 
-MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR, CIELAB, ICCLAB = (
-    0,
-    1,
-    2,
-    3,
-    4,
-    5,
-    6,
-    8,
-    9,
-)
+MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR = range(7)
+CIELAB, ICCLAB = 8, 9
 AS_THEY_ARE = {1: MIN_IS_BLACK, 2: MIN_IS_BLACK, 3: RGB, 4: CMYK}
 """By the bytes of a pixel, a photometric interpretation under which Pillow changes none."""
 KINDS = {1: "u", 2: "i", 3: "f", 4: "u"}
@@ -242,12 +233,8 @@ class Page:
 
     def _by_libtiff(self, pieces: list[bytes], rows: int) -> bytes:
         layout = self.layout
-        compression, width, samples, bits = (
-            layout.compression,
-            layout.segment[2],
-            layout.interleaved,
-            layout.bits,
-        )
+        compression, width = layout.compression, layout.segment[2]
+        samples, bits = layout.interleaved, layout.bits
         needed = [Tag.T4Options, Tag.T6Options, Tag.JPEGTables]
         if layout.is_converted:
             needed += [Tag.Predictor, *range(Tag.YCbCrCoefficients, Tag.ReferenceBlackWhite + 1)]

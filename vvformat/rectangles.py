@@ -1,0 +1,21 @@
+"""Boxes of pixels."""
+
+Box = tuple[int, int, int, int]
+"""Left, top, right and bottom. The last two are outside it."""
+Area = tuple[slice, slice]
+"""Rows and columns."""
+
+
+def overlap(a: Box, b: Box) -> Box | None:
+    left, top, right, bottom = max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
+    return (left, top, right, bottom) if left < right and top < bottom else None
+
+
+def area_of(box: Box) -> Area:
+    return slice(box[1], box[3]), slice(box[0], box[2])
+
+
+def area_in(outer: Box, inner: Box) -> Area:
+    """Where `inner` lies in the pixels of `outer`."""
+    left, top = outer[:2]
+    return area_of((inner[0] - left, inner[1] - top, inner[2] - left, inner[3] - top))
