@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import vvformat
 from vvformat.tree.type_table import COMPILED
 
-pytest_plugins = ["tests.browser", "tests.commands", "tests.judges"]
+pytest_plugins = ["tests.browser", "tests.commands", "tests.examples", "tests.judges"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck

@@ -1,54 +1,32 @@
 """The manual's examples are run, and its links and flags are checked."""
 
-import doctest
-import os
 import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, SAMPLES, python
+from tests.examples import code_in, run_commands, run_doctests
+from tests.support import ROOT, SAMPLES
 from vvformat.cli import vvcompare, vvconvert, vvinfo
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *SAMPLES.rglob("*.md")])
 
-LEFT_TO_OTHERS = "pip() { :; }; pytest() { :; }\n"
-"""`.ci/run` runs these two for real."""
-
-
-def code_in(page, language):
-    return "".join(re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+pytestmark = pytest.mark.usefixtures("beside_the_samples")
 
 
 def pages_with(language):
     return [pytest.param(p, id=str(p.relative_to(ROOT))) for p in PAGES if code_in(p, language)]
 
 
-@pytest.fixture(autouse=True)
-def _beside_the_samples(tmp_path, monkeypatch):
-    shutil.copytree(SAMPLES, tmp_path / "samples")
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize("page", pages_with("pycon"))
 def test_examples_print_what_they_show(page):
-    examples = doctest.DocTestParser().get_doctest(code_in(page, "pycon"), {}, page.name, "", 0)
-    outcome = doctest.DocTestRunner().run(examples)
-    assert outcome.attempted > 0 == outcome.failed
+    run_doctests(page)
 
 
 @pytest.mark.parametrize("page", pages_with("sh"))
 def test_commands_succeed_and_then_the_programs_that_follow_them(page):
-    if "node " in code_in(page, "sh") and not shutil.which("node"):
-        pytest.skip("node is not on the PATH")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    command = ["bash", "-e", "-c", LEFT_TO_OTHERS + code_in(page, "sh")]
-    run = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr
-    assert python(code_in(page, "python")) == ""
+    run_commands(page)
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="node is not on the PATH")

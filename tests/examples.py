@@ -1,0 +1,43 @@
+"""Run the examples on a page of Markdown."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import SAMPLES, python
+
+LEFT_TO_OTHERS = "pip() { :; }; pytest() { :; }\n"
+"""`.ci/run` runs these two for real."""
+
+
+@pytest.fixture
+def beside_the_samples(tmp_path, monkeypatch):
+    shutil.copytree(SAMPLES, tmp_path / "samples", ignore=shutil.ignore_patterns("node_modules"))
+    monkeypatch.chdir(tmp_path)
+
+
+def code_in(page, language):
+    return "".join(re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+
+
+def run_doctests(page):
+    examples = doctest.DocTestParser().get_doctest(code_in(page, "pycon"), {}, page.name, "", 0)
+    outcome = doctest.DocTestRunner().run(examples)
+    assert outcome.attempted > 0 == outcome.failed
+
+
+def run_commands(page):
+    """And then the programs, which may use what the commands have made."""
+    if "node " in code_in(page, "sh") and not shutil.which("node"):
+        pytest.skip("node is not on the PATH")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    command = ["bash", "-e", "-c", LEFT_TO_OTHERS + code_in(page, "sh")]
+    run = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert python(code_in(page, "python")) == ""

@@ -1,0 +1,37 @@
+"""Prints, as JSON, the public functions of the vvformat that is installed, and its flags."""
+
+import inspect
+import json
+
+import vvformat
+from vvformat import cli
+from vvformat.cli import vvcompare, vvconvert, vvinfo
+from vvformat.study import block_coding, code_trees
+
+
+def surface():
+    found = {}
+    for module in (vvformat, cli, block_coding, code_trees):
+        for name in module.__all__:
+            found[f"{module.__name__}.{name}"] = getattr(module, name)
+    found |= {f"Tree.{n}": getattr(vvformat.Tree, n) for n in dir(vvformat.Tree) if n[0] != "_"}
+    described = {name: _parameters(thing) for name, thing in found.items()}
+    for command in (vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare):
+        described[command.name] = [f"*{flag}" for each in command.params for flag in each.opts]
+    return described
+
+
+def _parameters(thing):
+    """One that has no place of its own starts with a star."""
+    if not callable(thing) or thing in (vvformat.Tree, vvformat.VVCError, vvformat.VVCImageFile):
+        return []
+    return [
+        "*" * (each.kind >= each.KEYWORD_ONLY)
+        + each.name
+        + (f"={each.default!r}" if each.default is not each.empty else "")
+        for each in inspect.signature(thing).parameters.values()
+    ]
+
+
+if __name__ == "__main__":
+    print(json.dumps(surface(), indent=1))
