@@ -32,7 +32,7 @@ __all__ = [
     "write",
     "write_album",
 ]
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 _HOMES = {
     "Album": "album.mapping",

@@ -51,7 +51,8 @@ def encode(
     or a Dask or Zarr array. It is read a strip at a time. Integers of any dtype will do, if their
     values fit the mode.
 
-    Give at most one goal. With none, graphics stay exact and photographs get `quality=80`.
+    Give at most one goal. With none, the tree is exact unless all of the image looks like a
+    photograph, which gets `quality=80`.
 
     Args:
         image: The pixels.

@@ -83,7 +83,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @click.option("--psnr", type=float, metavar="DB", help="Lossy, reaching at least this PSNR.")
 @click.option("--max-bytes", type=int, metavar="N", help="The best file of at most this size.")
 @click.option("--v", metavar="V[,V...]", callback=_numbers, help="At most V types on each level.")
-@click.option("--coding", type=click.Choice(CHOICES), help="Smallest, fastest, or the paper's.")
+@click.option("--coding", type=click.Choice(CHOICES), help="Smallest, quicker, or the paper's.")
 @click.option("--method", type=click.Choice(METHODS), help="How --v clusters.  [default: ward]")
 @click.option("--seed", type=int, default=0, help="Seeds the clustering.")
 @click.option("--crop", metavar="L,T,R,B", callback=_numbers, help="Only this box of a .vvc input.")
@@ -112,8 +112,8 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
     """Convert images to .vvc, and .vvc files back.
 
-    By default graphics stay exact and photographs get quality 80. Inputs are never changed, and
-    an output that exists is skipped, so running a batch again resumes it.
+    By default a picture stays exact unless all of it looks like a photograph, which gets quality
+    80. Inputs are never changed, and an output that exists is skipped, so running again resumes.
     """
     settings = _settings(inputs, flags)
     to_stdout = flags["output"] == PIPE or (PIPE in inputs and flags["output"] is None)
