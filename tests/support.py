@@ -17,6 +17,7 @@ from recipes.forge import MODES
 from recipes.valid import pattern
 
 import vvformat
+from vvformat.notes import collecting
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -96,7 +97,8 @@ def drawn_parts(data, **limits):
     """Every frame of every part, through `read`."""
     for part in itertools.count():
         try:
-            tree = tree_of(data, part=part, limits=vvformat.Limits(**limits))
+            with collecting():  # that the frames of an array are not the array
+                tree = tree_of(data, part=part, limits=vvformat.Limits(**limits))
         except ValueError as error:
             assert "part must be from" in str(error)  # noqa: PT017
             return

@@ -9,21 +9,24 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 from PIL import Image
 
 from vvformat.atomic import replacing, temporary_beside, write_all
 from vvformat.codec import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
-from vvformat.file.album.reading import parts_by_member
+from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import naming, warn_if_over_limits
 from vvformat.file.signature import H266_HINT, is_video
 from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
+from vvformat.notes import note
 from vvformat.tree.fitting import WAY_OUT, Fitted
 from vvformat.tree.limits import Limits, whole_number
+from vvformat.tree.metadata import ONLY_AN_ARRAY
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
@@ -121,12 +124,21 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
             return read(opened, part=part, limits=limits)
     stream = seekable(file)
     with naming(getattr(file, "name", None)):
-        found = 0
-        for parts in parts_by_member(stream, limits):
-            if 0 <= whole_number("part", part) - found < len(parts):
-                return Tree(parts[part - found].decode(), limits=limits)
-            found += len(parts)
-        raise ValueError(f"part must be from 0 to {found - 1}, not {part}")
+        parts = parts_in(stream, limits)
+        if not 0 <= whole_number("part", part) < len(parts):
+            raise ValueError(
+                f"part must be from 0 to {len(parts) - 1}, not {part}"
+                if parts
+                else "the album has no members"
+            )
+        picture = parts[part].decode()
+    if (layout := picture.metadata.array) and layout.form != "values":
+        note(ONLY_AN_ARRAY)
+    elif layout and layout.is_turned:
+        note(
+            f"the tree has the array's axes in the order {layout.order}: use vvformat.decode_array"
+        )
+    return Tree(picture, limits=limits)
 
 
 def count_parts(file: File, *, limits: Limits | None = None) -> int:
@@ -135,7 +147,7 @@ def count_parts(file: File, *, limits: Limits | None = None) -> int:
         with open(file, "rb") as opened:
             return count_parts(opened, limits=limits)
     with naming(getattr(file, "name", None)):
-        return sum(map(len, parts_by_member(seekable(file), checked_limits(limits))))
+        return len(parts_in(seekable(file), checked_limits(limits)))
 
 
 def checked_limits(limits: Limits | None) -> Limits:
@@ -193,6 +205,8 @@ def _picture_of(array: Any, mode: str | None) -> Picture:
             f"an array must have shape (height, width[, channels]), and this one of dtype "
             f"{array.dtype} has {array.shape}; {WAY_OUT}"
         )
+    if np.ma.is_masked(array):
+        note("the array's mask is left out: give its `filled(value)` to keep it as a value")
     height, width, *channels = map(int, array.shape)
     fitted = Fitted.of(array, tuple(channels), mode)
     return Picture(share_frames((width, height), fitted.mode, [fitted]), fitted.mode)

@@ -217,3 +217,6 @@ class TestThroughPillow:
 def test_read_gives_the_tree_of_a_member(data):
     assert tree_of(data, part=5).render(reduce=2).shape == (80, 120, 3)
     assert tree_of(data, part=5).render().tobytes() == shot(5).tobytes()
+    damaged = flipped(data, album_of(data).members[0].piece)
+    assert vvformat.count_parts(io.BytesIO(damaged)) == 12
+    assert tree_of(damaged, part=5).size == (240, 160)

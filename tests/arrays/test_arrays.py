@@ -12,7 +12,17 @@ from recipes import forge
 
 import vvformat
 from tests.forgeries import damaged
-from tests.support import CODINGS, CONFORMANCE, labels, opened, picture, saved, tree_of, written
+from tests.support import (
+    CODINGS,
+    CONFORMANCE,
+    labels,
+    loaded,
+    opened,
+    picture,
+    saved,
+    tree_of,
+    written,
+)
 from vvformat import Limits, VVCError, decode_array, encode_array
 from vvformat.arrays import writing
 
@@ -104,7 +114,7 @@ def test_slices_go_along_the_axis_on_which_they_repeat(axis, order):
     array = np.asarray(np.moveaxis(slices, 1, 1 + axis), order="C")
     array = array.T if order == "F" else array
     data = assert_kept(array)
-    assert tree_of(data).n_frames == 150
+    assert opened(data).n_frames == 150
     assert np.isfortran(decode_array(data)) == (order == "F")
 
 
@@ -166,10 +176,28 @@ def test_an_array_survives_being_coded_anew_and_is_never_dropped_in_silence(run)
     Path("coded.vvc").write_bytes(encode_array(coded))
     run("vvconvert coded.vvc -o anew.vvc --coding deflate --verify")
     assert np.array_equal(decode_array(Path("anew.vvc").read_bytes()), coded)
-    assert np.array_equal(decode_array(written(vvformat.read("coded.vvc"))), coded)
+    for read in (loaded, vvformat.read):
+        with pytest.warns(UserWarning, match="only stand for the elements"):
+            tree = read("coded.vvc")
+    assert np.array_equal(decode_array(written(tree)), coded)
     assert "dtype <i8 and shape (3, 30, 30)" in run("vvinfo coded.vvc").out
     assert (
         "dtype int64 and shape (3, 30, 30) are left out" in run("vvconvert shown.vvc --to tiff").err
     )
     for flags in ("--to tiff", "-o lossy.vvc --v 2", "-o cropped.vvc --crop 0,0,9,9"):
         assert "use vvformat.decode_array" in run(f"vvconvert coded.vvc {flags}", status=1).err
+
+
+def test_frames_are_never_transposed_and_a_tree_warns_where_its_axes_are_not_the_arrays():
+    corner = np.triu(np.ones((40, 50), np.uint8))
+    assert np.array_equal(tree_of(encode_array(np.asfortranarray(corner))), corner)
+    cube = np.repeat(labels((40, 1, 40), count=200), 40, axis=1)
+    with pytest.warns(UserWarning, match=r"axes in the order \(1, 0, 2\)"):
+        tree_of(encode_array(cube))
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("axis", range(3))
+def test_noise_that_repeats_along_an_axis_is_stored_once(axis):
+    array = np.expand_dims(noise("u1", (64, 64)), axis).repeat(64, axis)
+    assert len(assert_kept(array)) < 2 * 64 * 64

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import pickle
+import sys
 from pathlib import Path
 
 import dask.array
@@ -13,7 +14,7 @@ import zarr
 from distributed import Client, LocalCluster
 
 from tests.support import labels, python
-from vvformat import VVCError, decode_array, encode_array
+from vvformat import Limits, VVCError, decode_array, encode_array
 
 VOLUME = labels((21, 37, 45)).astype(np.uint64) << np.uint64(35)
 VVC = {"serializer": {"name": "vvc"}, "compressors": None}
@@ -105,6 +106,13 @@ def test_coding_is_not_done_on_the_event_loop(monkeypatch):
 class TestNumcodecs:
     codec = property(lambda self: numcodecs.get_codec({"id": "vvc", "coding": "deflate"}))
 
+    def test_a_chunk_that_could_not_be_read_is_not_written(self, monkeypatch):
+        monkeypatch.setattr(
+            sys.modules[type(self.codec).__module__], "Limits", lambda: Limits(pixels=9)
+        )
+        with pytest.raises(ValueError, match=r"could not be read again: .* pixels are over"):
+            self.codec.encode(VOLUME)
+
     def test_its_configuration_makes_it_again(self):
         assert numcodecs.get_codec(json.loads(json.dumps(self.codec.get_config()))) == self.codec
         assert (
@@ -129,7 +137,7 @@ class TestNumcodecs:
 
     @pytest.mark.parametrize(
         "out",
-        [bytearray(9), np.empty(VOLUME.shape[::-1], "u8"), np.empty(VOLUME.shape, "f8")],
+        [bytearray(9), np.empty(VOLUME.shape[::-1], "u8"), np.empty(VOLUME.size, "f8")],
         ids=len,
     )
     def test_an_out_of_another_size_shape_or_dtype_is_refused(self, out):

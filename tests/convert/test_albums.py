@@ -203,3 +203,33 @@ def test_no_name_leaves_the_folder_or_replaces_another(run):
     run("vvconvert a.vvc --only ../up.png -o up.png")
     with Image.open("up.png") as image:
         assert same(image, picture())
+
+
+def test_an_album_is_never_emptied_by_a_limit_or_by_inputs_that_all_fail(run, folder):
+    before = Path("a.vvc").read_bytes()
+    assert (
+        "--limit members=N"
+        in run("vvconvert in/shots/00.png --album a.vvc -f --limit members=5", status=1).err
+    )
+    Path("other").mkdir()
+    Path("other/x.png").write_text("no picture")
+    assert "left as it is" in run("vvconvert -r other --album a.vvc", status=1).err
+    assert Path("a.vvc").read_bytes() == before
+    Path("a.vvc").write_bytes(before + b"\n")
+    assert "keeps nothing of it" in run(PACK, status=1).err
+    assert "a.vvc: all that it held is removed: damaged" in run(PACK, "-f").out
+
+
+def test_a_member_gets_a_format_with_room_for_it_and_a_name_of_its_own(run):
+    members = {"alpha.bmp": "RGBA", "deep.webp": "I;16", "ink": "CMYK", "grey.webp": "L"}
+    members |= {"twin.jpg": "RGB", "twin.jpeg": "RGB"}
+    Path("a.vvc").write_bytes(packed({name: picture(mode) for name, mode in members.items()}))
+    assert "6 exact" in run("vvconvert a.vvc").out
+    assert files_in("a") == [
+        "alpha.png",
+        "deep.png",
+        "grey.webp",
+        "ink.tiff",
+        "twin.jpeg.png",
+        "twin.jpg.png",
+    ]

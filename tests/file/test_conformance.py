@@ -67,6 +67,8 @@ MESSAGES = {
     "zlib": "does not inflate",
 }
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*use vvformat.decode_array")
+
 
 @pytest.mark.parametrize("name", [name for name in MANIFEST if name.startswith("valid/")])
 def test_a_valid_file_gives_its_pixels(name):

@@ -11,6 +11,8 @@ from tests.support import CODINGS, loaded, opened, photo, picture, same, sample,
 
 FUZZ_FILES = int(os.environ.get("FUZZ_FILES", "3000"))
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*use vvformat.decode_array")
+
 
 @pytest.mark.parametrize("coding", CODINGS)
 def test_every_cut_and_every_flipped_bit_is_refused(coding):

@@ -64,12 +64,18 @@ def test_it_is_indexed_as_its_pixels_are(pair, data):
 def test_lists_masks_and_a_layer_are_indexed_too():
     tree = vvformat.encode(page(), quality=60)
     pixels, mask = tree.render(), np.arange(280) % 7 == 0
-    for key in (np.s_[[90, 3, 90], 100:200], np.s_[::-3, mask], np.s_[60, ::9, [2, 0]], np.s_[[]]):
+    for key in (
+        np.s_[[90, 3, 90], 100:200],
+        np.s_[::-3, mask],
+        np.s_[60, ::9, [2, 0]],
+        np.s_[[]],
+        np.s_[:, [0, 1], ..., [0, 1]],
+    ):
         assert np.array_equal(tree[key], pixels[key])
 
 
 @pytest.mark.parametrize(
-    "key", [70, (0, -91), (0, 0, 0), (..., ...), 1.5, "a", LABELS > 3], ids=range(7)
+    "key", [70, (0, -91), (0, 0, 0), (..., ...), 1.5, "a", LABELS > 3, True], ids=range(8)
 )
 def test_a_wrong_index_is_an_index_error(key):
     with pytest.raises(IndexError, match=r"ind(ex|ices)"):
@@ -124,5 +130,5 @@ def test_a_tree_can_be_encoded_anew_with_its_palette_and_frames():
     indexed = vvformat.encode(picture("P"))
     assert np.array_equal(vvformat.encode(indexed, v=3).palette, indexed.palette)
     assert vvformat.encode(FRAMES, v=3).n_frames == 3
-    with pytest.raises(ValueError, match="only be kept exact"):
+    with pytest.raises(ValueError, match="only be kept exact"), pytest.warns(match="only stand"):
         vvformat.encode(tree_of(vvformat.encode_array(LABELS << 40)), v=3)

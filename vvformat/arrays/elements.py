@@ -18,7 +18,7 @@ MOST_IN_A_TABLE = 1 << 22
 @dataclass(frozen=True)
 class Pixels:
     pixels: Array
-    """In the array's shape; in the form "halves", with one more axis of 2."""
+    """In the array's shape; in the form "halves", flat."""
     mode: Mode
     form: Form
     table: bytes = b""
@@ -47,7 +47,7 @@ def for_storing(array: Array) -> Pixels:
         return shown
     if array.itemsize in BY_BYTES:
         return _as_bits(array)
-    return Pixels(array[..., None].view("<i4"), MODES["I"], "halves")
+    return Pixels(array.reshape(-1).view("<i4"), MODES["I"], "halves")
 
 
 def elements_of(pixels: Array, layout: ArrayLayout) -> Array:

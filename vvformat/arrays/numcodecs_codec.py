@@ -6,10 +6,11 @@ import numpy as np
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray
 
-from vvformat.arrays.reading import decode_array
-from vvformat.arrays.writing import encode_array
+from vvformat.arrays.reading import array_in, decode_array
+from vvformat.arrays.writing import file_of_array
 from vvformat.file.array import DTYPES
 from vvformat.file.writing import choose_coding
+from vvformat.tree.limits import LimitError, Limits
 
 
 class VVC(Codec):  # type: ignore[misc]
@@ -25,16 +26,23 @@ class VVC(Codec):  # type: ignore[misc]
         array = ensure_ndarray(buf)
         if array.dtype.newbyteorder("<") not in DTYPES:  # a compressor has to take any bytes
             array = _bytes_of(array)
-        return encode_array(array, coding=self.coding)
+        data = file_of_array(array, self.coding)
+        try:
+            array_in(data, Limits())[0].check_drawing(Limits())
+        except LimitError as error:
+            raise ValueError(f"this chunk could not be read again: {error.excess}") from error
+        return data
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         array = decode_array(_bytes_of(buf))
         if out is None:
             return array
         target = ensure_ndarray(out)
-        # Plain bytes can take anything. An array that has axes must be what was encoded.
         is_other = (target.shape, target.dtype) != (array.shape, array.dtype)
-        if target.nbytes != array.nbytes or (is_other and min(target.ndim, array.ndim) > 1):
+        # Plain bytes can be anything, and a flat buffer can take any shape.
+        is_bytes = any((each.ndim, each.dtype) == (1, np.uint8) for each in (target, array))
+        fits = is_bytes or (target.dtype == array.dtype and target.ndim == 1)
+        if target.nbytes != array.nbytes or (is_other and not fits):
             raise ValueError(
                 f"the chunk has dtype {array.dtype} and shape {array.shape}, "
                 f"but `out` has {target.dtype} and {target.shape}"

@@ -16,7 +16,7 @@ LEAST_TO_CHOOSE = 1 << 15
 """Elements. A smaller array is sliced as it lies in memory."""
 HANDICAPS = (1.0, 1.03, 1.1)
 """Another axis must give fewer blocks, the more so as putting it back takes longer."""
-MANY_FRAMES, SMALL_FRAME = 1024, 256
+MANY_FRAMES, SMALL_FRAME, MOST_CHANNELS = 1024, 256, 4
 
 
 def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
@@ -44,11 +44,16 @@ def usual_order(shape: tuple[int, ...]) -> Order:
 
 
 def _orders(pixels: Array) -> Iterator[Order]:
-    yield (order := usual_order(pixels.shape))
-    if pixels.size >= LEAST_TO_CHOOSE and len(order) > 2 and pixels.shape[order[-3]] > 1:
-        *outer, a, b, c = order
-        yield *outer, b, a, c
-        yield *outer, c, a, b
+    order, shape = usual_order(pixels.shape), pixels.shape
+    if pixels.size < LEAST_TO_CHOOSE or len(order) < 3 or shape[order[-3]] == 1:
+        yield order
+        return
+    if (
+        sum(length > MOST_CHANNELS for length in shape) >= 3
+    ):  # then channels go first, wherever they are
+        order = tuple(sorted(order, key=lambda axis: shape[axis] > MOST_CHANNELS))
+    *outer, a, b, c = order
+    yield from ((*outer, *last) for last in ((a, b, c), (b, a, c), (c, a, b)))
 
 
 def _shared(frames: Array, mode: Mode) -> Skeleton:

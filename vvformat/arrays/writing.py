@@ -19,7 +19,7 @@ from vvformat.tree.modes import MODES, Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import MAX_SIDE
 
-SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 11, 64
+SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 10, 64
 MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.25
 """The share of a sample that repeats its neighbour; the most of its bytes that a tree may take."""
 
@@ -63,9 +63,8 @@ def check_dtype(dtype: np.dtype[Any]) -> None:
 
 class _Writer:
     def __init__(self, array: Array) -> None:
-        self._array, self._fortran = array, bool(np.isfortran(array))
-        in_memory = array.T if self._fortran else array
-        self.elements = np.asarray(in_memory, array.dtype.newbyteorder("<"), order="C")
+        self._array = array
+        self.elements = np.asarray(array, array.dtype.newbyteorder("<"), order="C")
 
     def tree(self, pixels: Pixels, coding: str | None) -> bytes:
         order, skeleton = best_slices(pixels.pixels, pixels.mode)
@@ -87,8 +86,8 @@ class _Writer:
         layout = ArrayLayout(
             dtype=array.dtype,
             shape=array.shape,
-            order=tuple(array.ndim - 1 - axis for axis in order) if self._fortran else order,
-            fortran=self._fortran,
+            order=order,
+            fortran=bool(np.isfortran(array)),
             form=pixels.form,
             table=pixels.table,
         )
@@ -97,18 +96,17 @@ class _Writer:
 
 def _may_suit(elements: Array) -> bool:
     """Judged by a few crops, since the tree is slowest on just the data that it cannot shrink."""
-    if elements.size <= 2 * SAMPLES * SAMPLE_AREA:
+    if elements.size <= 4 * SAMPLES * SAMPLE_AREA:
         return True
     frames = as_frames(elements.squeeze())
     rows = min(frames.shape[1], SAMPLE_AREA // min(frames.shape[2], SAMPLE_SIDE))
     columns = min(frames.shape[2], SAMPLE_AREA // rows)
-    depth = min(len(frames), SAMPLE_AREA // (rows * columns))
+    depth = min(len(frames), max(2, SAMPLE_AREA // (rows * columns)))
     room = np.subtract(frames.shape, (depth, rows, columns))
     corners = (room * (2 * number + 1) // (2 * SAMPLES) for number in range(SAMPLES))
-    crops = np.concatenate(
-        [frames[z : z + depth, y : y + rows, x : x + columns] for z, y, x in corners]
-    )
-    if np.mean(crops[..., 1:] == crops[..., :-1] if columns > 1 else 0) >= MOSTLY_FLAT:
+    crops = np.stack([frames[z : z + depth, y : y + rows, x : x + columns] for z, y, x in corners])
+    along = (crops.swapaxes(0, axis) for axis in (1, 2, 3) if crops.shape[axis] > 1)
+    if any(np.mean(each[1:] == each[:-1]) >= MOSTLY_FLAT for each in along):
         return True
     writer, plain = _Writer(crops), for_storing(crops)
     pixels = for_the_tree(writer.elements)

@@ -145,11 +145,8 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
     single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
     if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
         raise click.UsageError("-o and - go with a single input, and not with --out-dir or -r")
-    if flags["album"] and (
-        reduce > 1 or PIPE in inputs or any(flags[each] for each in NOT_WITH_ALBUM)
-    ):
-        named = ", ".join(f"--{each.replace('_', '-')}" for each in NOT_WITH_ALBUM)
-        raise click.UsageError(f"--album goes with none of {named}, --reduce and -")
+    if flags["album"]:
+        _check_album(inputs, flags)
     if flags["scheduler"] and (flags["jobs"] or PIPE in (*inputs, output)):
         raise click.UsageError("--scheduler goes with neither -j nor -")
     if crop is not None and not (isinstance(crop, tuple) and len(crop) == 4):
@@ -175,6 +172,18 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
         "output": output and Path(output),
     }
     return Settings(options=options.or_lossless() if flags["album"] else options, **given)
+
+
+def _check_album(inputs: tuple[str, ...], flags: dict[str, Any]) -> None:
+    album = flags["album"]
+    if flags["reduce"] > 1 or PIPE in inputs or any(flags[each] for each in NOT_WITH_ALBUM):
+        named = ", ".join(f"--{each.replace('_', '-')}" for each in NOT_WITH_ALBUM)
+        raise click.UsageError(f"--album goes with none of {named}, --reduce and -")
+    if (
+        str(album) == PIPE
+        or Image.registered_extensions().get(album.suffix.lower(), "VVC") != "VVC"
+    ):
+        raise click.UsageError(terminal.printable(f"--album takes the name of a .vvc, not {album}"))
 
 
 def _results(
@@ -219,7 +228,7 @@ def _packed(
     contents = Contents.of(inputs, album, settings)
     chosen = _workers(contents.jobs, flags, stack)
     packing = Packing(album, contents, settings, chosen, threads, report.encoding, flags["dry_run"])
-    with report.progress_bar(len(contents.jobs)):
+    with report.progress_bar(len(contents.jobs), counts_results=False):
         yield from packing.results()
 
 

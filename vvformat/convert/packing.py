@@ -16,9 +16,12 @@ from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
 from vvformat.convert.planning import check_replaceable
 from vvformat.convert.to_vvc import holds
 from vvformat.file.album.reading import AlbumReader
+from vvformat.file.header import UPGRADE
 from vvformat.file.writing import build_file
-from vvformat.tree.limits import NO_LIMITS, VVCError
+from vvformat.tree.limits import NO_LIMITS, LimitError, VVCError
 from vvformat.tree.sharing import canonical_picture
+
+NOTHING_TO_PACK = "there is no picture to pack, so it is left as it is"
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Packing:
         yield from self.contents.settled
         try:
             if not self.contents.jobs:
-                raise ConversionError("there is no picture to pack, so it is left as it is")
+                raise ConversionError(NOTHING_TO_PACK)
             with ExitStack() as stack:
                 yield from self._results(stack)
         except ConnectionError:
@@ -45,13 +48,13 @@ class Packing:
             yield Result(str(self.album), None, "failed", reason_for(error))
 
     def _results(self, stack: ExitStack) -> Iterator[Result]:
-        old = self._old(stack)
+        old, unread = self._old(stack)
         had = old.index.numbers if old else {}
         if not self.dry_run:
             self.album.parent.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryFile(dir=None if self.dry_run else self.album.parent)  # noqa: SIM115
         packer, changes = Packer(stack.enter_context(scratch), old), list[Result]()
-        jobs = self.contents.jobs
+        jobs, unchanged = self.contents.jobs, 0
         for done, result in enumerate(run(jobs, self.settings, self.workers, draft), 1):
             if isinstance(result, Drafted):
                 packer.add(name := result.member or "", result.data, result.from_lossy)
@@ -60,8 +63,12 @@ class Packing:
                     replace(Result(**told), status="changed" if name in had else "added")
                 )
             else:
+                unchanged += result.status == "unchanged"
                 yield replace(result, notes=())
             self.progress(DRAFTING_SHARE * done / len(jobs))
+        if not (changes or unchanged):
+            raise ConversionError(NOTHING_TO_PACK)
+        changes += [Result(str(self.album), None, "removed", unread)] * bool(unread)
         changes += [
             Result(str(self.album), None, "removed", member=name)
             for name in had
@@ -78,17 +85,25 @@ class Packing:
                 replace(each, output_bytes=lengths.get(each.member or "")) for each in changes
             )
 
-    def _old(self, stack: ExitStack) -> AlbumReader | None:
+    def _old(self, stack: ExitStack) -> tuple[AlbumReader | None, str | None]:
+        """The album as it is, or else why all of a file that is there has to go."""
         if not self.album.exists():
-            return None
-        for job in self.contents.jobs[:1]:
-            check_replaceable(self.album, job, self.settings, ())
+            return None, None
+        check_replaceable(self.album, self.contents.jobs[0], self.settings, ())
+        if not self.album.stat().st_size:
+            return None, None
         try:
-            return AlbumReader(stack.enter_context(self.album.open("rb")), self.settings.limits)
+            return AlbumReader(
+                stack.enter_context(self.album.open("rb")), self.settings.limits
+            ), None
         except VVCError as error:
-            if self.settings.force or not self.album.stat().st_size:
-                return None
-            raise ConversionError(f"{reason_for(error)}; --force replaces it") from error
+            if isinstance(error, LimitError) or UPGRADE in str(error):  # its members are all there
+                raise
+            if not self.settings.force:
+                raise ConversionError(
+                    f"{error}; --force replaces it, and keeps nothing of it"
+                ) from error
+            return None, f"all that it held is removed: {error}"
 
     def _write(
         self, packer: Packer, names: list[str], old: AlbumReader | None, stack: ExitStack

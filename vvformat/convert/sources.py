@@ -21,10 +21,8 @@ from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.turning import upright
 from vvformat.notes import note
 from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import Metadata
+from vvformat.tree.metadata import ONLY_AN_ARRAY, Metadata
 from vvformat.tree.tree import checked_box
-
-ONLY_AN_ARRAY = "its pixels only stand for the elements of an array: use vvformat.decode_array"
 
 SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
 SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
@@ -71,6 +69,8 @@ def outline_of(part: Part, settings: Settings) -> Frame:
         note(f"the array's dtype {layout.dtype} and shape {layout.shape} are left out")
         if layout.form != "values":
             raise ConversionError(ONLY_AN_ARRAY)
+        if layout.is_turned:
+            note(f"the frames go through the array's axes in the order {layout.order}")
     return Frame(blank, header.mode, replace(metadata, array=None), None, part.lossless)
 
 

@@ -1,8 +1,10 @@
 """An album to a job for each member. Its names are data, and are not trusted to be paths."""
 
 import os
-from collections.abc import Container
+from collections import Counter
+from contextlib import suppress
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path, PureWindowsPath
 
 from PIL import Image
@@ -12,7 +14,10 @@ from vvformat.convert.jobs import ConversionError, Job, Result, Settings
 from vvformat.convert.sources import album_at
 from vvformat.file.album.index import Entry
 from vvformat.foreign import format_named
+from vvformat.tree.limits import VVCError
 
+WIDER_MODES = {"1": "RGB", "L": "RGB", "P": "RGB", "LA": "RGBA"}
+"""They show the same."""
 LEADS_OUT = "its name is not a path inside the output folder; --only with -o gets it"
 
 
@@ -34,9 +39,10 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
     if not (entries or planned):
         return [Result(str(source), None, "skipped", "the album has no members")]
     real = Path(os.path.realpath(folder))
-    for entry in entries:
-        extension = (settings.named_extension or _own_extension(entry)).lower()
-        target = settings.output or folder / _file_name(entry.name, extension, index.numbers)
+    extensions = [(settings.named_extension or _own_extension(entry)).lower() for entry in entries]
+    names = _file_names([entry.name for entry in entries], extensions)
+    for entry, extension, name in zip(entries, extensions, names, strict=True):
+        target = settings.output or folder / name
         if settings.output or (
             _is_relative(entry.name) and real in Path(os.path.realpath(target)).parents
         ):
@@ -49,21 +55,44 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
 
 
 def _own_extension(entry: Entry) -> str:
-    """Coding it lossy again would lose more."""
-    extension = os.path.splitext(entry.name)[1].lower()
-    kind = Image.registered_extensions().get(extension)
-    if entry.from_lossy or kind not in Image.SAVE:
-        return "png"
-    return extension[1:] if kind == "VVC" or format_named(kind).abilities().exact else "png"
+    """That of its name, if the format has room for it. Coding it lossy again would lose more."""
+    named = os.path.splitext(entry.name)[1].lower()
+    with suppress(VVCError):  # its job will say what is wrong
+        for extension in () if entry.from_lossy else (named, ".png", ".tiff"):
+            if _has_room(
+                Image.registered_extensions().get(extension),
+                entry.header.mode.name,
+                entry.frames > 1,
+            ):
+                return extension[1:]
+    return "png"
 
 
-def _file_name(name: str, extension: str, taken: Container[str]) -> str:
-    """The extension replaces that of an image, unless that would give another member's name."""
-    stem, old = os.path.splitext(name)
-    if old.lower() == f".{extension}":
-        return name
-    replaces = old.lower() in Image.registered_extensions() and f"{stem}.{extension}" not in taken
-    return f"{stem if replaces else name}.{extension}"
+@cache
+def _has_room(kind: str | None, mode: str, several: bool) -> bool:
+    if kind is None or kind == "VVC" or kind not in Image.SAVE:
+        return kind == "VVC"
+    can = format_named(kind).abilities()
+    in_its_mode = not {mode, WIDER_MODES.get(mode)}.isdisjoint(can.modes)
+    return can.exact and in_its_mode and (can.animation or can.pages or not several)
+
+
+def _file_names(names: list[str], extensions: list[str]) -> list[str]:
+    """A new extension replaces that of an image, unless two members would then have one name."""
+
+    def renamed(name: str, extension: str, *, replacing: bool) -> str:
+        stem, old = os.path.splitext(name)
+        if old.lower() == f".{extension}":
+            return name
+        is_an_images = old.lower() in Image.registered_extensions()
+        return f"{stem if replacing and is_an_images else name}.{extension}"
+
+    short = [renamed(*each, replacing=True) for each in zip(names, extensions, strict=True)]
+    uses = Counter(map(str.casefold, short))
+    return [
+        renamed(name, extension, replacing=uses[first.casefold()] == 1)
+        for name, extension, first in zip(names, extensions, short, strict=True)
+    ]
 
 
 def _is_relative(name: str) -> bool:

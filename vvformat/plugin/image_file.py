@@ -10,10 +10,11 @@ from vvformat.file.drawing import Reel
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.notes import note
 from vvformat.plugin import FORMAT
 from vvformat.plugin.members import Members
 from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import NO_METADATA, Metadata
+from vvformat.tree.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
 from vvformat.tree.modes import Array
 
 
@@ -119,6 +120,8 @@ class VVCImageFile(ImageFile.ImageFile):
             if not self.is_animated:  # make room for Pillow's copy of the pixels
                 self._reel = None
                 self._let_go_of_the_file()
+            if (layout := part.front.metadata.array) and layout.form != "values":
+                note(ONLY_AN_ARRAY)
             image = to_image(pixels, part.front.header.mode, part.front.metadata)
             if image.palette:
                 image.load()

@@ -10,6 +10,7 @@ PALETTE_SIZE = 256
 
 Form = Literal["values", "bits", "table", "halves"]
 """What a pixel is of an array's element. Only with the first do the frames show the array."""
+ONLY_AN_ARRAY = "its pixels only stand for the elements of an array: use vvformat.decode_array"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class ArrayLayout:
     form: Form
     table: bytes = b""
     """For the form "table": its elements, 8 little-endian bytes each."""
+
+    @property
+    def is_turned(self) -> bool:
+        """Whether the frames are slices along another axis than the first."""
+        long = [axis for axis in self.order if self.shape[axis] > 1]
+        return long != sorted(long)
 
 
 @dataclass(frozen=True, kw_only=True)

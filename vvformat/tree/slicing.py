@@ -26,7 +26,7 @@ def sliced(picture: Picture, key: Any, limits: Limits) -> Any:
     drawn_axes = len(shape) - len(mode.pixel_shape)
     places, rest = list[Places](), list[Any]()
     for index in _spelled_out(key, len(shape)):
-        if index is not None and len(places) < drawn_axes:
+        if index is not None and index is not ... and len(places) < drawn_axes:
             some, index = _split(index, shape[len(places)])
             places.append(some)
         rest.append(index)
@@ -49,8 +49,10 @@ def _spelled_out(key: Any, ndim: int) -> list[Any]:
     missing = ndim - sum(index is not None and index is not ... for index in indices)
     if len(dots) > 1 or missing < 0:
         raise IndexError(f"{key!r:.60} has too many indices for a tree of {ndim} dimensions")
-    at = dots[0] if dots else len(indices)
-    return [*indices[:at], *[slice(None)] * missing, *indices[at + 1 :]]
+    if any(isinstance(index, bool | np.bool_) for index in indices):
+        raise IndexError("a lone bool is no index of a tree")
+    at = dots[0] if dots else len(indices)  # the dots stay, since even empty they part two lists
+    return [*indices[:at], *[slice(None)] * missing, *indices[at:]]
 
 
 def _split(index: Any, length: int) -> tuple[Places, Any]:

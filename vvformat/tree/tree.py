@@ -101,6 +101,9 @@ class Tree:
     def dtype(self) -> np.dtype[Any]:
         return self._picture.mode.dtype
 
+    def __len__(self) -> int:
+        return self.shape[0]
+
     def __getitem__(self, key: Any) -> Any:
         """As NumPy would index the pixels, drawing only the rows and columns that are asked for."""
         return sliced(self._picture, key, self._limits)

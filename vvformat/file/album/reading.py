@@ -1,11 +1,13 @@
 """An album's members as parts. Only the index is read until one is asked for."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import IO
+
+import numpy as np
 
 from vvformat.file.album.base import Base
 from vvformat.file.album.based import parse_based_body
@@ -34,16 +36,34 @@ def naming_member(name: str | None) -> naming:
     return naming(name, "member ")
 
 
-def parts_by_member(stream: IO[bytes], limits: Limits) -> Iterator[list[Part]]:
-    """Of any file. One that is no album counts as a single member."""
-    if not starts_an_album(stream):
-        yield read_parts(stream, limits)
-        return
-    album = AlbumReader(stream, limits)
-    for number, name in enumerate(album.index.names):
-        with naming_member(name):
-            parts = album.parts(number)
-        yield parts
+def parts_in(stream: IO[bytes], limits: Limits) -> "list[Part] | AlbumParts":
+    """Of any file."""
+    return (
+        AlbumParts(AlbumReader(stream, limits))
+        if starts_an_album(stream)
+        else read_parts(stream, limits)
+    )
+
+
+class AlbumParts:
+    """Those of all members in turn. Only a member that has several is read to count them."""
+
+    def __init__(self, album: "AlbumReader") -> None:
+        self._album, counts = album, np.ones(len(album.index), int)
+        for number in np.flatnonzero(album.index.column("later")).tolist():
+            counts[number] = len(self._of(number))
+        self._starts = np.append(0, counts.cumsum())
+
+    def __len__(self) -> int:
+        return int(self._starts[-1])
+
+    def __getitem__(self, part: int) -> Part:
+        number = int(self._starts.searchsorted(part, "right")) - 1
+        return self._of(number)[part - int(self._starts[number])]
+
+    def _of(self, number: int) -> list[Part]:
+        with naming_member(self._album.index.names[number]):
+            return self._album.parts(number)
 
 
 class AlbumReader:
@@ -58,8 +78,8 @@ class AlbumReader:
             raise VVCError("this is a single .vvc image, and not an album")
         budget = Budget(limits, self.size)
         self.index = Index(chunks, budget)
-        if chunks.remaining > self.index.starts[-1]:
-            raise VVCError("damaged: the file goes on after the last member")
+        if (extra := chunks.remaining - int(self.index.starts[-1])) > 0:
+            raise VVCError(f"damaged: the file goes on for {extra:,} bytes after the last member")
         self._storage, self._first_piece, self._left = (
             Storage(stream),
             stream.tell(),
