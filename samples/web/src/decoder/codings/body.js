@@ -1,0 +1,28 @@
+// The body (section 6), which each coding turns into references and values.
+
+import { readContext } from "../context/part.js";
+import { Reader } from "../fields.js";
+import { readCounts, typeCount } from "./counts.js";
+import { readDeflate } from "./deflate.js";
+import { readPlain } from "./plain.js";
+import { readStored } from "./stored.js";
+
+/** @import { Header } from "../header.js" */
+/** @import { Spend } from "../limits.js" */
+
+/** @typedef {{ references: Uint32Array[], values: Uint32Array }} Body */
+
+/**
+ * @param {Uint8Array} payload
+ * @param {Header} header
+ * @param {Spend} spend
+ */
+export function readBody(payload, header, spend) {
+  const reader = new Reader(payload, "the body");
+  if (header.coding === "stored") return readStored(reader, header, spend);
+  const levels = readCounts(reader, header);
+  spend("types", typeCount(levels));
+  if (header.coding === "plain") return readPlain(reader, header, levels);
+  if (header.coding === "deflate") return readDeflate(reader, header, levels);
+  return readContext(reader, header, levels, spend);
+}

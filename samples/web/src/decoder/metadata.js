@@ -1,0 +1,149 @@
+// Metadata (section 5).
+
+import { refuse } from "./errors.js";
+
+/** @import { Reader } from "./fields.js" */
+/** @import { Header } from "./header.js" */
+/** @import { Mode } from "./modes.js" */
+
+/**
+ * @typedef {object} Metadata
+ * @property {number[][]} [palette]
+ * @property {number[]} [paletteAlphas]
+ * @property {number} [transparentValue]
+ * @property {Uint8Array} [iccProfile]
+ * @property {Uint8Array} [exif]
+ * @property {Uint8Array} [xmp]
+ * @property {Uint8Array} [iptc]
+ * @property {Uint8Array} [geotiff]
+ * @property {Uint8Array} [comment]
+ * @property {string[][]} [text]
+ * @property {number[]} [dpi]
+ * @property {number} [gamma]
+ * @property {number[]} [chromaticity]
+ * @property {number} [srgb]
+ * @property {number[]} [cicp]
+ * @property {number[]} [mdcv]
+ * @property {number[]} [clli]
+ * @property {Uint8Array} [sbit]
+ * @property {number[]} [durations]
+ * @property {number} [loop]
+ */
+
+/**
+ * @typedef {object} MetadataChunk
+ * @property {keyof Metadata} name
+ * @property {boolean} [zlib]
+ * @property {(reader: Reader, header: Header) => unknown} read
+ */
+
+const MAX_TEXTS = 65536;
+const MODES_WITH_TRANSPARENT_VALUE = ["1", "L", "P", "RGB", "I;16", "I"];
+
+/** @type {Record<string, MetadataChunk>} */
+export const METADATA = {
+  P: { name: "palette", read: readPalette },
+  Q: { name: "palette", zlib: true, read: readCompactPalette },
+  A: { name: "paletteAlphas", read: readPaletteAlphas },
+  T: { name: "transparentValue", read: readTransparentValue },
+  i: { name: "iccProfile", zlib: true, read: (reader) => reader.rest() },
+  e: { name: "exif", zlib: true, read: (reader) => reader.rest() },
+  x: { name: "xmp", zlib: true, read: (reader) => reader.rest() },
+  p: { name: "iptc", zlib: true, read: (reader) => reader.rest() },
+  o: { name: "geotiff", zlib: true, read: (reader) => reader.rest() },
+  m: { name: "comment", zlib: true, read: (reader) => reader.rest() },
+  t: { name: "text", zlib: true, read: readText },
+  r: { name: "dpi", read: (reader) => reader.doubles(2) },
+  g: { name: "gamma", read: (reader) => reader.doubles(1)[0] },
+  c: { name: "chromaticity", read: (reader) => reader.doubles(8) },
+  s: { name: "srgb", read: (reader) => reader.byte() },
+  n: { name: "cicp", read: (reader) => [...reader.take(4)] },
+  v: { name: "mdcv", read: (reader) => [...reader.take(24)] },
+  u: { name: "clli", read: (reader) => [...reader.take(8)] },
+  k: { name: "sbit", read: (reader) => reader.rest() },
+  d: { name: "durations", read: (reader, header) => reader.numbers(header.frames) },
+  l: { name: "loop", read: (reader) => reader.number() },
+};
+
+/**
+ * @param {Mode} mode
+ * @param {number} entries
+ * @param {string} what
+ */
+function checkFitsPalette(mode, entries, what) {
+  if (mode.name !== "P") refuse("misfit", `mode ${mode.name} cannot have ${what}`);
+  if (entries > 256) refuse("misfit", `there are ${entries} ${what}, and 256 is the most`);
+}
+
+/**
+ * @param {Reader} reader
+ * @param {Header} header
+ */
+function readPalette(reader, { mode }) {
+  const size = reader.byte();
+  if (size !== 3 && size !== 4) refuse("palette", `a colour cannot have ${size} bytes`);
+  if (reader.remaining % size) refuse("palette", "the palette's last colour is cut short");
+  const length = reader.remaining / size;
+  checkFitsPalette(mode, length, "palette colours");
+  return Array.from({ length }, () => [...reader.take(size)]);
+}
+
+/**
+ * @param {Reader} reader
+ * @param {Header} header
+ */
+function readCompactPalette(reader, header) {
+  const listed = readPalette(reader, header);
+  const differences = listed.flat();
+  let before = [0, 0, 0, 0];
+  return listed.map((colour, entry) => {
+    before = colour.map((_, c) => (before[c] + differences[c * listed.length + entry]) & 255);
+    return before;
+  });
+}
+
+/**
+ * @param {Reader} reader
+ * @param {Header} header
+ */
+function readPaletteAlphas(reader, { mode }) {
+  checkFitsPalette(mode, reader.remaining, "palette alphas");
+  return [...reader.rest()];
+}
+
+/**
+ * @param {Reader} reader
+ * @param {Header} header
+ */
+function readTransparentValue(reader, { mode }) {
+  const value = reader.number();
+  if (!MODES_WITH_TRANSPARENT_VALUE.includes(mode.name) || value > mode.maxValue) {
+    refuse("misfit", `mode ${mode.name} cannot have the transparent value ${value}`);
+  }
+  return value;
+}
+
+/** @param {Reader} reader */
+function readText(reader) {
+  const pairs = [];
+  while (reader.remaining) {
+    if (pairs.length === MAX_TEXTS) refuse("text", `there are more than ${MAX_TEXTS} texts`);
+    pairs.push([readString(reader), readString(reader)]);
+  }
+  return pairs;
+}
+
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** @param {Reader} reader */
+function readString(reader) {
+  const end = reader.bytes.indexOf(0, reader.at);
+  if (end < 0) refuse("text", "a key or a text does not end with a zero byte");
+  const bytes = reader.take(end - reader.at);
+  reader.skip(1);
+  try {
+    return UTF8.decode(bytes);
+  } catch {
+    return refuse("text", "a key or a text is not valid UTF-8");
+  }
+}
