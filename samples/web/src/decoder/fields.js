@@ -2,6 +2,8 @@
 
 import { refuse } from "./errors.js";
 
+const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
 /** Reads fields in order. Running out of bytes breaks `rule`; `name` is for the message. */
 export class Reader {
   /**
@@ -68,6 +70,23 @@ export class Reader {
   doubles(count) {
     const view = new DataView(this.bytes.buffer, this.bytes.byteOffset + this.skip(8 * count));
     return Array.from({ length: count }, (_, i) => view.getFloat64(8 * i, true));
+  }
+
+  /**
+   * Reads UTF-8 up to a zero byte.
+   * @param {string} rule The one that other bytes break.
+   * @param {string} what
+   */
+  string(rule, what) {
+    const end = this.bytes.indexOf(0, this.at);
+    if (end < 0) refuse(this.rule, `${what} does not end with a zero byte`);
+    const bytes = this.take(end - this.at);
+    this.skip(1);
+    try {
+      return UTF8.decode(bytes);
+    } catch {
+      return refuse(rule, `${what} is not valid UTF-8`);
+    }
   }
 
   end() {

@@ -1,36 +1,73 @@
 // A whole file: from its bytes to its trees, and from those to its pixels.
 
-import { allocate, checkLimit, withDefaults } from "./limits.js";
-import { byte, sum } from "./notation.js";
-import { FileParser } from "./parts.js";
+import { Album } from "./album/album.js";
+import { isAlbum } from "./album/index.js";
+import { readChunk, readSignature } from "./chunks.js";
+import { readBody } from "./codings/body.js";
+import { Reader } from "./fields.js";
+import { PatchCache } from "./layer/patches.js";
+import { Budget, allocate, checkLimit, withDefaults } from "./limits.js";
+import { byte } from "./notation.js";
+import { PartParser } from "./parts.js";
+import { Tree } from "./tree.js";
 
 /** @import { Limits } from "./limits.js" */
-/** @import { Tree } from "./tree.js" */
+
+/** @typedef {{ parts: Tree[], limits: Limits }} Parts */
+/** @typedef {Parts & { album: Pick<Album, "names" | "decode"> | null }} DecodedFile */
 
 /**
- * Reads a file, from a Uint8Array or an ArrayBuffer, into a Tree for each of its parts.
+ * Reads a file into a Tree for each of its parts. Of an album it reads only the index.
  * @param {ArrayBufferView | ArrayBuffer} bytes
- * @param {Partial<Limits>} [limits]
+ * @param {Partial<Limits>} [someLimits]
+ * @returns {DecodedFile}
  */
-export function decode(bytes, limits = {}) {
+export function decode(bytes, someLimits = {}) {
+  const limits = withDefaults(someLimits);
   const view = ArrayBuffer.isView(bytes)
     ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength)
     : new Uint8Array(bytes);
-  const parser = new FileParser(view, withDefaults(limits));
-  return { parts: parser.readTrees(), limits: parser.limits };
+  const reader = new Reader(view, "the file", "truncated");
+  readSignature(reader);
+  if (isAlbum(view.subarray(reader.at))) return openAlbum(new Album(reader.rest(), limits), limits);
+
+  const budget = new Budget(limits);
+  const parts = new PartParser(reader, readChunk, budget, new PatchCache())
+    .readParts()
+    .map((part) => new Tree(part, readBody(part.body, part.header, budget), limits));
+  return { parts, limits, album: null };
+}
+
+/**
+ * @param {Album} album
+ * @param {Limits} limits
+ * @returns {DecodedFile}
+ */
+function openAlbum(album, limits) {
+  /** @type {Tree[] | undefined} */
+  let parts;
+  return {
+    get parts() {
+      return (parts ??= album.lazyParts());
+    },
+    limits,
+    album: { names: album.names, decode: (name) => album.decode(name) },
+  };
 }
 
 /**
  * Every pixel of every frame of every part, as `valueBytes` bytes each.
- * @param {{ parts: Tree[], limits: Limits }} file
+ * @param {Parts} file
  */
 export function allPixels({ parts, limits }) {
-  /** @param {Tree} tree */
-  const pixelsOf = (tree) => tree.frames.length * tree.width * tree.height;
-  for (const tree of parts) checkLimit(limits, "pixels", tree.width * tree.height);
-  checkLimit(limits, "total_pixels", sum(parts.map(pixelsOf)), "limit-pixels");
-
-  const length = sum(parts.map((tree) => pixelsOf(tree) * tree.mode.valueBytes));
+  let pixels = 0;
+  let length = 0;
+  for (const { frames, width, height, mode } of parts) {
+    checkLimit(limits, "pixels", width * height);
+    pixels += frames.length * width * height;
+    checkLimit(limits, "total_pixels", pixels, "limit-pixels");
+    length += frames.length * width * height * mode.valueBytes;
+  }
   const output = allocate(Uint8Array, length, "limit-pixels");
   let at = 0;
   for (const tree of parts) {

@@ -2,7 +2,7 @@
 
 import { refuse } from "./errors.js";
 import { Reader } from "./fields.js";
-import { MODES } from "./modes.js";
+import { modeOf } from "./modes.js";
 import { bitLength, max, min } from "./notation.js";
 
 /** @import { Mode } from "./modes.js" */
@@ -32,24 +32,40 @@ export function readHeader(payload) {
   const [width, height, frames] = reader.numbers(3);
   reader.end();
 
-  if (flags & ~(LOSSLESS | MORE_PARTS)) refuse("flags", `flags ${flags} has an unknown bit`);
-  if (mode >= MODES.length) refuse("mode", `mode ${mode} is unknown`);
-  if (coding >= CODINGS.length) refuse("coding", `coding ${coding} is unknown`);
-  if (min(width, height) < 1 || max(width, height) >= 2 ** 31) {
-    refuse("size", `an image cannot be ${width}x${height} pixels`);
-  }
-  if (levels !== bitLength(max(width, height) - 1) + 1) {
+  const header = headerOf([flags, mode, coding, width, height, frames]);
+  if (levels !== header.levels) {
     refuse("levels", `an image of ${width}x${height} pixels does not have ${levels} levels`);
   }
+  return header;
+}
+
+/**
+ * @param {number[]} fields As the index of an album lists them.
+ * @returns {Header}
+ */
+export function headerOf([flags, mode, coding, width, height, frames]) {
+  if (flags & ~(LOSSLESS | MORE_PARTS)) refuse("flags", `flags ${flags} has an unknown bit`);
+  if (coding >= CODINGS.length) refuse("coding", `coding ${coding} is unknown`);
   if (frames === 0) refuse("frames", "a part has no frame");
   return {
     lossless: Boolean(flags & LOSSLESS),
     isLast: !(flags & MORE_PARTS),
-    mode: MODES[mode],
+    mode: modeOf(mode),
     coding: CODINGS[coding],
-    levels,
+    levels: levelsOf(width, height),
     width,
     height,
     frames,
   };
+}
+
+/**
+ * @param {number} width
+ * @param {number} height
+ */
+export function levelsOf(width, height) {
+  if (min(width, height) < 1 || max(width, height) >= 2 ** 31) {
+    refuse("size", `an image cannot be ${width}x${height} pixels`);
+  }
+  return bitLength(max(width, height) - 1) + 1;
 }

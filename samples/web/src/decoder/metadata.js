@@ -1,8 +1,8 @@
 // Metadata (section 5).
 
 import { refuse } from "./errors.js";
+import { Reader } from "./fields.js";
 
-/** @import { Reader } from "./fields.js" */
 /** @import { Header } from "./header.js" */
 /** @import { Mode } from "./modes.js" */
 
@@ -123,27 +123,13 @@ function readTransparentValue(reader, { mode }) {
   return value;
 }
 
-/** @param {Reader} reader */
-function readText(reader) {
+/** @param {Reader} chunk */
+function readText(chunk) {
+  const reader = new Reader(chunk.rest(), chunk.name, "text");
   const pairs = [];
   while (reader.remaining) {
     if (pairs.length === MAX_TEXTS) refuse("text", `there are more than ${MAX_TEXTS} texts`);
-    pairs.push([readString(reader), readString(reader)]);
+    pairs.push([reader.string("text", "a key"), reader.string("text", "a text")]);
   }
   return pairs;
-}
-
-const UTF8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-
-/** @param {Reader} reader */
-function readString(reader) {
-  const end = reader.bytes.indexOf(0, reader.at);
-  if (end < 0) refuse("text", "a key or a text does not end with a zero byte");
-  const bytes = reader.take(end - reader.at);
-  reader.skip(1);
-  try {
-    return UTF8.decode(bytes);
-  } catch {
-    return refuse("text", "a key or a text is not valid UTF-8");
-  }
 }

@@ -1,9 +1,11 @@
 // Modes (section 4).
 
+import { refuse } from "./errors.js";
+
 /** @typedef {{ name: string, channels: number, valueBytes: number, maxValue: number }} Mode */
 
 /** @type {Mode[]} */
-export const MODES = /** @type {const} */ ([
+const MODES = /** @type {const} */ ([
   ["1", 1, 1],
   ["L", 1, 1],
   ["LA", 2, 2],
@@ -20,3 +22,8 @@ export const MODES = /** @type {const} */ ([
   const maxValue = name === "1" ? 1 : 256 ** valueBytes - 1;
   return Object.freeze({ name, channels, valueBytes, maxValue });
 });
+
+/** @param {number} number */
+export function modeOf(number) {
+  return MODES[number] ?? refuse("mode", `mode ${number} is unknown`);
+}

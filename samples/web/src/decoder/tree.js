@@ -4,21 +4,17 @@ import { allocate, checkLimit } from "./limits.js";
 import { ceil } from "./notation.js";
 
 /** @import { Body } from "./codings/body.js" */
-/** @import { Layer } from "./layer/patches.js" */
-/** @import { Header } from "./header.js" */
 /** @import { Limits } from "./limits.js" */
-/** @import { Metadata } from "./metadata.js" */
+/** @import { Part } from "./parts.js" */
 
 /** One part of a file: the fields of its header, its metadata and its types. */
 export class Tree {
   /**
-   * @param {Header} header
-   * @param {Metadata} metadata
+   * @param {Part} part
    * @param {Body} body
    * @param {Limits} limits
-   * @param {Layer | null} layer
    */
-  constructor(header, metadata, { references, values }, limits, layer) {
+  constructor({ header, metadata, layer }, { references, values }, limits) {
     this.lossless = header.lossless;
     this.mode = header.mode;
     this.coding = header.coding;

@@ -8,21 +8,21 @@ import { readPlain } from "./plain.js";
 import { readStored } from "./stored.js";
 
 /** @import { Header } from "../header.js" */
-/** @import { Spend } from "../limits.js" */
+/** @import { Budget } from "../limits.js" */
 
 /** @typedef {{ references: Uint32Array[], values: Uint32Array }} Body */
 
 /**
  * @param {Uint8Array} payload
  * @param {Header} header
- * @param {Spend} spend
+ * @param {Budget} budget
  */
-export function readBody(payload, header, spend) {
+export function readBody(payload, header, budget) {
   const reader = new Reader(payload, "the body");
-  if (header.coding === "stored") return readStored(reader, header, spend);
+  if (header.coding === "stored") return readStored(reader, header, budget);
   const levels = readCounts(reader, header);
-  spend("types", typeCount(levels));
+  budget.spend("types", typeCount(levels));
   if (header.coding === "plain") return readPlain(reader, header, levels);
   if (header.coding === "deflate") return readDeflate(reader, header, levels);
-  return readContext(reader, header, levels, spend);
+  return readContext(reader, header, levels, budget);
 }

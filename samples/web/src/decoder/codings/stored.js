@@ -7,17 +7,17 @@ import { checkLength } from "./counts.js";
 
 /** @import { Reader } from "../fields.js" */
 /** @import { Header } from "../header.js" */
-/** @import { Spend } from "../limits.js" */
+/** @import { Budget } from "../limits.js" */
 
 /**
  * @param {Reader} reader
  * @param {Header} header
- * @param {Spend} spend
+ * @param {Budget} budget
  */
-export function readStored(reader, header, spend) {
+export function readStored(reader, header, budget) {
   const { mode, width, height, frames } = header;
   const pixels = frames * width * height;
-  spend("types", floor(pixels / 3));
+  budget.spend("types", floor(pixels / 3));
   const bits = mode.name === "1" ? 1 : 8 * mode.valueBytes;
   checkLength(reader.remaining, bytesFor(pixels * bits));
   const run = new BitReader(reader);

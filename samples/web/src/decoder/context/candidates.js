@@ -3,15 +3,21 @@
 import { spread } from "./hashes.js";
 
 /** @import { Counters } from "./counters.js" */
+/** @import { Journal } from "./journal.js" */
 
-/** A slot is given by its place in the table. */
+// A slot is two numbers. The first has, from the top, its hits, its height and its check.
+export const SLOT_FIELDS = 2;
+const HITS_SHIFT = 29;
+const HEIGHT_AND_CHECK = (1 << HITS_SHIFT) - 1;
+
+/** A slot is given by where it starts in the table. */
 export class Slots {
   /** @param {number} slotBits */
   constructor(slotBits) {
     this.shift = 32 - slotBits;
-    this.heightAndCheck = new Int32Array(1 << slotBits);
-    this.type = new Int32Array(1 << slotBits);
-    this.hits = new Uint8Array(1 << slotBits);
+    this.table = new Int32Array(SLOT_FIELDS << slotBits);
+    /** @type {Journal | null} */
+    this.journal = null;
   }
 
   /**
@@ -19,15 +25,26 @@ export class Slots {
    * @param {number} height
    */
   find(key, height) {
-    const hashed = spread(key + height);
-    const slot = hashed >>> this.shift;
+    const { table } = this;
+    const hashed = spread((key + height) | 0);
+    const slot = SLOT_FIELDS * (hashed >>> this.shift);
     const heightAndCheck = (height << 24) | (hashed & 0xffffff);
-    if (this.heightAndCheck[slot] !== heightAndCheck) {
-      this.heightAndCheck[slot] = heightAndCheck;
-      this.type[slot] = 0;
-      this.hits[slot] = 0;
+    if (this.journal !== null) this.journal.touch(slot);
+    if ((table[slot] & HEIGHT_AND_CHECK) !== heightAndCheck) {
+      table[slot] = heightAndCheck;
+      table[slot + 1] = 0;
     }
     return slot;
+  }
+
+  /** @param {number} slot */
+  type(slot) {
+    return this.table[slot + 1];
+  }
+
+  /** @param {number} slot */
+  hits(slot) {
+    return this.table[slot] >>> HITS_SHIFT;
   }
 
   /**
@@ -35,9 +52,10 @@ export class Slots {
    * @param {number} serial
    */
   remember(slot, serial) {
-    const hit = this.type[slot] === serial ? 1 : 0;
-    if ((this.hits[slot] & 1) === 0) this.type[slot] = serial;
-    this.hits[slot] = (2 * this.hits[slot] + hit) & 7;
+    const { table } = this;
+    const hits = this.hits(slot), hit = this.type(slot) === serial ? 1 : 0;
+    if ((hits & 1) === 0) table[slot + 1] = serial;
+    table[slot] = ((2 * hits + hit) << HITS_SHIFT) | (table[slot] & HEIGHT_AND_CHECK);
   }
 }
 
@@ -71,7 +89,7 @@ export class Sources {
    */
   recall(key, height) {
     const slot = this.slots.find(key, height);
-    this.add(this.slots.type[slot], this.slots.hits[slot]);
+    this.add(this.slots.type(slot), this.slots.hits(slot));
     return slot;
   }
 
@@ -116,7 +134,7 @@ export class Gates {
   }
 
   get sure() {
-    return this.counters.p(this.gate) >= 4036 && this.counters.seen[this.gate] >= 20;
+    return this.counters.p(this.gate) >= 4036 && this.counters.seen(this.gate) >= 20;
   }
 
   codeAlone() {

@@ -1,8 +1,9 @@
 // Tables and counters (10.2).
 
-import { floor, imul, max, min } from "../notation.js";
+import { floor, imul, max } from "../notation.js";
 import { spread } from "./hashes.js";
 
+/** @import { Journal } from "./journal.js" */
 /** @import { RangeCoder } from "./range-coder.js" */
 
 const KNOTS = [
@@ -20,6 +21,11 @@ for (let p = 0, i = 0; p < 4096; p++) {
 }
 const RATES = Int32Array.from({ length: 32 }, (_, n) => floor(65536 / (2 * n + 3)));
 
+// A counter is one number: from the top its chance, its check, and how often it has been seen.
+const SEEN = 31;
+const CHECK = 0x7ff << 5;
+const EVEN_CHANCE = 32768 << 16;
+
 /** A counter is given by its place in the table. */
 export class Counters {
   /**
@@ -29,20 +35,18 @@ export class Counters {
   constructor(counterBits, coder) {
     this.coder = coder;
     this.shift = 32 - counterBits;
-    this.chance = new Uint16Array(1 << counterBits);
-    this.seen = new Uint8Array(1 << counterBits);
-    this.check = new Uint16Array(1 << counterBits);
+    this.table = new Int32Array(1 << counterBits);
+    /** @type {Journal | null} */
+    this.journal = null;
   }
 
   /** @param {number} context */
   find(context) {
     const hashed = spread(context >>> 4);
     const counter = (hashed >>> this.shift) ^ (context & 15);
-    if (this.check[counter] !== (hashed & 0x7ff)) {
-      this.check[counter] = hashed & 0x7ff;
-      this.chance[counter] = 32768;
-      this.seen[counter] = 0;
-    }
+    const check = (hashed << 5) & CHECK;
+    if (this.journal !== null) this.journal.touch(counter);
+    if ((this.table[counter] & CHECK) !== check) this.table[counter] = EVEN_CHANCE | check;
     return counter;
   }
 
@@ -51,7 +55,12 @@ export class Counters {
    * @param {number} counter
    */
   p(counter) {
-    return this.chance[counter] >> 4;
+    return this.table[counter] >>> 20;
+  }
+
+  /** @param {number} counter */
+  seen(counter) {
+    return this.table[counter] & SEEN;
   }
 
   /**
@@ -59,9 +68,9 @@ export class Counters {
    * @param {number} bit
    */
   update(counter, bit) {
-    const seen = this.seen[counter];
-    this.chance[counter] += imul(65535 * bit - this.chance[counter], RATES[seen]) >> 15;
-    this.seen[counter] = min(seen + 1, 31);
+    const old = this.table[counter], seen = old & SEEN;
+    const change = imul((-bit & 65535) - (old >>> 16), RATES[seen]) >> 15;
+    this.table[counter] = old + (change << 16) + (seen < SEEN ? 1 : 0);
   }
 
   /** @param {number} counter */

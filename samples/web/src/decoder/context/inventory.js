@@ -1,28 +1,48 @@
 // The inventory (10.4).
 
-import { typeCount } from "../codings/counts.js";
 import { refuse } from "../errors.js";
-import { allocate, tabulate } from "../limits.js";
+import { allocate, tabulate, withRoom } from "../limits.js";
 import { bitLength, imul } from "../notation.js";
 
-/** @import { Level } from "../codings/counts.js" */
+const HEIGHTS = 32;
 
 /**
  * Each serial has four fields: its children, or else a value, its rank and two zeros. No child
  * is 0, and children imply their height, so the fields alone tell any two types apart.
  */
 export class Inventory {
-  /** @param {Level[]} levels */
-  constructor(levels) {
-    const total = typeCount(levels);
-    this.serials = levels.map(({ count }) => allocate(Int32Array, count)).reverse();
-    this.met = new Int32Array(levels.length);
-    this.fields = allocate(Int32Array, 4 * (total + 1));
-    this.numbers = allocate(Int32Array, total + 1);
-    this.index = allocate(Int32Array, 2 ** (bitLength(total) + 1));
+  constructor() {
+    this.serials = Array.from({ length: HEIGHTS }, () => new Int32Array(16));
+    this.met = new Int32Array(HEIGHTS);
+    this.fields = new Int32Array(4);
+    /** For each serial, its number in its level. */
+    this.numbers = new Int32Array(1);
+    this.index = new Int32Array(1);
     // A file that could foresee the index's hash could make all its types collide.
     this.seed = (Math.random() * 2 ** 30) | 0;
     this.size = 0;
+    this.finalSize = 0;
+  }
+
+  /** @param {number} types Exactly so many more are to come. */
+  expect(types) {
+    this.finalSize = this.size + types;
+    this.fields = withRoom(this.fields, 4 * (this.finalSize + 1));
+    this.numbers = withRoom(this.numbers, this.finalSize + 1);
+    const places = 2 ** (bitLength(this.finalSize) + 1);
+    if (places <= this.index.length) return;
+    this.index = allocate(Int32Array, places);
+    for (let serial = 1; serial <= this.size; serial++) this.index[this.placeOf(serial)] = serial;
+  }
+
+  /**
+   * Forgets the latest types. To empty their places is safe, since no earlier type probed past one.
+   * @param {number} size
+   * @param {Int32Array} met As it was at that size.
+   */
+  rewind(size, met) {
+    for (; this.size > size; this.size--) this.index[this.placeOf(this.size)] = 0;
+    this.met.set(met);
   }
 
   /**
@@ -59,11 +79,29 @@ export class Inventory {
    * @param {number} d
    */
   intern(height, a, b, c, d) {
+    return (this.index[this.find(a, b, c, d)] ||= this.add(height, a, b, c, d));
+  }
+
+  /** @param {number} serial */
+  placeOf(serial) {
+    const { fields } = this;
+    const at = 4 * serial;
+    return this.find(fields[at], fields[at + 1], fields[at + 2], fields[at + 3]);
+  }
+
+  /**
+   * The place in the index that has these fields, or that is free for them.
+   * @param {number} a
+   * @param {number} b
+   * @param {number} c
+   * @param {number} d
+   */
+  find(a, b, c, d) {
     const { index } = this;
     const mask = index.length - 1;
     let place = stir(stir(stir(stir(this.seed, a), b), c), d) & mask;
     while (index[place] && !this.has(index[place], a, b, c, d)) place = (place + 1) & mask;
-    return (index[place] ||= this.add(height, a, b, c, d));
+    return place;
   }
 
   /**
@@ -88,9 +126,10 @@ export class Inventory {
    * @param {number} d
    */
   add(height, a, b, c, d) {
+    if (this.size === this.finalSize) refuse("type-count", "there are more types than was said");
     const number = this.met[height]++;
     if (number === this.serials[height].length) {
-      refuse("type-count", "a level has more types than its count says");
+      this.serials[height] = withRoom(this.serials[height], number + 1);
     }
     const serial = ++this.size;
     this.serials[height][number] = serial;
@@ -103,18 +142,19 @@ export class Inventory {
   }
 
   finish() {
-    if (this.size !== this.numbers.length - 1) {
-      refuse("type-count", "a level has fewer types than its count says");
-    }
+    if (this.size < this.finalSize) refuse("type-count", "there are fewer types than was said");
   }
 
   /**
    * Turns serials into the numbers that types have in their levels.
    * @param {Uint32Array} frames
+   * @param {number} levels
    * @param {(value: number) => number} restore
    */
-  toBody(frames, restore) {
-    const [values, ...blocks] = this.serials;
+  toBody(frames, levels, restore) {
+    const [values, ...blocks] = this.serials
+      .slice(0, levels)
+      .map((serials, height) => serials.subarray(0, this.met[height]));
     /** @param {Int32Array} serials */
     const childrenOf = (serials) =>
       tabulate(4 * serials.length, (i) => this.numbers[this.child(serials[i >> 2], i & 3)]);

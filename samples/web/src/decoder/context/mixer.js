@@ -26,9 +26,11 @@ export class Mixer {
   constructor(counters, coder) {
     this.counters = counters;
     this.coder = coder;
-    this.weights = new Int16Array(4 * WEIGHT_SETS).fill(3328);
-    this.bias = new Int16Array(WEIGHT_SETS);
-    this.age = new Uint16Array(WEIGHT_SETS);
+    /** All that it has learned, so that one copy can keep it. */
+    this.sets = new Int16Array(6 * WEIGHT_SETS);
+    this.weights = this.sets.subarray(0, 4 * WEIGHT_SETS).fill(3328);
+    this.bias = this.sets.subarray(4 * WEIGHT_SETS, 5 * WEIGHT_SETS);
+    this.age = this.sets.subarray(5 * WEIGHT_SETS);
     this.found = new Int32Array(4);
     this.inputs = new Int32Array(4);
     this.count = 0;

@@ -5,13 +5,20 @@ import { refuse } from "../errors.js";
 const BYTES_PAST_END = 3;
 
 export class RangeCoder {
-  /** @param {Uint8Array} stream */
-  constructor(stream) {
-    this.stream = stream;
+  constructor() {
+    /** @type {Uint8Array} */
+    this.stream = new Uint8Array(0);
     this.at = 0;
     this.low = 0;
-    this.high = 0xffffffff;
+    this.high = 0;
     this.point = 0;
+  }
+
+  /** @param {Uint8Array} stream */
+  start(stream) {
+    this.stream = stream;
+    this.at = this.low = this.point = 0;
+    this.high = 0xffffffff;
     while (this.at < 4) this.point = 256 * this.point + this.nextByte();
   }
 

@@ -1,7 +1,7 @@
 // Values (10.8).
 
 import { refuse } from "../errors.js";
-import { tabulate } from "../limits.js";
+import { withRoom } from "../limits.js";
 import { abs, bitLength, byte, clamp, floor, imul, max, min } from "../notation.js";
 import { mix, mix3, mix4 } from "./hashes.js";
 
@@ -25,15 +25,16 @@ export function restorer(mode) {
 }
 
 /**
+ * Appends to the list of leads.
  * @param {Model} model
  * @param {Mode} mode
  * @param {number} count
  */
-export function readLeads({ counters }, mode, count) {
+export function readLeads(model, mode, count) {
+  const { counters } = model;
   const most = mode.channels === 1 ? mode.maxValue : 255;
-  let least = 0;
-  let previous = 0;
-  return tabulate(count, () => {
+  model.leads = withRoom(model.leads, model.leadCount + count);
+  for (let least = 0, previous = 0; count > 0; count--) {
     let length = 0;
     while (length < 32 && counters.codeIn(mix(60, 64 * previous + length))) length++;
     let gap = min(length, 1);
@@ -44,8 +45,8 @@ export function readLeads({ counters }, mode, count) {
     if (lead > most) refuse("lead-range", `mode ${mode.name} cannot have the lead ${lead}`);
     least = lead + 1;
     previous = length;
-    return lead;
-  });
+    model.leads[model.leadCount++] = lead;
+  }
 }
 
 /** @type {(offset: number, scale: number) => number} */
@@ -66,9 +67,8 @@ export class ValueDecoder {
   /**
    * @param {Model} model
    * @param {Mode} mode
-   * @param {Uint32Array} leads
    */
-  constructor(model, mode, leads) {
+  constructor(model, mode) {
     this.mixer = model.mixer;
     this.gates = model.gates;
     this.slots = model.slots;
@@ -76,7 +76,7 @@ export class ValueDecoder {
     this.inventory = model.inventory;
     this.channels = mode.channels;
     this.tinted = isTinted(mode);
-    this.leads = leads;
+    this.leads = model.leads.subarray(0, model.leadCount);
     this.around = new Int32Array(6);
     this.samples = new Int32Array(6);
     this.planar = 0;

@@ -4,39 +4,62 @@ import { refuse } from "../errors.js";
 import { tabulate } from "../limits.js";
 import { bitLength, min } from "../notation.js";
 import { bits, mix, mix3, mix4 } from "./hashes.js";
+import { PixelDecoder } from "./pixels.js";
+import { ValueDecoder, readLeads } from "./values.js";
 
 /** @import { Header } from "../header.js" */
+/** @import { Mode } from "../modes.js" */
 /** @import { Model } from "./model.js" */
-/** @import { PixelDecoder } from "./pixels.js" */
 
+/** @typedef {{ types: number, splits: number, leads: number }} Amounts What a stream holds. */
+
+/** Decodes one stream: the list of leads at once, and then a frame at a time. */
 export class Walk {
   /**
    * @param {Model} model
-   * @param {PixelDecoder} pixels
-   * @param {number} splits
+   * @param {Mode} mode
+   * @param {Amounts} amounts
+   * @param {Uint8Array} stream
    */
-  constructor(model, pixels, splits) {
+  constructor(model, mode, { types, splits, leads }, stream) {
+    model.inventory.expect(types);
+    model.coder.start(stream);
+    readLeads(model, mode, leads);
+    this.coder = model.coder;
     this.counters = model.counters;
     this.mixer = model.mixer;
     this.gates = model.gates;
     this.slots = model.slots;
     this.sources = model.sources;
     this.inventory = model.inventory;
-    this.pixels = pixels;
+    this.pixels = new PixelDecoder(model, new ValueDecoder(model, mode));
     this.splitsLeft = splits;
     this.numbered = new Uint8Array(32);
   }
 
   /**
-   * The serial of each frame.
+   * Decodes the rest of the stream, and gives the serial of each frame.
    * @param {Header} header
+   * @param {number} before That of the first frame.
    */
-  frames({ levels, width, height, frames }) {
-    let before = 0;
-    const next = () => (before = this.block(levels - 1, width, height, 0, 0, 0, 0, before));
-    const serials = tabulate(frames, next);
-    if (this.splitsLeft) refuse("splits", "fewer blocks are spelled out than the body says");
+  frames(header, before) {
+    const serials = tabulate(header.frames, () => (before = this.frame(header, before)));
+    this.finish();
     return serials;
+  }
+
+  /**
+   * @param {{ levels: number, width: number, height: number }} size
+   * @param {number} before
+   */
+  frame({ levels, width, height }, before) {
+    return this.block(levels - 1, width, height, 0, 0, 0, 0, before);
+  }
+
+  finish() {
+    if (this.splitsLeft) refuse("splits", "fewer blocks are spelled out than the body says");
+    this.inventory.finish();
+    this.coder.finish();
   }
 
   /**

@@ -1,13 +1,13 @@
 // Patches, and the holes that they fill (11.1).
 
 import { refuse } from "../errors.js";
+import { Reader } from "../fields.js";
 import { allocate } from "../limits.js";
 import { max, min, sum } from "../notation.js";
 import { PatchDecoder } from "./walk.js";
 
-/** @import { Reader } from "../fields.js" */
 /** @import { Header } from "../header.js" */
-/** @import { Spend } from "../limits.js" */
+/** @import { Budget } from "../limits.js" */
 
 /**
  * @typedef {object} Patch
@@ -32,21 +32,22 @@ const MOST_CACHED_PIXELS = 2 ** 26;
 
 /**
  * Reads chunk W.
- * @param {Reader} reader
+ * @param {Uint8Array} payload
  * @param {Header} header
- * @param {Spend} spend
+ * @param {Budget} budget
  * @returns {PatchList}
  */
-export function readPatchList(reader, header, spend) {
+export function readPatchList(payload, header, budget) {
   const colours = COLOURS[header.mode.name];
   if (!colours) return refuse("misfit", `mode ${header.mode.name} cannot have a layer`);
+  const reader = new Reader(payload, "chunk W");
   const hole = reader.unsigned(colours);
   const patches = [];
   for (let count = reader.number(), start = 0; count > 0; count--) {
     const [left, top, width, height, first, frames, length] = reader.numbers(7);
     const patch = { left, top, width, height, first, frames, start, length };
     checkPatch(patch, header);
-    spend("layer", (width + PATCH_SIDE_COST) * (height + PATCH_SIDE_COST));
+    budget.spend("layer", (width + PATCH_SIDE_COST) * (height + PATCH_SIDE_COST));
     patches.push(patch);
     start += length;
   }

@@ -1,0 +1,165 @@
+// An album, whose members are decoded one by one, on request (12.2).
+
+import { CHUNK_COST, readBareChunk, readChecksum } from "../chunks.js";
+import { readBody } from "../codings/body.js";
+import { VVCError, refuse } from "../errors.js";
+import { Reader } from "../fields.js";
+import { headerOf } from "../header.js";
+import { PatchCache } from "../layer/patches.js";
+import { Budget, allocate } from "../limits.js";
+import { sum } from "../notation.js";
+import { PartParser } from "../parts.js";
+import { Tree } from "../tree.js";
+import { Base } from "./base.js";
+import { Index } from "./index.js";
+
+/** @import { Parts } from "../file.js" */
+/** @import { Limits } from "../limits.js" */
+/** @import { Entry, Piece } from "./index.js" */
+
+/** Past this, the bases that were used longest ago are dropped. */
+const MOST_BASE_BYTES = 2 ** 29;
+
+export class Album {
+  #limits;
+  #index;
+  #pieces;
+  #patchCache = new PatchCache();
+  /** @type {Map<Piece, Base | VVCError>} A damaged base is not tried again either. */
+  #bases = new Map();
+
+  /**
+   * @param {Uint8Array} bytes What follows the signature.
+   * @param {Limits} limits
+   */
+  constructor(bytes, limits) {
+    const reader = new Reader(bytes, "the file", "truncated");
+    this.#limits = limits;
+    this.#index = new Index(reader, limits);
+    // A copy, since the caller may reuse its bytes before a member is decoded.
+    this.#pieces = reader.rest().slice();
+    this.names = Object.freeze([...this.#index.entries.keys()]);
+  }
+
+  /**
+   * @param {string} name
+   * @returns {Parts}
+   */
+  decode(name) {
+    const entry = this.#index.entries.get(name);
+    if (!entry) throw new RangeError(`the album has no member ${JSON.stringify(name)}`);
+    const limits = this.#limits, budget = new Budget(limits);
+    const trees = orRefusal(() =>
+      this.#readParts(entry, budget).map((part) => {
+        const body = entry.base && part.header.coding === "context"
+          ? this.#base(this.#index.commons[entry.base - 1]).readBody(part, budget)
+          : readBody(part.body, part.header, budget);
+        return new Tree(part, body, limits);
+      }),
+    );
+    if (trees instanceof VVCError) {
+      refuse(trees.rule, `member ${JSON.stringify(name)}: ${trees.message}`);
+    }
+    return { parts: trees, limits };
+  }
+
+  /** @returns {Tree[]} The parts of all members. To get one decodes its member, once. */
+  lazyParts() {
+    /** @type {Tree[]} */
+    const parts = [];
+    for (const [name, entry] of this.#index.entries) {
+      /** @type {Tree[] | undefined} */
+      let trees;
+      for (let k = 0, count = this.#countParts(entry); k < count; k++) {
+        const get = () => (trees ??= this.decode(name).parts)[k];
+        Object.defineProperty(parts, parts.length, { get, enumerable: true });
+      }
+    }
+    return parts;
+  }
+
+  /**
+   * A damaged member counts as one part, so that it is refused when its turn comes.
+   * @param {Entry} entry
+   */
+  #countParts(entry) {
+    if (entry.later === 0) return 1;
+    const parts = orRefusal(() => this.#readParts(entry, new Budget(this.#limits)));
+    return parts instanceof VVCError ? 1 : parts.length;
+  }
+
+  /**
+   * @param {Entry} entry
+   * @param {Budget} budget
+   */
+  #readParts({ piece, header, later, shared }, budget) {
+    const first = headerOf(header);
+    const commons = shared.map((number) => this.#index.commons[number]);
+    for (const { length } of commons) budget.spend("metadata", length + CHUNK_COST);
+    const pieces = commons.map((common) => this.#bytesOf(common, "a piece that it shares"));
+    const bytes = joined([...pieces, this.#bytesOf(piece, "its piece")]);
+    const reader = new Reader(bytes, "its piece", "truncated");
+    const parts = new PartParser(reader, readBareChunk, budget, this.#patchCache).readParts(first);
+    if (sum(parts.map((part) => part.header.frames)) !== first.frames + later) {
+      refuse("index", "it does not have as many frames as the index says");
+    }
+    return parts;
+  }
+
+  /** @param {Piece} piece */
+  #base(piece) {
+    const bases = this.#bases;
+    const decode = () => new Base(this.#bytesOf(piece, "its base"), this.#limits);
+    const known = bases.get(piece), base = known ?? orRefusal(decode);
+    bases.delete(piece);
+    if (!known && base instanceof Base) this.#makeRoom(base.bytes);
+    bases.set(piece, base);
+    if (base instanceof VVCError) throw base;
+    return base;
+  }
+
+  /** @param {number} bytes */
+  #makeRoom(bytes) {
+    for (const [piece, base] of [...this.#bases].reverse()) {
+      if (base instanceof VVCError) continue;
+      bytes += base.bytes;
+      if (bytes > MOST_BASE_BYTES) this.#bases.delete(piece);
+    }
+  }
+
+  /**
+   * @param {Piece} piece
+   * @param {string} name
+   */
+  #bytesOf({ start, length }, name) {
+    const reader = new Reader(this.#pieces.subarray(start), name, "truncated");
+    const bytes = reader.take(length);
+    readChecksum(reader, 0, name);
+    return bytes;
+  }
+}
+
+/**
+ * @template T
+ * @param {() => T} action
+ * @returns {T | VVCError}
+ */
+function orRefusal(action) {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof VVCError) return error;
+    throw error;
+  }
+}
+
+/** @param {Uint8Array[]} pieces */
+function joined(pieces) {
+  const bytes = allocate(Uint8Array, sum(pieces.map((piece) => piece.length)), "limit-metadata");
+  let at = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, at);
+    at += piece.length;
+  }
+  return bytes;
+}
