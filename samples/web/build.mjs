@@ -1,11 +1,13 @@
 // Makes the generated scripts from src/. With --check, fails if one of them is out of date.
 
 import { readFile, writeFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
 import { minify } from "terser";
 
 const BANNER = "// Generated from src/ by `npm run build`. Do not edit.\n";
+const WORKER = "?worker";
 
 /** For each script: its entry, and what it does with the exports of that, which are in `VVC`. */
 const SCRIPTS = {
@@ -15,10 +17,21 @@ const SCRIPTS = {
      if (typeof module === "object" && module?.exports) module.exports = VVC;
      else globalThis.VVC = VVC;`,
   ],
+  "vvc-viewer.js": ["src/viewer/remote-file.js", "globalThis.RemoteFile = VVC.RemoteFile;"],
 };
 
 /** @param {string} name */
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/** @type {import("rollup").Plugin} Lets a module import the text of a worker's bundle. */
+const workerSources = {
+  name: "worker-sources",
+  resolveId: (id, importer = "") => (id.endsWith(WORKER) ? resolve(dirname(importer), id) : null),
+  async load(id) {
+    if (!id.endsWith(WORKER)) return null;
+    return `export default ${JSON.stringify(await bundle(id.slice(0, -WORKER.length)))};`;
+  },
+};
 
 /**
  * @param {string} input
@@ -28,6 +41,7 @@ const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 async function bundle(input, ending = "") {
   const build = await rollup({
     input,
+    plugins: [workerSources],
     onwarn(warning) {
       throw new Error(warning.message);
     },

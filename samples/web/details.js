@@ -7,7 +7,9 @@ const formatSize = ({ width, height }) => `${formatNumber(width)} × ${formatNum
 
 /** The elements that describe the part that `picture` shows. */
 const describe = (() => {
-  const MOST_CHARACTERS = 2000;
+  const MOST_CHARACTERS = 20_000;
+  const UNFOLDED = /^.{0,100}(\n.{0,100})?$/;
+  const SUMMARY_CHARACTERS = 40;
   const MOST_TEXTS = 200;
   const INTENTS = ["perceptual", "relative colorimetric", "saturation", "absolute colorimetric"];
 
@@ -15,17 +17,18 @@ const describe = (() => {
   const counted = (n, noun) => `${formatNumber(n)} ${noun}${n === 1 ? "" : "s"}`;
   const byteCount = (bytes) => counted(bytes.length, "byte");
   const asText = (bytes) => new TextDecoder().decode(bytes.subarray(0, 4 * MOST_CHARACTERS + 4));
+  const profile = (bytes, { managed }) => byteCount(bytes) + (managed ? "" : ", not applied");
 
   const METADATA = {
     palette: ["Palette", (colours) => counted(colours.length, "colour")],
     paletteAlphas: ["Palette alphas", (alphas) => formatNumber(alphas.length)],
     transparentValue: ["Transparent", (value) => `value ${value}`],
-    iccProfile: ["ICC profile", (bytes) => `${byteCount(bytes)}, not applied`],
+    iccProfile: ["ICC profile", profile],
     exif: ["EXIF", byteCount],
     iptc: ["IPTC", byteCount],
     geotiff: ["GeoTIFF", byteCount],
     dpi: ["Resolution", (dpi) => `${dpi.map((n) => rounded(n)).join(" × ")} dpi`],
-    gamma: ["Gamma", rounded],
+    gamma: ["Gamma", (n) => rounded(n)],
     chromaticity: ["Chromaticity", (numbers) => numbers.map((n) => rounded(n)).join(", ")],
     srgb: ["sRGB intent", (intent) => INTENTS[intent] ?? String(intent)],
     cicp: ["cICP", (numbers) => numbers.join(", ")],
@@ -48,26 +51,30 @@ const describe = (() => {
     return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
   }
 
+  function folded(text) {
+    if (UNFOLDED.test(text)) return text;
+    const start = text.trimStart().slice(0, SUMMARY_CHARACTERS).replace(/\s+/g, " ");
+    return element("details", element("summary", `${start}…`), shortened(text));
+  }
+
   function section(title, pairs) {
     if (pairs.length === 0) return [];
     const entries = pairs.flatMap(([name, text]) => [
-      element("dt", shortened(name)),
-      element("dd", shortened(text)),
+      element("dt", folded(name)),
+      element("dd", folded(text)),
     ]);
     return [element("h2", title), element("dl", ...entries)];
   }
 
-  function filePairs({ name, size, parts }) {
+  function filePairs({ name, size, parts, members, member }) {
+    const pairs = [["Name", name], ["Size", counted(size, "byte")]];
+    if (members) return [...pairs, ["Members", formatNumber(members)], ["Member", member]];
     const total = (amount) => parts.reduce((sum, tree) => sum + amount(tree), 0);
     const pixels = total((tree) => tree.frames.length * tree.width * tree.height);
-    return [
-      ["Name", name],
-      ["Size", counted(size, "byte")],
-      ["Bits a pixel", rounded((8 * size) / pixels, 3)],
-    ];
+    return [...pairs, ["Bits a pixel", rounded((8 * size) / pixels, 3)]];
   }
 
-  function headerPairs({ tree, orientation }) {
+  function headerPairs({ tree, orientation, range }) {
     const pairs = [
       ["Pixels", formatSize(tree)],
       ["Mode", tree.mode.name],
@@ -76,6 +83,7 @@ const describe = (() => {
       ["Frames", formatNumber(tree.frames.length)],
       ["Levels", String(tree.levels)],
     ];
+    if (range) pairs.push(["Black to white", range.map((n) => rounded(n, 7)).join(" to ")]);
     return orientation.number === 1 ? pairs : [...pairs, ["Shown", orientation.name]];
   }
 
@@ -96,10 +104,11 @@ const describe = (() => {
     ];
   }
 
-  function metadataPairs(metadata) {
+  function metadataPairs(picture) {
+    const { metadata } = picture.tree;
     return Object.entries(METADATA)
       .filter(([key]) => key in metadata)
-      .map(([key, [name, format]]) => [name, format(metadata[key])]);
+      .map(([key, [name, format]]) => [name, format(metadata[key], picture)]);
   }
 
   function textPairs(text = []) {
@@ -107,11 +116,11 @@ const describe = (() => {
     return more > 0 ? [...text.slice(0, MOST_TEXTS), ["…", `${formatNumber(more)} more`]] : text;
   }
 
-  function typeTable(tree) {
+  function typeTable({ tree, sides }) {
     if (tree.coding === "stored") return element("p", "None: every pixel is stored as it is.");
     const most = Math.max(...tree.counts);
     const rows = tree.counts.map((count, level) => {
-      const cells = [level, tree.side(level), count].map((n) => element("td", formatNumber(n)));
+      const cells = [level, sides[level], count].map((n) => element("td", formatNumber(n)));
       const bar = element("td");
       bar.className = "bar";
       bar.style.setProperty("--share", `${(100 * count) / most}%`);
@@ -128,10 +137,10 @@ const describe = (() => {
       ...section("File", filePairs(file)),
       ...section(`Header${ofParts}`, headerPairs(picture)),
       ...section("Wavelet layer", layerPairs(tree.layer)),
-      ...section("Metadata", metadataPairs(tree.metadata)),
+      ...section("Metadata", metadataPairs(picture)),
       ...section("Text", textPairs(tree.metadata.text)),
       element("h2", "Types on each level"),
-      typeTable(tree),
+      typeTable(picture),
     ];
   };
 })();

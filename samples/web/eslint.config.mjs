@@ -2,9 +2,10 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  // The scripts beside this file are generated, or else are classic ones that share their globals.
-  { ignores: ["*.js"] },
+  // The other scripts beside this file are generated, or have no types and share their globals.
+  { ignores: ["*.js", "!members.js", "!work.js"] },
   js.configs.recommended,
   { files: ["src/**"], languageOptions: { globals: globals.browser } },
+  { files: ["*.js"], languageOptions: { globals: globals.browser, sourceType: "script" } },
   { files: ["*.mjs"], languageOptions: { globals: globals.node } },
 ];

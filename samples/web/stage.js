@@ -6,8 +6,10 @@
 class Stage {
   static #MOST_CSS_SCALE = 128;
   static #CHEQUER_CSS_SIDE = 8;
+  static #COLOUR_SPACE = matchMedia("(color-gamut: p3)").matches ? "display-p3" : "srgb";
 
   #canvas;
+  #drawView;
   #onDraw;
   #mosaic = null;
   #picture = null;
@@ -18,8 +20,10 @@ class Stage {
   #drawRequested = false;
   scale = 1;
 
-  constructor(canvas, onDraw) {
+  /** `drawView(view)` promises a mosaic that covers the view, or null if there will be none. */
+  constructor(canvas, drawView, onDraw) {
     this.#canvas = canvas;
+    this.#drawView = drawView;
     this.#onDraw = onDraw;
     const observer = new ResizeObserver(([entry]) => this.#resize(entry));
     try {
@@ -34,9 +38,12 @@ class Stage {
     const old = this.#picture;
     this.#picture = picture;
     this.#frame = frame;
-    this.#mosaic = null;
-    if (picture?.width === old?.width && picture?.height === old?.height) this.#requestDraw();
-    else this.fit();
+    if (picture?.width === old?.width && picture?.height === old?.height) {
+      this.#requestDraw();
+    } else {
+      this.#keep(null);
+      this.fit();
+    }
   }
 
   fit() {
@@ -67,7 +74,7 @@ class Stage {
 
   /** The pixels that can be seen, and the side of the blocks that they are drawn from. */
   get view() {
-    const { width, height, tree } = this.#picture;
+    const { width, height, sides } = this.#picture;
     const [left, top] = this.#corner;
     const span = (start, room, size) => {
       const first = Math.min(size - 1, Math.max(0, Math.floor(-start / this.scale)));
@@ -76,7 +83,7 @@ class Stage {
     const [x0, x1] = span(left, this.#canvas.width, width);
     const [y0, y1] = span(top, this.#canvas.height, height);
     const side = 2 ** Math.max(0, Math.round(-Math.log2(this.scale)));
-    return { box: [x0, y0, x1, y1], side: Math.min(side, tree.side(0)) };
+    return { box: [x0, y0, x1, y1], side: Math.min(side, sides[0]) };
   }
 
   get #corner() {
@@ -131,23 +138,45 @@ class Stage {
     });
   }
 
+  /** Until the right mosaic comes, the last one stands in for it as far as it reaches. */
   #draw() {
-    const context = this.#canvas.getContext("2d");
+    const context = this.#canvas.getContext("2d", { colorSpace: Stage.#COLOUR_SPACE });
     context.reset();
     if (!this.#picture) return;
-    const { view } = this;
+    if (!this.#isCovered()) this.#askForMosaic();
     const [left, top, width, height] = this.#visibleRectangle();
     context.beginPath();
     context.rect(left, top, width, height);
     context.clip();
-    context.fillStyle = this.#chequer(context);
-    context.fill();
-    if (this.#mosaic?.side !== view.side) {
-      this.#mosaic = new Mosaic(this.#picture, this.#frame, view.side);
-    }
-    this.#mosaic.cover(view.box);
-    this.#drawMosaic(context, view);
-    this.#onDraw();
+    if (this.#mosaic) this.#drawMosaic(context);
+    this.#onDraw(this.#mosaic !== null);
+  }
+
+  #isCovered() {
+    const mosaic = this.#mosaic;
+    const { box, side } = this.view;
+    if (mosaic?.picture !== this.#picture || mosaic.frame !== this.#frame) return false;
+    const reaches = (edge, k) => (k < 2 ? edge <= box[k] : edge >= box[k]);
+    return mosaic.side === side && mosaic.box.every(reaches);
+  }
+
+  /** Asks for one at a time, so that views and frames which have passed meanwhile are skipped. */
+  async #askForMosaic() {
+    if (this.#canvas.ariaBusy === "true") return;
+    this.#canvas.ariaBusy = "true";
+    // The canvas may be about to get another size.
+    await new Promise((resolve) => setTimeout(resolve));
+    const [picture, frame] = [this.#picture, this.#frame];
+    const mosaic = picture && (await this.#drawView(this.view));
+    this.#canvas.ariaBusy = "false";
+    if (mosaic && picture === this.#picture) this.#keep({ ...mosaic, picture, frame });
+    else mosaic?.bitmap.close();
+    if (mosaic || picture !== this.#picture) this.#draw();
+  }
+
+  #keep(mosaic) {
+    this.#mosaic?.bitmap.close();
+    this.#mosaic = mosaic;
   }
 
   /** Even a picture that is far thinner than a device pixel gets one. */
@@ -174,9 +203,12 @@ class Stage {
   }
 
   /** Hands the canvas only the visible blocks, since its floats are too short for far places. */
-  #drawMosaic(context, { box, side }) {
+  #drawMosaic(context) {
+    const { box: held, side, bitmap } = this.#mosaic;
+    const box = this.view.box.map((edge, k) => (k < 2 ? Math.max : Math.min)(edge, held[k]));
+    if (box[0] >= box[2] || box[1] >= box[3]) return;
     const span = (axis) => {
-      const origin = this.#mosaic.box[axis];
+      const origin = held[axis];
       const first = Math.floor((box[axis] - origin) / side);
       const count = Math.ceil((box[axis + 2] - origin) / side) - first;
       const onScreen = (block) => this.#corner[axis] + (origin + block * side) * this.scale;
@@ -186,7 +218,9 @@ class Stage {
     };
     const [column, columns, x, width] = span(0);
     const [row, rows, y, height] = span(1);
+    context.fillStyle = this.#chequer(context);
+    context.fillRect(x, y, width, height);
     context.imageSmoothingEnabled = this.scale < 1;
-    context.drawImage(this.#mosaic.canvas, column, row, columns, rows, x, y, width, height);
+    context.drawImage(bitmap, column, row, columns, rows, x, y, width, height);
   }
 }

@@ -1,4 +1,4 @@
-// Ties the page's controls to the decoder, the stage and the player.
+// Ties the page's controls to the worker, the stage and the player.
 
 "use strict";
 
@@ -8,32 +8,95 @@
   const PAGE_TITLE = document.title;
 
   const byId = (id) => document.getElementById(id);
-  const stage = new Stage(byId("canvas"), showZoom);
+  const stage = new Stage(byId("canvas"), drawView, onDraw);
+  const members = new MemberList(byId("album"), choose);
+  const work = new WorkPanel(byId("work"));
+  let remote = null;
   let file = null;
   let player = null;
   let picture = null;
-  let latestChoice = null;
+  let wanted = null;
+  let describing = Promise.resolve();
 
   // ---- Opening ----------------------------------------------------------------------------------
 
-  async function open(choice) {
-    latestChoice = choice;
+  async function open(blob) {
+    const { name, size } = blob;
     close();
-    showNotice("opening", `Opening ${choice.name}…`, "");
+    remote = new RemoteFile(blob, (share) => work.advance(share));
+    file = { name, size };
+    showOpening(name);
     try {
-      const [bytes] = await Promise.all([choice.arrayBuffer(), nextPaint()]);
-      if (choice !== latestChoice) return;
-      show({ name: choice.name, size: choice.size, parts: VVC.decode(bytes).parts });
+      const { names } = await ask("Reading…", { task: "list" });
+      document.title = `${name} – ${PAGE_TITLE}`;
+      file.members = names?.length;
+      members.show(names);
+      if (names?.length === 0) showNotice("empty", `${name} is an empty album`, "");
+      else choose(names?.[0]);
     } catch (error) {
-      if (choice !== latestChoice) return;
-      close();
-      showNotice("failed", `Cannot open ${choice.name}`, explain(error));
+      fail(error);
     }
   }
 
-  /** Decoding blocks the page, so the notice must be on the screen before it starts. */
-  function nextPaint() {
-    return new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  /** Shows a member of an album, or without one the file. Of those that wait, the last counts. */
+  function choose(member) {
+    clear();
+    const mine = (wanted = { member });
+    file.member = member;
+    byId("name").textContent = member ?? file.name;
+    showOpening(member ?? file.name);
+    describing = describing.then(async () => {
+      try {
+        if (mine !== wanted) return;
+        const pictures = await ask("Reading…", { task: "describe", member });
+        if (mine === wanted) show(pictures);
+      } catch (error) {
+        if (mine === wanted) fail(error);
+      }
+    });
+  }
+
+  function ask(text, task) {
+    byId("status").textContent = "";
+    return work.during(text, remote.ask(task));
+  }
+
+  async function drawView(view) {
+    const asked = picture;
+    try {
+      return await ask("Drawing…", { task: "draw", ...place(), view });
+    } catch (error) {
+      if (asked === picture) fail(error);
+      return null;
+    }
+  }
+
+  function place() {
+    const { part, frame } = player.current;
+    return { member: file.member, part, frame };
+  }
+
+  function fail(error) {
+    if (error.name === "AbortError") return;
+    clear();
+    showNotice("failed", `Cannot open ${file.member ?? file.name}`, explain(error));
+  }
+
+  /** A picture that is on the screen stays there. */
+  function cancel() {
+    const opening = document.body.dataset.state === "opening";
+    if (!opening && byId("work").hidden) return;
+    remote.cancel();
+    work.reset();
+    if (opening) {
+      clear();
+      members.unchoose();
+      showNotice("empty", `Stopped opening ${file.member ?? file.name}`, "");
+    } else {
+      player?.stop();
+      byId("play").textContent = "Play";
+      byId("status").textContent = "Stopped.";
+    }
   }
 
   function explain({ message, rule }) {
@@ -42,28 +105,40 @@
   }
 
   function close() {
+    remote?.close();
+    clear();
+    work.reset();
+    members.show();
+    document.title = PAGE_TITLE;
+    byId("name").replaceChildren();
+  }
+
+  function clear() {
     player?.stop();
-    file = player = picture = null;
+    wanted = player = picture = null;
     stage.show(null);
     byId("too-large").close();
-    document.title = PAGE_TITLE;
-    for (const id of ["name", "status", "details"]) byId(id).replaceChildren();
+    for (const id of ["status", "details"]) byId(id).replaceChildren();
     byId("zoom").textContent = "";
     byId("frames").hidden = true;
     enableControls(false);
   }
 
-  function show(opened) {
-    file = opened;
+  function show(pictures) {
+    Object.assign(file, { pictures, parts: pictures.map(({ tree }) => tree) });
     player = new Player(file.parts, showFrame);
-    document.title = `${file.name} – ${PAGE_TITLE}`;
-    byId("name").textContent = file.name;
     byId("frames").hidden = player.count === 1;
     byId("slider").max = player.count;
+    showFrame();
+  }
+
+  /** A picture is open once some of it has been drawn. */
+  function onDraw(isDrawn) {
+    showZoom();
+    if (!isDrawn || document.body.dataset.state !== "opening") return;
     document.body.dataset.state = "shown";
     enableControls(true);
-    showFrame();
-    byId("canvas").focus({ focusVisible: false });
+    if (!byId("album").matches(":focus-within")) byId("canvas").focus({ focusVisible: false });
   }
 
   // ---- Showing the state ------------------------------------------------------------------------
@@ -78,10 +153,14 @@
     byId("notice-text").textContent = text;
   }
 
+  function showOpening(name) {
+    showNotice("opening", `Opening ${name}…`, "");
+  }
+
   function showFrame() {
     const { tree, part, frame } = player.current;
     if (picture?.tree !== tree) {
-      picture = new Picture(tree);
+      picture = file.pictures[part];
       byId("details").replaceChildren(...describe(file, part, picture));
     }
     stage.show(picture, frame);
@@ -112,25 +191,17 @@
       byId("too-large").showModal();
       return;
     }
-    const [saved, { frame }] = [picture, player.current];
-    savePng("", width, height, (top, bottom) => saved.patch(frame, [0, top, width, bottom]).rgba);
+    savePng("");
   }
 
-  function saveView() {
-    const { box, side } = stage.view;
-    const { width, height, rgba } = picture.patch(player.current.frame, box, side);
-    const drawRows = (top, bottom) => rgba.subarray(4 * width * top, 4 * width * bottom);
-    savePng("-view", width, height, drawRows);
-  }
-
-  async function savePng(suffix, width, height, drawRows) {
+  async function savePng(suffix, view) {
     const number = player.count > 1 ? `-${player.index + 1}` : "";
-    const name = `${file.name.replace(/\.vvc$/i, "")}${number}${suffix}.png`;
-    byId("status").textContent = `Saving ${name}…`;
+    const stem = file.member?.replace(/^.*\/|\.\w+$/g, "") ?? file.name.replace(/\.vvc$/i, "");
+    const name = `${stem}${number}${suffix}.png`;
     try {
-      download(name, await encodePng(width, height, drawRows));
-      byId("status").textContent = "";
+      download(name, await ask(`Saving ${name}…`, { task: "save", ...place(), view }));
     } catch (error) {
+      if (error.name === "AbortError") return;
       byId("status").textContent = `Cannot save ${name}. ${explain(error)}`;
     }
   }
@@ -155,7 +226,8 @@
     next: () => player?.goTo(player.index + 1),
     play: () => player?.toggle(),
     save: saveFrame,
-    "save-view": saveView,
+    "save-view": () => savePng("-view", stage.view),
+    cancel,
     "toggle-details": () => showDetails(byId("details").hidden),
   };
 
@@ -171,6 +243,7 @@
     [" ", "play"],
     ["s", "save"],
     ["i", "toggle-details"],
+    ["escape", "cancel"],
   ]);
 
   const ARROWS = new Map([
@@ -183,8 +256,9 @@
   /** Whether the browser, or the element that has the focus, has its own use for a key. */
   function isTaken({ key, target, ctrlKey, metaKey, altKey }) {
     if (ctrlKey || metaKey || altKey || byId("too-large").open) return true;
-    if (key === " ") return target.matches("button, #details");
-    return ARROWS.has(key) && target.matches("input, #details");
+    if (key !== "Escape" && target.matches("#filter")) return true;
+    if (key === " ") return target.matches("button, summary, #details");
+    return ARROWS.has(key) && target.matches("input, select, #details");
   }
 
   function onKey(event) {

@@ -15,6 +15,7 @@ from recipes import forge
 import vvformat
 from tests.forgeries import MANIFEST, damaged_files, odd_files
 from tests.support import CONFORMANCE, SAMPLES, drawn_parts, photo, program, sample, saved, tree_of
+from tests.web.support import all_holes
 
 SMALL = {"pixels": 100_000, "frames": 50}
 
@@ -66,17 +67,6 @@ def by_python(data, **limits):
 def boxes_by_javascript(data, *boxes):
     command = ["node", "-e", EACH_BOX, SAMPLES / "web" / "vvc.js", json.dumps(boxes)]
     return list(map(json.loads, subprocess.check_output(command, input=data).splitlines()))
-
-
-def all_holes(size, mode, *patches):
-    """A file in which every pixel is a hole. A patch is its left, top, width, height and stream."""
-    listed = [(*patch[:4], 0, 1, len(patch[4])) for patch in patches]
-    return forge.file(
-        forge.header(size, mode, forge.PLAIN, flags=0),
-        forge.patch_list(bytes(len(mode)), *listed),
-        ("B", forge.numbers(*[1] * forge.levels_of(size)) + bytes(len(mode))),
-        ("L", b"".join(patch[4] for patch in patches)),
-    )
 
 
 def forged_stream(rng):

@@ -1,145 +1,29 @@
 """The page in samples/web, opened from disk in headless Chromium."""
 
-import base64
 import io
-import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 from playwright.sync_api import expect
-from recipes import forge
 
 import vvformat
-from tests.support import loaded, photo, sample, saved, tree_of
+from tests.support import CONFORMANCE, SAMPLES, loaded, photo, sample, saved
+from tests.web.pages import STAGE_HEIGHT, STAGE_WIDTH
+from tests.web.support import FLIGHT, all_holes, assert_same, encoded, exif_with, noise
 
-SAMPLES = Path(__file__).parents[2] / "samples"
-CONFORMANCE = SAMPLES / "conformance"
-PAGE = SAMPLES / "web" / "index.html"
 WORLD = SAMPLES / "world.vvc"
-FLIGHT = SAMPLES / "flight.vvc"
-ORIENTATION = 0x0112
 
-# With the details beside it, this window leaves a stage of 512 by 256 CSS pixels.
-WINDOW = {"width": 812, "height": 354}
-STAGE_WIDTH, STAGE_HEIGHT = 512, 256
-
-READ_CANVAS = """async () => {
-    await new Promise(requestAnimationFrame);
-    return document.getElementById("canvas").toDataURL().split(",")[1];
-}"""
 MAKE_TRANSFER = """([name, bytes]) => {
     const transfer = new DataTransfer();
     transfer.items.add(new File([Uint8Array.from(bytes)], name));
     return transfer;
 }"""
-DECODE = """async (encoded) => {
-    const bytes = Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0));
-    try {
-        const digest = await crypto.subtle.digest("SHA-256", VVC.allPixels(VVC.decode(bytes)));
-        return Array.from(new Uint8Array(digest), (n) => n.toString(16).padStart(2, "0")).join("");
-    } catch (error) {
-        return error instanceof VVC.VVCError ? error.rule : error.stack;
-    }
-}"""
-
-
-class Viewer:
-    """The page as its user meets it, with a record of its errors and of its requests."""
-
-    def __init__(self, browser, **options):
-        self.page = browser.new_page(**{"viewport": WINDOW, **options})
-        self.faults = []
-        self.page.on("pageerror", self.faults.append)
-        self.page.on("console", lambda message: self.faults.append(message.text))
-        self.page.on("request", self.check_request)
-
-    def check_request(self, request):
-        if not request.url.startswith((PAGE.parent.as_uri(), "blob:", "data:")):
-            self.faults.append(request.url)
-
-    def start(self):
-        self.faults.clear()
-        self.page.goto(PAGE.as_uri())
-        return self
-
-    def pick(self, source, name="picture.vvc"):
-        data = source.read_bytes() if isinstance(source, Path) else source
-        self.page.set_input_files("#picker", {"name": name, "mimeType": "", "buffer": data})
-        self.page.wait_for_selector("body:not([data-state=opening])")
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
-
-    def canvas(self):
-        """What is drawn, without the empty stage around it."""
-        image = Image.open(io.BytesIO(base64.b64decode(self.page.evaluate(READ_CANVAS))))
-        return image.crop(image.getbbox())
-
-    def on_stage(self, x, y):
-        box = self.page.locator("#canvas").bounding_box()
-        return box["x"] + x, box["y"] + y
-
-    def saved(self, key="s"):
-        with self.page.expect_download() as waiting:
-            self.press(key)
-        self.saved_name = waiting.value.suggested_filename
-        return Image.open(io.BytesIO(waiting.value.path().read_bytes()))
-
-    def detail(self, name):
-        return self.page.locator(f"dt:text-is({json.dumps(name)}) + dd")
-
-
-@pytest.fixture(scope="module")
-def shared_viewer(browser):
-    return Viewer(browser)
-
-
-@pytest.fixture
-def viewer(shared_viewer):
-    yield shared_viewer.start()
-    assert shared_viewer.faults == []
-
-
-@pytest.fixture
-def viewer_with(browser):
-    made = []
-
-    def make(**options):
-        made.append(Viewer(browser, **options))
-        return made[-1].start()
-
-    yield make
-    for viewer in made:
-        viewer.page.close()
-        assert viewer.faults == []
 
 
 @pytest.fixture(scope="module")
 def world():
     return vvformat.read(WORLD)
-
-
-def noise(mode, width, height, seed=1):
-    length = len(Image.new(mode, (width, height)).tobytes())
-    return Image.frombytes(mode, (width, height), np.random.default_rng(seed).bytes(length))
-
-
-def encoded(image, **options):
-    file = io.BytesIO()
-    image.save(file, "VVC", lossless=True, **options)
-    return file.getvalue()
-
-
-def exif_with(orientation):
-    exif = Image.Exif()
-    exif[ORIENTATION] = orientation
-    return exif.tobytes()
 
 
 def enlarged(image, factor):
@@ -148,38 +32,6 @@ def enlarged(image, factor):
 
 def region(tree, left, top, width=STAGE_WIDTH, height=STAGE_HEIGHT):
     return Image.fromarray(tree.render(box=(left, top, left + width, top + height)))
-
-
-def assert_same(image, expected, within=0):
-    assert image.size == expected.size
-    got, wanted = (np.asarray(each.convert("RGBA"), int) for each in (image, expected))
-    assert np.abs(got - wanted).max() <= within
-
-
-def test_the_decoder_gives_every_conformance_file_its_pixels_or_its_rule(viewer):
-    manifest = json.loads((CONFORMANCE / "manifest.json").read_text())
-    answers = {
-        name: viewer.page.evaluate(
-            DECODE, base64.b64encode((CONFORMANCE / name).read_bytes()).decode()
-        )
-        for name in manifest
-    }
-    assert answers == {name: case.get("rule") or case["sha256"] for name, case in manifest.items()}
-
-
-def test_each_limit_can_be_set_and_may_be_reached_but_not_passed(viewer):
-    rule_under = """([bytes, limits]) => {
-        try { VVC.allPixels(VVC.decode(Uint8Array.from(bytes), limits)); }
-        catch (error) { return error.rule; }
-    }"""
-    data = list(FLIGHT.read_bytes())
-    for name, needed, rule in [
-        ("frames", 16, "limit-frames"),
-        ("pixels", 256 * 192, "limit-pixels"),
-        ("total_pixels", 16 * 256 * 192, "limit-pixels"),
-    ]:
-        assert viewer.page.evaluate(rule_under, [data, {name: needed}]) is None
-        assert viewer.page.evaluate(rule_under, [data, {name: needed - 1}]) == rule
 
 
 def test_a_picked_file_is_enlarged_to_fit_with_sharp_pixels(viewer, tmp_path):
@@ -237,8 +89,9 @@ def test_lab_is_shown_as_a_colour_management_system_shows_it(viewer):
         (np.uint16([0, 257, 51400]), [0, 1, 200]),
         (np.int32([-1000, -600, 1000]), [0, 51, 255]),
         (np.float32([-np.inf, 0.25, 0.5, 1.5, np.inf]), [0, 0, 51, 255, 255]),
+        (np.uint16([100, 900, 4100]), [0, 51, 255]),
     ],
-    ids=["I;16", "I", "F"],
+    ids=["I;16", "I", "F", "dark I;16"],
 )
 def test_wide_numbers_are_scaled_to_greys(viewer, numbers, greys):
     viewer.pick(encoded(Image.fromarray(numbers[None])))
@@ -366,6 +219,7 @@ def test_a_dense_screen_gets_a_pixel_for_each_of_its_own(viewer_with, world):
     viewer = viewer_with(device_scale_factor=2)
     viewer.pick(WORLD)
     viewer.press("1", "ArrowRight")
+    viewer.settle()
     screenshot = Image.open(io.BytesIO(viewer.page.locator("#canvas").screenshot()))
     expected = region(world, 16384 - 512 + 128, 16384 - 256, 1024, 512)
     inside_the_focus_ring = (8, 8, 1016, 504)
@@ -454,29 +308,9 @@ def test_each_frame_shows_its_own_patches(viewer):
         viewer.press(".")
 
 
-def test_means_count_overlapping_patches_once_and_the_transparent_value_after_filling(viewer):
-    size, streams = (701, 303), np.random.default_rng(1).bytes(1800)
-    patches = [(3, 5, 400, 290, 0, 1, 900), (250, 100, 451, 203, 0, 1, 900)]
-    head = forge.header(size, "L", forge.PLAIN, flags=0), forge.patch_list(b"\7", *patches)
-    rest = ("B", forge.numbers(*[1] * 11) + b"\7"), ("L", streams)
-    greys = tree_of(forge.file(*head, *rest)).render()
-    draw = """([bytes, side]) => {
-        const picture = new Picture(VVC.decode(Uint8Array.from(bytes)).parts[0]);
-        return [...picture.patch(0, picture.box, side).rgba];
-    }"""
-    for transparent in 7, int(greys[150, 300]):
-        data = forge.file(*head, ("T", forge.number(transparent)), *rest)
-        alphas = 255.0 * (greys != transparent)
-        for side in 16, 512:
-            alpha, grey = (
-                np.ravel(Image.fromarray(np.float32(each)).reduce(side))
-                for each in (alphas, alphas * greys)
-            )
-            drawn = np.reshape(viewer.page.evaluate(draw, [list(data), side]), (-1, 4))
-            assert np.abs(drawn[:, 3] - alpha).max() < 0.51
-            assert np.abs(drawn[alpha > 0, 0] - grey[alpha > 0] / alpha[alpha > 0]).max() < 0.51
-    viewer.pick(data)
-    for name, text in ("Patches", "2"), ("Streams", "1,800 bytes"), ("Hole colour", "7"):
+def test_the_details_describe_the_layer(viewer):
+    viewer.pick(all_holes((9, 9), "L", (0, 0, 5, 5, bytes(900)), (3, 3, 6, 6, bytes(900))))
+    for name, text in ("Patches", "2"), ("Streams", "1,800 bytes"), ("Hole colour", "0"):
         expect(viewer.detail(name)).to_have_text(text)
 
 
@@ -531,6 +365,15 @@ def test_markup_in_names_and_metadata_stays_text(viewer):
     viewer.pick(b"no image", markup)
     expect(viewer.page.get_by_role("alert")).to_contain_text(markup)
     expect(viewer.page.locator("img, b")).to_have_count(0)
+
+
+def test_long_metadata_is_folded(viewer):
+    comment = "start " + "word " * 300 + "end"
+    viewer.pick(encoded(noise("L", 4, 4), comment=comment.encode()))
+    detail = viewer.detail("Comment")
+    expect(detail).not_to_contain_text("end", use_inner_text=True)
+    detail.locator("summary").press("Space")
+    expect(detail).to_contain_text(comment, use_inner_text=True)
 
 
 def test_every_control_fits_on_a_narrow_screen(viewer_with):

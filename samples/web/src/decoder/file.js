@@ -12,6 +12,7 @@ import { PartParser } from "./parts.js";
 import { Tree } from "./tree.js";
 
 /** @import { Limits } from "./limits.js" */
+/** @import { OnRead } from "./context/walk.js" */
 
 /** @typedef {{ parts: Tree[], limits: Limits }} Parts */
 /** @typedef {Parts & { album: Pick<Album, "names" | "decode"> | null }} DecodedFile */
@@ -19,22 +20,33 @@ import { Tree } from "./tree.js";
 /**
  * Reads a file into a Tree for each of its parts. Of an album it reads only the index.
  * @param {ArrayBufferView | ArrayBuffer} bytes
- * @param {Partial<Limits>} [someLimits]
+ * @param {Partial<Limits>} [limits]
+ */
+export function decode(bytes, limits = {}) {
+  return decodeWithProgress(bytes, limits, () => {});
+}
+
+/**
+ * @param {ArrayBufferView | ArrayBuffer} bytes
+ * @param {Partial<Limits>} someLimits
+ * @param {OnRead} onRead
  * @returns {DecodedFile}
  */
-export function decode(bytes, someLimits = {}) {
+export function decodeWithProgress(bytes, someLimits, onRead) {
   const limits = withDefaults(someLimits);
   const view = ArrayBuffer.isView(bytes)
     ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength)
     : new Uint8Array(bytes);
   const reader = new Reader(view, "the file", "truncated");
   readSignature(reader);
-  if (isAlbum(view.subarray(reader.at))) return openAlbum(new Album(reader.rest(), limits), limits);
+  if (isAlbum(view.subarray(reader.at))) {
+    return openAlbum(new Album(reader.rest(), limits, onRead), limits);
+  }
 
   const budget = new Budget(limits);
   const parts = new PartParser(reader, readChunk, budget, new PatchCache())
     .readParts()
-    .map((part) => new Tree(part, readBody(part.body, part.header, budget), limits));
+    .map((part) => new Tree(part, readBody(part.body, part.header, budget, onRead), limits));
   return { parts, limits, album: null };
 }
 
@@ -57,7 +69,7 @@ function openAlbum(album, limits) {
 
 /**
  * Every pixel of every frame of every part, as `valueBytes` bytes each.
- * @param {Parts} file
+ * @param {import("../../vvc.js").Parts} file
  */
 export function allPixels({ parts, limits }) {
   let pixels = 0;

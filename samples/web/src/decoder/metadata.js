@@ -6,29 +6,7 @@ import { Reader } from "./fields.js";
 /** @import { Header } from "./header.js" */
 /** @import { Mode } from "./modes.js" */
 
-/**
- * @typedef {object} Metadata
- * @property {number[][]} [palette]
- * @property {number[]} [paletteAlphas]
- * @property {number} [transparentValue]
- * @property {Uint8Array} [iccProfile]
- * @property {Uint8Array} [exif]
- * @property {Uint8Array} [xmp]
- * @property {Uint8Array} [iptc]
- * @property {Uint8Array} [geotiff]
- * @property {Uint8Array} [comment]
- * @property {string[][]} [text]
- * @property {number[]} [dpi]
- * @property {number} [gamma]
- * @property {number[]} [chromaticity]
- * @property {number} [srgb]
- * @property {number[]} [cicp]
- * @property {number[]} [mdcv]
- * @property {number[]} [clli]
- * @property {Uint8Array} [sbit]
- * @property {number[]} [durations]
- * @property {number} [loop]
- */
+/** @typedef {import("../../vvc.js").Metadata} Metadata */
 
 /**
  * @typedef {object} MetadataChunk

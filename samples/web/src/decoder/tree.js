@@ -76,7 +76,7 @@ export class Tree {
  * @param {number} least
  * @param {number} most
  */
-function checkRange(name, n, least, most) {
+export function checkRange(name, n, least, most) {
   if (!Number.isInteger(n) || n < least || n > most) {
     throw new RangeError(`${name} must be a whole number from ${least} to ${most}, not ${n}`);
   }

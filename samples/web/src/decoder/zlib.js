@@ -13,12 +13,12 @@ function badZlib(reason) {
 }
 
 /** @param {Uint8Array} bytes */
-function adler32(bytes) {
+export function adler32(bytes) {
   let low = 1;
   let high = 0;
-  for (let i = 0; i < bytes.length; i++) {
-    low = (low + bytes[i]) % 65521;
-    high = (high + low) % 65521;
+  for (let i = 0; i < bytes.length; low %= 65521, high %= 65521) {
+    // So many bytes cannot take either sum past 31 bits.
+    for (const end = Math.min(i + 3800, bytes.length); i < end; i++) high += low += bytes[i];
   }
   return high * 65536 + low;
 }

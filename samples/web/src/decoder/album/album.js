@@ -1,12 +1,13 @@
 // An album, whose members are decoded one by one, on request (12.2).
 
+import { joined } from "../bytes.js";
 import { CHUNK_COST, readBareChunk, readChecksum } from "../chunks.js";
 import { readBody } from "../codings/body.js";
 import { VVCError, refuse } from "../errors.js";
 import { Reader } from "../fields.js";
 import { headerOf } from "../header.js";
 import { PatchCache } from "../layer/patches.js";
-import { Budget, allocate } from "../limits.js";
+import { Budget } from "../limits.js";
 import { sum } from "../notation.js";
 import { PartParser } from "../parts.js";
 import { Tree } from "../tree.js";
@@ -16,12 +17,14 @@ import { Index } from "./index.js";
 /** @import { Parts } from "../file.js" */
 /** @import { Limits } from "../limits.js" */
 /** @import { Entry, Piece } from "./index.js" */
+/** @import { OnRead } from "../context/walk.js" */
 
 /** Past this, the bases that were used longest ago are dropped. */
 const MOST_BASE_BYTES = 2 ** 29;
 
 export class Album {
   #limits;
+  #onRead;
   #index;
   #pieces;
   #patchCache = new PatchCache();
@@ -31,10 +34,12 @@ export class Album {
   /**
    * @param {Uint8Array} bytes What follows the signature.
    * @param {Limits} limits
+   * @param {OnRead} onRead
    */
-  constructor(bytes, limits) {
+  constructor(bytes, limits, onRead) {
     const reader = new Reader(bytes, "the file", "truncated");
     this.#limits = limits;
+    this.#onRead = onRead;
     this.#index = new Index(reader, limits);
     // A copy, since the caller may reuse its bytes before a member is decoded.
     this.#pieces = reader.rest().slice();
@@ -52,8 +57,8 @@ export class Album {
     const trees = orRefusal(() =>
       this.#readParts(entry, budget).map((part) => {
         const body = entry.base && part.header.coding === "context"
-          ? this.#base(this.#index.commons[entry.base - 1]).readBody(part, budget)
-          : readBody(part.body, part.header, budget);
+          ? this.#base(this.#index.commons[entry.base - 1]).readBody(part, budget, this.#onRead)
+          : readBody(part.body, part.header, budget, this.#onRead);
         return new Tree(part, body, limits);
       }),
     );
@@ -109,7 +114,7 @@ export class Album {
   /** @param {Piece} piece */
   #base(piece) {
     const bases = this.#bases;
-    const decode = () => new Base(this.#bytesOf(piece, "its base"), this.#limits);
+    const decode = () => new Base(this.#bytesOf(piece, "its base"), this.#limits, this.#onRead);
     const known = bases.get(piece), base = known ?? orRefusal(decode);
     bases.delete(piece);
     if (!known && base instanceof Base) this.#makeRoom(base.bytes);
@@ -151,15 +156,4 @@ function orRefusal(action) {
     if (error instanceof VVCError) return error;
     throw error;
   }
-}
-
-/** @param {Uint8Array[]} pieces */
-function joined(pieces) {
-  const bytes = allocate(Uint8Array, sum(pieces.map((piece) => piece.length)), "limit-metadata");
-  let at = 0;
-  for (const piece of pieces) {
-    bytes.set(piece, at);
-    at += piece.length;
-  }
-  return bytes;
 }

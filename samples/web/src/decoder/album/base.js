@@ -13,6 +13,7 @@ import { narrower } from "./narrowing.js";
 /** @import { Body } from "../codings/body.js" */
 /** @import { Budget, Limits } from "../limits.js" */
 /** @import { Part } from "../parts.js" */
+/** @import { OnRead } from "../context/walk.js" */
 
 const MOST_TYPES = 2 ** 28;
 const MOST_LEADS = 2 ** 25;
@@ -50,8 +51,9 @@ export class Base {
   /**
    * @param {Uint8Array} bytes
    * @param {Limits} limits
+   * @param {OnRead} onRead
    */
-  constructor(bytes, limits) {
+  constructor(bytes, limits, onRead) {
     const reader = new Reader(bytes, "the base");
     const [mode, counterBits, slotBits] = reader.take(3);
     this.#mode = modeOf(mode);
@@ -66,7 +68,7 @@ export class Base {
     }
 
     this.#model = new Model(counterBits, slotBits);
-    const walk = new Walk(this.#model, this.#mode, amounts, reader.rest());
+    const walk = new Walk(this.#model, this.#mode, amounts, reader.rest(), onRead);
     for (const frame of frames) {
       const { before, levels } = frame;
       this.#frames.push({ serial: walk.frame(frame, this.#before(before, levels)), levels });
@@ -85,9 +87,10 @@ export class Base {
   /**
    * @param {Part} part
    * @param {Budget} budget
+   * @param {OnRead} onRead
    * @returns {Body}
    */
-  readBody({ header, metadata, body }, budget) {
+  readBody({ header, metadata, body }, budget, onRead) {
     const reader = new Reader(body, "the body");
     const levels = checkLevels(header.levels);
     const restore = restorer(this.#mode), narrow = narrower(this.#mode, header.mode, metadata);
@@ -96,7 +99,7 @@ export class Base {
     budget.spend("types", amounts.types);
     budget.spend("blocks", amounts.splits);
     try {
-      const walk = new Walk(this.#model, this.#mode, amounts, reader.rest());
+      const walk = new Walk(this.#model, this.#mode, amounts, reader.rest(), onRead);
       return this.#pickTree(walk.frames(header, before), levels, (v) => narrow(restore(v)));
     } finally {
       this.#rewind();

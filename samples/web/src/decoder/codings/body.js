@@ -9,6 +9,7 @@ import { readStored } from "./stored.js";
 
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
+/** @import { OnRead } from "../context/walk.js" */
 
 /** @typedef {{ references: Uint32Array[], values: Uint32Array }} Body */
 
@@ -16,13 +17,14 @@ import { readStored } from "./stored.js";
  * @param {Uint8Array} payload
  * @param {Header} header
  * @param {Budget} budget
+ * @param {OnRead} onRead
  */
-export function readBody(payload, header, budget) {
+export function readBody(payload, header, budget, onRead) {
   const reader = new Reader(payload, "the body");
   if (header.coding === "stored") return readStored(reader, header, budget);
   const levels = readCounts(reader, header);
   budget.spend("types", typeCount(levels));
   if (header.coding === "plain") return readPlain(reader, header, levels);
   if (header.coding === "deflate") return readDeflate(reader, header, levels);
-  return readContext(reader, header, levels, budget);
+  return readContext(reader, header, levels, budget, onRead);
 }

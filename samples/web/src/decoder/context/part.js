@@ -11,14 +11,16 @@ import { Walk } from "./walk.js";
 /** @import { Reader } from "../fields.js" */
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
+/** @import { OnRead } from "./walk.js" */
 
 /**
  * @param {Reader} reader
  * @param {Header} header
  * @param {Level[]} levels
  * @param {Budget} budget
+ * @param {OnRead} onRead
  */
-export function readContext(reader, header, levels, budget) {
+export function readContext(reader, header, levels, budget, onRead) {
   const [splits, leads] = reader.numbers(2);
   const types = typeCount(levels);
   if (levels.length < 3 || types > 2 ** 29) {
@@ -31,7 +33,7 @@ export function readContext(reader, header, levels, budget) {
   budget.spend("blocks", splits);
 
   const model = new Model(bitLength(types) + 4, bitLength(types) + 2);
-  const walk = new Walk(model, header.mode, { types, splits, leads }, reader.rest());
+  const walk = new Walk(model, header.mode, { types, splits, leads }, reader.rest(), onRead);
   const frames = walk.frames(header, 0);
   if (levels.some(({ count }, level) => model.inventory.met[levels.length - 1 - level] !== count)) {
     refuse("type-count", "a level does not have as many types as its count says");

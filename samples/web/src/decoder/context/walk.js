@@ -13,6 +13,11 @@ import { ValueDecoder, readLeads } from "./values.js";
 
 /** @typedef {{ types: number, splits: number, leads: number }} Amounts What a stream holds. */
 
+/** @typedef {(bytes: number) => void} OnRead Hears of so many more bytes as they are decoded. */
+
+/** Progress is told at each block of this height that is spelled out. */
+const TOLD_HEIGHT = 6;
+
 /** Decodes one stream: the list of leads at once, and then a frame at a time. */
 export class Walk {
   /**
@@ -20,8 +25,9 @@ export class Walk {
    * @param {Mode} mode
    * @param {Amounts} amounts
    * @param {Uint8Array} stream
+   * @param {OnRead} onRead
    */
-  constructor(model, mode, { types, splits, leads }, stream) {
+  constructor(model, mode, { types, splits, leads }, stream, onRead) {
     model.inventory.expect(types);
     model.coder.start(stream);
     readLeads(model, mode, leads);
@@ -35,6 +41,8 @@ export class Walk {
     this.pixels = new PixelDecoder(model, new ValueDecoder(model, mode));
     this.splitsLeft = splits;
     this.numbered = new Uint8Array(32);
+    this.onRead = onRead;
+    this.told = 0;
   }
 
   /**
@@ -213,6 +221,10 @@ export class Walk {
     }
     if (height === 2) return this.pixels.codeBlock(width, rows, left, top, corner, ahead, before);
 
+    if (height === TOLD_HEIGHT) {
+      this.onRead(this.coder.at - this.told);
+      this.told = this.coder.at;
+    }
     const below = height - 1;
     const w = min(width, half), r = min(rows, half);
     const left1 = this.child(left, 1), left3 = this.child(left, 3);

@@ -1,36 +1,28 @@
-// Turns the values of any mode into 8-bit sRGB with alpha (SPEC.md, sections 4 and 5).
+// Turns the values of any mode into 8-bit RGBA (SPEC.md, sections 4 and 5).
+// @ts-nocheck
 
-"use strict";
+import { byte } from "../decoder/notation.js";
+import { colourOfIndex } from "../decoder/palette.js";
+import { numberOf } from "./range.js";
 
 /** The colour of each of a tree's values: red, green, blue and alpha, a byte each. */
-const coloursOfValues = (() => {
-  const byte = (value, k) => (value >> (8 * k)) & 255;
-
+export const coloursOfValues = (() => {
   /** For each mode, the colour of a value. The numbers are rounded and clamped when stored. */
   const CONVERTERS = {
     1: () => (v) => grey(255 * v),
     L: () => (v) => grey(v),
     LA: () => (v) => grey(byte(v, 0), byte(v, 1)),
-    P: fromPalette,
+    P: (tree) => (v) => colourOfIndex(tree.metadata, v),
     RGB: () => (v) => [byte(v, 0), byte(v, 1), byte(v, 2), 255],
     RGBA: () => (v) => [byte(v, 0), byte(v, 1), byte(v, 2), byte(v, 3)],
     CMYK: () => fromCmyk,
-    "I;16": () => (v) => grey(v / 257),
-    I: (tree) => stretched(tree, (v) => v | 0),
-    F: (tree) => stretched(tree, asFloat),
+    "I;16": () => (v) => grey(v >> 8),
     YCbCr: () => fromYCbCr,
     LAB: () => fromLab,
   };
 
   function grey(level, alpha = 255) {
     return [level, level, level, alpha];
-  }
-
-  function fromPalette({ metadata: { palette, paletteAlphas } }) {
-    return (index) => {
-      const [r, g, b, alpha = 255] = palette ? (palette[index] ?? grey(0)) : grey(index);
-      return [r, g, b, paletteAlphas?.[index] ?? alpha];
-    };
   }
 
   function fromCmyk(v) {
@@ -67,33 +59,16 @@ const coloursOfValues = (() => {
     return 255 * (linear > 0.0031308 ? 1.055 * linear ** (1 / 2.4) - 0.055 : 12.92 * linear);
   }
 
-  const scratch = new DataView(new ArrayBuffer(4));
-
-  function asFloat(v) {
-    scratch.setUint32(0, v);
-    return scratch.getFloat32(0);
-  }
-
-  /** Shows the least finite number as black, the greatest as white, and NaN as a hole. */
-  function stretched({ values, metadata }, toNumber) {
-    let least = Infinity;
-    let most = -Infinity;
-    for (const value of values) {
-      const number = toNumber(value);
-      // A transparent value is often a marker for "no data", far from the other numbers.
-      if (!Number.isFinite(number) || value === metadata.transparentValue) continue;
-      least = Math.min(least, number);
-      most = Math.max(most, number);
-    }
-    if (!(least < most)) [least, most] = [0, 255];
+  /** Shows the least number as black, the greatest as white, and NaN as a hole. */
+  function stretched({ mode }, [least, most]) {
     return (v) => {
-      const number = toNumber(v);
+      const number = numberOf(v, mode);
       return Number.isNaN(number) ? grey(0, 0) : grey((255 * (number - least)) / (most - least));
     };
   }
 
-  return (tree) => {
-    const convert = CONVERTERS[tree.mode.name](tree);
+  return (tree, range) => {
+    const convert = range ? stretched(tree, range) : CONVERTERS[tree.mode.name](tree);
     const colours = new Uint8ClampedArray(4 * tree.values.length);
     tree.values.forEach((value, type) => {
       const colour = convert(value);
@@ -110,7 +85,7 @@ const coloursOfValues = (() => {
  * @param {Uint32Array} pixels
  * @returns {Uint8ClampedArray} Red, green, blue and alpha of each.
  */
-function coloursOfPixels({ mode: { channels }, metadata: { transparentValue } }, pixels) {
+export function coloursOfPixels({ mode: { channels }, metadata: { transparentValue } }, pixels) {
   const colours = new Uint8ClampedArray(4 * pixels.length);
   const sampleBits = channels >= 3 ? 8 : 0;
   const hasAlpha = channels % 2 === 0;

@@ -1,17 +1,25 @@
-// One part of a file as it is shown: in sRGB and upright.
+// One part of a file as it is shown: in 8-bit RGBA and upright.
+// @ts-nocheck
 
-"use strict";
+import { MeanColours } from "./means.js";
+import { Orientation } from "./orientation.js";
 
 /** A box is [left, top, right, bottom], in pixels of the upright picture. */
-class Picture {
+export class Picture {
   #means;
 
-  constructor(tree) {
+  /**
+   * @param {import("../decoder/tree.js").Tree} tree
+   * @param {number[] | null} range The numbers that are black and white, if it is stretched.
+   */
+  constructor(tree, range) {
     this.tree = tree;
+    this.range = range;
     this.orientation = new Orientation(tree.metadata.exif);
     this.box = this.orientation.toShown([0, 0, tree.width, tree.height], tree);
-    [, , this.width, this.height] = this.box;
-    this.#means = new MeanColours(tree);
+    this.width = this.box[2];
+    this.height = this.box[3];
+    this.#means = new MeanColours(tree, range);
   }
 
   /** The part of a box that lies inside the picture. */

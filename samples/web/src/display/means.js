@@ -1,12 +1,13 @@
 // The mean colours of a tree's types, from which a picture is drawn at any power-of-two reduction.
+// @ts-nocheck
 
-"use strict";
+import { coloursOfPixels, coloursOfValues } from "./colours.js";
 
 /**
  * A "mean" is four floats: red, green and blue, each times alpha, and then alpha. A "colour" is
  * four bytes that are not premultiplied, handled as one 32-bit word.
  */
-class MeanColours {
+export class MeanColours {
   /** Where there are patches, means are taken from squares of pixels with this side. */
   static #CELL_SIDE = 256;
 
@@ -16,9 +17,9 @@ class MeanColours {
   #colours = [];
   #clippedMeans = new Map();
 
-  constructor(tree) {
+  constructor(tree, range) {
     this.#tree = tree;
-    this.#valueColours = coloursOfValues(tree);
+    this.#valueColours = coloursOfValues(tree, range);
     this.#colours[tree.levels - 1] = new Uint32Array(this.#valueColours.buffer);
   }
 

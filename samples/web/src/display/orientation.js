@@ -1,9 +1,8 @@
 // The EXIF orientation: how stored pixels are turned and mirrored to be shown.
-
-"use strict";
+// @ts-nocheck
 
 /** To show a picture, mirror it as `flipX` and `flipY` say, and then swap its axes if asked. */
-class Orientation {
+export class Orientation {
   static #TAG = 0x0112;
   static #SHORT = 3;
   static #NAMES = [

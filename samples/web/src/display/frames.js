@@ -1,0 +1,60 @@
+// Which frames of a file make the picture that a page shows.
+
+import { checkLimit } from "../decoder/limits.js";
+import { checkRange } from "../decoder/tree.js";
+import { Picture } from "./picture.js";
+import { usualRange } from "./range.js";
+
+/** @import { Tree } from "../decoder/tree.js" */
+/** @import { Frame } from "./png.js" */
+
+/** @typedef {{ size: Picture, frames: Frame[] }} Showing */
+
+/**
+ * @param {Picture} picture
+ * @param {number} frame
+ * @returns {Frame}
+ */
+export function frameOf(picture, frame) {
+  const { tree, width } = picture;
+  checkLimit(tree.limits, "pixels", tree.width * tree.height);
+  return {
+    tree,
+    drawRows: (top, bottom) => picture.patch(frame, [0, top, width, bottom]).rgba,
+    duration: tree.metadata.durations?.[frame],
+  };
+}
+
+/**
+ * @param {Tree[]} parts
+ * @param {number} frame Counted over all parts.
+ * @returns {Showing}
+ */
+export function still(parts, frame) {
+  checkRange("frame", frame, 0, parts.reduce((count, tree) => count + tree.frames.length, 0) - 1);
+  let part = 0;
+  while (frame >= parts[part].frames.length) frame -= parts[part++].frames.length;
+  const picture = new Picture(parts[part], usualRange(parts[part]));
+  return { size: picture, frames: [frameOf(picture, frame)] };
+}
+
+/**
+ * All frames up to the first of another size. Frames that have neither durations nor a count of
+ * plays are pages or slices, and only the first is shown.
+ * @param {Tree[]} parts
+ * @returns {Showing}
+ */
+export function animation(parts) {
+  const { metadata, limits } = parts[0];
+  if (!("durations" in metadata || "loop" in metadata)) return still(parts, 0);
+  const size = new Picture(parts[0], usualRange(parts[0]));
+  /** @type {Frame[]} */
+  const frames = [];
+  for (const tree of parts) {
+    const picture = tree === size.tree ? size : new Picture(tree, usualRange(tree));
+    if (picture.width !== size.width || picture.height !== size.height) break;
+    tree.frames.forEach((_, frame) => frames.push(frameOf(picture, frame)));
+  }
+  checkLimit(limits, "total_pixels", frames.length * size.width * size.height, "limit-pixels");
+  return { size, frames };
+}

@@ -1,0 +1,41 @@
+// A file that is open in the viewer's worker, as the page sees it.
+
+import { Workers } from "../browser/workers.js";
+import source from "./worker.js?worker";
+
+/** @import { Task } from "./worker.js" */
+
+const workers = new Workers(source, 1);
+
+export class RemoteFile {
+  #blob;
+  #onProgress;
+  #work = new AbortController();
+
+  /**
+   * Only one can be open at a time.
+   * @param {Blob} blob
+   * @param {(share: number) => void} onProgress
+   */
+  constructor(blob, onProgress) {
+    this.#blob = blob;
+    this.#onProgress = onProgress;
+  }
+
+  /** @param {Task} task */
+  ask(task) {
+    const watch = { signal: this.#work.signal, onProgress: this.#onProgress };
+    return workers.ask({ ...task, blob: this.#blob }, watch);
+  }
+
+  /** Ends all that has been asked so far with an AbortError. */
+  cancel() {
+    this.#work.abort();
+    this.#work = new AbortController();
+  }
+
+  close() {
+    this.#work.abort();
+    workers.dismissIdle();
+  }
+}

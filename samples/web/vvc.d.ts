@@ -1,0 +1,155 @@
+/// <reference lib="dom" />
+
+/** Reads a file. It draws no pixels, and of an album it reads only the index. */
+export function decode(bytes: ArrayBufferView | ArrayBuffer, limits?: Partial<Limits>): VVCFile;
+
+/** Every pixel of every frame of every part, as `mode.valueBytes` bytes each. */
+export function allPixels(file: Parts): Uint8Array;
+
+/** In a browser: one frame, upright and in its right colours, decoded in a worker. */
+export function imageBitmap(
+  file: string | URL | Request | Blob | ArrayBuffer | ArrayBufferView,
+  options?: BitmapOptions,
+): Promise<ImageBitmap>;
+
+/** The checksum of chunks. */
+export function crc32(bytes: Uint8Array): number;
+
+export const DEFAULT_LIMITS: Readonly<Limits>;
+
+/** A refusal of a file. A wrong argument is a RangeError or a TypeError instead. */
+export class VVCError extends Error {
+  constructor(rule: string, message: string);
+  /** The name in SPEC.md of the rule that the file breaks. */
+  rule: string;
+}
+
+/** Those of ImageBitmapOptions go to `createImageBitmap`. */
+export interface BitmapOptions extends ImageBitmapOptions {
+  /** Counted from 0, over all parts. */
+  frame?: number;
+  /** Of an album. The default is its first. */
+  member?: string;
+  limits?: Partial<Limits>;
+  signal?: AbortSignal;
+  /** Hears a share that rises to 1, once the file has been fetched. */
+  onProgress?: (share: number) => void;
+}
+
+/** Section 13 of SPEC.md says what each counts. */
+export interface Limits {
+  frames: number;
+  metadata: number;
+  types: number;
+  blocks: number;
+  layer: number;
+  members: number;
+  index: number;
+  base: number;
+  pixels: number;
+  total_pixels: number;
+}
+
+export interface Parts {
+  /** In an album those of all members, each of which is decoded when it is first reached. */
+  readonly parts: readonly Tree[];
+  readonly limits: Limits;
+}
+
+export interface VVCFile extends Parts {
+  readonly album: Album | null;
+}
+
+export interface Album {
+  readonly names: readonly string[];
+  /** Decodes one member. A VVCError from it names the member, and leaves the others readable. */
+  decode(name: string): Parts;
+}
+
+/** One part of a file: frames of one size and one mode. A box is [left, top, right, bottom]. */
+export interface Tree {
+  readonly width: number;
+  readonly height: number;
+  readonly levels: number;
+  readonly coding: string;
+  readonly lossless: boolean;
+  readonly mode: Mode;
+  readonly metadata: Metadata;
+  readonly layer: Layer | null;
+  /** The type of each frame. */
+  readonly frames: Uint32Array;
+  /** A child is `children[level][4 * type + quadrant]`. */
+  readonly children: readonly Uint32Array[];
+  readonly values: Uint32Array;
+  readonly counts: readonly number[];
+  /** The value of each pixel, row by row, with its first sample in the lowest byte. */
+  pixels(options?: { frame?: number; box?: number[] }): Uint32Array;
+  /** The types of a level's blocks, with `box` measured in blocks. */
+  types(options?: { frame?: number; level?: number; box?: number[] }): Uint32Array;
+  /** The side of a level's blocks, in pixels. */
+  side(level: number): number;
+}
+
+export interface Mode {
+  readonly name: string;
+  readonly channels: number;
+  readonly valueBytes: number;
+  readonly maxValue: number;
+}
+
+/** Section 5 of SPEC.md. */
+export interface Metadata {
+  palette?: number[][];
+  paletteAlphas?: number[];
+  transparentValue?: number;
+  iccProfile?: Uint8Array;
+  exif?: Uint8Array;
+  xmp?: Uint8Array;
+  iptc?: Uint8Array;
+  geotiff?: Uint8Array;
+  comment?: Uint8Array;
+  /** Pairs of a key and a text. */
+  text?: string[][];
+  dpi?: number[];
+  gamma?: number;
+  chromaticity?: number[];
+  srgb?: number;
+  cicp?: number[];
+  mdcv?: number[];
+  clli?: number[];
+  sbit?: Uint8Array;
+  /** In microseconds. */
+  durations?: number[];
+  /** How often the animation plays, with 0 for ever. */
+  loop?: number;
+}
+
+/** The wavelet layer, whose patches show through the pixels of the colour `hole`. */
+export interface Layer {
+  readonly colours: number;
+  readonly hole: number;
+  readonly streams: Uint8Array;
+  readonly patches: readonly Patch[];
+  patchesIn(frame: number, region: Region): Patch[];
+  /** Fills the holes among the values of a region, in place. */
+  fill(values: Uint32Array, frame: number, region: Region): void;
+}
+
+export interface Patch {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+  readonly first: number;
+  readonly frames: number;
+  /** Where its stream is in `streams`. */
+  readonly start: number;
+  readonly length: number;
+}
+
+export interface Region {
+  left: number;
+  top: number;
+  right: number;
+  bottom: number;
+}

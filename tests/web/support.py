@@ -1,0 +1,60 @@
+"""Files and comparisons that the tests of the JavaScript share."""
+
+import io
+
+import numpy as np
+from PIL import Image
+from recipes import forge
+
+import vvformat
+from tests.support import SAMPLES
+
+WEB = SAMPLES / "web"
+FLIGHT = SAMPLES / "flight.vvc"
+ORIENTATION = 0x0112
+
+
+def noise(mode, width, height, seed=1):
+    length = len(Image.new(mode, (width, height)).tobytes())
+    return Image.frombytes(mode, (width, height), np.random.default_rng(seed).bytes(length))
+
+
+def encoded(image, **options):
+    file = io.BytesIO()
+    image.save(file, "VVC", lossless=True, **options)
+    return file.getvalue()
+
+
+def exif_with(orientation):
+    exif = Image.Exif()
+    exif[ORIENTATION] = orientation
+    return exif.tobytes()
+
+
+def assert_same(image, expected, within=0):
+    assert image.size == expected.size
+    got, wanted = (np.asarray(each.convert("RGBA"), int) for each in (image, expected))
+    assert np.abs(got - wanted).max() <= within
+
+
+def all_holes(size, mode, *patches):
+    """A file in which every pixel is a hole. A patch is its left, top, width, height and stream."""
+    listed = [(*patch[:4], 0, 1, len(patch[4])) for patch in patches]
+    return forge.file(
+        forge.header(size, mode, forge.PLAIN, flags=0),
+        forge.patch_list(bytes(len(mode)), *listed),
+        ("B", forge.numbers(*[1] * forge.levels_of(size)) + bytes(len(mode))),
+        ("L", b"".join(patch[4] for patch in patches)),
+    )
+
+
+def slow_file():
+    """400 megapixels of patches, which no test waits for."""
+    places = [(1024 * x, 1024 * y) for x in range(20) for y in range(20)]
+    return all_holes((20480, 20480), "RGB", *[(*place, 1024, 1024, b"") for place in places])
+
+
+def album_with(images):
+    stream = io.BytesIO()
+    vvformat.write_album(images, stream)
+    return stream.getvalue()

@@ -1,0 +1,63 @@
+"""The viewer's list of the members of an album."""
+
+import pytest
+from playwright.sync_api import expect
+from recipes.forge_albums import Album
+
+from tests.web.support import album_with, assert_same, encoded, noise
+
+MARKUP = "<img src=x onerror=console.error(1)><b>bold"
+IMAGES = {
+    name: noise("RGB", 9 + n, 8, seed=n) for n, name in enumerate(["a/1.png", MARKUP, "b/sos.png"])
+}
+
+
+@pytest.fixture(scope="module")
+def album():
+    return album_with(IMAGES)
+
+
+def assert_shows(viewer, name):
+    expect(viewer.detail("Member")).to_have_text(name)
+    viewer.button("100%").click()
+    assert_same(viewer.canvas(), IMAGES[name])
+
+
+def test_the_first_member_is_shown_and_then_the_chosen_one(viewer, album):
+    viewer.pick(album)
+    expect(viewer.page.get_by_role("option")).to_have_text(list(IMAGES))
+    assert_shows(viewer, "a/1.png")
+    viewer.page.get_by_role("listbox").press("ArrowDown")
+    assert_shows(viewer, MARKUP)
+    expect(viewer.page.locator("img, b")).to_have_count(0)
+    viewer.pick(encoded(IMAGES[MARKUP]))
+    expect(viewer.page.get_by_role("listbox")).to_be_hidden()
+
+
+def test_members_are_found_by_typing_and_saved_under_their_names(viewer, album):
+    viewer.pick(album)
+    viewer.page.get_by_role("searchbox").press_sequentially("SOS")
+    viewer.page.get_by_role("option").click()
+    assert_shows(viewer, "b/sos.png")
+    assert_same(viewer.saved(), IMAGES["b/sos.png"])
+    assert viewer.saved_name == "sos.png"
+
+
+def test_a_damaged_member_leaves_the_others_to_choose(viewer, album):
+    viewer.pick(album[:-1])
+    viewer.page.get_by_role("listbox").select_option("b/sos.png")
+    expect(viewer.page.get_by_role("alert")).to_contain_text("Cannot open b/sos.png")
+    viewer.page.get_by_role("listbox").select_option(MARKUP)
+    assert_shows(viewer, MARKUP)
+
+
+def test_an_empty_album_says_so(viewer):
+    viewer.pick(Album([], []).file())
+    expect(viewer.page.get_by_role("alert")).to_contain_text("is an empty album")
+
+
+def test_the_list_fits_on_a_narrow_screen(viewer_with, album):
+    viewer = viewer_with(viewport={"width": 320, "height": 560})
+    viewer.pick(album)
+    for control in viewer.page.locator("button:visible, #filter, #members, #canvas").all():
+        expect(control).to_be_in_viewport(ratio=1)
