@@ -17,6 +17,7 @@ const SCRIPTS = {
      if (typeof module === "object" && module?.exports) module.exports = VVC;
      else globalThis.VVC = VVC;`,
   ],
+  "vvc-img.js": ["src/img.js"],
   "vvc-viewer.js": ["src/viewer/remote-file.js", "globalThis.RemoteFile = VVC.RemoteFile;"],
 };
 
