@@ -1,0 +1,2 @@
+// Importing it makes <img src="x.vvc"> show.
+export {};
