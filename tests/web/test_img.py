@@ -1,5 +1,6 @@
 """The script that makes <img src="x.vvc"> show."""
 
+import base64
 import io
 
 import pytest
@@ -37,6 +38,12 @@ def test_an_image_shows_with_one_load_and_keeps_its_attributes(site, files):
     assert site.heard(1) == ["load"]
     assert_same(site.shot(), A)
     assert page.get_by_role("img", name="noise").get_attribute("src") == "a.vvc?v=1"
+
+
+def test_a_data_url_shows(site, files):
+    site.open(f'<img src="data:;base64,{base64.b64encode(files["a.vvc"]).decode()}">', {})
+    assert site.heard(1) == ["load"]
+    assert_same(site.shot(), A)
 
 
 def test_a_width_scales_it_as_usual(site, files):

@@ -6,7 +6,8 @@
 import { isStandIn, putStandIn, removeStandIns } from "./browser/srcset.js";
 import { toPng } from "./browser/to-png.js";
 
-const VVC_ADDRESS = /^[^?#]*\.vvc([?#]|$)/i;
+/** By its extension, or by its signature where a bundler has made it a data URL. */
+const VVC_ADDRESS = /^[^?#]*\.vvc([?#]|$)|^data:[^,]*;base64,iVZWQ/i;
 const INSTALLED = Symbol.for("vvformat/img");
 
 /** @type {WeakMap<HTMLImageElement, { decoding?: AbortController, pngs: string[] }>} */
