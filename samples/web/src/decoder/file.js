@@ -17,13 +17,15 @@ import { Tree } from "./tree.js";
 /** @typedef {{ parts: Tree[], limits: Limits }} Parts */
 /** @typedef {Parts & { album: Pick<Album, "names" | "decode"> | null }} DecodedFile */
 
+const ignore = () => {};
+
 /**
  * Reads a file into a Tree for each of its parts. Of an album it reads only the index.
  * @param {ArrayBufferView | ArrayBuffer} bytes
  * @param {Partial<Limits>} [limits]
  */
 export function decode(bytes, limits = {}) {
-  return decodeWithProgress(bytes, limits, () => {});
+  return decodeWithProgress(bytes, limits, ignore);
 }
 
 /**

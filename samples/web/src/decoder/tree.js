@@ -42,10 +42,9 @@ export class Tree {
    * The values of the pixels in `box`, which is [left, top, right, bottom], row by row.
    * @param {{ frame?: number, box?: number[] }} [options]
    */
-  pixels({ frame, box } = {}) {
-    const pixels = this.types({ frame, box });
-    for (let i = 0; i < pixels.length; i++) pixels[i] = this.values[pixels[i]];
-    this.layer?.fill(pixels, frame ?? 0, Region.within(this.width, this.height, box));
+  pixels({ frame = 0, box } = {}) {
+    const pixels = this.#draw(frame, this.levels - 1, box, this.values);
+    this.layer?.fill(pixels, frame, Region.within(this.width, this.height, box));
     return pixels;
   }
 
@@ -54,6 +53,16 @@ export class Tree {
    * @param {{ frame?: number, level?: number, box?: number[] }} [options]
    */
   types({ frame = 0, level = this.levels - 1, box } = {}) {
+    return this.#draw(frame, level, box, null);
+  }
+
+  /**
+   * @param {number} frame
+   * @param {number} level
+   * @param {number[] | undefined} box
+   * @param {Uint32Array | null} values What to give in place of each type.
+   */
+  #draw(frame, level, box, values) {
     checkRange("frame", frame, 0, this.frames.length - 1);
     checkRange("level", level, 0, this.levels - 1);
     const columns = ceil(this.width / this.side(level));
@@ -63,9 +72,10 @@ export class Tree {
 
     let types = Uint32Array.of(this.frames[frame]);
     for (let below = 1; below <= level; below++) {
-      types = childrenIn(wanted.above(level - below), types, this.children[below - 1]);
+      const region = wanted.above(level - below);
+      types = childrenIn(region, types, this.children[below - 1], below === level ? values : null);
     }
-    return types;
+    return level === 0 && values ? types.map((type) => values[type]) : types;
   }
 }
 
@@ -128,17 +138,47 @@ class Region {
  * @param {Region} region
  * @param {Uint32Array} parents
  * @param {Uint32Array} children
+ * @param {Uint32Array | null} values
  */
-function childrenIn(region, parents, children) {
-  const { left, top, right, bottom } = region;
+function childrenIn(region, parents, children, values) {
+  const { left, top, right, bottom, width } = region;
   const above = region.above(1);
-  const types = allocate(Uint32Array, region.width * region.height, "limit-pixels");
+  const types = allocate(Uint32Array, width * region.height, "limit-pixels");
   for (let y = top, at = 0; y < bottom; y++) {
-    const row = ((y >> 1) - above.top) * above.width - above.left;
     const half = 2 * (y & 1);
-    for (let x = left; x < right; x++) {
-      types[at++] = children[4 * parents[row + (x >> 1)] + half + (x & 1)];
-    }
+    let from = ((y >> 1) - above.top) * above.width;
+    if (left & 1) types[at++] = entry(children[4 * parents[from++] + half + 1], values);
+    const pairs = (right >> 1) - ((left + 1) >> 1);
+    drawPairs(types, at, parents, from, pairs, children, half, values);
+    at += 2 * pairs;
+    if (right & 1) types[at++] = entry(children[4 * parents[from + pairs] + half], values);
   }
   return types;
+}
+
+/** @type {(type: number, values: Uint32Array | null) => number} */
+const entry = (type, values) => (values === null ? type : values[type]);
+
+/**
+ * Draws two children of each of a row of parents.
+ * @param {Uint32Array} types
+ * @param {number} at
+ * @param {Uint32Array} parents
+ * @param {number} from
+ * @param {number} count
+ * @param {Uint32Array} children
+ * @param {number} half
+ * @param {Uint32Array | null} values
+ */
+function drawPairs(types, at, parents, from, count, children, half, values) {
+  for (let last = -1, a = 0, b = 0, end = from + count; from < end; from++, at += 2) {
+    const parent = parents[from] | 0;
+    if (parent !== last) {
+      last = parent;
+      a = entry(children[4 * parent + half], values) | 0;
+      b = entry(children[4 * parent + half + 1], values) | 0;
+    }
+    types[at] = a;
+    types[at + 1] = b;
+  }
 }

@@ -1,6 +1,7 @@
 // Candidates (10.5).
 
-import { spread } from "./hashes.js";
+import { imul } from "../notation.js";
+import { SPREAD, hashTable } from "./hashes.js";
 
 /** @import { Counters } from "./counters.js" */
 /** @import { Journal } from "./journal.js" */
@@ -15,7 +16,7 @@ export class Slots {
   /** @param {number} slotBits */
   constructor(slotBits) {
     this.shift = 32 - slotBits;
-    this.table = new Int32Array(SLOT_FIELDS << slotBits);
+    this.table = hashTable(SLOT_FIELDS << slotBits);
     /** @type {Journal | null} */
     this.journal = null;
   }
@@ -26,25 +27,28 @@ export class Slots {
    */
   find(key, height) {
     const { table } = this;
-    const hashed = spread((key + height) | 0);
+    const hashed = imul(key + height, SPREAD);
     const slot = SLOT_FIELDS * (hashed >>> this.shift);
     const heightAndCheck = (height << 24) | (hashed & 0xffffff);
     if (this.journal !== null) this.journal.touch(slot);
-    if ((table[slot] & HEIGHT_AND_CHECK) !== heightAndCheck) {
-      table[slot] = heightAndCheck;
-      table[slot + 1] = 0;
-    }
+    // Without a branch, which could not be foreseen.
+    const same = (((table[slot] & HEIGHT_AND_CHECK) ^ heightAndCheck) - 1) >> 31;
+    table[slot] = (table[slot] & same) | heightAndCheck;
+    table[slot + 1] &= same;
     return slot;
   }
 
-  /** @param {number} slot */
-  type(slot) {
-    return this.table[slot + 1];
-  }
-
-  /** @param {number} slot */
-  hits(slot) {
-    return this.table[slot] >>> HITS_SHIFT;
+  /**
+   * Makes a source of what a slot remembers, and returns the slot.
+   * @param {number} source
+   * @param {number} key
+   * @param {number} height
+   */
+  recall(source, key, height) {
+    const slot = this.find(key, height);
+    sourceHits[source] = this.table[slot] >>> HITS_SHIFT;
+    sourceTypes[source] = this.table[slot + 1];
+    return slot;
   }
 
   /**
@@ -53,58 +57,41 @@ export class Slots {
    */
   remember(slot, serial) {
     const { table } = this;
-    const hits = this.hits(slot), hit = this.type(slot) === serial ? 1 : 0;
+    const old = table[slot], hits = old >>> HITS_SHIFT, hit = +(table[slot + 1] === serial);
     if ((hits & 1) === 0) table[slot + 1] = serial;
-    table[slot] = ((2 * hits + hit) << HITS_SHIFT) | (table[slot] & HEIGHT_AND_CHECK);
+    table[slot] = ((2 * hits + hit) << HITS_SHIFT) | (old & HEIGHT_AND_CHECK);
   }
 }
 
 /** The list of sources. One is enough, since each is done with before the next is made. */
-export class Sources {
-  /** @param {Slots} slots */
-  constructor(slots) {
-    this.slots = slots;
-    this.type = new Int32Array(6);
-    this.hits = new Int32Array(6);
-    this.count = 0;
-  }
+export const sourceTypes = new Int32Array(6);
+export const sourceHits = new Int32Array(6);
 
-  clear() {
-    this.count = 0;
-  }
+/**
+ * @param {number} source
+ * @param {number} type
+ */
+export function setSource(source, type) {
+  sourceTypes[source] = type;
+  sourceHits[source] = 0;
+}
 
-  /**
-   * @param {number} type
-   * @param {number} [hits]
-   */
-  add(type, hits = 0) {
-    this.type[this.count] = type;
-    this.hits[this.count++] = hits;
-  }
+/**
+ * The sources that have a type, as bits. A list of fewer than six is filled up with type 0.
+ * @param {number} serial
+ */
+export function votesFor(serial) {
+  const t = sourceTypes;
+  return +(t[0] === serial) | (+(t[1] === serial) << 1) | (+(t[2] === serial) << 2) |
+    (+(t[3] === serial) << 3) | (+(t[4] === serial) << 4) | (+(t[5] === serial) << 5);
+}
 
-  /**
-   * Adds what a slot remembers, and returns the slot.
-   * @param {number} key
-   * @param {number} height
-   */
-  recall(key, height) {
-    const slot = this.slots.find(key, height);
-    this.add(this.slots.type(slot), this.slots.hits(slot));
-    return slot;
-  }
-
-  /**
-   * The votes of the candidate that source `first` gives, or 0 if it is passed by.
-   * @param {number} first
-   * @param {number} excluded
-   */
-  votes(first, excluded) {
-    const serial = this.type[first];
-    if (serial === 0 || serial === excluded) return 0;
-    let votes = 0;
-    for (let k = 0; k < this.count; k++) if (this.type[k] === serial) votes |= 1 << k;
-    return votes & ((1 << first) - 1) ? 0 : votes;
-  }
+/**
+ * The number of the first of some sources.
+ * @param {number} sources As bits.
+ */
+export function firstOf(sources) {
+  return 31 - Math.clz32(sources & (0 - sources));
 }
 
 // Five for each of up to 30 nested blocks, six for a pixel and three for its completion.
@@ -147,7 +134,7 @@ export class Gates {
    */
   settle(mark, serial) {
     for (let i = mark; i < this.waiting; i++) {
-      this.counters.update(this.waitingGates[i], this.waitingGuesses[i] === serial ? 1 : 0);
+      this.counters.update(this.waitingGates[i], +(this.waitingGuesses[i] === serial));
     }
     this.waiting = mark;
   }

@@ -1,7 +1,7 @@
 // Tables and counters (10.2).
 
 import { floor, imul, max } from "../notation.js";
-import { spread } from "./hashes.js";
+import { SPREAD, hashTable } from "./hashes.js";
 
 /** @import { Journal } from "./journal.js" */
 /** @import { RangeCoder } from "./range-coder.js" */
@@ -26,6 +26,27 @@ const SEEN = 31;
 const CHECK = 0x7ff << 5;
 const EVEN_CHANCE = 32768 << 16;
 
+/**
+ * The counter if it has this check, or else a new one. A branch could not foresee which.
+ * @param {number} counter
+ * @param {number} hashed
+ */
+export function claimed(counter, hashed) {
+  const check = (hashed << 5) & CHECK;
+  const differs = (0 - ((counter & CHECK) ^ check)) >> 31;
+  return counter ^ ((counter ^ (EVEN_CHANCE | check)) & differs);
+}
+
+/**
+ * @param {number} counter
+ * @param {number} bit
+ */
+export function updated(counter, bit) {
+  const seen = counter & SEEN;
+  const change = imul(((0 - bit) & 65535) - (counter >>> 16), RATES[seen]) >> 15;
+  return (counter + (change << 16) + ((seen - SEEN) >>> 31)) | 0;
+}
+
 /** A counter is given by its place in the table. */
 export class Counters {
   /**
@@ -35,18 +56,17 @@ export class Counters {
   constructor(counterBits, coder) {
     this.coder = coder;
     this.shift = 32 - counterBits;
-    this.table = new Int32Array(1 << counterBits);
+    this.table = hashTable(1 << counterBits);
     /** @type {Journal | null} */
     this.journal = null;
   }
 
   /** @param {number} context */
   find(context) {
-    const hashed = spread(context >>> 4);
+    const hashed = imul(context >>> 4, SPREAD);
     const counter = (hashed >>> this.shift) ^ (context & 15);
-    const check = (hashed << 5) & CHECK;
     if (this.journal !== null) this.journal.touch(counter);
-    if ((this.table[counter] & CHECK) !== check) this.table[counter] = EVEN_CHANCE | check;
+    this.table[counter] = claimed(this.table[counter], hashed);
     return counter;
   }
 
@@ -68,9 +88,7 @@ export class Counters {
    * @param {number} bit
    */
   update(counter, bit) {
-    const old = this.table[counter], seen = old & SEEN;
-    const change = imul((-bit & 65535) - (old >>> 16), RATES[seen]) >> 15;
-    this.table[counter] = old + (change << 16) + (seen < SEEN ? 1 : 0);
+    this.table[counter] = updated(this.table[counter], bit);
   }
 
   /** @param {number} counter */

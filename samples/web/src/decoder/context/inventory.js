@@ -155,16 +155,23 @@ export class Inventory {
     const [values, ...blocks] = this.serials
       .slice(0, levels)
       .map((serials, height) => serials.subarray(0, this.met[height]));
-    /** @param {Int32Array} serials */
-    const childrenOf = (serials) =>
-      tabulate(4 * serials.length, (i) => this.numbers[this.child(serials[i >> 2], i & 3)]);
     return {
       references: [
         tabulate(frames.length, (frame) => this.numbers[frames[frame]]),
-        ...blocks.reverse().map(childrenOf),
+        ...blocks.reverse().map((serials) => this.numberedChildren(serials)),
       ],
       values: tabulate(values.length, (number) => restore(this.value(values[number]))),
     };
+  }
+
+  /** @param {Int32Array} serials */
+  numberedChildren(serials) {
+    const { fields, numbers } = this;
+    const children = allocate(Uint32Array, 4 * serials.length);
+    for (let i = 0; i < children.length; i++) {
+      children[i] = numbers[fields[4 * serials[i >> 2] + (i & 3)]];
+    }
+    return children;
   }
 }
 

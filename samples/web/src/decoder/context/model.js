@@ -1,7 +1,7 @@
 // The state of the context coding (section 10).
 
 import { clamp } from "../notation.js";
-import { Gates, SLOT_FIELDS, Slots, Sources } from "./candidates.js";
+import { Gates, SLOT_FIELDS, Slots } from "./candidates.js";
 import { Counters } from "./counters.js";
 import { Inventory } from "./inventory.js";
 import { Journal } from "./journal.js";
@@ -20,7 +20,6 @@ export class Model {
     this.mixer = new Mixer(this.counters, this.coder);
     this.gates = new Gates(this.counters);
     this.slots = new Slots(clamp(slotBits, 12, 19));
-    this.sources = new Sources(this.slots);
     this.inventory = new Inventory();
     this.leads = new Int32Array(0);
     this.leadCount = 0;
@@ -37,7 +36,7 @@ export class Model {
     return () => {
       for (const journal of journals) journal.rewind();
       mixer.sets.set(sets);
-      mixer.count = gates.waiting = 0;
+      gates.waiting = 0;
       inventory.rewind(size, met);
       this.leadCount = leadCount;
     };

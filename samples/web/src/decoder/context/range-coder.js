@@ -1,9 +1,11 @@
 // The range coder (10.1).
 
 import { refuse } from "../errors.js";
+import { imul } from "../notation.js";
 
 const BYTES_PAST_END = 3;
 
+/** `low`, `high` and `point` are unsigned, but kept as signed 32-bit integers. */
 export class RangeCoder {
   constructor() {
     /** @type {Uint8Array} */
@@ -18,22 +20,27 @@ export class RangeCoder {
   start(stream) {
     this.stream = stream;
     this.at = this.low = this.point = 0;
-    this.high = 0xffffffff;
-    while (this.at < 4) this.point = 256 * this.point + this.nextByte();
+    this.high = -1;
+    while (this.at < 4) this.point = (this.point << 8) | this.nextByte();
   }
 
   /** @param {number} p */
   decode(p) {
-    const middle = this.low + ((this.high - this.low) >>> 12) * p;
-    const bit = this.point <= middle ? 1 : 0;
+    const { low, high } = this;
+    const middle = (low + imul((high - low) >>> 12, p)) | 0;
+    const bit = this.point >>> 0 <= middle >>> 0 ? 1 : 0;
     if (bit) this.high = middle;
-    else this.low = middle + 1;
-    while (this.low >>> 24 === this.high >>> 24) {
-      this.low = (this.low << 8) >>> 0;
-      this.high = ((this.high << 8) | 255) >>> 0;
-      this.point = ((this.point << 8) | this.nextByte()) >>> 0;
-    }
+    else this.low = (middle + 1) | 0;
+    if ((this.low ^ this.high) >>> 24 === 0) this.shift();
     return bit;
+  }
+
+  shift() {
+    do {
+      this.low <<= 8;
+      this.high = (this.high << 8) | 255;
+      this.point = (this.point << 8) | this.nextByte();
+    } while ((this.low ^ this.high) >>> 24 === 0);
   }
 
   nextByte() {

@@ -3,7 +3,9 @@
 import { refuse } from "../errors.js";
 import { withRoom } from "../limits.js";
 import { abs, bitLength, byte, clamp, floor, imul, max, min } from "../notation.js";
+import { firstOf, setSource, sourceHits, sourceTypes, votesFor } from "./candidates.js";
 import { mix, mix3, mix4 } from "./hashes.js";
+import { contexts } from "./mixer.js";
 
 /** @import { Mode } from "../modes.js" */
 /** @import { Model } from "./model.js" */
@@ -63,6 +65,9 @@ function fine(offset) {
   return offset >= 0 ? 32 + size : 31 - size;
 }
 
+const around = new Int32Array(6);
+const samples = new Int32Array(6);
+
 export class ValueDecoder {
   /**
    * @param {Model} model
@@ -72,13 +77,10 @@ export class ValueDecoder {
     this.mixer = model.mixer;
     this.gates = model.gates;
     this.slots = model.slots;
-    this.sources = model.sources;
     this.inventory = model.inventory;
     this.channels = mode.channels;
     this.tinted = isTinted(mode);
     this.leads = model.leads.subarray(0, model.leadCount);
-    this.around = new Int32Array(6);
-    this.samples = new Int32Array(6);
     this.planar = 0;
     this.predicted = 0;
     this.miss = 0;
@@ -94,7 +96,7 @@ export class ValueDecoder {
    * @param {number} nn
    */
   codeValue(w, n, nw, ne, ww, nn) {
-    const { around, inventory, slots, sources } = this;
+    const { inventory, slots } = this;
     around[0] = w;
     around[1] = n;
     around[2] = nw;
@@ -105,10 +107,12 @@ export class ValueDecoder {
     const lead = this.leads[rank];
     if (this.channels === 1) return inventory.internValue(lead, rank);
 
-    sources.clear();
-    const westSlot = sources.recall(mix3(lead, w, 40), 0);
-    const northSlot = sources.recall(mix3(lead, n, 41), 0);
-    const leadSlot = sources.recall(mix(lead, 42), 0);
+    setSource(3, 0);
+    setSource(4, 0);
+    setSource(5, 0);
+    const westSlot = slots.recall(0, mix3(lead, w, 40), 0);
+    const northSlot = slots.recall(1, mix3(lead, n, 41), 0);
+    const leadSlot = slots.recall(2, mix(lead, 42), 0);
     const serial =
       this.codeCompletion(w, n) || inventory.internValue(this.codeFollowers(lead), rank);
     slots.remember(westSlot, serial);
@@ -118,8 +122,8 @@ export class ValueDecoder {
   }
 
   predict() {
-    const a = this.samples[0], b = this.samples[1];
-    this.planar = a + b - this.samples[2];
+    const a = samples[0], b = samples[1];
+    this.planar = a + b - samples[2];
     this.predicted = clamp(this.planar, min(a, b), max(a, b));
   }
 
@@ -128,8 +132,7 @@ export class ValueDecoder {
    * @param {number} n
    */
   codeRank(w, n) {
-    const { samples } = this;
-    for (let k = 0; k < 6; k++) samples[k] = this.inventory.rank(this.around[k]);
+    for (let k = 0; k < 6; k++) samples[k] = this.inventory.rank(around[k]);
     this.predict();
     const a = samples[0], b = samples[1], c = samples[2], d = samples[3];
     const blended = (7 * a + 5 * b - 3 * c + 2 * d - 2 * samples[4] - samples[5] + 4) >> 3;
@@ -141,12 +144,11 @@ export class ValueDecoder {
     for (let beyond = this.leads.length, node = 1; beyond - least > 1; ) {
       const middle = (least + beyond) >> 1;
       const classes = 8 * coarse(blended - middle, scale) + coarse(this.planar - middle, scale);
-      const bit = this.mixer
-        .add(inLine(mix(30, w), node))
-        .add(inLine(mix(31, n), node))
-        .add(inLine(mix(32, placeClass), node))
-        .add(mix(33, (16 * scale + busy) * 64 + classes))
-        .code(64 + scale);
+      contexts[0] = inLine(mix(30, w), node);
+      contexts[1] = inLine(mix(31, n), node);
+      contexts[2] = inLine(mix(32, placeClass), node);
+      contexts[3] = mix(33, (16 * scale + busy) * 64 + classes);
+      const bit = this.mixer.code(64 + scale, 4);
       if (bit) least = middle;
       else beyond = middle;
       scale--;
@@ -161,18 +163,18 @@ export class ValueDecoder {
    * @param {number} n
    */
   codeCompletion(w, n) {
-    const { gates, mixer, sources } = this;
+    const { gates, mixer } = this;
     let accepted = 0;
-    for (let first = 0, asked = 0; first < sources.count && !accepted; first++) {
-      const votes = sources.votes(first, 0);
-      if (!votes) continue;
-      const serial = sources.type[first];
+    for (let open = 63 & ~votesFor(0), asked = 0; open !== 0 && !accepted; ) {
+      const first = firstOf(open), serial = sourceTypes[first], votes = votesFor(serial);
+      open &= ~votes;
       const apart = min(this.tintApart(serial, w), this.tintApart(serial, n));
-      const evidence = (4 * votes + asked) * 8 + sources.hits[first];
+      const evidence = (4 * votes + asked) * 8 + sourceHits[first];
       const context = mix(40, (16 * evidence + bitLength(apart)) * 4 + this.completions);
       if (!gates.admits(context, 300, serial)) continue;
-      mixer.add(context).add(mix3(41, serial, asked));
-      if (mixer.code(96 + 4 * asked + first)) accepted = serial;
+      contexts[0] = context;
+      contexts[1] = mix3(41, serial, asked);
+      if (mixer.code(96 + 4 * asked + first, 2)) accepted = serial;
       asked++;
     }
     this.completions = (2 * this.completions + (accepted ? 1 : 0)) & 3;
@@ -207,8 +209,8 @@ export class ValueDecoder {
   predictFollower(follower, known) {
     const tinted = this.tinted && follower < 3;
     for (let k = 0; k < 6; k++) {
-      const v = this.inventory.value(this.around[k]);
-      this.samples[k] = byte(v, follower) + (tinted ? byteApart(known, v, 0) : 0);
+      const v = this.inventory.value(around[k]);
+      samples[k] = byte(v, follower) + (tinted ? byteApart(known, v, 0) : 0);
     }
     this.predict();
     this.predicted = clamp(this.predicted, 0, 255);
@@ -220,7 +222,7 @@ export class ValueDecoder {
    * @param {number} known
    */
   onTheLine(follower, known) {
-    const { around, inventory } = this;
+    const { inventory } = this;
     const guide = follower - 1;
     const w = inventory.value(around[0]), n = inventory.value(around[1]);
     const third = inventory.value(around[2]);
@@ -260,7 +262,7 @@ export class ValueDecoder {
    * @param {number} distance
    */
   decide(follower, known, step, sign, distance) {
-    const { samples, planar, predicted, miss } = this;
+    const { planar, predicted, miss } = this;
     const edge = predicted + sign * distance;
     const kind = 16 * follower + step;
     const scale = step < 9 ? max(1, step - 2) : step - 8;
@@ -269,11 +271,10 @@ export class ValueDecoder {
       sides = 4 * sides + (coarse(imul(sign, samples[k] - edge), scale) >> 1);
     }
     const line = 2 * fine(imul(sign, planar - edge)) + (planar === predicted ? 1 : 0);
-    return this.mixer
-      .add(mix4(50 + follower, known, 2 * edge + (sign > 0 ? 1 : 0), step))
-      .add(mix(54, (256 * kind + distance) * 64 + fine(imul(sign, miss))))
-      .add(mix(55, 256 * kind + sides))
-      .add(mix(57, (16 * kind + bitLength(abs(miss))) * 128 + line))
-      .code(128 + kind);
+    contexts[0] = mix4(50 + follower, known, 2 * edge + +(sign > 0), step);
+    contexts[1] = mix(54, (256 * kind + distance) * 64 + fine(imul(sign, miss)));
+    contexts[2] = mix(55, 256 * kind + sides);
+    contexts[3] = mix(57, (16 * kind + bitLength(abs(miss))) * 128 + line);
+    return this.mixer.code(128 + kind, 4);
   }
 }

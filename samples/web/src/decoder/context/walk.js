@@ -3,7 +3,9 @@
 import { refuse } from "../errors.js";
 import { tabulate } from "../limits.js";
 import { bitLength, min } from "../notation.js";
+import { firstOf, setSource, sourceHits, sourceTypes, votesFor } from "./candidates.js";
 import { bits, mix, mix3, mix4 } from "./hashes.js";
+import { contexts } from "./mixer.js";
 import { PixelDecoder } from "./pixels.js";
 import { ValueDecoder, readLeads } from "./values.js";
 
@@ -36,7 +38,6 @@ export class Walk {
     this.mixer = model.mixer;
     this.gates = model.gates;
     this.slots = model.slots;
-    this.sources = model.sources;
     this.inventory = model.inventory;
     this.pixels = new PixelDecoder(model, new ValueDecoder(model, mode));
     this.splitsLeft = splits;
@@ -90,16 +91,16 @@ export class Walk {
    * @returns {number}
    */
   block(height, width, rows, left, top, corner, ahead, before) {
-    const { gates, slots, sources } = this;
+    const { gates, slots } = this;
     const mark = gates.waiting;
     const wholeKey = mix3(left, top, corner);
     const edgeKey = this.edgeKey(left, top);
-    sources.clear();
-    sources.add(before);
-    sources.recall(wholeKey, height);
-    sources.recall(edgeKey, height);
-    sources.add(left);
-    sources.add(top);
+    setSource(0, before);
+    slots.recall(1, wholeKey, height);
+    slots.recall(2, edgeKey, height);
+    setSource(3, left);
+    setSource(4, top);
+    setSource(5, 0);
     const serial =
       this.blockCandidates(height, left, top, corner, ahead, edgeKey) ||
       this.codeNumber(height, left, top) ||
@@ -134,24 +135,23 @@ export class Walk {
    * @param {number} edgeKey
    */
   blockCandidates(height, left, top, corner, ahead, edgeKey) {
-    const { gates, mixer, sources } = this;
-    const rim = mix3(edgeKey, this.child(corner, 3), this.child(ahead, 2));
-    for (let first = 0, asked = 0; first < sources.count && asked < 2; first++) {
-      const votes = sources.votes(first, 0);
-      if (!votes) continue;
-      const serial = sources.type[first];
+    const { gates, mixer } = this;
+    for (let open = 63 & ~votesFor(0), asked = 0; open !== 0 && asked < 2; ) {
+      const first = firstOf(open), serial = sourceTypes[first], votes = votesFor(serial);
+      open &= ~votes;
       const kind = 2 * min(height, 5) + asked;
-      const context = mix(1, (8 * votes + sources.hits[first]) * 16 + kind);
+      const context = mix(1, (8 * votes + sourceHits[first]) * 16 + kind);
       if (!gates.admits(context, height === 2 ? 700 : 1200, serial)) continue;
-      const accepted = gates.sure
-        ? gates.codeAlone()
-        : mixer
-            .add(context)
-            .add(mix3(2, serial, asked))
-            .add(mix(3, 16 * this.pattern(serial, left, top, corner, ahead) + kind))
-            .add(mix4(4, rim, serial, asked))
-            .code(first);
-      if (accepted) return serial;
+      if (gates.sure) {
+        if (gates.codeAlone()) return serial;
+      } else {
+        const rim = mix3(edgeKey, this.child(corner, 3), this.child(ahead, 2));
+        contexts[0] = context;
+        contexts[1] = mix3(2, serial, asked);
+        contexts[2] = mix(3, 16 * this.pattern(serial, left, top, corner, ahead) + kind);
+        contexts[3] = mix4(4, rim, serial, asked);
+        if (mixer.code(first, 4)) return serial;
+      }
       asked++;
     }
     return 0;
@@ -169,13 +169,10 @@ export class Walk {
     const top2 = this.child(top, 2), top3 = this.child(top, 3);
     const ahead2 = this.child(ahead, 2), corner3 = this.child(corner, 3);
     const a = this.child(serial, 0), b = this.child(serial, 1), c = this.child(serial, 2);
-    const around = bits(
-      left === top, left === corner, top === corner,
-      left1 === left3, top2 === top3, top3 === ahead2,
-    );
-    const onward = bits(
-      a === left1, c === left3, a === top2, b === top3, b === ahead2, a === corner3,
-    );
+    const around = bits(left === top, left === corner, top === corner) |
+      (bits(left1 === left3, top2 === top3, top3 === ahead2) << 3);
+    const onward = bits(a === left1, c === left3, a === top2) |
+      (bits(b === top3, b === ahead2, a === corner3) << 3);
     return (64 * around + onward) * 4 + bits(serial === top, serial === left, false);
   }
 
@@ -196,8 +193,10 @@ export class Walk {
       const middle = number + (1 << place);
       if (middle >= met) continue;
       const node = mix(middle, height);
-      mixer.add(mix(6, node)).add(mix3(7, left, node)).add(mix3(8, top, node));
-      if (mixer.code(8)) number = middle;
+      contexts[0] = mix(6, node);
+      contexts[1] = mix3(7, left, node);
+      contexts[2] = mix3(8, top, node);
+      if (mixer.code(8, 3)) number = middle;
     }
     return this.inventory.serials[height][number];
   }

@@ -2,7 +2,6 @@
 
 import { clamp, imul } from "../notation.js";
 import { Gradients, NO_DIRECTION, directionsOf, gradient } from "./gradients.js";
-import { wrap } from "./grid.js";
 
 /** @import { Grid } from "./grid.js" */
 /** @import { PatchStream } from "./stream.js" */
@@ -84,35 +83,53 @@ function readWeights(stream) {
 function filter(grid, p, classes, weights, filtered) {
   const cells = grid.halved();
   for (let y = 0; y < grid.height; y++) {
-    const row = grid.at(y, 0), cellRow = cells.at(y >> 1, 0);
-    for (let x = 0, { width, stride } = grid; x < width; x++) {
-      const w = weights[classes[cellRow + (x >> 1)]];
-      if (w !== null) filtered[row + x] = filterPlace(p, row + x, stride, w);
+    let cell = cells.at(y >> 1, 0), at = grid.at(y, 0);
+    for (const end = cell + cells.width; cell < end; cell++, at += 2) {
+      const w = weights[classes[cell]];
+      if (w !== null) filterPair(p, at, grid.stride, w, filtered);
     }
   }
 }
 
+/** @type {(weight: number, difference: number) => number} */
+const tap = (weight, difference) => imul(weight, (difference << 16) >> 16);
+
 /**
+ * Filters two places side by side, which share their weights and most of their neighbours. A place
+ * too many falls into the margin.
  * @param {Int16Array} p
  * @param {number} at
  * @param {number} stride
  * @param {Int32Array} w
- * @returns {number}
+ * @param {Int16Array} filtered
  */
-function filterPlace(p, at, stride, w) {
-  const twice = 2 * p[at];
-  const s = at + stride, ss = s + stride, n = at - stride, nn = n - stride;
-  const total =
-    16 +
-    imul(w[0], wrap(p[at + 1] + p[at - 1] - twice)) +
-    imul(w[1], wrap(p[s] + p[n] - twice)) +
-    imul(w[2], wrap(p[s + 1] + p[n - 1] - twice)) +
-    imul(w[3], wrap(p[s - 1] + p[n + 1] - twice)) +
-    imul(w[4], wrap(p[at + 2] + p[at - 2] - twice)) +
-    imul(w[5], wrap(p[ss] + p[nn] - twice)) +
-    imul(w[6], wrap(p[s + 2] + p[n - 2] - twice)) +
-    imul(w[7], wrap(p[ss + 1] + p[nn - 1] - twice)) +
-    imul(w[8], wrap(p[s - 2] + p[n + 2] - twice)) +
-    imul(w[9], wrap(p[ss - 1] + p[nn + 1] - twice));
-  return p[at] + (total >> 5);
+function filterPair(p, at, stride, w, filtered) {
+  const s = (at + stride) | 0, ss = (s + stride) | 0, n = (at - stride) | 0, nn = (n - stride) | 0;
+  // The rows are a to e and the columns 0 to 5, so the two places are c2 and c3.
+  const a1 = p[(nn - 1) | 0], a2 = p[nn], a3 = p[(nn + 1) | 0], a4 = p[(nn + 2) | 0];
+  const b0 = p[(n - 2) | 0], b1 = p[(n - 1) | 0], b2 = p[n];
+  const b3 = p[(n + 1) | 0], b4 = p[(n + 2) | 0], b5 = p[(n + 3) | 0];
+  const c0 = p[(at - 2) | 0], c1 = p[(at - 1) | 0], c2 = p[at];
+  const c3 = p[(at + 1) | 0], c4 = p[(at + 2) | 0], c5 = p[(at + 3) | 0];
+  const d0 = p[(s - 2) | 0], d1 = p[(s - 1) | 0], d2 = p[s];
+  const d3 = p[(s + 1) | 0], d4 = p[(s + 2) | 0], d5 = p[(s + 3) | 0];
+  const e1 = p[(ss - 1) | 0], e2 = p[ss], e3 = p[(ss + 1) | 0], e4 = p[(ss + 2) | 0];
+  const w0 = w[0], w1 = w[1], w2 = w[2], w3 = w[3], w4 = w[4];
+  const w5 = w[5], w6 = w[6], w7 = w[7], w8 = w[8], w9 = w[9];
+  const twice2 = c2 << 1;
+  const left =
+    tap(w0, c3 + c1 - twice2) + tap(w1, d2 + b2 - twice2) +
+    tap(w2, d3 + b1 - twice2) + tap(w3, d1 + b3 - twice2) +
+    tap(w4, c4 + c0 - twice2) + tap(w5, e2 + a2 - twice2) +
+    tap(w6, d4 + b0 - twice2) + tap(w7, e3 + a1 - twice2) +
+    tap(w8, d0 + b4 - twice2) + tap(w9, e1 + a3 - twice2);
+  const twice3 = c3 << 1;
+  const right =
+    tap(w0, c4 + c2 - twice3) + tap(w1, d3 + b3 - twice3) +
+    tap(w2, d4 + b2 - twice3) + tap(w3, d2 + b4 - twice3) +
+    tap(w4, c5 + c1 - twice3) + tap(w5, e3 + a3 - twice3) +
+    tap(w6, d5 + b1 - twice3) + tap(w7, e4 + a2 - twice3) +
+    tap(w8, d1 + b5 - twice3) + tap(w9, e2 + a4 - twice3);
+  filtered[at] = c2 + ((left + 16) >> 5);
+  filtered[at + 1] = c3 + ((right + 16) >> 5);
 }

@@ -1,6 +1,6 @@
 // Gradients (11.4).
 
-import { abs, clamp, imul, max, min } from "../notation.js";
+import { clamp, imul } from "../notation.js";
 
 /** @import { Grid } from "./grid.js" */
 
@@ -9,33 +9,50 @@ export const NO_DIRECTION = 8;
 /** @type {(difference: number) => number} */
 export const gradient = (difference) => clamp(difference >> 2, -1023, 1023);
 
+// To smooth, each loop below keeps the sums down three columns and moves them on by one. An index
+// ends in `| 0` to spare the engine a check for overflow.
+
 /**
- * Smooths a plane in place.
  * @param {Grid} grid
  * @param {Int32Array} p
- * @returns {Int32Array}
+ * @param {Int32Array} smoothed Where the result goes.
  */
-export function smooth(grid, p) {
-  const { width, stride, first, end } = grid;
+export function smooth(grid, p, smoothed) {
+  const { stride, first, end } = grid;
   grid.extend(p);
-  // For each column, the sum across of the row above, and that of this row.
-  const sums = new Int32Array(2 * width);
-  for (let x = 0, at = first; x < width; x++, at++) {
-    sums[2 * x] = sums[2 * x + 1] = p[at - 1] + 2 * p[at] + p[at + 1];
+  for (let at = first - 1, a = 0, b = 0; at <= end; at++) {
+    const c = (p[(at - stride) | 0] + (p[at] << 1) + p[(at + stride) | 0]) | 0;
+    smoothed[at - 1] = (a + b + b + c) >> 4;
+    a = b;
+    b = c;
   }
-  for (let row = first; row < end; row += stride) {
-    let a = p[row + stride - 1], b = p[row + stride];
-    for (let at = row, k = 0; at < row + width; at++, k += 2) {
-      const c = p[at + stride + 1];
-      const here = sums[k + 1], below = (a + b + b + c) | 0;
-      p[at] = (sums[k] + here + here + below) >> 4;
-      sums[k] = here;
-      sums[k + 1] = below;
-      a = b;
-      b = c;
-    }
+  return smoothed;
+}
+
+/**
+ * Makes the three smoothed products of 11.4 in one pass.
+ * @param {Gradients} gradients
+ */
+function smoothProducts({ grid, gx, gy, energy, axial, diagonal }) {
+  const { stride, first, end } = grid;
+  let xxA = 0, xxB = 0, yyA = 0, yyB = 0, xyA = 0, xyB = 0;
+  for (let at = first - 1; at <= end; at++) {
+    const up = (at - stride) | 0, down = (at + stride) | 0;
+    const x0 = gx[up], x1 = gx[at], x2 = gx[down], y0 = gy[up], y1 = gy[at], y2 = gy[down];
+    const xxC = (imul(x0, x0) + (imul(x1, x1) << 1) + imul(x2, x2)) | 0;
+    const yyC = (imul(y0, y0) + (imul(y1, y1) << 1) + imul(y2, y2)) | 0;
+    const xyC = (imul(x0, y0) + (imul(x1, y1) << 1) + imul(x2, y2)) | 0;
+    const xx = (xxA + xxB + xxB + xxC) | 0, yy = (yyA + yyB + yyB + yyC) | 0;
+    energy[at - 1] = (xx + yy) >> 4;
+    axial[at - 1] = (xx - yy) >> 4;
+    diagonal[at - 1] = (xyA + xyB + xyB + xyC) >> 3;
+    xxA = xxB;
+    xxB = xxC;
+    yyA = yyB;
+    yyB = yyC;
+    xyA = xyB;
+    xyB = xyC;
   }
-  return p;
 }
 
 /** The planes that say where a level has edges, and which way they run. */
@@ -46,21 +63,15 @@ export class Gradients {
    * @param {Int16Array} gy
    */
   constructor(grid, gx, gy) {
-    const energy = grid.integers(), axial = grid.integers(), diagonal = grid.integers();
-    for (let at = grid.first, { end } = grid; at < end; at++) {
-      const x = gx[at], y = gy[at];
-      energy[at] = imul(x, x) + imul(y, y);
-      axial[at] = imul(x, x) - imul(y, y);
-      diagonal[at] = imul(2 * x, y);
-    }
+    grid.extend(gx);
+    grid.extend(gy);
     this.grid = grid;
     this.gx = gx;
     this.gy = gy;
-    this.energy = smooth(grid, energy);
-    this.axial = smooth(grid, axial);
-    this.diagonal = smooth(grid, diagonal);
-    /** A plane for sums that are soon done with. */
-    this.scratch = grid.integers();
+    this.energy = grid.integers();
+    this.axial = grid.integers();
+    this.diagonal = grid.integers();
+    smoothProducts(this);
   }
 }
 
@@ -75,7 +86,7 @@ export function gradientsOf(grid, low) {
   grid.extend(low);
   for (let at = first; at < end; at++) {
     gx[at] = gradient(low[at + 1] - low[at - 1]);
-    gy[at] = gradient(low[at + stride] - low[at - stride]);
+    gy[at] = gradient(low[(at + stride) | 0] - low[(at - stride) | 0]);
   }
   return new Gradients(grid, gx, gy);
 }
@@ -87,13 +98,17 @@ export function gradientsOf(grid, low) {
  * @returns {Int16Array} The direction at each place.
  */
 export function directionsOf({ grid, energy, axial, diagonal }, calm, slope) {
-  const directions = grid.shorts().fill(NO_DIRECTION);
+  const directions = grid.shorts();
+  // Without branches, since in a photograph none of them could be foreseen. A sign is 0 or -1.
   for (let at = grid.first, { end } = grid; at < end; at++) {
-    const a = abs(axial[at]), b = abs(diagonal[at]);
-    if (2 * (max(a, b) + ((3 * min(a, b)) >> 3)) <= energy[at] + calm) continue;
-    let sector = 1 + +(12 * a < slope * b) - +(12 * b <= slope * a);
-    if (axial[at] < 0) sector = 4 - sector;
-    directions[at] = diagonal[at] < 0 ? (8 - sector) & 7 : sector;
+    const signA = axial[at] >> 31, a = ((axial[at] ^ signA) - signA) | 0;
+    const signB = diagonal[at] >> 31, b = ((diagonal[at] ^ signB) - signB) | 0;
+    const apart = (a - b) & ((a - b) >> 31), most = (a - apart) | 0, least = (b + apart) | 0;
+    const isEdge = (energy[at] + calm - ((most + (imul(3, least) >> 3)) << 1)) >> 31;
+    let sector = ((imul(12, a) - imul(slope, b)) >>> 31) + ((imul(slope, a) - imul(12, b)) >>> 31);
+    sector = ((sector ^ signA) + (5 & signA)) | 0;
+    sector = ((sector ^ signB) - signB) & 7;
+    directions[at] = (sector & isEdge) | (NO_DIRECTION & ~isEdge);
   }
   return directions;
 }

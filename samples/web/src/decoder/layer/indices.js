@@ -1,12 +1,14 @@
 // Indices (11.6).
 
-import { abs, bitLength, imul, min } from "../notation.js";
+import { bitLength, imul, min } from "../notation.js";
 import { smooth } from "./gradients.js";
 import { AROUNDS, CLASSES, LARGER_AT, MOST_HIGH, QUIET_AT, SIGN_AT } from "./stream.js";
 import { QUIET, SIZES } from "./tables.js";
 
 /** @import { Grid } from "./grid.js" */
 /** @import { PatchStream } from "./stream.js" */
+
+/** @typedef {{ q: Int16Array, places: number[] }} Indices A plane, and where it is not 0. */
 
 const SEGMENT = 16;
 
@@ -16,50 +18,50 @@ const SIZE_CLASSES = Uint8Array.from({ length: 2048 }, (_, expected) => {
   return min(31, 4 * length - 20 + ((expected + 8) >> (length - 3)));
 });
 
+/** @type {(n: number) => number} `abs`, without a branch. */
+const sizeOf = (n) => ((n ^ (n >> 31)) - (n >> 31)) | 0;
+
 /** @type {(n: number) => number} */
-const sideOf = (n) => (-n >>> 31) | ((n >>> 31) << 1);
+const sideOf = (n) => ((0 - n) >>> 31) | ((n >>> 31) << 1);
 
 /**
  * @param {Grid} grid
  * @param {number[]} w
- * @param {Int16Array | null} parent
- * @param {(Int16Array | null)[]} peers The indices that `w[7]` to `w[9]` weigh.
- * @param {Int32Array} others Where the result goes.
+ * @param {Indices | null} parent
+ * @param {(Indices | null)[]} peers The indices that `w[7]` to `w[9]` weigh.
+ * @param {Int32Array[]} scratch Two planes, of which the second gets the result.
  * @returns {Int32Array}
  */
-export function othersOf(grid, w, parent, peers, others) {
-  others.fill(0);
-  if (parent && w[6]) addParent(grid, others, parent, w[6]);
-  for (const [k, q] of peers.entries()) if (q && w[7 + k]) addPeer(grid, others, q, w[7 + k]);
-  return smooth(grid, others);
+export function othersOf(grid, w, parent, peers, [sums, others]) {
+  sums.fill(0, 0, grid.size);
+  if (parent && w[6]) addParent(grid, sums, parent, w[6]);
+  for (const [k, peer] of peers.entries()) if (peer && w[7 + k]) addPeer(sums, peer, w[7 + k]);
+  return smooth(grid, sums, others);
 }
 
 /**
  * @param {Grid} grid
- * @param {Int32Array} others
- * @param {Int16Array} q The indices on the next coarser level.
+ * @param {Int32Array} sums
+ * @param {Indices} parent Those on the next coarser level.
  * @param {number} weight
  */
-function addParent(grid, others, q, weight) {
+function addParent(grid, sums, { q, places }, weight) {
   const { stride } = grid;
   const coarser = grid.halved();
-  for (let y = 0; y < coarser.height; y++) {
-    let from = coarser.at(y, 0), at = grid.at(2 * y, 0);
-    for (const end = from + coarser.width; from < end; from++, at += 2) {
-      const share = imul(weight, abs(q[from]));
-      others[at] = others[at + 1] = others[at + stride] = others[at + stride + 1] = share;
-    }
+  for (let k = 0, from = coarser.first, row = grid.first; k < places.length; k++) {
+    for (; places[k] >= from + coarser.width; from += coarser.stride) row += 2 * stride;
+    const at = row + 2 * (places[k] - from), share = imul(weight, sizeOf(q[places[k]]));
+    sums[at] = sums[at + 1] = sums[at + stride] = sums[at + stride + 1] = share;
   }
 }
 
 /**
- * @param {Grid} grid
- * @param {Int32Array} others
- * @param {Int16Array} q
+ * @param {Int32Array} sums
+ * @param {Indices} peer
  * @param {number} weight
  */
-function addPeer({ first, end }, others, q, weight) {
-  for (let at = first; at < end; at++) others[at] += imul(weight, abs(q[at]));
+function addPeer(sums, { q, places }, weight) {
+  for (let k = 0; k < places.length; k++) sums[places[k]] += imul(weight, sizeOf(q[places[k]]));
 }
 
 /**
@@ -83,15 +85,17 @@ export class IndexDecoder {
     this.sign = SIGN_AT + AROUNDS * (3 * group + band - 1);
     this.above = others;
     this.q = grid.shorts();
+    /** @type {number[]} */
+    this.places = [];
   }
 
-  /** @returns {Int16Array} The plane `q`, whose margin is 0. */
+  /** @returns {Indices} The margin of their plane is 0. */
   decode() {
     const { width, stride, first, end } = this.grid;
     for (let row = first; row < end && !this.stream.spent; row += stride) {
       this.decodeRow(row, row + width);
     }
-    return this.q;
+    return { q: this.q, places: this.places };
   }
 
   /**
@@ -118,7 +122,7 @@ export class IndexDecoder {
   decodeSegment(start, stop, state) {
     const { stream, above, q, larger } = this;
     const w0 = this.w[0], w1 = this.w[1];
-    let west = abs(q[start - 1]), farWest = abs(q[start - 2]);
+    let west = sizeOf(q[start - 1]), farWest = sizeOf(q[start - 2]);
     for (let at = start; at < stop; at++) {
       const expected = (above[at] + imul(w0, west) + imul(w1, farWest)) | 0;
       const lowBits = bitLength(expected >> 11);
@@ -148,7 +152,8 @@ export class IndexDecoder {
     const around = 9 * sideOf(q[at - 1]) + 3 * sideOf(q[up]) + sideOf(q[up - 1] + q[up + 1]);
     const negative = stream.decide(this.sign + around);
     if (stream.spent) return;
-    q[at] = (size ^ -negative) + negative;
+    q[at] = (size ^ (0 - negative)) + negative;
+    this.places.push(at);
     const near = imul(w[4], size), far = imul(w[5], size);
     above[down - 2] += far;
     above[down - 1] += near;
@@ -162,14 +167,14 @@ export class IndexDecoder {
 }
 
 /**
- * @param {Grid} grid
  * @param {Int16Array} band
- * @param {Int16Array} q
+ * @param {Indices} indices
  * @param {Int32Array} energy
  * @param {Int32Array} steps The step for each activity.
  */
-export function addIndices({ first, end }, band, q, energy, steps) {
-  for (let at = first; at < end; at++) {
-    if (q[at] !== 0) band[at] += (imul(q[at], steps[bitLength(energy[at])]) + 8) >> 4;
+export function addIndices(band, { q, places }, energy, steps) {
+  for (let k = 0; k < places.length; k++) {
+    const at = places[k];
+    band[at] += (imul(q[at], steps[bitLength(energy[at])]) + 8) >> 4;
   }
 }

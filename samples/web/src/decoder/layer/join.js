@@ -63,11 +63,12 @@ function unlift(low, high, start, last, next) {
 function subtractBoth(low, high, start, last, next, lowFraction, whole, fraction) {
   let highShare = imul(lowFraction, high[start]) >> 16;
   let value = (low[start] = wrap(low[start] - 2 * highShare - 1));
-  let lowShare = imul(whole, value) + (imul(fraction, value) >> 16);
-  for (let at = start; at < last; at += next) {
-    const nextHighShare = imul(lowFraction, high[at + next]) >> 16;
-    value = low[at + next] = wrap(low[at + next] - highShare - nextHighShare - 1);
-    const nextLowShare = imul(whole, value) + (imul(fraction, value) >> 16);
+  let lowShare = (imul(whole, value) + (imul(fraction, value) >> 16)) | 0;
+  for (let at = start, ahead; at < last; at = ahead) {
+    ahead = (at + next) | 0;
+    const nextHighShare = imul(lowFraction, high[ahead]) >> 16;
+    value = low[ahead] = wrap(low[ahead] - highShare - nextHighShare - 1);
+    const nextLowShare = (imul(whole, value) + (imul(fraction, value) >> 16)) | 0;
     high[at] -= lowShare + nextLowShare + 1;
     highShare = nextHighShare;
     lowShare = nextLowShare;

@@ -166,19 +166,44 @@ export class Layer {
    * @param {Rectangle} region
    */
   fillFrom(patch, pixels, filled, { left, top, right, bottom }) {
-    const { hole, colourMask } = this;
     const x = max(left, patch.left);
     const columns = min(right, patch.left + patch.width) - x;
     let colours = null;
     for (let y = max(top, patch.top); y < min(bottom, patch.top + patch.height); y++) {
-      let at = (y - top) * (right - left) + x - left;
-      let from = (y - patch.top) * patch.width + x - patch.left;
-      for (const end = at + columns; at < end; at++, from++) {
-        if ((pixels[at] & colourMask) !== hole || filled[at]) continue;
-        colours ??= this.cache.coloursOf(patch, this);
-        pixels[at] = (pixels[at] & ~colourMask) | colours[from];
-        filled[at] = 1;
-      }
+      const at = (y - top) * (right - left) + x - left;
+      if (colours === null && !this.hasHole(pixels, filled, at, at + columns)) continue;
+      colours ??= this.cache.coloursOf(patch, this);
+      const from = (y - patch.top) * patch.width + x - patch.left;
+      this.fillRow(pixels, filled, at, colours, from, from + columns);
+    }
+  }
+
+  /**
+   * @param {Uint32Array} pixels
+   * @param {Uint8Array} filled
+   * @param {number} at
+   * @param {number} end
+   */
+  hasHole(pixels, filled, at, end) {
+    while (at < end && ((pixels[at] & this.colourMask) !== this.hole || filled[at])) at++;
+    return at < end;
+  }
+
+  /**
+   * @param {Uint32Array} pixels
+   * @param {Uint8Array} filled
+   * @param {number} at
+   * @param {Int32Array} colours
+   * @param {number} from
+   * @param {number} end
+   */
+  fillRow(pixels, filled, at, colours, from, end) {
+    const hole = this.hole | 0, colourMask = this.colourMask | 0;
+    for (; from < end; at++, from++) {
+      const value = pixels[at];
+      if ((value & colourMask) !== hole || filled[at] !== 0) continue;
+      pixels[at] = (value & ~colourMask) | colours[from];
+      filled[at] = 1;
     }
   }
 }

@@ -7,31 +7,65 @@ import { EDGE } from "./tables.js";
 /** @import { Gradients } from "./gradients.js" */
 /** @import { Grid } from "./grid.js" */
 
-/** For bands 1 to 3, each window: its band, its first and last row, its first and last column. */
-const WINDOWS = [
-  [[0, -1, 1, -1, 2]],
-  [[0, -1, 2, -1, 1], [1, 0, 1, -2, 1]],
-  [[0, -1, 2, -1, 2], [1, -1, 2, -1, 1], [2, -1, 1, -1, 2]],
-];
-const EDGE_WEIGHTS = EDGE.map((rows) => Int32Array.from(rows.flat()));
+const EDGE_WEIGHTS = Int32Array.from(EDGE.flat(2));
+const BAND_2_AT = EDGE[0].flat().length;
+const BAND_3_AT = BAND_2_AT + EDGE[1].flat().length;
 
 /**
- * @param {Grid} grid
- * @param {number} band
- * @returns {Int32Array} The two places of each pair, as offsets from a place of band 0.
+ * Weighs the pairs of a window around the place `at`, with the weights from `k` on.
+ * @typedef {(p: Int16Array, at: number, stride: number, k: number) => number} Window
  */
-function pairsOf({ size, stride }, band) {
-  const pairs = [];
-  for (const [source, top, bottom, left, right] of WINDOWS[band - 1]) {
-    const places = [];
-    for (let j = top; j <= bottom; j++) {
-      for (let i = left; i <= right; i++) places.push(source * size + j * stride + i);
-    }
-    for (let k = 0; 2 * k < places.length; k++) {
-      pairs.push(places[k], places[places.length - 1 - k]);
-    }
-  }
-  return Int32Array.from(pairs);
+
+/** @type {Window} Rows -1..1 and columns -1..2. */
+function wide(p, at, stride, k) {
+  const up = (at - stride) | 0, down = (at + stride) | 0;
+  return (
+    imul(p[(up - 1) | 0] + p[(down + 2) | 0], EDGE_WEIGHTS[k]) +
+    imul(p[up] + p[(down + 1) | 0], EDGE_WEIGHTS[k + 1]) +
+    imul(p[(up + 1) | 0] + p[down], EDGE_WEIGHTS[k + 2]) +
+    imul(p[(up + 2) | 0] + p[(down - 1) | 0], EDGE_WEIGHTS[k + 3]) +
+    imul(p[(at - 1) | 0] + p[(at + 2) | 0], EDGE_WEIGHTS[k + 4]) +
+    imul(p[at] + p[(at + 1) | 0], EDGE_WEIGHTS[k + 5])
+  ) | 0;
+}
+
+/** @type {Window} Rows -1..2 and columns -1..1. */
+function tall(p, at, stride, k) {
+  const up = (at - stride) | 0, down = (at + stride) | 0, last = (down + stride) | 0;
+  return (
+    imul(p[(up - 1) | 0] + p[(last + 1) | 0], EDGE_WEIGHTS[k]) +
+    imul(p[up] + p[last], EDGE_WEIGHTS[k + 1]) +
+    imul(p[(up + 1) | 0] + p[(last - 1) | 0], EDGE_WEIGHTS[k + 2]) +
+    imul(p[(at - 1) | 0] + p[(down + 1) | 0], EDGE_WEIGHTS[k + 3]) +
+    imul(p[at] + p[down], EDGE_WEIGHTS[k + 4]) +
+    imul(p[(at + 1) | 0] + p[(down - 1) | 0], EDGE_WEIGHTS[k + 5])
+  ) | 0;
+}
+
+/** @type {Window} Rows 0..1 and columns -2..1. */
+function shallow(p, at, stride, k) {
+  const down = (at + stride) | 0;
+  return (
+    imul(p[(at - 2) | 0] + p[(down + 1) | 0], EDGE_WEIGHTS[k]) +
+    imul(p[(at - 1) | 0] + p[down], EDGE_WEIGHTS[k + 1]) +
+    imul(p[at] + p[(down - 1) | 0], EDGE_WEIGHTS[k + 2]) +
+    imul(p[(at + 1) | 0] + p[(down - 2) | 0], EDGE_WEIGHTS[k + 3])
+  ) | 0;
+}
+
+/** @type {Window} Rows -1..2 and columns -1..2. */
+function large(p, at, stride, k) {
+  const up = (at - stride) | 0, down = (at + stride) | 0, last = (down + stride) | 0;
+  return (
+    imul(p[(up - 1) | 0] + p[(last + 2) | 0], EDGE_WEIGHTS[k]) +
+    imul(p[up] + p[(last + 1) | 0], EDGE_WEIGHTS[k + 1]) +
+    imul(p[(up + 1) | 0] + p[last], EDGE_WEIGHTS[k + 2]) +
+    imul(p[(up + 2) | 0] + p[(last - 1) | 0], EDGE_WEIGHTS[k + 3]) +
+    imul(p[(at - 1) | 0] + p[(down + 2) | 0], EDGE_WEIGHTS[k + 4]) +
+    imul(p[at] + p[(down + 1) | 0], EDGE_WEIGHTS[k + 5]) +
+    imul(p[(at + 1) | 0] + p[down], EDGE_WEIGHTS[k + 6]) +
+    imul(p[(at + 2) | 0] + p[(down - 1) | 0], EDGE_WEIGHTS[k + 7])
+  ) | 0;
 }
 
 /**
@@ -42,18 +76,23 @@ function pairsOf({ size, stride }, band) {
  * @param {Int16Array} directions
  */
 export function predictAlongEdges(grid, bands, band, directions) {
-  const pairs = pairsOf(grid, band), weights = EDGE_WEIGHTS[band - 1];
-  const count = pairs.length >> 1;
-  const target = grid.band(bands, band);
+  const { size, stride, first, end } = grid;
   grid.extend(grid.band(bands, band - 1));
-  for (let at = grid.first, { end } = grid; at < end; at++) {
-    if (directions[at] === NO_DIRECTION) continue;
-    let total = 128;
-    for (let k = 0, weight = count * directions[at]; k < 2 * count; k += 2, weight++) {
-      const pair = bands[(at + pairs[k]) | 0] + bands[(at + pairs[k + 1]) | 0];
-      total = (total + imul(pair, weights[weight])) | 0;
+  for (let at = first, to = band * size + first; at < end; at++, to++) {
+    const d = directions[at];
+    if (d === NO_DIRECTION) continue;
+    let total;
+    if (band === 1) {
+      total = wide(bands, at, stride, 6 * d);
+    } else if (band === 2) {
+      const k = BAND_2_AT + 10 * d;
+      total = tall(bands, at, stride, k) + shallow(bands, at + size, stride, k + 6);
+    } else {
+      const k = BAND_3_AT + 20 * d;
+      total = large(bands, at, stride, k) + tall(bands, at + size, stride, k + 8) +
+        wide(bands, at + 2 * size, stride, k + 14);
     }
-    target[at] = total >> 8;
+    bands[to] = (total + 128) >> 8;
   }
 }
 
@@ -62,20 +101,21 @@ export function predictAlongEdges(grid, bands, band, directions) {
  * @param {Int16Array} low Band 0 of a later channel.
  * @param {number} square
  * @param {number} trust
+ * @param {Int32Array[]} scratch Two planes.
  * @returns {Int16Array} `(trust * slope) >> 4` at each place.
  */
-export function gainsOf({ grid, gx, gy, energy, scratch: along }, low, square, trust) {
+export function gainsOf({ grid, gx, gy, energy }, low, square, trust, [products, along]) {
   const { stride, first, end } = grid;
   grid.extend(low);
   for (let at = first; at < end; at++) {
     const across = gradient(low[at + 1] - low[at - 1]);
-    const down = gradient(low[at + stride] - low[at - stride]);
-    along[at] = imul(gx[at], across) + imul(gy[at], down);
+    const down = gradient(low[(at + stride) | 0] - low[(at - stride) | 0]);
+    products[at] = imul(gx[at], across) + imul(gy[at], down);
   }
-  smooth(grid, along);
+  smooth(grid, products, along);
   const gains = grid.shorts();
   for (let at = first; at < end; at++) {
-    const slope = ((along[at] << 8) / max(1, energy[at] + (square >> 3))) | 0;
+    const slope = ((along[at] << 8) / max(1, (energy[at] + (square >> 3)) | 0)) | 0;
     gains[at] = imul(trust, clamp(slope, -1023, 1023)) >> 4;
   }
   return gains;

@@ -12,14 +12,15 @@ import { MOST_EXPONENT, PatchStream, squareOf, stepOf } from "./stream.js";
 import { SIZES } from "./tables.js";
 
 /** @import { Gradients } from "./gradients.js" */
+/** @import { Indices } from "./indices.js" */
 
 const ACTIVITIES = 22;
 
 /**
  * @typedef {object} Channel
  * @property {Int16Array} bands Those of the present level, one after the other, or its plane.
- * @property {(Int16Array | null)[]} q The indices of each band on that level, if it has any.
- * @property {(Int16Array | null)[]} parents The same on the next coarser level.
+ * @property {(Indices | null)[]} q The indices of each band on that level, if it has any.
+ * @property {(Indices | null)[]} parents The same on the next coarser level.
  * @property {number[]} exponents
  * @property {number} strength
  */
@@ -41,6 +42,8 @@ export class PatchDecoder {
     }
     /** @type {Channel[]} */
     this.channels = [];
+    /** @type {Int32Array[]} Two planes for sums that are soon done with. */
+    this.scratch = [];
   }
 
   /**
@@ -55,6 +58,7 @@ export class PatchDecoder {
     do grids.push((last = last.halved()));
     while (max(last.width, last.height) > 8);
 
+    this.scratch = [grids[1].integers(), grids[1].integers()];
     for (let k = 0; k < this.colours; k++) channels.push(this.lowBand(k, last));
     for (let level = grids.length - 1; level >= 1; level--) {
       this.decodeLevel(level, grids[level], grids[level - 1]);
@@ -144,7 +148,7 @@ export class PatchDecoder {
     }
     const trust = clamp(this.stream.number(6), -31, 31);
     if (trust === 0) return () => {};
-    const gains = gainsOf(gradients, grid.band(bands, 0), square, trust);
+    const gains = gainsOf(gradients, grid.band(bands, 0), square, trust, this.scratch);
     const first = this.channels[0].bands;
     return (band) => {
       predictFromFirst(grid, grid.band(bands, band), grid.band(first, band), gains);
@@ -158,14 +162,14 @@ export class PatchDecoder {
    * @param {number} band
    * @param {Gradients} gradients
    */
-  correct(channel, group, band, { grid, energy, scratch }) {
+  correct(channel, group, band, { grid, energy }) {
     const { q, parents, exponents, strength } = channel;
     const w = SIZES[3 * group + band - 1];
     const second = this.channels[1]?.q[band];
-    const others = othersOf(grid, w, parents[band], [q[1], q[2], second], scratch);
+    const others = othersOf(grid, w, parents[band], [q[1], q[2], second], this.scratch);
     const indices = new IndexDecoder(this.stream, grid, group, band, others).decode();
     const steps = this.shifts.map((shift) => stepOf(exponents[band] + ((strength * shift) >> 3)));
-    addIndices(grid, grid.band(channel.bands, band), indices, energy, steps);
+    addIndices(grid.band(channel.bands, band), indices, energy, steps);
     q[band] = indices;
   }
 }
