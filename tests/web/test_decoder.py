@@ -138,6 +138,14 @@ def test_both_decoders_agree_on_forged_patches():
     assert len(set(theirs)) > len(files) // 8
 
 
+@pytest.mark.compiled
+def test_both_decoders_agree_on_the_widest_and_the_tallest_patches():
+    streams = random.Random(7)
+    sizes = [(4096, 5), (4095, 6), (5, 4096), (6, 4095)] * 4
+    files = [all_holes(size, "L", (0, 0, *size, streams.randbytes(30_000))) for size in sizes]
+    assert by_javascript(files) == list(map(by_python, files))
+
+
 def test_a_box_decodes_only_the_patches_that_show_in_it():
     rng = random.Random(6)
     hidden, wide, small = (2, 2, 5, 5), (0, 0, 20, 9), (15, 3, 12, 6)

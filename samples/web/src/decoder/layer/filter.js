@@ -2,30 +2,35 @@
 
 import { clamp, imul } from "../notation.js";
 import { Gradients, NO_DIRECTION, directionsOf, gradient } from "./gradients.js";
+import { MARGIN, MOST_PATCH_SIDE } from "./grid.js";
 
 /** @import { Grid } from "./grid.js" */
 /** @import { PatchStream } from "./stream.js" */
 
 const FILTER_CLASSES = 15;
 const TAPS = 10;
+const PITCH = MOST_PATCH_SIDE + 2 * MARGIN;
+const A = 0, B = PITCH, C = 2 * PITCH, D = 3 * PITCH, E = 4 * PITCH;
+
+/** The rows A to E as they were before filtering, with their margins. C is the one in hand. */
+const rows = new Int16Array(5 * PITCH);
+/** Those of each class in turn. */
+const weights = new Int32Array(FILTER_CLASSES * TAPS);
 
 /**
+ * Filters the planes in place.
  * @param {PatchStream} stream
  * @param {Grid} grid
  * @param {Int16Array[]} planes
  * @param {number} square
- * @returns {Int16Array[]}
  */
 export function filterPlanes(stream, grid, planes, square) {
   for (const plane of planes) grid.extend(plane);
   const classes = classesOf(cellGradients(grid, planes[0]), square);
-  return planes.map((plane) => {
-    const weights = Array.from({ length: FILTER_CLASSES }, () => readWeights(stream));
-    const filtered = grid.shorts();
-    filtered.set(plane);
-    if (weights.some(Boolean)) filter(grid, plane, classes, weights, filtered);
-    return filtered;
-  });
+  for (const plane of planes) {
+    const used = readWeights(stream);
+    if (used !== 0) filter(grid, plane, classes, used);
+  }
 }
 
 /**
@@ -66,28 +71,33 @@ function classesOf(gradients, square) {
 
 /**
  * @param {PatchStream} stream
- * @returns {Int32Array | null} The weights of a class, unless it leaves its places as they are.
+ * @returns {number} A bit for each class that has weights. The others leave their places alone.
  */
 function readWeights(stream) {
-  if (stream.number(3) === 0) return null;
-  return new Int32Array(TAPS).map((_, k) => clamp(stream.number(k < 4 ? 10 : 11), -127, 127));
+  let used = 0;
+  for (let n = 0; n < FILTER_CLASSES; n++) {
+    if (stream.number(3) === 0) continue;
+    used |= 1 << n;
+    for (let k = 0; k < TAPS; k++) {
+      weights[TAPS * n + k] = clamp(stream.number(k < 4 ? 10 : 11), -127, 127);
+    }
+  }
+  return used;
 }
 
 /**
  * @param {Grid} grid
  * @param {Int16Array} p An extended plane.
  * @param {Int16Array} classes
- * @param {(Int32Array | null)[]} weights
- * @param {Int16Array} filtered
+ * @param {number} used
  */
-function filter(grid, p, classes, weights, filtered) {
-  const cells = grid.halved();
-  for (let y = 0; y < grid.height; y++) {
-    let cell = cells.at(y >> 1, 0), at = grid.at(y, 0);
-    for (const end = cell + cells.width; cell < end; cell++, at += 2) {
-      const w = weights[classes[cell]];
-      if (w !== null) filterPair(p, at, grid.stride, w, filtered);
-    }
+function filter(grid, p, classes, used) {
+  const { stride } = grid, cells = grid.halved();
+  for (let y = -2 * MARGIN; y < grid.height; y++) {
+    for (let row = B; row <= E; row += PITCH) rows.copyWithin(row - PITCH, row, row + stride);
+    const below = grid.at(y + MARGIN, -MARGIN);
+    rows.set(p.subarray(below, below + stride), E);
+    if (y >= 0) filterRow(p, grid.at(y, 0), grid.width, classes, cells.at(y >> 1, 0), used);
   }
 }
 
@@ -95,41 +105,54 @@ function filter(grid, p, classes, weights, filtered) {
 const tap = (weight, difference) => imul(weight, (difference << 16) >> 16);
 
 /**
- * Filters two places side by side, which share their weights and most of their neighbours. A place
- * too many falls into the margin.
+ * Filters the two places of a cell at once, since they share their weights and most neighbours.
+ * They are c2 and c3. A place too many falls into the margin.
  * @param {Int16Array} p
  * @param {number} at
- * @param {number} stride
- * @param {Int32Array} w
- * @param {Int16Array} filtered
+ * @param {number} width
+ * @param {Int16Array} classes
+ * @param {number} cell
+ * @param {number} used
  */
-function filterPair(p, at, stride, w, filtered) {
-  const s = (at + stride) | 0, ss = (s + stride) | 0, n = (at - stride) | 0, nn = (n - stride) | 0;
-  // The rows are a to e and the columns 0 to 5, so the two places are c2 and c3.
-  const a1 = p[(nn - 1) | 0], a2 = p[nn], a3 = p[(nn + 1) | 0], a4 = p[(nn + 2) | 0];
-  const b0 = p[(n - 2) | 0], b1 = p[(n - 1) | 0], b2 = p[n];
-  const b3 = p[(n + 1) | 0], b4 = p[(n + 2) | 0], b5 = p[(n + 3) | 0];
-  const c0 = p[(at - 2) | 0], c1 = p[(at - 1) | 0], c2 = p[at];
-  const c3 = p[(at + 1) | 0], c4 = p[(at + 2) | 0], c5 = p[(at + 3) | 0];
-  const d0 = p[(s - 2) | 0], d1 = p[(s - 1) | 0], d2 = p[s];
-  const d3 = p[(s + 1) | 0], d4 = p[(s + 2) | 0], d5 = p[(s + 3) | 0];
-  const e1 = p[(ss - 1) | 0], e2 = p[ss], e3 = p[(ss + 1) | 0], e4 = p[(ss + 2) | 0];
-  const w0 = w[0], w1 = w[1], w2 = w[2], w3 = w[3], w4 = w[4];
-  const w5 = w[5], w6 = w[6], w7 = w[7], w8 = w[8], w9 = w[9];
-  const twice2 = c2 << 1;
-  const left =
-    tap(w0, c3 + c1 - twice2) + tap(w1, d2 + b2 - twice2) +
-    tap(w2, d3 + b1 - twice2) + tap(w3, d1 + b3 - twice2) +
-    tap(w4, c4 + c0 - twice2) + tap(w5, e2 + a2 - twice2) +
-    tap(w6, d4 + b0 - twice2) + tap(w7, e3 + a1 - twice2) +
-    tap(w8, d0 + b4 - twice2) + tap(w9, e1 + a3 - twice2);
-  const twice3 = c3 << 1;
-  const right =
-    tap(w0, c4 + c2 - twice3) + tap(w1, d3 + b3 - twice3) +
-    tap(w2, d4 + b2 - twice3) + tap(w3, d2 + b4 - twice3) +
-    tap(w4, c5 + c1 - twice3) + tap(w5, e3 + a3 - twice3) +
-    tap(w6, d5 + b1 - twice3) + tap(w7, e4 + a2 - twice3) +
-    tap(w8, d1 + b5 - twice3) + tap(w9, e2 + a4 - twice3);
-  filtered[at] = c2 + ((left + 16) >> 5);
-  filtered[at + 1] = c3 + ((right + 16) >> 5);
+function filterRow(p, at, width, classes, cell, used) {
+  for (let column = 0; column < width; column += 2, cell++) {
+    const n = classes[cell] & 15;
+    if (((used >> n) & 1) === 0) continue;
+    // The masks change nothing, but show the engine that no index can overflow.
+    const x = column & (MOST_PATCH_SIDE - 1), k = TAPS * n;
+    const a1 = rows[A + x + 1], a2 = rows[A + x + 2];
+    const a3 = rows[A + x + 3], a4 = rows[A + x + 4];
+    const b0 = rows[B + x], b1 = rows[B + x + 1], b2 = rows[B + x + 2];
+    const b3 = rows[B + x + 3], b4 = rows[B + x + 4], b5 = rows[B + x + 5];
+    const c0 = rows[C + x], c1 = rows[C + x + 1], c2 = rows[C + x + 2];
+    const c3 = rows[C + x + 3], c4 = rows[C + x + 4], c5 = rows[C + x + 5];
+    const d0 = rows[D + x], d1 = rows[D + x + 1], d2 = rows[D + x + 2];
+    const d3 = rows[D + x + 3], d4 = rows[D + x + 4], d5 = rows[D + x + 5];
+    const e1 = rows[E + x + 1], e2 = rows[E + x + 2];
+    const e3 = rows[E + x + 3], e4 = rows[E + x + 4];
+    const twice2 = c2 << 1, twice3 = c3 << 1;
+    let w, left = 16, right = 16;
+    left += tap((w = weights[k]), c3 + c1 - twice2);
+    right += tap(w, c4 + c2 - twice3);
+    left += tap((w = weights[k + 1]), d2 + b2 - twice2);
+    right += tap(w, d3 + b3 - twice3);
+    left += tap((w = weights[k + 2]), d3 + b1 - twice2);
+    right += tap(w, d4 + b2 - twice3);
+    left += tap((w = weights[k + 3]), d1 + b3 - twice2);
+    right += tap(w, d2 + b4 - twice3);
+    left += tap((w = weights[k + 4]), c4 + c0 - twice2);
+    right += tap(w, c5 + c1 - twice3);
+    left += tap((w = weights[k + 5]), e2 + a2 - twice2);
+    right += tap(w, e3 + a3 - twice3);
+    left += tap((w = weights[k + 6]), d4 + b0 - twice2);
+    right += tap(w, d5 + b1 - twice3);
+    left += tap((w = weights[k + 7]), e3 + a1 - twice2);
+    right += tap(w, e4 + a2 - twice3);
+    left += tap((w = weights[k + 8]), d0 + b4 - twice2);
+    right += tap(w, d1 + b5 - twice3);
+    left += tap((w = weights[k + 9]), e1 + a3 - twice2);
+    right += tap(w, e2 + a4 - twice3);
+    p[at + x] = c2 + (left >> 5);
+    p[at + x + 1] = c3 + (right >> 5);
+  }
 }

@@ -2,7 +2,8 @@
 
 import { allocate } from "../limits.js";
 
-const MARGIN = 2;
+export const MOST_PATCH_SIDE = 4096;
+export const MARGIN = 2;
 
 /** @type {(n: number) => number} */
 export const wrap = (n) => (n << 16) >> 16;

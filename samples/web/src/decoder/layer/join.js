@@ -1,96 +1,86 @@
 // Joining bands (11.7).
 
 import { imul } from "../notation.js";
-import { wrap } from "./grid.js";
+import { MOST_PATCH_SIDE, wrap } from "./grid.js";
 
 /** @import { Grid } from "./grid.js" */
 
+const LOW_SCALE = 6199, UNSCALED = 4096;
+
+/** One row or column half way through `unlift`: low and high by turns. */
+const line = new Int16Array(MOST_PATCH_SIDE);
+
 /**
+ * Rows are unlifted from the bands into the result, and then its columns in place. A row or a
+ * column too many falls into the margin.
  * @param {Grid} grid
- * @param {Int16Array} bands They are used up.
+ * @param {Int16Array} bands
  * @param {Grid} finer
  * @param {Int16Array} joined Where the result goes.
  */
 export function joinBands(grid, bands, finer, joined) {
-  const [band0, band1, band2, band3] = [0, 1, 2, 3].map((band) => grid.band(bands, band));
-  scaleLowBand(grid, band0);
-  const { width, height, stride } = grid;
-  for (let y = 0; y < height; y++) {
-    unlift(band2, band3, grid.at(y, 0), grid.at(y, width - 1), 1);
-    unlift(band0, band1, grid.at(y, 0), grid.at(y, width - 1), 1);
+  const { width, height, size } = grid;
+  for (let y = 0; y < 2 * height; y++) {
+    const odd = y & 1, at = 2 * odd * size + grid.at(y >> 1, 0);
+    startLine(bands, at, 1, size, width, odd ? UNSCALED : LOW_SCALE);
+    finishLine(joined, finer.at(y, 0), 1, width);
   }
-  for (let x = 0; x < width; x++) {
-    unlift(band1, band3, grid.at(0, x), grid.at(height - 1, x), stride);
-    unlift(band0, band2, grid.at(0, x), grid.at(height - 1, x), stride);
+  const { stride } = finer;
+  for (let at = finer.first; at < finer.first + finer.width; at++) {
+    startLine(joined, at, 2 * stride, stride, height, UNSCALED);
+    finishLine(joined, at, stride, height);
   }
-  interleave(grid, band0, band1, finer, joined, 0);
-  interleave(grid, band2, band3, finer, joined, 1);
 }
 
-/**
- * @param {Grid} grid
- * @param {Int16Array} low
- */
-function scaleLowBand({ first, end }, low) {
-  for (let at = first; at < end; at++) low[at] = (imul(low[at], 6199) + 2048) >> 12;
-}
+// Each of these makes a `subtract` from low and then one from high, in a single pass. A source
+// gives the same share of `change` to two targets, and both shares to one at the end of the line.
 
 /**
- * Unlifts one row or column.
- * @param {Int16Array} low
- * @param {Int16Array} high
- * @param {number} start
- * @param {number} last
- * @param {number} next The offset of `[j, i]`.
+ * @param {Int16Array} p
+ * @param {number} at The first low place.
+ * @param {number} next From a low place to the next.
+ * @param {number} apart From a low place to its high one.
+ * @param {number} count Of low places.
+ * @param {number} scale Of the low places, in 4096.
  */
-function unlift(low, high, start, last, next) {
-  subtractBoth(low, high, start, last, next, 29066, 1, -7674);
-  subtractBoth(low, high, start, last, next, -3472, -2, 27123);
-}
-
-/**
- * A `subtract` from `low` and then one from `high`, in a single pass. Each source gives the same
- * share of `change` to two targets, and both shares to one at the end of the line.
- * @param {Int16Array} low
- * @param {Int16Array} high
- * @param {number} start
- * @param {number} last
- * @param {number} next
- * @param {number} lowFraction The `fraction` of the first, whose `whole` is 0.
- * @param {number} whole
- * @param {number} fraction
- */
-function subtractBoth(low, high, start, last, next, lowFraction, whole, fraction) {
-  let highShare = imul(lowFraction, high[start]) >> 16;
-  let value = (low[start] = wrap(low[start] - 2 * highShare - 1));
-  let lowShare = (imul(whole, value) + (imul(fraction, value) >> 16)) | 0;
-  for (let at = start, ahead; at < last; at = ahead) {
-    ahead = (at + next) | 0;
-    const nextHighShare = imul(lowFraction, high[ahead]) >> 16;
-    value = low[ahead] = wrap(low[ahead] - highShare - nextHighShare - 1);
-    const nextLowShare = (imul(whole, value) + (imul(fraction, value) >> 16)) | 0;
-    high[at] -= lowShare + nextLowShare + 1;
+function startLine(p, at, next, apart, count, scale) {
+  let high = p[at + apart], highShare = imul(29066, high) >> 16;
+  let low = (line[0] = wrap(((imul(p[at], scale) + 2048) >> 12) - 2 * highShare - 1));
+  let lowShare = (low + (imul(-7674, low) >> 16)) | 0;
+  const last = 2 * count - 1;
+  for (let k = 1; k < last; k = (k + 2) | 0) {
+    at = (at + next) | 0;
+    const nextHigh = p[(at + apart) | 0], nextHighShare = imul(29066, nextHigh) >> 16;
+    low = wrap(((imul(p[at], scale) + 2048) >> 12) - highShare - nextHighShare - 1);
+    const nextLowShare = (low + (imul(-7674, low) >> 16)) | 0;
+    line[k] = high - lowShare - nextLowShare - 1;
+    line[(k + 1) | 0] = low;
+    high = nextHigh;
     highShare = nextHighShare;
     lowShare = nextLowShare;
   }
-  high[last] -= 2 * lowShare + 1;
+  line[last] = high - 2 * lowShare - 1;
 }
 
 /**
- * Makes the even or the odd rows. A row or a column too many falls into the margin.
- * @param {Grid} grid
- * @param {Int16Array} low
- * @param {Int16Array} high
- * @param {Grid} finer
- * @param {Int16Array} joined
- * @param {number} odd
+ * @param {Int16Array} p
+ * @param {number} at
+ * @param {number} next From a place of the result to the next.
+ * @param {number} count Of low places.
  */
-function interleave(grid, low, high, finer, joined, odd) {
-  for (let y = 0; y < grid.height; y++) {
-    let from = grid.at(y, 0), at = finer.at(2 * y + odd, 0);
-    for (const end = from + grid.width; from < end; from++, at += 2) {
-      joined[at] = low[from];
-      joined[at + 1] = high[from];
-    }
+function finishLine(p, at, next, count) {
+  let high = line[1], highShare = imul(-3472, high) >> 16;
+  let low = (p[at] = wrap(line[0] - 2 * highShare - 1));
+  let lowShare = ((imul(27123, low) >> 16) - (low << 1)) | 0;
+  for (let k = 2, end = 2 * count; k < end; k = (k + 2) | 0) {
+    const nextHigh = line[k | 1], nextHighShare = imul(-3472, nextHigh) >> 16;
+    low = wrap(line[k] - highShare - nextHighShare - 1);
+    const nextLowShare = ((imul(27123, low) >> 16) - (low << 1)) | 0;
+    p[(at = (at + next) | 0)] = high - lowShare - nextLowShare - 1;
+    p[(at = (at + next) | 0)] = low;
+    high = nextHigh;
+    highShare = nextHighShare;
+    lowShare = nextLowShare;
   }
+  p[at + next] = high - 2 * lowShare - 1;
 }

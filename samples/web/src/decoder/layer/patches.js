@@ -4,6 +4,7 @@ import { refuse } from "../errors.js";
 import { Reader } from "../fields.js";
 import { allocate } from "../limits.js";
 import { max, min, sum } from "../notation.js";
+import { MOST_PATCH_SIDE } from "./grid.js";
 import { PatchDecoder } from "./walk.js";
 
 /** @import { Header } from "../header.js" */
@@ -26,7 +27,6 @@ import { PatchDecoder } from "./walk.js";
 
 /** @type {Record<string, number | undefined>} */
 const COLOURS = { L: 1, LA: 1, RGB: 3, RGBA: 3 };
-const MOST_PATCH_SIDE = 4096;
 const PATCH_SIDE_COST = 128;
 const MOST_CACHED_PIXELS = 2 ** 26;
 

@@ -63,9 +63,9 @@ export class PatchDecoder {
     for (let level = grids.length - 1; level >= 1; level--) {
       this.decodeLevel(level, grids[level], grids[level - 1]);
     }
-    let planes = channels.map((channel) => channel.bands);
+    const planes = channels.map((channel) => channel.bands);
     if (stream.number(3) !== 0) {
-      planes = filterPlanes(stream, grids[0], planes, squareOf(channels[0].exponents[1]));
+      filterPlanes(stream, grids[0], planes, squareOf(channels[0].exponents[1]));
     }
     return toColours(grids[0], planes, this.matrix);
   }
