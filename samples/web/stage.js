@@ -6,7 +6,6 @@
 class Stage {
   static #MOST_CSS_SCALE = 128;
   static #CHEQUER_CSS_SIDE = 8;
-  static #COLOUR_SPACE = matchMedia("(color-gamut: p3)").matches ? "display-p3" : "srgb";
 
   #canvas;
   #drawView;
@@ -140,7 +139,7 @@ class Stage {
 
   /** Until the right mosaic comes, the last one stands in for it as far as it reaches. */
   #draw() {
-    const context = this.#canvas.getContext("2d", { colorSpace: Stage.#COLOUR_SPACE });
+    const context = this.#canvas.getContext("2d");
     context.reset();
     if (!this.#picture) return;
     if (!this.#isCovered()) this.#askForMosaic();
