@@ -101,6 +101,22 @@ def test_an_image_outside_the_document_loads(site, files):
     assert page.evaluate(load, "bad.vvc") == ["error", 0]
 
 
+def test_an_image_in_a_shadow_root_loads_when_its_src_is_set(site, files):
+    load = """() => {
+        const img = document.body.attachShadow({ mode: "closed" }).appendChild(new Image());
+        img.src = "a.vvc";
+        return next(img);
+    }"""
+    assert site.open("<body>", files).evaluate(load) == "load"
+
+
+def test_the_policy_that_the_manual_asks_for_is_enough(site, files):
+    allowed = "worker-src blob:; img-src 'self' blob:; connect-src 'self'"
+    policy = f'<meta http-equiv="Content-Security-Policy" content="{allowed}">'
+    site.open(f'{policy}<img src="a.vvc">', files)
+    assert site.heard(1) == ["load"]
+
+
 def test_a_copy_of_an_image_outlives_the_original(site, files):
     page = site.open('<img src="a.vvc">', files)
     site.heard(1)
