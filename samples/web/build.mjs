@@ -50,7 +50,8 @@ async function bundle(input, ending = "") {
   const { output } = await build.generate({ format: "iife", name: "VVC" });
   // Only names and spaces shrink: rewriting the code could slow the decoder's loops.
   const script = `(() => { ${output[0].code} ${ending} })();`;
-  const { code } = await minify(script, { compress: false, format: { ascii_only: true } });
+  const options = { compress: false, keep_classnames: true, format: { ascii_only: true } };
+  const { code } = await minify(script, options);
   return `${code}\n`;
 }
 
