@@ -10,7 +10,9 @@ from tests.examples import code_in, run_commands, run_doctests
 from tests.support import ROOT, SAMPLES
 from vvformat.cli import vvcompare, vvconvert, vvinfo
 
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *SAMPLES.rglob("*.md")])
+PAGES = sorted(
+    [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *SAMPLES.glob("*.md"), *SAMPLES.glob("*/*.md")]
+)
 
 pytestmark = pytest.mark.usefixtures("beside_the_samples")
 

@@ -34,6 +34,11 @@ const describe = (() => {
     cicp: ["cICP", (numbers) => numbers.join(", ")],
     mdcv: ["mDCV", byteCount],
     clli: ["cLLI", byteCount],
+    array: [
+      "Array",
+      ({ dtype, shape, form }) =>
+        `${dtype}, ${shape.join(" × ")}${form ? "; the pixels only stand for its elements" : ""}`,
+    ],
     sbit: ["Significant bits", (bits) => bits.slice(0, 4).join(", ")],
     durations: ["Duration", (all) => `${rounded(all.reduce((a, b) => a + b) / 1e6)} s`],
     loop: ["Plays", (times) => (times ? counted(times, "time") : "for ever")],

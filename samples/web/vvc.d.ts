@@ -118,6 +118,8 @@ export interface Metadata {
   mdcv?: number[];
   clli?: number[];
   sbit?: Uint8Array;
+  /** The pixels make this array. They equal its elements only in form 0. */
+  array?: { dtype: string; shape: number[]; order: number[]; form: number };
   /** In microseconds. */
   durations?: number[];
   /** How often the animation plays, with 0 for ever. */

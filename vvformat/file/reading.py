@@ -150,11 +150,11 @@ class PartReader:
     """Reads parts in turn, within a budget."""
 
     def __init__(self, chunks: ChunkReader, budget: Budget) -> None:
-        self.chunks, self._budget = chunks, budget
+        self.chunks, self.budget = chunks, budget
 
     def skip(self, first: Front) -> Front:
         self.chunks.skip(sum(head.size for head in first.chunks[:-1]) + len(first.chunks[-1].raw))
-        self._budget.take_over(first.spent)
+        self.budget.take_over(first.spent)
         return first
 
     def read_parts(self, first: Front, allow_truncated: bool = False) -> list[Part]:
@@ -175,8 +175,8 @@ class PartReader:
     def _read_part(self, front: Front, allow_truncated: bool) -> Part:
         payload, cut = self._read_data(front.chunks[-1], allow_truncated)
         body = self.body_of(front, payload, cut)
-        self._budget.spend("types", body.types)
-        self._budget.spend("blocks", body.blocks)
+        self.budget.spend("types", body.types)
+        self.budget.spend("blocks", body.blocks)
         if front.patches is None:
             return Part(front, body, front.chunks, cut)
         try:
@@ -206,9 +206,9 @@ class PartReader:
         return self.read_front_after(parse_header(payload), [head])
 
     def read_front_after(self, header: Header, heads: list[ChunkHead]) -> Front:
-        self._budget.limits.check("frame_pixels", area := header.size[0] * header.size[1])
-        self._budget.spend("frames", header.frames)
-        self._budget.spend_work("drawn", area * header.frames)
+        self.budget.limits.check("frame_pixels", area := header.size[0] * header.size[1])
+        self.budget.spend("frames", header.frames)
+        self.budget.spend_work("drawn", area * header.frames)
 
         fields: dict[str, Any] = {}
         patches = None
@@ -224,12 +224,12 @@ class PartReader:
                 raise VVCError(f"damaged: chunk {head.tag!a} occurs twice in one part")
             if field:
                 if field.deflated:
-                    payload = self._budget.inflate("metadata", payload, f"chunk {head.tag!a}")
+                    payload = self.budget.inflate("metadata", payload, f"chunk {head.tag!a}")
                 fields[field.name] = parse_field(head.tag, payload, header)
             elif head.tag == PATCHES_TAG:
-                patches = parse_patches(payload, header, partial(self._budget.spend, "layer"))
-                self._budget.spend_work("patches", len(patches.lengths))
-                self._budget.spend_work("shown_again", patches.shown_again)
+                patches = parse_patches(payload, header, partial(self.budget.spend, "layer"))
+                self.budget.spend_work("patches", len(patches.lengths))
+                self.budget.spend_work("shown_again", patches.shown_again)
             elif head.tag == LAYER_TAG:
                 raise VVCError("damaged: the layer stands where the body should")
             elif head.required:
@@ -239,10 +239,10 @@ class PartReader:
             Metadata(**fields) if fields else NO_METADATA,
             (*heads, head),
             patches,
-            self._budget.spent.copy(),
+            self.budget.spent.copy(),
         )
 
     def _read_payload(self, head: ChunkHead) -> bytes:
         if not self.chunks.is_cut(head):  # else the better reason is that the file ends
-            self._budget.spend("metadata", head.length + CHUNK_COST)
+            self.budget.spend("metadata", head.length + CHUNK_COST)
         return self.chunks.read_payload(head)

@@ -198,4 +198,7 @@ class _MemberReader(PartReader):
     def body_of(self, front: Front, payload: bytes, cut: bool) -> Body:
         if self._base is None or front.header.coding != "context":
             return super().body_of(front, payload, cut)
+        # Its tree may reach as many of the base's types as fit its root, in the image or not.
+        root = 4 ** (front.header.levels - 1)
+        self.budget.spend_work("drawn", min(root, self.budget.limits.base))
         return parse_based_body(front, payload, self._base)

@@ -1,5 +1,6 @@
 // Metadata (section 5).
 
+import { readArray } from "./array.js";
 import { refuse } from "./errors.js";
 import { Reader } from "./fields.js";
 
@@ -41,6 +42,8 @@ export const METADATA = {
   k: { name: "sbit", read: (reader) => reader.rest() },
   d: { name: "durations", read: (reader, header) => reader.numbers(header.frames) },
   l: { name: "loop", read: (reader) => reader.number() },
+  y: { name: "array", read: (reader, header) => readArray(reader, header, false) },
+  Y: { name: "array", zlib: true, read: (reader, header) => readArray(reader, header, true) },
 };
 
 /**
