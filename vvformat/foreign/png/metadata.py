@@ -1,5 +1,6 @@
 """PNG's ancillary chunks as `info`, and back."""
 
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -120,7 +121,8 @@ class InfoReader:
 
     def _inflate(self, data: bytes) -> bytes:
         inflater = zlib.decompressobj()
-        inflated = inflater.decompress(data, self._limits.metadata - self._inflated + 1)
+        room = self._limits.metadata - self._inflated
+        inflated = inflater.decompress(data, min(room + 1, sys.maxsize))
         self._inflated += len(inflated)
         self._limits.check("metadata", self._inflated)
         if not inflater.eof:
