@@ -20,9 +20,9 @@ MANY_LEADS, BYTE_LEADS = 64, 256
 """A base with many of the leads that a byte can be lists them all, so that all have their order."""
 GRID_LEVEL = 5
 """Frames are compared as grids of 32x32 blocks."""
-MOST_COUNTER_BITS, USUAL_SLOT_BITS, PATIENCE = 16, 17, 4
+MOST_COUNTER_BITS, USUAL_SLOT_BITS, PATIENCE = 16, 17, 2
 """Tables that stay in a core's cache, and blocks named sooner than in a file of their own. Albums
-are then a seventh larger than they could be, and are read in two thirds of the time."""
+are then a sixth larger than they could be, and are read in two thirds of the time."""
 
 
 def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
