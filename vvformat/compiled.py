@@ -41,8 +41,15 @@ def prefetch(table: memoryview, place: int) -> None:
     """Compiled, this starts fetching an item into the cache. See `intrinsics.pxd`."""
 
 
-def copy_within(data: memoryview, to: int, start: int, length: int) -> None:
-    data[to : to + length] = data[start : start + length]
+def copy_rows(data: memoryview, to: int, start: int, length: int, rows: int, stride: int) -> None:
+    """Copy a rectangle of `length` bytes a row to a place that does not overlap it."""
+    for down in range(0, rows * stride, stride):
+        data[to + down : to + down + length] = data[start + down : start + down + length]
+
+
+def store(data: memoryview, at: int, value: int, length: int) -> None:
+    """Write the lowest 1 to 4 bytes of a value, the lowest first."""
+    data[at : at + length] = value.to_bytes(4, "little")[:length]
 
 
 def zeros(count: int, code: Code = "I") -> memoryview:

@@ -69,3 +69,19 @@ def test_durations_may_be_numpy_numbers_or_be_left_out():
     image = opened(saved(FRAMES[0], append_images=FRAMES[1:2], save_all=True, duration=durations))
     assert [frame.info["duration"] for frame in frames_of(image)] == [100, 500]
     assert "duration" not in opened(saved(image, save_all=True, duration=None)).info
+
+
+@pytest.mark.parametrize("coding", [*CODINGS, None])
+@pytest.mark.parametrize("mode", ["L", "P", "RGBA", "CMYK", "I;16"])
+def test_drawing_on_a_frame_changes_neither_its_copy_nor_the_file(mode, coding):
+    """They are noise, which is stored as it is unless a coding is named."""
+    noise = np.random.default_rng(0).bytes(4 * 64 * 64)
+    frames = [Image.frombytes(mode, (64, 64), data) for data in (noise, noise[::-1])]
+    options = {"save_all": True, "append_images": frames[1:], "coding": coding, "lossless": True}
+    image = opened(saved(frames[0], **options))
+    copied, other = image.copy(), frames[1].getpixel((0, 0))
+    image.load()[0, 0] = other
+    assert image.getpixel((0, 0)) == other != copied.getpixel((0, 0))
+    for number in (1, 0):
+        image.seek(number)
+        assert image.tobytes() == frames[number].tobytes()

@@ -8,6 +8,8 @@ from vvformat.tree.modes import MODES, Array, Mode
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
 """The mode in which each of Pillow's other modes is stored."""
+LAID_OUT_ALIKE = ("L", "P", "RGBA", "CMYK", "I;16")
+"""Pillow keeps these in memory as we do."""
 
 
 def stored_mode(image: Image.Image) -> Mode:
@@ -28,15 +30,22 @@ def to_array(image: Image.Image) -> Array:
     return np.asarray(image)
 
 
-def to_image(pixels: Array, mode: Mode, metadata: Metadata) -> Image.Image:
-    """An image with the palette of `metadata`, but no `info`."""
+def to_image(pixels: Array, mode: Mode, metadata: Metadata, *, take: bool = False) -> Image.Image:
+    """An image with the palette of `metadata`, but no `info`.
+
+    With `take`, nothing else uses `pixels`, and they may become the image's own memory.
+    """
     if mode.name == "LAB":
         return Image.merge("LAB", [Image.fromarray(pixels[..., band]) for band in range(3)])
     raw_mode = {"1": "1;8", "I": "I;32S", "F": "F;32F"}.get(mode.name, mode.name)
     size = pixels.shape[1], pixels.shape[0]
     data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8)
-    image = Image.new(mode.name, size, None)  # `Image.frombytes` would first fill it with black
-    image.frombytes(data.data, "raw", raw_mode)
+    if take and mode.name in LAID_OUT_ALIKE and data.flags.writeable:
+        image = Image.frombuffer(mode.name, size, data, "raw", raw_mode, 0, 1)
+        image.readonly = 0
+    else:
+        image = Image.new(mode.name, size, None)  # `Image.frombytes` would first fill it with black
+        image.frombytes(data.data, "raw", raw_mode)
     if metadata.palette is not None:
         image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])
     elif mode.name == "P":

@@ -122,7 +122,7 @@ class VVCImageFile(ImageFile.ImageFile):
                 self._let_go_of_the_file()
             if (layout := part.front.metadata.array) and layout.form != "values":
                 note(ONLY_AN_ARRAY)
-            image = to_image(pixels, part.front.header.mode, part.front.metadata)
+            image = to_image(pixels, part.front.header.mode, part.front.metadata, take=True)
             if image.palette:
                 image.load()
             self.im, self.readonly, self._pending = image.im, 0, False

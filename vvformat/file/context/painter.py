@@ -9,11 +9,11 @@ except ImportError:
     from vvformat import compiled as cython
 
 if not cython.compiled:
-    from vvformat.compiled import copy_within
+    from vvformat.compiled import copy_rows, store
 
 
 class Painter:
-    """A type is spelled out where it first stands whole in a frame, and copied from there on."""
+    """A type that has stood whole in a frame is copied from its last place: that is in cache."""
 
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory
@@ -45,34 +45,42 @@ class Painter:
             return self.leaf(serial, at, width, rows)
         half = 1 << height - 1
         start = self.places[serial] - self.origin
-        if start >= 0:
-            for y in range(rows):
-                down = y * self.stride
-                copy_within(self.canvas, at + down, start + down, width * self.value_bytes)
-            return 0
         if width == rows == 2 * half:
             self.places[serial] = self.origin + at
+        if start >= 0:
+            copy_rows(self.canvas, at, start, width * self.value_bytes, rows, self.stride)
+            return 0
         for quadrant in range(4):
             x, y = (quadrant & 1) * half, (quadrant >> 1) * half
             if x < width and y < rows:
                 corner = at + y * self.stride + x * self.value_bytes
-                child = self.inventory.table.cells[4 * serial + quadrant]
+                child = self.child(serial, quadrant)
                 self.block(child, height - 1, corner, min(half, width - x), min(half, rows - y))
         return 0
 
     def leaf(self, serial: int, at: int, width: int, rows: int) -> int:
+        across, down = self.value_bytes, self.stride
+        if width == rows == 4:
+            for quadrant in range(4):
+                quad = self.child(serial, quadrant)
+                corner = at + (quadrant & 2) * down + (quadrant & 1) * 2 * across
+                self.pixel(self.child(quad, 0), corner)
+                self.pixel(self.child(quad, 1), corner + across)
+                self.pixel(self.child(quad, 2), corner + down)
+                self.pixel(self.child(quad, 3), corner + down + across)
+            return 0
         for y in range(rows):
             for x in range(width):
-                quad = self.inventory.table.cells[4 * serial + (y & 2) + (x >> 1)]
-                pixel = self.inventory.table.cells[4 * quad + 2 * (y & 1) + (x & 1)]
-                self.pixel(pixel, at + y * self.stride + x * self.value_bytes)
+                quad = self.child(serial, (y & 2) + (x >> 1))
+                self.pixel(self.child(quad, 2 * (y & 1) + (x & 1)), at + y * down + x * across)
         return 0
 
     def pixel(self, serial: int, at: int) -> int:
         value = self.inventory.table.cells[4 * serial] | self.added
         if self.swapped:
             value = value >> 16 << 16 | (value & 255) << 8 | value >> 8 & 255
-        for place in range(4):  # a fixed count is unrolled
-            if place < self.value_bytes:
-                self.canvas[at + place] = value >> 8 * place & 255
+        store(self.canvas, at, value, self.value_bytes)
         return 0
+
+    def child(self, serial: int, quadrant: int) -> int:
+        return self.inventory.table.cells[4 * serial + quadrant]
