@@ -65,6 +65,13 @@ def test_indices_of_equal_colour_stay_apart():
     assert_round_trip(shots(6) | {"twin": twin})
 
 
+def test_a_base_that_saves_its_group_next_to_nothing_is_dropped():
+    twins = {name: picture() for name in "abc"}
+    assert all(member.base for member in album_of(packed(twins)).members)
+    data = packed(twins | {"photo": photo(size=(300, 200))})
+    assert not any(member.base for member in album_of(data).members)
+
+
 def test_unrelated_pictures_are_no_larger_than_their_files_and_names():
     noise = Image.fromarray(np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8))
     images = {name: sample(name, box=(0, 0, 256, 256)) for name in ("text", "chart", "tiles")}

@@ -18,7 +18,7 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
 LEAST_SAVING = 0.02
-"""For less than this share, no reader should have to decode a base."""
+"""For less than this share of a member, or of a group, no reader should have to decode a base."""
 BASE_OVERHEAD = 12
 """Its checksum, and its lines in the index."""
 AT_ONCE = 64
@@ -67,7 +67,7 @@ class Baser:
         based = self._tried(group, encoder, number, pictures)
         before = sum(self._cost(draft) for draft in group if draft.name in based)
         after = len(piece) + BASE_OVERHEAD + sum(each.cost for each in based.values())
-        if after > (1 - LEAST_SAVING) * before:
+        if before - after < LEAST_SAVING * sum(map(self._cost, group)):
             return None
         self.based |= based
         return checksummed(piece)
