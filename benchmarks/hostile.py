@@ -12,6 +12,7 @@ import zlib
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -19,10 +20,11 @@ from common import SAMPLES, in_a_fresh_process, megabytes, print_table
 from PIL import Image, ImageSequence
 
 import vvformat
+from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import read_parts
 
 sys.path.append(str(SAMPLES / "conformance"))
-from recipes import forge
+from recipes import forge, forge_albums
 
 MOST_BYTES = 100_000
 PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits()}
@@ -83,6 +85,18 @@ def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Ch
     return [*flat(side, frames, "RGBA", forge.patch_list(bytes(3), *listed)), layer]
 
 
+def album(side: int, members: int, bases: int) -> bytes:
+    """Flat members, which take turns among copies of a base that has the largest tables."""
+    stream, image = io.BytesIO(), Image.new("RGBA", (side, side))
+    vvformat.write_album({str(number): image for number in range(50)}, stream)
+    made = forge_albums.album_of(stream.getvalue())
+    (base,), member = made.commons, made.members[0]
+    listed = [replace(member, name=b"%d" % n, base=1 + n % bases) for n in range(members)]
+    return forge_albums.Album([base[:1] + bytes([20, 19]) + base[3:]] * bases, listed).file()
+
+
+ALBUMS = {"album: members": (512, 4096, 1), "album: bases": (64, 4096, 300)}
+"""An album's work is counted as it is read, so a reader may refuse these part of the way."""
 KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
     "one flat frame": (flat, 13_377),
     "flat frames of 512x512": (lambda count: flat(512, count), 65_536),
@@ -100,6 +114,8 @@ KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
 
 
 def costliest(kind: str, preset: str) -> bytes | None:
+    if kind in ALBUMS:
+        return album(*ALBUMS[kind])
     (build, most), limits = KINDS[kind], PRESETS[preset]
     if build is new_values:  # it is too slow to search with; `cost` would tell of a refusal
         return forge.file(*build(most if limits.work is None else 36))
@@ -117,7 +133,8 @@ def costliest(kind: str, preset: str) -> bytes | None:
 def cost(data: bytes, preset: str) -> str:
     """Of loading every frame in Pillow. The peak is the whole process's."""
     vvformat.VVCImageFile.limits, Image.MAX_IMAGE_PIXELS = PRESETS[preset], None
-    read_parts(io.BytesIO(data), PRESETS[preset])
+    assert len(data) <= MOST_BYTES
+    parts_in(io.BytesIO(data), PRESETS[preset])
     start = time.perf_counter()
     with suppress(vvformat.VVCError):  # damage that shows only at the end
         for frame in ImageSequence.Iterator(Image.open(io.BytesIO(data))):
@@ -130,9 +147,8 @@ def main(presets: list[str], only: str) -> None:
         data = costliest(kind, preset)
         return in_a_fresh_process(cost, data, preset) if data else "refused"
 
-    rows = (
-        (kind, *(measured(kind, preset) for preset in presets)) for kind in KINDS if only in kind
-    )
+    kinds = [kind for kind in (*KINDS, *ALBUMS) if only in kind]
+    rows = ((kind, *(measured(kind, preset) for preset in presets)) for kind in kinds)
     print_table("Files of up to 100 KB", ["", *presets], rows)
 
 

@@ -72,13 +72,13 @@ def test_threads_share_one_base_and_get_the_right_pictures(data, decoded_bases):
     assert len(decoded_bases) == 1
 
 
-def test_bases_are_let_go_of_when_they_would_take_too_much_memory(monkeypatch, decoded_bases):
+@pytest.mark.parametrize(("limit", "decodings"), [(1 << 23, 2), (1 << 17, 3)])
+def test_bases_are_let_go_of_when_they_would_take_too_much_memory(limit, decodings, decoded_bases):
     images = SHOTS | {str(n): mask(n) for n in range(20)}
-    album = album_in(packed(images))
+    album = album_in(packed(images), limits=vvformat.Limits(base=limit))
     decoded_bases.clear()
-    monkeypatch.setattr(reading, "MOST_KEPT", 0)
     assert all(same(album[name], images[name]) for name in ("1", "2", NAMES[0], "3"))
-    assert len(decoded_bases) == 3
+    assert len(decoded_bases) == decodings
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

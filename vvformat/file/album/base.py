@@ -18,6 +18,8 @@ from vvformat.tree.skeleton import Size, depth_of
 
 MOST_TYPES, MOST_LEADS = 1 << 28, 1 << 25
 """Half of what the context coding can hold, for a base and for a member each."""
+TABLES_WORK = 5
+"""Making and copying the largest tables takes as long as this many frames may."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Base:
         budget.limits.check("base", self.cost)
         budget.spend_work("types", self.cost - fields.splits)
         budget.spend_work("blocks", fields.splits)
-        budget.spend_work("frames", 1)
+        budget.spend_work("frames", TABLES_WORK)
         listed = parse(BASE_FRAMES, fields.rest, "the base", count=fields.count)
         frames = listed.frames.reshape(-1, 3).tolist()
         if not frames:

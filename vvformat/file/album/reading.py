@@ -23,7 +23,8 @@ from vvformat.tree.limits import Limits, VVCError
 
 MOST_KEPT, TABLES_COST = 1 << 24, 1 << 18
 """Bases stay decoded while their costs, and this for each one's tables, add up to no more: about a
-gigabyte, and more than all the bases of an album that we pack afresh."""
+gigabyte, and more than all the bases of an album that we pack afresh. A lower `Limits.base` lowers
+it to twice that limit."""
 MOST_FRONTS, SMALL_FRONT = 256, 1 << 16
 
 
@@ -183,7 +184,7 @@ class AlbumReader:
         decoded = {number: base for number, base in self._bases.items() if isinstance(base, Base)}
         kept = sum(base.cost + TABLES_COST for base in decoded.values())
         for number, base in decoded.items():
-            if kept > MOST_KEPT:
+            if kept > min(MOST_KEPT, 2 * self.limits.base):
                 kept -= base.cost + TABLES_COST
                 del self._bases[number]
 
