@@ -7,7 +7,7 @@ import numpy as np
 
 from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array, Mode
-from vvformat.tree.sharing import share_frames
+from vvformat.tree.sharing import Sharer
 from vvformat.tree.skeleton import Skeleton
 
 Order = tuple[int, ...]
@@ -17,6 +17,8 @@ LEAST_TO_CHOOSE = 1 << 15
 HANDICAPS = (1.0, 1.03, 1.1)
 """Another axis must give fewer blocks, the more so as putting it back takes longer."""
 MANY_FRAMES, SMALL_FRAME, MOST_CHANNELS = 1024, 256, 4
+STACK = 1 << 18
+"""Frames are shared together up to this many elements, which stay in a core's cache."""
 
 
 def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
@@ -57,4 +59,12 @@ def _orders(pixels: Array) -> Iterator[Order]:
 
 
 def _shared(frames: Array, mode: Mode) -> Skeleton:
-    return share_frames((frames.shape[2], frames.shape[1]), mode, map(np.ascontiguousarray, frames))
+    count, height, width = frames.shape
+    sharer, at_once = Sharer((width, height), mode), STACK // (width * height)
+    if at_once:
+        for start in range(0, count, at_once):
+            sharer.add_stack(frames[start : start + at_once])
+    else:
+        for frame in frames:
+            sharer.add_frame(np.ascontiguousarray(frame))
+    return sharer.skeleton()

@@ -46,6 +46,16 @@ class Sharer:
         grid = np.concatenate([self.share_pixels(strip, halvings) for strip in strips])
         self.add_grid(grid, self.depth - halvings)
 
+    def add_stack(self, frames: Array) -> None:
+        """Add small frames in one go, since the calls for each would cost more than its pixels."""
+        grids: Array = self.mode.pack(frames).reshape(frames.shape[:3])
+        for table in reversed(self._tables):
+            if grids.shape[1] % 2:  # so that no square reaches from one frame into the next
+                grids = np.concatenate([grids, grids[:, -1:]], axis=1)
+            count, rows, columns = grids.shape
+            grids = _share(grids.reshape(-1, columns), [table]).reshape(count, rows // 2, -1)
+        self._roots += grids.reshape(-1).tolist()
+
     def share_pixels(self, pixels: Array, halvings: int) -> Numbers:
         """The grid of the types of side `2 ** halvings` that these pixels make."""
         grid = self.mode.pack(pixels).reshape(pixels.shape[:2])
