@@ -11,15 +11,17 @@ import tarfile
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
-from common import in_a_fresh_process, loaded, megabytes, print_table, timed
+from common import in_a_fresh_process, loaded, megabytes, print_table, time_ratio, timed
 from PIL import Image, ImageDraw
 
 import vvformat
 from vvformat.study.trials import saved
 
 UPDATES, CHANGED_EACH_TIME = 20, 3
+FEW, MANY = 2000, 20_000
 VVCONVERT = Path(sys.executable).with_name("vvconvert")
 
 
@@ -37,6 +39,17 @@ def files_in(folder: Path) -> dict[str, bytes]:
     return {p.relative_to(folder).as_posix(): p.read_bytes() for p in sorted(folder.rglob("*.png"))}
 
 
+def read_together(path: Path, names: list[str]) -> None:
+    with vvformat.Album(path) as album:
+        for name in names:
+            album[name]
+
+
+def read_apart(path: Path, names: list[str]) -> None:
+    for name in names:
+        read_together(path, [name])
+
+
 def beside_folders(folder: Path, path: Path) -> list[object]:
     files = files_in(folder)
     images = {name: loaded(data) for name, data in files.items()}
@@ -45,12 +58,10 @@ def beside_folders(folder: Path, path: Path) -> list[object]:
     _, write_time = timed(lambda: vvformat.write_album(images, path))
     order = random.Random(0).sample(list(files), len(files))
 
-    def read(names: list[str]) -> None:
-        with vvformat.Album(path) as album:
-            for name in names:
-                album[name]
+    def read_pngs(names: list[str]) -> None:
+        for name in names:
+            loaded(files[name])
 
-    png_time = timed(lambda: [loaded(files[name]) for name in order])[1]
     raw = {name: saved(image, "PNG", compress_level=0) for name, image in images.items()}
     apart = sum(len(saved(image, "VVC", lossless=True)) for image in images.values())
     sizes = (
@@ -64,8 +75,8 @@ def beside_folders(folder: Path, path: Path) -> list[object]:
         f"{folder.name} ({len(files)})",
         *(size / sum(map(len, webps)) for size in sizes),
         write_time / webp_time,
-        timed(lambda: read(order))[1] / png_time,
-        timed(lambda: read(order[:1]))[1] / (png_time / len(order)),
+        time_ratio(lambda: read_together(path, order), lambda: read_pngs(order)),
+        time_ratio(lambda: read_apart(path, order[:8]), lambda: read_pngs(order[:8]), 3),
     ]
 
 
@@ -133,21 +144,22 @@ class Masks(Mapping[str, Image.Image]):
         return self._count
 
 
-def many_members(count: int, path: Path) -> list[float]:
+def packing(count: int, path: Path) -> list[float]:
     start = time.perf_counter()
     vvformat.write_album(Masks(count), path)
-    packing, peak = (time.perf_counter() - start) / count, megabytes("VmHWM")
-    names = random.Random(0).sample(list(Masks(count)), 200)
+    return [(time.perf_counter() - start) / count, megabytes("VmHWM"), path.stat().st_size / count]
 
-    def first() -> None:
-        with vvformat.Album(path) as album:
-            album[names[0]]
 
-    with vvformat.Album(path) as album:
-        for name in names:  # so that every base is decoded
-            album[name]
-        later = timed(lambda: [album[name] for name in names])[1]
-    return [packing, peak, timed(first)[1], later, path.stat().st_size / count]
+def many_members(scratch: Path) -> Iterator[tuple[str, float]]:
+    few, many, names = scratch / "few.vvc", scratch / "many.vvc", list(Masks(FEW))[::10]
+    figures = in_a_fresh_process(packing, FEW, few), in_a_fresh_process(packing, MANY, many)
+    labels = "time to pack a member", "peak memory to pack", "bytes for a member"
+    yield from ((label, b / a) for label, a, b in zip(labels, *figures, strict=True))
+    with vvformat.Album(few) as small, vvformat.Album(many) as large:
+        ratio = time_ratio(lambda: list(map(large.get, names)), lambda: list(map(small.get, names)))
+    yield "time to read a member", ratio
+    opening = (partial(read_apart, path, names[:8]) for path in (many, few))
+    yield "time to open and read one", time_ratio(*opening)
 
 
 def main() -> None:
@@ -161,13 +173,7 @@ def main() -> None:
         headings = ["", "PNG at first", "album at first", "PNG grew", "album grew", "album / PNG"]
         rows = (growth_in_git(folder, scratch) for folder in folders)
         print_table(f"KB of a git repository, over {UPDATES} updates", headings, rows)
-        few, many = (
-            in_a_fresh_process(many_members, n, scratch / "many.vvc") for n in (2000, 20_000)
-        )
-    labels = ["time to pack a member", "peak memory to pack", "time to open and read one"]
-    labels += ["time to read a later one", "bytes for a member"]
-    ratios = ([label, b / a] for label, a, b in zip(labels, few, many, strict=True))
-    print_table("20,000 members / 2,000", ["", "ratio"], ratios)
+        print_table(f"{MANY:,} members / {FEW:,}", ["", "ratio"], many_members(scratch))
 
 
 if __name__ == "__main__":

@@ -32,6 +32,13 @@ def timed(action: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
     return result, min(times)
 
 
+def time_ratio(action: Callable[[], object], peer: Callable[[], object], turns: int = 10) -> float:
+    """Of their best times. They take turns, so that both meet the same load on the machine."""
+    times = [(timed(action, 1)[1], timed(peer, 1)[1]) for _ in range(turns)]
+    ours, theirs = map(min, zip(*times, strict=True))
+    return ours / theirs
+
+
 def megabytes(field: str, process: int | str = "self") -> float:
     """A figure of a process: "VmHWM" is its peak of resident memory, and "VmRSS" the present."""
     found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/status").read_text())

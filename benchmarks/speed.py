@@ -77,6 +77,11 @@ def rows_of(folder: Path, against: str | None) -> Iterator[tuple[str, float]]:
         yield from zip(
             (f"{side}x{side}: {what} / PNG" for what in ("read", "write")), ratios, strict=True
         )
+        quickly, _ = time_ratios(crops, "PNG", lossless=True, coding="deflate")
+        yield f"{side}x{side}: deflate's read / PNG", quickly
+        ours = sum(len(saved(crop, "VVC", lossless=True)) for crop in crops)
+        webp = sum(len(saved(crop.convert("RGBA"), "WEBP", lossless=True)) for crop in crops)
+        yield f"{side}x{side}: size / WebP", ours / webp
     originals = (loaded(path.read_bytes()) for path in images_in(folder))
     if sizes := [
         len(saved(image, "VVC")) / len(saved(image.convert("RGBA"), "WEBP", lossless=True))
