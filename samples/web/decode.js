@@ -10,7 +10,7 @@ const REFUSED = 65;
 const NO_INPUT = 66;
 
 function fail(status, message) {
-  console.error(message);
+  console.error(message.replace(/\p{Cc}/gu, (control) => encodeURIComponent(control)));
   process.exitCode = status;
 }
 

@@ -92,6 +92,13 @@ def test_it_passes_the_conformance_runner():
     assert said == f"{len(MANIFEST)} of {len(MANIFEST)} files pass\n"
 
 
+def test_a_name_in_an_error_cannot_control_the_terminal(tmp_path):
+    (path := tmp_path / "a\x1b[2J\x9b.vvc").write_bytes(b"no picture")
+    command = ["node", SAMPLES / "web" / "decode.js", path]
+    said = subprocess.run(command, capture_output=True, text=True).stderr
+    assert "a%1B[2J%C2%9B.vvc: this is not a .vvc image" in said
+
+
 def test_it_names_the_rule_that_each_invalid_file_breaks():
     rules = {name: case["rule"] for name, case in MANIFEST.items() if "rule" in case}
     files = [(CONFORMANCE / name).read_bytes() for name in rules]
