@@ -220,6 +220,29 @@ def test_an_album_is_never_emptied_by_a_limit_or_by_inputs_that_all_fail(run, fo
     assert "a.vvc: all that it held is removed: damaged" in run(PACK, "-f").out
 
 
+def test_another_folder_replaces_an_album_only_by_force(run, folder):
+    before = Path("a.vvc").read_bytes()
+    within = "vvconvert -r in/shots --album a.vvc"
+    assert "none of its 12 members is among the inputs; --force" in run(within, status=1).err
+    assert Path("a.vvc").read_bytes() == before
+    assert "12 added, 12 removed" in run(within, "--force").out
+
+
+def test_removing_most_members_is_a_warning(run, folder):
+    paths = sorted(Path("in/shots").iterdir())
+    for path in paths[:6]:
+        path.unlink()
+    assert run(PACK, "--quiet").err == ""
+    for path in paths[6:10]:
+        path.unlink()
+    assert "warning: the inputs lack most of the album: 4 of 6" in run(PACK, "--quiet").err
+
+
+def test_adding_a_file_is_not_measured_against_the_whole_album(run, folder):
+    shot(40).save("new.png")
+    assert "1 added; the album has " in run("vvconvert new.png --album a.vvc").out
+
+
 def test_a_member_gets_a_format_with_room_for_it_and_a_name_of_its_own(run):
     members = {"alpha.bmp": "RGBA", "deep.webp": "I;16", "ink": "CMYK", "grey.webp": "L"}
     members |= {"twin.jpg": "RGB", "twin.jpeg": "RGB"}

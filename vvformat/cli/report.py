@@ -28,7 +28,10 @@ PROGRESS_LINE_SECONDS = 5.0
 
 
 class Report:
-    def __init__(self, *, as_json: bool, quiet: bool, stdout_is_taken: bool) -> None:
+    def __init__(
+        self, *, as_json: bool, quiet: bool, stdout_is_taken: bool, album: Path | None = None
+    ) -> None:
+        self._album, self._updates_an_album = album, bool(album and os.path.exists(album))
         self.statuses: Counter[str] = Counter()
         self.is_lost = False
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
@@ -90,7 +93,7 @@ class Report:
         if self._bar and self._counts_results:
             self._bar.advance(self._bar.task_ids[0])
 
-    def total(self, *, suggest_lossless: bool, album: Path | None = None) -> None:
+    def total(self, *, suggest_lossless: bool) -> None:
         for kind, files in self._warnings.items():
             if files > 1:
                 self._print(f"warning for {files:,} files, which --json names: {kind}", error=True)
@@ -101,7 +104,7 @@ class Report:
             ", ".join(f"{self.statuses[each]} {each}" for each in statuses if self.statuses[each])
         ]
         if self._bytes_out:
-            parts.append(self._sizes(album))
+            parts.append(self._sizes())
             parts.append(", ".join(f"{count} {kind}" for kind, count in self._kinds.items()))
         whole = "; ".join(parts)
         would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
@@ -110,9 +113,10 @@ class Report:
         if self._went_lossy and suggest_lossless:
             self._print("to keep every pixel, give --lossless --force", error=self._as_json)
 
-    def _sizes(self, album: Path | None) -> str:
+    def _sizes(self) -> str:
         """A member's own bytes say little, since it may be all in a base."""
-        if album and self.statuses.keys() & {"changed", "unchanged", "removed"}:
+        album = self._album
+        if album and self._updates_an_album:
             return f"the album has {album.stat().st_size:,} bytes"
         if not self._bytes_in:
             return f"total {self._bytes_out:,} bytes"

@@ -35,7 +35,7 @@ Examples:
   vvconvert *.vvc                        and back to PNG
   vvconvert -r shots --out-dir small     mirror a whole folder tree
   vvconvert -r small --to webp           every .vvc in a tree to WebP
-  vvconvert -r shots --album shots.vvc   pack a folder into one file, or update it
+  vvconvert -r shots --album shots.vvc   pack a folder into one file, or mirror it again
   vvconvert shots.vvc --out-dir shots    and unpack it
   vvconvert photo.jpg --max-bytes 50000  the best that fits
   vvconvert map.vvc --reduce 16 -o overview.png
@@ -121,7 +121,12 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
         raise click.UsageError("an image is not written to a terminal; redirect it or give -o")
     if to_stdout and settings.skip_if_larger:
         raise click.UsageError("--skip-if-larger would leave the pipe empty")
-    report = Report(as_json=flags["as_json"], quiet=flags["quiet"], stdout_is_taken=to_stdout)
+    report = Report(
+        as_json=flags["as_json"],
+        quiet=flags["quiet"],
+        stdout_is_taken=to_stdout,
+        album=flags["album"],
+    )
     if to_stdout or PIPE in inputs:
         results = _through_pipes(inputs[0], settings, flags, report, to_stdout=to_stdout)
     else:
@@ -131,7 +136,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
             for result in results:
                 report.add(result)
     finally:  # after Ctrl-C or a lost cluster too
-        report.total(suggest_lossless=not settings.options.lossless, album=flags["album"])
+        report.total(suggest_lossless=not settings.options.lossless)
     sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
 
@@ -144,7 +149,9 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
     output, crop, reduce = flags["output"], flags["crop"], flags["reduce"]
     single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
     if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
-        raise click.UsageError("-o and - go with a single input, and not with --out-dir or -r")
+        raise click.UsageError(
+            "-o and - go with a single input, and not with --out-dir or -r; --album packs many"
+        )
     if flags["album"]:
         _check_album(inputs, flags)
     if flags["scheduler"] and (flags["jobs"] or PIPE in (*inputs, output)):

@@ -21,8 +21,6 @@ from vvformat.file.writing import build_file
 from vvformat.tree.limits import NO_LIMITS, LimitError, VVCError
 from vvformat.tree.sharing import canonical_picture
 
-NOTHING_TO_PACK = "there is no picture to pack, so it is left as it is"
-
 
 @dataclass(frozen=True)
 class Packing:
@@ -39,7 +37,7 @@ class Packing:
         yield from self.contents.settled
         try:
             if not self.contents.jobs:
-                raise ConversionError(NOTHING_TO_PACK)
+                raise self._nothing_to_pack()
             with ExitStack() as stack:
                 yield from self._results(stack)
         except ConnectionError:
@@ -67,13 +65,9 @@ class Packing:
                 yield replace(result, notes=())
             self.progress(DRAFTING_SHARE * done / len(jobs))
         if not (changes or unchanged):
-            raise ConversionError(NOTHING_TO_PACK)
+            raise self._nothing_to_pack()
         changes += [Result(str(self.album), None, "removed", unread)] * bool(unread)
-        changes += [
-            Result(str(self.album), None, "removed", member=name)
-            for name in had
-            if self.contents.lacks(name)
-        ]
+        changes += self._removals(list(had))
         changes.sort(key=lambda result: result.member or "")
         if self.dry_run:
             yield from (
@@ -84,6 +78,23 @@ class Packing:
             yield from (
                 replace(each, output_bytes=lengths.get(each.member or "")) for each in changes
             )
+
+    def _nothing_to_pack(self) -> ConversionError:
+        outcome = "left as it is" if self.album.exists() else "not made"
+        return ConversionError(f"there is no picture to pack, so it is {outcome}")
+
+    def _removals(self, had: list[str]) -> list[Result]:
+        """The wrong folder, or one within the right one, must not empty an album in passing."""
+        gone = sorted(filter(self.contents.lacks, had))
+        if len(gone) == len(had) > 1 and not self.settings.force:
+            raise ConversionError(
+                f"none of its {len(had):,} members is among the inputs; --force replaces them all"
+            )
+        results = [Result(str(self.album), None, "removed", member=name) for name in gone]
+        if len(gone) > max(1, len(had) // 2):
+            most = f"the inputs lack most of the album: {len(gone):,} of {len(had):,} members"
+            results[-1] = replace(results[-1], notes=(most,))
+        return results
 
     def _old(self, stack: ExitStack) -> tuple[AlbumReader | None, str | None]:
         """The album as it is, or else why all of a file that is there has to go."""
