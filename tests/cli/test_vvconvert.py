@@ -277,3 +277,9 @@ def test_the_preset_for_uploads_can_be_chosen_and_adjusted(run, command):
     world = SAMPLES / "world.vvc"
     assert "--limit frame_pixels=N" in run(f"{command} --limit uploads", world, status=1).err
     run(f"{command} --limit frame_pixels={2**30} --limit uploads --limit work={10**6}", world)
+
+
+def test_an_output_that_is_skipped_does_not_pass_for_verified(run):
+    picture().save("a.png")
+    run("vvconvert a.png")
+    assert "skipped: the output exists, and is not verified" in run("vvconvert a.png --verify").out

@@ -12,6 +12,7 @@ from vvformat.convert.unpacking import unpacking_jobs
 from vvformat.file.signature import H266_HINT, SIGNATURE, is_album, is_video, prefix_of
 
 EXISTS = "the output exists; --force replaces it"
+UNVERIFIED = "the output exists, and is not verified; --force replaces it"
 
 
 def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[Result]]:
@@ -62,7 +63,9 @@ def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) ->
             check_replaceable(target, job, settings, inputs)
     except (OSError, ConversionError) as error:
         return job.result("failed", reason_for(error))
-    return None if settings.force else job.result("skipped", EXISTS)
+    return (
+        None if settings.force else job.result("skipped", UNVERIFIED if settings.verify else EXISTS)
+    )
 
 
 def check_replaceable(
