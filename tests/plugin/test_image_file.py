@@ -168,3 +168,10 @@ class TestDraft:
         for each in (image, expected):
             each.thumbnail((24, 24))
         assert np.abs(np.asarray(image) - np.asarray(expected, int)).max() <= 2
+
+
+@pytest.mark.parametrize(("slip", "goal"), [("losless", "lossless"), ("maxbytes", "max_bytes")])
+def test_a_misspelt_goal_is_a_warning_but_another_formats_option_is_not(slip, goal):
+    with pytest.warns(UserWarning, match=f"{slip!r} is ignored; did you mean {goal!r}"):
+        saved(picture(), **{slip: 1})
+    saved(picture(), quality_mode="dB", quality_layers=[40], optimize=True, speed=3)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
+from difflib import get_close_matches
 from itertools import chain
 from typing import IO, Any
 
@@ -14,8 +15,11 @@ from vvformat.foreign import frame_of, frames_of
 from vvformat.foreign.origin import joined, source_of_image
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of, with_durations
+from vvformat.notes import note
 
 OPTIONS = {field.name for field in fields(Options)}
+GOALS = ("lossless", "quality", "psnr", "max_bytes")
+"""Pillow ignores options that a format lacks, but a slip in one of these could cost pixels."""
 
 
 def save(image: Image.Image, stream: IO[bytes]) -> None:
@@ -28,6 +32,9 @@ def save_all(image: Image.Image, stream: IO[bytes]) -> None:
 
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:
     given: Mapping[str, Any] = image.encoderinfo
+    for name in given.keys() - OPTIONS:
+        for goal in get_close_matches(name.lower(), GOALS, 1, 0.8):
+            note(f"the option {name!r} is ignored; did you mean {goal!r}?")
     named = {name: value for name, value in given.items() if name in OPTIONS}
     compressor = Compressor(Options(**named), given.get("coding"))
     sources = [source_of_image(image)]
