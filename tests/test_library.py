@@ -148,6 +148,12 @@ def test_what_is_no_image_is_refused(image, error, message):
         vvformat.encode(image)
 
 
+@pytest.mark.parametrize("read", [vvformat.read, vvformat.count_parts, vvformat.Album])
+def test_a_files_bytes_are_not_taken_for_its_path(read):
+    with pytest.raises(ValueError, match=r"not its path: give io\.BytesIO"):
+        read(saved(picture()))
+
+
 def test_a_text_stream_is_refused():
     with pytest.raises(TypeError, match="binary stream"):
         vvformat.read(io.StringIO())

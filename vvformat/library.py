@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from PIL import Image
@@ -18,7 +18,7 @@ from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
 from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import naming, warn_if_over_limits
-from vvformat.file.signature import H266_HINT, is_video
+from vvformat.file.signature import H266_HINT, SIGNATURE, is_video
 from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
@@ -31,7 +31,11 @@ from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
 
-File = str | bytes | os.PathLike[str] | IO[bytes]
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+Name = str | bytes | os.PathLike[str]
+File = Name | IO[bytes]
 
 
 def encode(
@@ -119,7 +123,7 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
         VVCError: The file is damaged, newer than this reader, or over `limits`.
     """
     limits = checked_limits(limits)
-    if isinstance(file, str | bytes | os.PathLike):
+    if is_a_path(file):
         with open(file, "rb") as opened:
             return read(opened, part=part, limits=limits)
     stream = seekable(file)
@@ -143,11 +147,17 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
 
 def count_parts(file: File, *, limits: Limits | None = None) -> int:
     """How many trees `read` finds in a path or a binary stream. None of them is decoded."""
-    if isinstance(file, str | bytes | os.PathLike):
+    if is_a_path(file):
         with open(file, "rb") as opened:
             return count_parts(opened, limits=limits)
     with naming(getattr(file, "name", None)):
         return len(parts_in(seekable(file), checked_limits(limits)))
+
+
+def is_a_path(file: File) -> "TypeIs[Name]":
+    if isinstance(file, bytes) and file.startswith(SIGNATURE):
+        raise ValueError("these bytes are a .vvc, and not its path: give io.BytesIO(data)")
+    return isinstance(file, str | bytes | os.PathLike)
 
 
 def checked_limits(limits: Limits | None) -> Limits:
@@ -166,7 +176,7 @@ def seekable(file: IO[bytes]) -> IO[bytes]:
 @contextmanager
 def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
     """A stream to the file, and a folder on its disk. A path is replaced whole or not at all."""
-    if not isinstance(file, str | bytes | os.PathLike):
+    if not is_a_path(file):
         yield _stream(file, "write"), None
         return
     path = Path(os.fsdecode(file))

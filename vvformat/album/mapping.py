@@ -18,7 +18,7 @@ from vvformat.file.reading import naming
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
-from vvformat.library import File, checked_limits, seekable, without_pillow, writing_to
+from vvformat.library import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.threads import thread_count
 from vvformat.tree.limits import Limits
@@ -36,11 +36,12 @@ class Album(Mapping[str, Image.Image]):
         VVCError: The index is damaged or over `limits`; or, on a lookup, that member is.
     """
 
+    _own: IO[bytes] | None = None
+
     def __init__(self, file: File, *, limits: Limits | None = None) -> None:
-        self._own: IO[bytes] | None = None
         self._path, limits = None, checked_limits(limits)
         with ExitStack() as stack:
-            if isinstance(file, str | bytes | os.PathLike):
+            if is_a_path(file):
                 self._path = os.path.abspath(file)
                 file = self._own = stack.enter_context(open(file, "rb"))
             self._name = getattr(file, "name", None)
