@@ -98,6 +98,11 @@ def test_wide_numbers_are_scaled_to_greys(viewer, numbers, greys):
     assert_same(viewer.saved(), Image.fromarray(np.uint8([greys])))
 
 
+def test_the_labels_of_an_array_are_stretched(viewer):
+    viewer.pick(vvformat.encode_array(np.int32([[0, 1, 5]])))
+    assert_same(viewer.saved(), Image.fromarray(np.uint8([[0, 51, 255]])))
+
+
 def test_a_chequerboard_lies_under_transparency(viewer):
     viewer.pick(encoded(Image.new("RGBA", (8, 8), (255, 0, 0, 0))))
     colours = {colour for _, colour in viewer.canvas().getcolors()}

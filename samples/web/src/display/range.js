@@ -27,10 +27,11 @@ export function usualRange(tree) {
 }
 
 /**
- * The same, but with a range for dark 16-bit grey too.
+ * The same, but with a range for dark 16-bit grey too, and for the numbers of an array.
  * @param {Tree} tree
  */
 export function revealingRange(tree) {
+  if (tree.metadata.array && tree.mode.name !== "1") return extremes(tree) ?? usualRange(tree);
   if (tree.mode.name !== "I;16") return usualRange(tree);
   const range = extremes(tree);
   return range && range[1] < DARK ? range : null;
