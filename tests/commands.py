@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from dataclasses import dataclass
+from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,9 @@ COMMANDS = {
     "vvinfo": vvinfo.vvinfo,
     "vvcompare": vvcompare.vvcompare,
 }
+
+APART = {"mix_stderr": False} if "mix_stderr" in signature(CliRunner).parameters else {}
+"""Before 8.2, click mixes the two streams unless it is told."""
 
 
 @dataclass
@@ -45,7 +49,7 @@ def run():
     def run(line, *more, status=0):
         name, *arguments = line.split()
         arguments += map(str, more)
-        result = CliRunner().invoke(COMMANDS[name], arguments, catch_exceptions=False)
+        result = CliRunner(**APART).invoke(COMMANDS[name], arguments, catch_exceptions=False)
         assert result.exit_code == status, result.output
         return Outcome(result.exit_code, result.stdout, result.stderr)
 
