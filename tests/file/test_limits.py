@@ -1,6 +1,9 @@
+import gc
 import io
 import sys
+import weakref
 import zlib
+from contextlib import suppress
 
 import pytest
 from PIL import Image
@@ -153,3 +156,17 @@ def test_coding_a_layered_file_anew_keeps_within_the_limit_on_pixels(run):
     source = next(CONFORMANCE.glob("valid/layer-random-*-35x19.vvc"))
     outcome = run("vvconvert -o new.vvc --coding deflate --limit pixels=664", source, status=1)
     assert "665 pixels are over the limit of 664" in outcome.err
+
+
+def test_a_refusal_frees_what_was_read_without_waiting_for_the_collector():
+    stream = io.BytesIO(saved(picture()))
+    watched = weakref.ref(stream)
+    gc.disable()
+    try:
+        with suppress(VVCError):
+            vvformat.read(stream, limits=Limits(types=1))
+            pytest.fail("it was not refused")
+        del stream
+        assert watched() is None
+    finally:
+        gc.enable()

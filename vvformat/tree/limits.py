@@ -110,10 +110,15 @@ class Limits:
         """Refuse when `needed` is over the limit called `name`."""
         limit = getattr(self, name)
         if limit is not None and needed > limit:
-            excess = f"{needed:,} {UNITS.get(name, name)} are over the limit of {limit:,}"
-            error = LimitError(f"{excess}; to allow that, raise the limit called {name!r}")
-            error.limit, error.excess = name, excess
-            raise error
+            raise _excess_over(name, needed, limit)
+
+
+def _excess_over(name: str, needed: int, limit: int) -> LimitError:
+    """As a local of the frame that raises it, it would keep all its callers' buffers alive."""
+    excess = f"{needed:,} {UNITS.get(name, name)} are over the limit of {limit:,}"
+    error = LimitError(f"{excess}; to allow that, raise the limit called {name!r}")
+    error.limit, error.excess = name, excess
+    return error
 
 
 def whole_number(name: str, value: object, least: int | None = None) -> int:
