@@ -43,9 +43,8 @@ class Report:
         self._last_line = time.monotonic()
 
     @contextmanager
-    def progress_bar(self, files: int, *, counts_results: bool = True) -> Iterator[None]:
+    def progress_bar(self, files: int) -> Iterator[None]:
         """Show a bar meanwhile, if there is a terminal to show it on."""
-        self._counts_results = counts_results
         if self._quiet or not files or not sys.stderr.isatty():
             yield
             return
@@ -90,7 +89,7 @@ class Report:
             self._warnings[kind] += 1
             if self._warnings[kind] == 1:
                 self._print(f"{label_of(result)}: warning: {note}", error=True)
-        if self._bar and self._counts_results:
+        if self._bar and not self._album:  # packing reports its own progress
             self._bar.advance(self._bar.task_ids[0])
 
     def total(self, *, suggest_lossless: bool) -> None:

@@ -4,7 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -129,8 +129,10 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
     )
     if to_stdout or PIPE in inputs:
         results = _through_pipes(inputs[0], settings, flags, report, to_stdout=to_stdout)
+    elif flags["album"]:
+        results = _packed(inputs, settings, flags, report)
     else:
-        results = _results(inputs, settings, flags, report)
+        results = _converted(inputs, settings, flags, report)
     try:
         with closing(results):
             for result in results:
@@ -193,63 +195,53 @@ def _check_album(inputs: tuple[str, ...], flags: dict[str, Any]) -> None:
         raise click.UsageError(terminal.printable(f"--album takes the name of a .vvc, not {album}"))
 
 
-def _results(
+def _converted(
     inputs: tuple[str, ...], settings: Settings, flags: dict[str, Any], report: Report
 ) -> Generator[Result, None, None]:
-    with ExitStack() as stack:
-        try:
-            yield from (_packed if flags["album"] else _converted)(
-                inputs, settings, flags, report, stack
-            )
-        except ConnectionError as error:
-            raise click.ClickException(terminal.printable(str(error))) from None
-
-
-def _converted(
-    inputs: tuple[str, ...],
-    settings: Settings,
-    flags: dict[str, Any],
-    report: Report,
-    stack: ExitStack,
-) -> Iterator[Result]:
     jobs, settled = plan(inputs, settings)
     yield from settled
     if flags["dry_run"]:
         yield from (job.result("planned") for job in jobs)
         return
-    chosen = _workers(jobs, flags, stack)
-    if chosen is None:
-        settings = replace(settings, options=replace(settings.options, progress=report.encoding))
-    with report.progress_bar(len(jobs)):
+    with _workers(jobs, flags) as chosen, report.progress_bar(len(jobs)):
+        if chosen is None:
+            options = replace(settings.options, progress=report.encoding)
+            settings = replace(settings, options=options)
         yield from run(jobs, settings, chosen)
 
 
 def _packed(
-    inputs: tuple[str, ...],
-    settings: Settings,
-    flags: dict[str, Any],
-    report: Report,
-    stack: ExitStack,
-) -> Iterator[Result]:
-    album, threads = flags["album"], flags["jobs"] or core_count()
+    inputs: tuple[str, ...], settings: Settings, flags: dict[str, Any], report: Report
+) -> Generator[Result, None, None]:
+    album, threads, dry_run = flags["album"], flags["jobs"] or core_count(), flags["dry_run"]
     contents = Contents.of(inputs, album, settings)
-    chosen = _workers(contents.jobs, flags, stack)
-    packing = Packing(album, contents, settings, chosen, threads, report.encoding, flags["dry_run"])
-    with report.progress_bar(len(contents.jobs), counts_results=False):
+    with _workers(contents.jobs, flags) as chosen, report.progress_bar(len(contents.jobs)):
+        packing = Packing(album, contents, settings, chosen, threads, report.encoding, dry_run)
         yield from packing.results()
 
 
-def _workers(jobs: list[Job], flags: dict[str, Any], stack: ExitStack) -> Workers | None:
-    if address := flags["scheduler"]:
+@contextmanager
+def _workers(jobs: list[Job], flags: dict[str, Any]) -> Iterator[Workers | None]:
+    """A cluster that cannot be reached, or is lost meanwhile, ends the command."""
+    with ExitStack() as stack:
         try:
-            return stack.enter_context(workers.cluster_workers(address))
-        except ImportError:
-            raise click.UsageError("--scheduler needs vvformat's extra 'dask'") from None
-        except (OSError, ValueError) as error:
-            raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
-    if len(jobs) <= 1:
-        return None
-    return workers.local_workers(min(len(jobs), flags["jobs"] or core_count()))
+            if address := flags["scheduler"]:
+                yield _cluster_at(address, stack)
+            elif len(jobs) > 1:
+                yield workers.local_workers(min(len(jobs), flags["jobs"] or core_count()))
+            else:
+                yield None
+        except ConnectionError as error:
+            raise click.ClickException(terminal.printable(str(error))) from None
+
+
+def _cluster_at(address: str, stack: ExitStack) -> Workers:
+    try:
+        return stack.enter_context(workers.cluster_workers(address))
+    except ImportError:
+        raise click.UsageError("--scheduler needs vvformat's extra 'dask'") from None
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"cannot reach {address}: {reason_for(error)}") from None
 
 
 def _through_pipes(
@@ -264,7 +256,7 @@ def _through_pipes(
         if to_stdout:
             settings = replace(settings, output=piped_out)
         inputs = (str(piped_in) if source == PIPE else source,)
-        for result in _results(inputs, settings, flags, report):
+        for result in _converted(inputs, settings, flags, report):
             if to_stdout and result.status == "converted":
                 _write_to_stdout(piped_out.read_bytes())
             yield replace(result, input=source, output=PIPE if to_stdout else result.output)
