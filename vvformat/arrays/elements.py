@@ -24,10 +24,8 @@ class Pixels:
     table: bytes = b""
 
 
-def for_the_tree(array: Array) -> Pixels | None:
+def as_stand_ins(array: Array) -> Pixels | None:
     """One pixel for each element of a little-endian array, or None if there are too many values."""
-    if shown := _as_values(array):
-        return shown
     if array.itemsize in BY_BYTES:
         return _as_bits(array)
     bits = array.view("<u8").reshape(-1)
@@ -40,9 +38,8 @@ def for_the_tree(array: Array) -> Pixels | None:
     return Pixels(numbers.reshape(array.shape), mode, "table", table.tobytes())
 
 
-def for_storing(array: Array) -> Pixels:
-    """In no more bytes than the array has."""
-    shown = _as_values(array)
+def for_storing(array: Array, shown: Pixels | None) -> Pixels:
+    """In no more bytes than the array has. `shown` is what `as_values` gave."""
     if shown and shown.mode.value_bytes <= array.itemsize:
         return shown
     if array.itemsize in BY_BYTES:
@@ -60,7 +57,8 @@ def elements_of(pixels: Array, layout: ArrayLayout) -> Array:
     return pixels.view("<u4") if pixels.dtype.kind == "f" else pixels
 
 
-def _as_values(array: Array) -> Pixels | None:
+def as_values(array: Array) -> Pixels | None:
+    """Pixels that equal the elements, if a mode can hold them."""
     if array.dtype.kind == "b":
         return Pixels(array, MODES["1"], "values")
     if array.dtype.kind == "f":

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vvformat.arrays.elements import Pixels, for_storing, for_the_tree
+from vvformat.arrays.elements import Pixels, as_stand_ins, as_values, for_storing
 from vvformat.arrays.slices import Order, as_frames, best_slices, usual_order
 from vvformat.file import stored
 from vvformat.file.array import DTYPES
@@ -47,8 +47,9 @@ def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
     writer = _Writer(array)
     if not array.size:
         return writer.stored(Pixels(np.zeros((), bool), MODES["1"], "bits"))
-    plain = for_storing(writer.elements)
-    if (coding or _may_suit(writer.elements)) and (pixels := for_the_tree(writer.elements)):
+    elements, shown = writer.elements, as_values(writer.elements)
+    plain = for_storing(elements, shown)
+    if (coding or _may_suit(elements)) and (pixels := shown or as_stand_ins(elements)):
         data = writer.tree(pixels, coding)
         if len(data) <= stored.data_bytes(plain.pixels.size, plain.mode):
             return data
@@ -108,7 +109,7 @@ def _may_suit(elements: Array) -> bool:
     along = (crops.swapaxes(0, axis) for axis in (1, 2, 3) if crops.shape[axis] > 1)
     if any(np.mean(each[1:] == each[:-1]) >= MOSTLY_FLAT for each in along):
         return True
-    writer, plain = _Writer(crops), for_storing(crops)
-    pixels = for_the_tree(writer.elements)
+    shown = as_values(crops)
+    plain, pixels = for_storing(crops, shown), shown or as_stand_ins(crops)
     most = WORTH_THE_TIME * stored.data_bytes(plain.pixels.size, plain.mode)
-    return pixels is not None and len(writer.tree(pixels, None)) <= most
+    return pixels is not None and len(_Writer(crops).tree(pixels, None)) <= most
