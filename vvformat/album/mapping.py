@@ -15,6 +15,7 @@ from vvformat.encoder.options import Options, Progress
 from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader, naming_member
 from vvformat.file.reading import naming
+from vvformat.file.writing import choose_coding
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
@@ -127,11 +128,9 @@ def write_album(
     goals: dict[str, Any] = {"v": v, "quality": quality, "psnr": psnr, "max_bytes": max_bytes}
     options = Options(lossless=lossless, method=method, seed=seed, progress=progress, **goals)
     options = replace(options.or_lossless(), progress=None)
-    Compressor(options, coding)
-    names, report = (
-        list(dict.fromkeys(map(check_name, images.keys()))),
-        progress or (lambda done: None),
-    )
+    choose_coding(coding)
+    names = list(dict.fromkeys(map(check_name, images.keys())))
+    report = progress or (lambda done: None)
     with writing_to(file) as (stream, folder), tempfile.TemporaryFile(dir=folder) as scratch:
         packer = Packer(scratch)
         for number, name in enumerate(names, 1):

@@ -52,8 +52,11 @@ class Packer:
         self._drafts[name] = Draft.of(name, data, from_lossy, self._spool)
         self._uses.update(map(_digest, Member.of_file(data).shareable))
 
-    def draft_of(self, name: str) -> bytes | None:
-        return self._spool.get(self._drafts[name].place) if name in self._drafts else None
+    def has_draft(self, name: str) -> bool:
+        return name in self._drafts
+
+    def draft_of(self, name: str) -> bytes:
+        return self._spool.get(self._drafts[name].place)
 
     def write(
         self,

@@ -23,9 +23,10 @@ class Contents:
     @classmethod
     def of(cls, arguments: Iterable[str], album: Path, settings: Settings) -> "Contents":
         contents, by_name = cls(), defaultdict[str, dict[str, Path]](dict)
+        itself = os.path.realpath(album)
         for source, name in contents._find(list(expanded(arguments)), settings):
-            if os.path.realpath(source) != os.path.realpath(album):
-                by_name[name].setdefault(os.path.realpath(source), source)
+            if (real := os.path.realpath(source)) != itself:
+                by_name[name].setdefault(real, source)
         contents._names = set(by_name)
         for name, rivals in by_name.items():
             for source in rivals.values():

@@ -122,7 +122,7 @@ class Packing:
         """Returns the bytes that each member takes."""
         if old and self.settings.force:
             for name in names:
-                if packer.draft_of(name) is None:
+                if not packer.has_draft(name):
                     _draft_again(packer, old, name)
         with replacing(self.album) as temporary:
             with temporary.open("w+b") as stream:
@@ -156,6 +156,8 @@ def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
 
 def _verify(album: AlbumReader, packer: Packer) -> None:
     for number, name in enumerate(album.index.names):
-        data = packer.draft_of(name)
-        if data and not holds(album.parts(number), [part.decode() for part in parts_of(data)]):
+        if not packer.has_draft(name):
+            continue
+        pictures = [part.decode() for part in parts_of(packer.draft_of(name))]
+        if not holds(album.parts(number), pictures):
             raise ConversionError(f"member {name!r} does not read back as it was written")
