@@ -1,16 +1,14 @@
 """Files and comparisons that the tests of the JavaScript share."""
 
-import io
-
 import numpy as np
 from PIL import Image
 from recipes import forge
 
-import vvformat
-from tests.support import SAMPLES
+from tests.support import SAMPLES, saved
 
 WEB = SAMPLES / "web"
 FLIGHT = SAMPLES / "flight.vvc"
+WORLD = SAMPLES / "world.vvc"
 ORIENTATION = 0x0112
 
 
@@ -20,9 +18,11 @@ def noise(mode, width, height, seed=1):
 
 
 def encoded(image, **options):
-    file = io.BytesIO()
-    image.save(file, "VVC", lossless=True, **options)
-    return file.getvalue()
+    return saved(image, lossless=True, **options)
+
+
+def enlarged(image, factor):
+    return image.resize((image.width * factor, image.height * factor), Image.Resampling.NEAREST)
 
 
 def exif_with(orientation):
@@ -52,9 +52,3 @@ def slow_file():
     """400 megapixels of patches, which no test waits for."""
     places = [(1024 * x, 1024 * y) for x in range(20) for y in range(20)]
     return all_holes((20480, 20480), "RGB", *[(*place, 1024, 1024, b"") for place in places])
-
-
-def album_with(images):
-    stream = io.BytesIO()
-    vvformat.write_album(images, stream)
-    return stream.getvalue()

@@ -8,8 +8,8 @@ import subprocess
 import pytest
 from recipes.forge_albums import album_of, bare, bare_chunks_of
 
+from tests.albums import packed
 from tests.support import CONFORMANCE, SAMPLES, program, sample
-from tests.web.support import album_with
 
 # The bytes are wiped once the album is open. Every inventory of types draws one random seed.
 PRELUDE = """
@@ -40,7 +40,7 @@ def shots():
     boxes = [(0, 16 * n, 200, 16 * n + 90) for n in range(6)] + [(9, 9, 17, 17), (50, 3, 59, 12)]
     images = {f"shots/{n}.png": sample("interface", "RGB", box) for n, box in enumerate(boxes)}
     hashes = {name: hashlib.sha256(image.tobytes()).hexdigest() for name, image in images.items()}
-    return album_with(images), hashes
+    return packed(images), hashes
 
 
 def test_members_come_in_any_order_and_their_base_is_decoded_once(shots):

@@ -6,8 +6,9 @@ import pytest
 from PIL import Image
 
 import vvformat
+from tests.albums import packed
 from tests.support import loaded, sample
-from tests.web.support import FLIGHT, album_with, assert_same, encoded, noise, slow_file
+from tests.web.support import FLIGHT, assert_same, encoded, noise, slow_file
 
 A, B = noise("RGB", 30, 20), noise("L", 12, 16)
 
@@ -28,7 +29,7 @@ DRAW = """async () => {
 def files():
     return {
         "a.vvc": encoded(A),
-        "album.vvc": album_with({"a": A, "b": B}),
+        "album.vvc": packed({"a": A, "b": B}),
         "flight.vvc": FLIGHT.read_bytes(),
         "screen.vvc": encoded(sample("interface", "RGB", (0, 0, 512, 256)), coding="context"),
         "slow.vvc": slow_file(),

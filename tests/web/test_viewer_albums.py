@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 from recipes.forge_albums import Album
 
-from tests.web.support import album_with, assert_same, encoded, noise
+from tests.albums import packed
+from tests.web.support import assert_same, encoded, noise
 
 MARKUP = "<img src=x onerror=console.error(1)><b>bold"
 IMAGES = {
@@ -14,7 +15,7 @@ IMAGES = {
 
 @pytest.fixture(scope="module")
 def album():
-    return album_with(IMAGES)
+    return packed(IMAGES)
 
 
 def assert_shows(viewer, name):

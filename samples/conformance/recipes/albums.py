@@ -74,13 +74,11 @@ def _written() -> Iterator[valid.Case]:
         for n, page in enumerate(pages.values()):
             page.paste(opened.crop((150 + 9 * n, 60, 280, 170)), (150, 30))
     data = _packed(pages, quality=70)
-    assert any(each.base and b"W" in dict(_tags(each)) for each in album_of(data).members)
+    assert any(
+        each.base and "W" in dict(bare_chunks_of(each.piece)) for each in album_of(data).members
+    )
     drawn = (image.tobytes() for image in vvformat.Album(io.BytesIO(data)).values())
     yield "layers", data, b"".join(drawn)
-
-
-def _tags(member: Member) -> Iterator[tuple[bytes, bytes]]:
-    return ((tag.encode(), payload) for tag, payload in bare_chunks_of(member.piece))
 
 
 def _modes() -> Iterator[valid.Case]:
