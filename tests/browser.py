@@ -3,9 +3,8 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support import program
+from tests.programs import program
 
-BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
 ARGUMENTS = [
     "--disable-gpu",
     "--disable-quic",
@@ -20,7 +19,7 @@ ARGUMENTS = [
 # the module: other tests may want a loop of their own.
 @pytest.fixture(scope="module")
 def browser():
-    path = program(*BROWSERS)
+    path = program("chromium")
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=path, args=ARGUMENTS)
         yield launched

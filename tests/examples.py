@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.programs import program
 from tests.support import SAMPLES, python
 
 LEFT_TO_OTHERS = "pip() { :; }; pytest() { :; }\n"
@@ -34,8 +35,8 @@ def run_doctests(page):
 
 def run_commands(page):
     """And then the programs, which may use what the commands have made."""
-    if "node " in code_in(page, "sh") and not shutil.which("node"):
-        pytest.skip("node is not on the PATH")
+    if "node " in code_in(page, "sh"):
+        program("node")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     command = ["bash", "-e", "-c", LEFT_TO_OTHERS + code_in(page, "sh")]
     run = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)

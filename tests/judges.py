@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import program
+from tests.programs import program
 
 DECODE = """async ([bytes, type]) => {
   const options = { data: new Uint8Array(bytes), type, colorSpaceConversion: "none" };

@@ -4,13 +4,11 @@ import io
 import itertools
 import math
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import strategies as st
 from PIL import Image, ImageCms, ImageDraw, ImageSequence
 from recipes.forge import MODES
@@ -119,14 +117,6 @@ def distinct_blocks(pixels, side):
     rows, columns = len(pixels) // side, pixels.shape[1] // side
     blocks = (pixels[y * side :, x * side :] for y in range(rows) for x in range(columns))
     return len({block[:side, :side].tobytes() for block in blocks})
-
-
-def program(*names):
-    """The path of the first that is installed. Without any a test is skipped, but fails in CI."""
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if "CI" in os.environ else pytest.skip)(f"{names[0]} is not on the PATH")
-    return path
 
 
 def python(code, *arguments, env=None, **options):

@@ -1,12 +1,12 @@
 """The manual's examples are run, and its links and flags are checked."""
 
 import re
-import shutil
 import subprocess
 
 import pytest
 
 from tests.examples import code_in, run_commands, run_doctests
+from tests.programs import program
 from tests.support import ROOT, SAMPLES
 from vvformat.cli import vvcompare, vvconvert, vvinfo
 
@@ -31,10 +31,10 @@ def test_commands_succeed_and_then_the_programs_that_follow_them(page):
     run_commands(page)
 
 
-@pytest.mark.skipif(not shutil.which("node"), reason="node is not on the PATH")
 def test_the_javascript_example_prints_what_it_says():
     example = code_in(SAMPLES / "web" / "README.md", "js")
-    assert subprocess.check_output(["node", "-e", example], cwd="samples/web")[:9] == b"32768 RGB"
+    command = [program("node"), "-e", example]
+    assert subprocess.check_output(command, cwd="samples/web")[:9] == b"32768 RGB"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image, features
 
-from tests.support import SRGB, picture, program, saved
+from tests.programs import program
+from tests.support import SRGB, picture, saved
 
 RAMP = (np.arange(256).reshape(16, 16) * 251).astype("u2")
 WALKED = ["PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP", "PPM", "JPEG2000"]
@@ -136,7 +137,7 @@ def test_an_icon_holds_the_picture_at_its_own_size(converted, size):
     picture(size=size).save("a.vvc")
     result, _ = converted("a.vvc", to="ico")
     assert (result.exact, result.notes) == (True, ())
-    shown = subprocess.run([program("convert"), "a.ico[-1]", "rgb:-"], capture_output=True)
+    shown = subprocess.run([program("ImageMagick"), "a.ico[-1]", "rgb:-"], capture_output=True)
     assert shown.stdout == picture(size=size).tobytes()
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.support import SRGB, loaded, photo, picture, program, psnr, same
+from tests.programs import program
+from tests.support import SRGB, loaded, photo, picture, psnr, same
 from vvformat.cli import convert_files
 
 

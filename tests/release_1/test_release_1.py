@@ -12,8 +12,9 @@ import pytest
 from PIL import Image
 
 from tests.examples import code_in, run_commands, run_doctests
+from tests.programs import program
 from tests.release_1.surface import surface
-from tests.support import ROOT, program
+from tests.support import ROOT
 
 HERE = Path(__file__).parent
 

@@ -9,7 +9,8 @@ import pytest
 from recipes.forge_albums import album_of, bare, bare_chunks_of
 
 from tests.albums import packed
-from tests.support import CONFORMANCE, SAMPLES, program, sample
+from tests.programs import program
+from tests.support import CONFORMANCE, SAMPLES, sample
 
 # The bytes are wiped once the album is open. Every inventory of types draws one random seed.
 PRELUDE = """

@@ -14,7 +14,8 @@ from recipes import forge
 
 import vvformat
 from tests.forgeries import MANIFEST, damaged_files, odd_files
-from tests.support import CONFORMANCE, SAMPLES, drawn_parts, photo, program, sample, saved, tree_of
+from tests.programs import program
+from tests.support import CONFORMANCE, SAMPLES, drawn_parts, photo, sample, saved, tree_of
 from tests.web.support import all_holes
 
 SMALL = {"pixels": 100_000, "frames": 50}

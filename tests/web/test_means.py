@@ -7,7 +7,8 @@ import numpy as np
 from PIL import Image
 from recipes import forge
 
-from tests.support import program, tree_of
+from tests.programs import program
+from tests.support import tree_of
 from tests.web.support import WEB
 
 DRAW = """

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.support import program
+from tests.programs import program
 from tests.web.support import FLIGHT, WEB
 
 NAMES = ["DEFAULT_LIMITS", "VVCError", "allPixels", "crc32", "decode", "imageBitmap"]
