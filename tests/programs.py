@@ -22,7 +22,7 @@ PROGRAMS = {
     "pdfimages": (("pdfimages",), "-v", "Poppler"),
     "pdfinfo": (("pdfinfo",), "-v", "Poppler"),
 }
-"""For each program: its possible commands, the flag that makes it say what it is, and its answer."""
+"""For each program: its commands, the flag that makes it say what it is, and its answer."""
 
 
 def program(name):

@@ -2,6 +2,9 @@
 
 import inspect
 import json
+import re
+from importlib.metadata import entry_points
+from pathlib import Path
 
 import vvformat
 from vvformat import cli
@@ -14,11 +17,18 @@ def surface():
     for module in (vvformat, cli, block_coding, code_trees):
         for name in module.__all__:
             found[f"{module.__name__}.{name}"] = getattr(module, name)
-    found |= {f"Tree.{n}": getattr(vvformat.Tree, n) for n in dir(vvformat.Tree) if n[0] != "_"}
+    for kind in (vvformat.Tree, vvformat.Album, vvformat.Limits, cli.Result):
+        found |= {f"{kind.__name__}.{n}": getattr(kind, n) for n in dir(kind) if n[0] != "_"}
+    for group in ("zarr.codecs", "numcodecs.codecs"):
+        found[f"{group}: vvc"] = entry_points(group=group)["vvc"].load()
+    for name in ("limits", "n_frames", "is_animated", "draft", "verify"):
+        found[f"VVCImageFile.{name}"] = getattr(vvformat.VVCImageFile, name)
     described = {name: _parameters(thing) for name, thing in found.items()}
     for command in (vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare):
         described[command.name] = [f"*{flag}" for each in command.params for flag in each.opts]
-    return described
+    declared = (Path(__file__).parents[1] / "samples" / "web" / "vvc.d.ts").read_text()
+    exported = re.findall(r"^export (?:declare )?\w+ (\w+)", declared, re.MULTILINE)
+    return described | {"JavaScript": [f"*{name}" for name in exported]}
 
 
 def _parameters(thing):
