@@ -15,6 +15,7 @@ from vvformat.arrays.reading import array_in, drawn
 from vvformat.arrays.writing import check_dtype, file_of_array
 from vvformat.file.writing import choose_coding
 from vvformat.tree.limits import Limits, VVCError
+from vvformat.tree.modes import Array
 
 NAME = "vvc"
 BY_THE_CHUNK = ("pixels", "total_pixels", "types", "blocks")
@@ -52,7 +53,7 @@ class VVCCodec(ArrayBytesCodec):
         raise NotImplementedError("the size of a .vvc depends on its data")
 
     def _encode_sync(self, chunk: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
-        array = np.asarray(chunk.as_numpy_array(), chunk_spec.dtype.to_native_dtype())
+        array = _as_stated(chunk.as_numpy_array(), chunk_spec)
         return chunk_spec.prototype.buffer.from_bytes(file_of_array(array, self.coding))
 
     def _decode_sync(self, chunk: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
@@ -61,12 +62,14 @@ class VVCCodec(ArrayBytesCodec):
         limits = replace(Limits(), **room)
         try:
             part, layout = array_in(chunk.to_bytes(), limits)
-            if (layout.shape, layout.dtype.newbyteorder("<")) != (shape, dtype.newbyteorder("<")):
+            # Release 2 left a chunk flat where a filter had flattened it.
+            fits = layout.shape in (shape, (math.prod(shape),))
+            if not fits or layout.dtype.newbyteorder("<") != dtype.newbyteorder("<"):
                 raise VVCError(
                     f"it has dtype {layout.dtype} and shape {layout.shape}, "
                     f"but the array's chunks have {dtype} and {shape}"
                 )
-            array = drawn(part, replace(layout, dtype=dtype), limits)
+            array = drawn(part, replace(layout, dtype=dtype), limits).reshape(shape)
         except VVCError as error:
             error.args = (f"a chunk of the codec {NAME!r} cannot be read: {error}",)
             raise
@@ -77,3 +80,22 @@ class VVCCodec(ArrayBytesCodec):
 
     async def _decode_single(self, chunk: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
         return await asyncio.to_thread(self._decode_sync, chunk, chunk_spec)
+
+
+def _as_stated(array: Array, chunk_spec: ArraySpec) -> Array:
+    """Give a chunk the dtype and shape that Zarr states for it, without changing any of its bits.
+
+    A filter may return another dtype or shape than it states: BitRound gives its floats as
+    integers, and Delta flattens. Zarr's own serializer keeps only the little-endian bytes in C
+    order, and reads them back as stated, so the filters rely on that.
+    """
+    dtype, shape = chunk_spec.dtype.to_native_dtype(), tuple(chunk_spec.shape)
+    if array.nbytes != dtype.itemsize * math.prod(shape):
+        raise ValueError(
+            f"a filter gave the codec {NAME!r} a chunk of dtype {array.dtype} and shape "
+            f"{array.shape}, which cannot be read back as {dtype} and {shape}"
+        )
+    if array.dtype.newbyteorder("<") != dtype.newbyteorder("<"):
+        little_endian = array.astype(array.dtype.newbyteorder("<"), copy=False)
+        array = little_endian.ravel().view(dtype.newbyteorder("<"))
+    return np.asarray(array.reshape(shape), dtype)
