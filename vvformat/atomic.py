@@ -10,17 +10,28 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from vvformat.notes import note
+
+OWN_PREFIX = ".vvformat-"
+"""How the names of our temporary files and lock files start."""
+
 
 def temporary_beside(target: Path, token: str) -> Path:
     """Beside the file that a link leads to. The name is short, to fit wherever that one's does."""
-    return Path(os.path.realpath(target)).with_name(f".vvformat-{token}.tmp")
+    return Path(os.path.realpath(target)).with_name(f"{OWN_PREFIX}{token}.tmp")
+
+
+def file_identity(status: os.stat_result) -> tuple[int, ...]:
+    """Return numbers that change when a file is replaced or written to."""
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 @contextmanager
 def replacing(target: Path, token: str | None = None) -> Iterator[Path]:
     """Yield a path to write to, which becomes `target` if nothing goes wrong.
 
-    A symbolic link stays one, and a file that is replaced hands on its permissions and its owner.
+    A symbolic link stays one. The new file gets the old one's permissions, group and extended
+    attributes, and its owner where the system allows that.
     """
     target = Path(os.path.realpath(target))
     temporary = temporary_beside(target, token or secrets.token_hex(8))
@@ -31,9 +42,7 @@ def replacing(target: Path, token: str | None = None) -> Iterator[Path]:
         yield temporary
         _flush(temporary)  # or a crash could leave the new name on an empty file
         if old:
-            with suppress(OSError, AttributeError):  # only root may, and not on Windows
-                os.chown(temporary, old.st_uid, old.st_gid)
-            temporary.chmod(stat.S_IMODE(old.st_mode))
+            _copy_access(target, old, temporary)
         os.replace(temporary, target)
     finally:
         temporary.unlink(missing_ok=True)
@@ -48,6 +57,22 @@ def write_all(stream: IO[bytes], data: bytes) -> None:
         taken = stream.write(rest)
     if rest:
         raise BlockingIOError(errno.EAGAIN, "the stream takes no more bytes", len(data) - len(rest))
+
+
+def _copy_access(source: Path, status: os.stat_result, target: Path) -> None:
+    """Let the same people use `target` as can use `source`."""
+    if hasattr(os, "chown"):
+        # Only root may give a file away, but any member of a group may give a file that group.
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(target, owner, group)
+        if (group := target.stat().st_gid) != status.st_gid:
+            note(f"the group of {source} changes from {status.st_gid} to {group}")
+    with suppress(OSError, AttributeError):  # On Linux, access control lists are among these.
+        for name in os.listxattr(source):
+            with suppress(OSError):
+                os.setxattr(target, name, os.getxattr(source, name))
+    target.chmod(stat.S_IMODE(status.st_mode))
 
 
 def _flush(path: Path) -> None:

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from vvformat.atomic import file_identity
 from vvformat.convert.jobs import ConversionError, Job, Settings
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import Reel
@@ -41,8 +42,7 @@ def parts_in(job: Job, settings: Settings) -> list[Part]:
 
 def album_at(path: str, limits: Limits) -> AlbumReader:
     """A worker keeps it open from one job to the next, with its bases, while it stays the same."""
-    status = os.stat(path)
-    return _opened(path, limits, (status.st_ino, status.st_size, status.st_mtime_ns))
+    return _opened(path, limits, file_identity(os.stat(path)))
 
 
 def forget_albums() -> None:
