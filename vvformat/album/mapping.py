@@ -3,13 +3,16 @@
 import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any, Self
 
 from PIL import Image
 
+from vvformat.album.locking import locked
 from vvformat.album.packing import DRAFTING_SHARE, Packer
+from vvformat.atomic import file_identity
 from vvformat.codec import Compressor
 from vvformat.encoder.options import Options, Progress
 from vvformat.file.album.index import check_name
@@ -22,7 +25,7 @@ from vvformat.frames.pictures import pictures_of
 from vvformat.library import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.threads import thread_count
-from vvformat.tree.limits import Limits
+from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.picture import Pictures
 
 
@@ -31,25 +34,35 @@ class Album(Mapping[str, Image.Image]):
 
     Opening reads only the index. Each lookup decodes a new image, which stays good when the album
     is closed. Threads and forked processes can share an album, and one that was opened by its path
-    can be pickled.
+    can be pickled. The copy opens the file again, and refuses to go on if it has changed.
 
     Raises:
         VVCError: The index is damaged or over `limits`; or, on a lookup, that member is.
     """
 
     _own: IO[bytes] | None = None
+    _is_replaced = False
 
     def __init__(self, file: File, *, limits: Limits | None = None) -> None:
         self._path, limits = None, checked_limits(limits)
         with ExitStack() as stack:
             if is_a_path(file):
-                self._path = os.path.abspath(file)
+                self._path = os.path.realpath(file)
                 file = self._own = stack.enter_context(open(file, "rb"))
+                self._identity = file_identity(os.fstat(file.fileno()))
             self._name = getattr(file, "name", None)
             with naming(self._name):
-                self._reader = AlbumReader(seekable(file), limits)
+                self._opened = AlbumReader(seekable(file), limits)
             stack.pop_all()
         self._closed = False
+
+    @property
+    def _reader(self) -> AlbumReader:
+        """This raises in place of unpickling, where an error would take a worker pool down."""
+        if self._is_replaced:
+            with naming(self._name):
+                raise VVCError("the album has been replaced since it was opened: open it again")
+        return self._opened
 
     def __getitem__(self, name: str) -> Image.Image:
         number = self._reader.index.numbers[name]
@@ -74,15 +87,20 @@ class Album(Mapping[str, Image.Image]):
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __repr__(self) -> str:
-        return f"<vvformat.Album of {len(self):,} members>"
+        return f"<vvformat.Album of {len(self._opened.index):,} members>"
 
-    def __getstate__(self) -> tuple[Any, Limits]:
+    def __getstate__(self) -> tuple[Any, ...]:
         if self._path is None:
             raise TypeError("only an album that was opened by its path can be pickled")
-        return self._path, self._reader.limits
+        digest = None if self._closed else self._reader.digest
+        return self._path, self._reader.limits, self._identity, digest
 
-    def __setstate__(self, state: tuple[Any, Limits]) -> None:
-        Album.__init__(self, state[0], limits=state[1])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        path, limits, *stated = state  # A pickle of release 2 has only the first two.
+        Album.__init__(self, path, limits=limits)
+        # A copy of the file, as on another machine, is still the same album.
+        if stated and stated[0] != self._identity:
+            self._is_replaced = stated[1] != self._opened.digest
 
     def __enter__(self) -> Self:
         return self
@@ -98,7 +116,7 @@ class Album(Mapping[str, Image.Image]):
     def close(self) -> None:
         """Let go of the file, if it was opened here, and of the decoded bases."""
         self._closed = True
-        self._reader.forget_bases()
+        self._opened.forget_bases()
         if self._own:
             self._own.close()
 
@@ -131,7 +149,11 @@ def write_album(
     choose_coding(coding)
     names = list(dict.fromkeys(map(check_name, images.keys())))
     report = progress or (lambda done: None)
-    with writing_to(file) as (stream, folder), tempfile.TemporaryFile(dir=folder) as scratch:
+    with (
+        locked(Path(os.fsdecode(file))) if is_a_path(file) else nullcontext(),
+        writing_to(file) as (stream, folder),
+        tempfile.TemporaryFile(dir=folder) as scratch,
+    ):
         packer = Packer(scratch)
         for number, name in enumerate(names, 1):
             try:

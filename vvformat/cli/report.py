@@ -73,6 +73,10 @@ class Report:
         elif not self._quiet and time.monotonic() - self._last_line > PROGRESS_LINE_SECONDS:
             self._print(f"encoding: {done:.0%}", error=True)
 
+    def waiting(self) -> None:
+        if not self._quiet:
+            self._print(f"waiting for another program to finish writing {self._album}", error=True)
+
     def add(self, result: Result) -> None:
         self.statuses[result.status] += 1
         if result.status in ("converted", "added", "changed"):

@@ -12,6 +12,7 @@ from typing import Any
 import click
 from PIL import Image
 
+from vvformat.album.locking import locked
 from vvformat.atomic import write_all
 from vvformat.cli import terminal
 from vvformat.cli.report import Report
@@ -214,10 +215,27 @@ def _packed(
     inputs: tuple[str, ...], settings: Settings, flags: dict[str, Any], report: Report
 ) -> Generator[Result, None, None]:
     album, threads, dry_run = flags["album"], flags["jobs"] or core_count(), flags["dry_run"]
-    contents = Contents.of(inputs, album, settings)
-    with _workers(contents.jobs, flags) as chosen, report.progress_bar(len(contents.jobs)):
+    with ExitStack() as stack:
+        # The folders are searched under the lock too, or a member just added could seem to be gone.
+        if not dry_run:
+            stack.enter_context(_lock_of(album, report))
+        contents = Contents.of(inputs, album, settings)
+        chosen = stack.enter_context(_workers(contents.jobs, flags))
+        stack.enter_context(report.progress_bar(len(contents.jobs)))
         packing = Packing(album, contents, settings, chosen, threads, report.encoding, dry_run)
         yield from packing.results()
+
+
+@contextmanager
+def _lock_of(album: Path, report: Report) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            album.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(album, report.waiting))
+        except OSError as error:
+            message = f"cannot write {album}: {reason_for(error)}"
+            raise click.ClickException(terminal.printable(message)) from None
+        yield
 
 
 @contextmanager

@@ -48,8 +48,6 @@ class Packing:
     def _results(self, stack: ExitStack) -> Iterator[Result]:
         old, unread = self._old(stack)
         had = old.index.numbers if old else {}
-        if not self.dry_run:
-            self.album.parent.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryFile(dir=None if self.dry_run else self.album.parent)  # noqa: SIM115
         packer, changes = Packer(stack.enter_context(scratch), old), list[Result]()
         jobs, unchanged = self.contents.jobs, 0

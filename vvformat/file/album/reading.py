@@ -1,10 +1,11 @@
 """An album's members as parts. Only the index is read until one is asked for."""
 
+import hashlib
 import io
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import IO
 
 import numpy as np
@@ -105,6 +106,17 @@ class AlbumReader:
             self._work_of[number] = budget.work
             self._work += budget.work
         return parts
+
+    @cached_property
+    def digest(self) -> bytes:
+        """A hash of the index and of every checksum, which tells this album from any other."""
+        digest = hashlib.sha256(
+            self._storage.read_at(self._first_piece - self.index_bytes, self.index_bytes)
+        )
+        for end in self.index.starts[1:].tolist():
+            start = self._first_piece + end - CHECKSUM.length
+            digest.update(self._storage.read_at(start, CHECKSUM.length))
+        return digest.digest()
 
     def is_cut(self, number: int) -> bool:
         """Whether the file ends before a member's piece does."""
