@@ -92,7 +92,8 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
     "--reduce", type=int, default=1, metavar="N", help="Shrink a .vvc input by this power of two."
 )
 @_flag("--labels", help="With --reduce: pick values instead of averaging them.")
-@_flag("--strip", help="Leave out metadata, after turning the pixels upright.")
+@_flag("--strip", help="Leave out all metadata, after turning the pixels upright.")
+@_flag("--strip-private", help="As --strip, but keep the colour space and the resolution.")
 @_flag("--preserve", help="Give each output the times of its input.")
 @_flag("--verify", help="Read each output back and compare it.")
 @_flag("--skip-if-larger", help="Write nothing where the output would be larger.")

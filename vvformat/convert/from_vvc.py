@@ -5,7 +5,7 @@ from functools import partial
 
 from vvformat.convert.checking import checked
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped
+from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
 from vvformat.encoder.options import Options
 from vvformat.foreign import format_named
 from vvformat.foreign.base import Abilities, Request
@@ -25,8 +25,9 @@ def from_vvc(job: Job, settings: Settings) -> Output:
     parts = parts_in(job, settings)
     outlines = [_ready(outline_of(part, settings)) for part in parts]
     originals = drawn_frames(parts, outlines, settings)
-    if settings.strip:
-        originals, outlines = mapped(stripped, originals), list(map(stripped, outlines))
+    if settings.strips:
+        strip = partial(as_asked, settings=settings)
+        originals, outlines = mapped(strip, originals), list(map(strip, outlines))
     frames = _fitted(originals, outlines, job.format, can)
     data = format.write(frames if can.orientation else mapped(upright, frames), request)
     return checked(data, format, request, frames, originals)

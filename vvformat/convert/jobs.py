@@ -37,12 +37,17 @@ class Settings:
     force: bool = False
     skip_if_larger: bool = False
     strip: bool = False
+    strip_private: bool = False
     preserve: bool = False
     verify: bool = False
     crop: Box | None = None
     reduce: int = 1
     labels: bool = False
     limits: Limits = field(default_factory=Limits)
+
+    @property
+    def strips(self) -> bool:
+        return self.strip or self.strip_private
 
     @property
     def named_extension(self) -> str | None:

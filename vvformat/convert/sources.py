@@ -16,18 +16,14 @@ from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import Reel
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
-from vvformat.frames.exif import with_dpi_changed, with_sound_exif
+from vvformat.frames.exif import with_dpi_changed, with_dpi_from_exif, with_sound_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.lazy import LazyFrames
-from vvformat.frames.turning import upright
+from vvformat.frames.stripping import stripped
 from vvformat.notes import note
 from vvformat.tree.limits import Limits
 from vvformat.tree.metadata import ONLY_AN_ARRAY, Metadata
 from vvformat.tree.tree import checked_box
-
-SRGB_NAMES = (b"sRGB", "sRGB".encode("utf-16-be"))
-SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
-SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 
 def parts_in(job: Job, settings: Settings) -> list[Part]:
@@ -100,27 +96,9 @@ def _of_the_view(metadata: Metadata, settings: Settings) -> Metadata:
     return with_dpi_changed(metadata, divisor=settings.reduce)
 
 
-def _is_srgb(metadata: Metadata) -> bool:
-    """Whether PNG's colour chunks say no more than a viewer assumes without them."""
-    if metadata.cicp:
-        return metadata.cicp.startswith(SRGB_CICP)
-    stated = (metadata.gamma or SRGB_GAMMA, *(metadata.chromaticity or SRGB_CHROMATICITY))
-    return metadata.srgb is not None or np.allclose(
-        stated, (SRGB_GAMMA, *SRGB_CHROMATICITY), atol=0.005
-    )
-
-
-def stripped(frame: Frame) -> Frame:
-    """Keep only what the picture cannot do without."""
-    old = with_sound_exif(with_profiles_from_text(frame.metadata))
-    if old.icc_profile and not any(name in old.icc_profile for name in SRGB_NAMES):
-        note("the ICC profile is left out, so the colours may shift")
-    elif not _is_srgb(old):
-        note("the colour space is left out, so the colours may shift")
-    kept = Metadata(
-        palette=old.palette,
-        palette_alphas=old.palette_alphas,
-        transparent_value=old.transparent_value,
-        loop=old.loop,
-    )
-    return replace(upright(replace(frame, metadata=old)), metadata=kept)
+def as_asked(frame: Frame, settings: Settings) -> Frame:
+    """Apply --strip or --strip-private."""
+    if not settings.strips:
+        return frame
+    metadata = with_dpi_from_exif(with_sound_exif(with_profiles_from_text(frame.metadata)))
+    return stripped(replace(frame, metadata=metadata), keep_colours=not settings.strip)

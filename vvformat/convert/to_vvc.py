@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from vvformat.codec import Compressor
 from vvformat.convert.jobs import ConversionError, Job, Output, Settings
-from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped
+from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
 from vvformat.file.layer import build_layer
@@ -72,11 +72,11 @@ def _read_vvc(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
     bends_an_array = settings.options.has_lossy_goal and any(
         part.front.metadata.array for part in parts
     )
-    if settings.crop or settings.reduce > 1 or settings.strip or bends_an_array:
+    if settings.crop or settings.reduce > 1 or settings.strips or bends_an_array:
         outlines = [outline_of(part, settings) for part in parts]
         return _pictures(drawn_frames(parts, outlines, settings), settings), source
     return [canonical_picture(part.decode()) for part in parts], source
 
 
 def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:
-    return pictures_of(map(stripped, frames) if settings.strip else frames)
+    return pictures_of(as_asked(frame, settings) for frame in frames)

@@ -13,6 +13,7 @@ from vvformat.encoder.options import Options, Progress, Scale
 from vvformat.encoder.photo.hybrid import Hybrid, may_have_layer
 from vvformat.encoder.search import Attempt, Search, Window
 from vvformat.encoder.splice import spliced, trimmed
+from vvformat.encoder.visibility import magnification
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import same_types
 
@@ -40,6 +41,9 @@ class RateControl:
         """With `layers`, photographic regions go into a wavelet layer."""
         self._exact, self._options, self._scale, self._progress = exact, options, scale, progress
         self._approximators = [_approximator(each, options, scale, layers=layers) for each in exact]
+        # A PSNR or a size is met as it stands, but a quality is how the picture looks.
+        by_look = options.quality is not None
+        self._discounts = [magnification(each) ** -2 if by_look else 1.0 for each in exact]
         self._tries = count()
         self._busy_pixels = sum(min(p.skeleton.area, 16 * p.skeleton.leaves) for p in exact)
 
@@ -99,7 +103,8 @@ class RateControl:
             def progress(done: float, number: int = number) -> None:
                 self._progress(1 - left + left * share * (number + done) / len(self._exact))
 
-            pictures.append(approximator.at(2**place, 2**values_place, progress))
+            scale = self._discounts[number]
+            pictures.append(approximator.at(scale * 2**place, scale * 2**values_place, progress))
         return list(map(_in_place_of, self._exact, pictures))
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:

@@ -3,7 +3,10 @@
 import numpy as np
 from scipy.ndimage import uniform_filter
 
+from vvformat.encoder.space import Space
+from vvformat.tree.colour_space import shown_greys
 from vvformat.tree.modes import Array, Numbers
+from vvformat.tree.picture import Picture
 
 PLAIN_WEIGHT = 4
 """The weight of a pixel in busy surroundings. Others are multiples of it, and fit a byte."""
@@ -16,6 +19,30 @@ BUSY_SLOPE, SMOOTH_FACTOR = 15, 12
 
 CELL = 4
 SAMPLES_A_GREY = 257
+STEEPEST_SHARE, USUAL_SLOPE = 0.05, 1.3
+"""The steepest twentieth of a picture is let go. Curves such as gamma 2.2 stay under the slope."""
+
+
+def magnification(picture: Picture) -> float:
+    """Return how many times larger than in sRGB the picture's transfer curve shows an error.
+
+    In linear light one step of a shadow spans several levels of sRGB. One price holds for a whole
+    picture, so it has to suit the values at which the curve is steepest.
+    """
+    greys = shown_greys(picture.metadata)
+    if greys is None or picture.mode.name in ("1", "I", "F"):
+        return 1.0
+    space = Space(picture)
+    samples = space.points(picture.skeleton.values)[:, : 3 if space.channels > 2 else 1]
+    levels = np.rint(samples.mean(axis=1) * 255 / space.peak).astype(int)
+    areas = np.bincount(levels, picture.skeleton.value_areas(), len(greys))
+    # A profile's curve is rounded to whole levels, so each slope is taken over several.
+    places = np.arange(len(greys))
+    below, above = (places - 3).clip(min=0), (places + 3).clip(max=places[-1])
+    slopes = (greys[above] - greys[below]) / (above - below)
+    order = np.argsort(-slopes, kind="stable")
+    slope = slopes[order[areas[order].cumsum().searchsorted(STEEPEST_SHARE * areas.sum())]]
+    return float(slope) if slope > USUAL_SLOPE else 1.0
 
 
 def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: bool) -> Array:
