@@ -10,7 +10,8 @@ from recipes import forge
 
 import vvformat
 from tests.support import frames_in, loaded, page, photo, psnr, sample, saved, tree_of
-from vvformat.encoder.photo import pieces
+from vvformat.encoder.photo import pieces, regions
+from vvformat.encoder.photo.rectangles import rectangles_in
 from vvformat.encoder.photo.regions import regions_of
 from vvformat.tree.modes import MODES
 
@@ -126,3 +127,22 @@ def test_a_grey_page_whose_tree_uses_every_grey_still_has_a_hole():
 def test_a_layer_counts_against_its_limit():
     with pytest.raises(vvformat.VVCError, match="71,424 pixels of wavelet layers are over"):
         tree_of(saved(photo(), quality=50), limits=vvformat.Limits(layer=71_423))
+
+
+@pytest.mark.parametrize("count", [3, 12])
+def test_every_photograph_of_a_contact_sheet_is_found_in_a_few_looks(count, monkeypatch):
+    sheet, boxes, looked_at = Image.new("RGB", (108 * count + 12,) * 2, "white"), set(), []
+    for row, column in np.ndindex(count, count):
+        left, top = 12 + 108 * column, 12 + 108 * row
+        grain = np.random.default_rng([row, column]).integers(0, 6, (96, 96, 3))
+        tile = 0.8 * np.asarray(photo(size=(96, 96))) + grain
+        sheet.paste(Image.fromarray(tile.astype(np.uint8)), (left, top))
+        boxes.add((left, top, left + 96, top + 96))
+
+    def counted(colours, *others):
+        looked_at.append(colours.size)
+        return rectangles_in(colours, *others)
+
+    monkeypatch.setattr(regions, "rectangles_in", counted)
+    assert {each.box for each in regions.regions_of(np.asarray(sheet), MODES["RGB"])} == boxes
+    assert sum(looked_at) <= 2 * np.asarray(sheet).size

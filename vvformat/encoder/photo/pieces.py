@@ -12,6 +12,8 @@ from vvformat.tree.modes import Array
 
 MOST_SIDE = 2048
 """A larger region is cut up, which bounds memory and gives each core its work."""
+NEARLY_ALL, FILL_SIDE = 0.99, 256
+"""Where this share of a piece is holes, the rest is filled in squares of this side."""
 MOST_OVERLAYS, MOST_CHANGED = 32, 0.5
 """A frame adds a patch for just what has changed, if that is under this share of the region."""
 
@@ -31,11 +33,12 @@ def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> l
     stacks: dict[Box, tuple[Region, list[Piece]]] = {}
     for number, (colours, found) in enumerate(zip(frames, regions, strict=True)):
         before, stacks = stacks, {}
+        places = np.array([region.box for region in found])
         for region in found:
             area = area_of(region.box)
             boxes, stack = [region.box], []
             # Where boxes overlap, the order of their patches would matter.
-            alone = sum(bool(overlap(region.box, other.box)) for other in found) == 1
+            alone = len(_overlapping(region.box, places)) == 1
             if alone and region.box in before and len(before[region.box][1]) <= MOST_OVERLAYS:
                 earlier, kept = before[region.box]
                 changed = region.holes & (
@@ -50,7 +53,7 @@ def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> l
             for piece in stack:
                 piece.frames = range(piece.frames.start, number + 1)
             for box in (tile for whole in boxes for tile in _tiles(whole)):
-                holes = _holes_in(box, found)
+                holes = _holes_in(box, [found[place] for place in _overlapping(box, places)])
                 if holes.any():
                     shown = range(number, number + 1)
                     pieces.append(Piece(box, shown, colours[area_of(box)], holes))
@@ -63,6 +66,18 @@ def filled(colours: Array, holes: Array) -> Array:
     """Where no hole shows the layer it is free, and costs least as a smooth sequel to the rest."""
     if holes.all():
         return colours
+    if holes.mean() < NEARLY_ALL or holes.size <= FILL_SIDE**2:
+        return _filled(colours, holes)
+    # A caption on a large photograph needs only the pixels around it.
+    result = colours.copy()
+    for top, left in product(*(range(0, side, FILL_SIDE) for side in holes.shape)):
+        area = slice(top, top + FILL_SIDE), slice(left, left + FILL_SIDE)
+        if holes[area].any() and not holes[area].all():
+            result[area] = _filled(colours[area], holes[area])
+    return result
+
+
+def _filled(colours: Array, holes: Array) -> Array:
     weights = holes.astype(np.float32)[..., None]
     smooth = _pulled(colours * weights, weights)
     return np.where(holes[..., None], colours, np.rint(smooth).astype(np.uint8))
@@ -86,6 +101,11 @@ def _pulled(sums: Array, weights: Array) -> Array:
         doubled = np.stack([3 * coarse + padded[:-2], 3 * coarse + padded[2:]], axis=1) / 4
         coarse = np.moveaxis(doubled.reshape(-1, *coarse.shape[1:]), 0, axis)
     return np.where(weights > 0, sums / np.maximum(weights, 1), coarse[:rows, :columns])
+
+
+def _overlapping(box: Box, boxes: Array) -> Array:
+    """Return the places of those among (n, 4) boxes that overlap `box`."""
+    return np.flatnonzero(np.all((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2]), axis=1))
 
 
 def _holes_in(box: Box, regions: Sequence[Region]) -> Array:

@@ -1,7 +1,5 @@
 """Most photographs on a page are rectangles, whose sides show even where the page is not flat."""
 
-from itertools import combinations, product
-
 import numpy as np
 from scipy import ndimage
 
@@ -9,8 +7,10 @@ from vvformat.rectangles import Box
 from vvformat.tree.modes import Array
 
 LEAST_SIDE = 40
-MOST_LINES = 10
-"""The candidates for a side, in each direction."""
+FEW_LINES, PIXELS_A_LINE = 10, 48
+"""Each direction has this many candidates for a side, or one for so many pixels if that is more."""
+MOST_PAIRED = 32
+"""A side is paired only with this many that follow it, so the boxes grow in step with the area."""
 GRID, UNSEEN_SIDE = 2, 0.5
 STEP = 3
 """A side is where a pixel differs by this from its neighbour, and more than those next to it do."""
@@ -18,47 +18,67 @@ LEAST_OUTLINE, LEAST_INSIDE = 0.6, 0.8
 """The shares of each side that must show, and of the rectangle that must look like a photograph."""
 
 
-def rectangle_in(colours: Array, photographic: Array, open_sides: tuple[bool, ...]) -> Box | None:
-    """The likeliest. `open_sides` says which of the left, top, right and bottom are the frame's."""
+def rectangles_in(colours: Array, photographic: Array, open_sides: tuple[bool, ...]) -> list[Box]:
+    """Return the rectangles that look like photographs, the likeliest first. They may overlap.
+
+    `open_sides` says which of the left, top, right and bottom are edges of the frame.
+    """
     upright = _steps(colours, open_sides[0], open_sides[2])
     level = _steps(colours.swapaxes(0, 1), open_sides[1], open_sides[3])
+    boxes = _outlined(upright, level)
+    areas, shares = _insides(boxes, photographic)
+    # The frame's own edge is weaker evidence than a side that shows.
+    unseen = np.count_nonzero(boxes == (0, 0, *colours.shape[1::-1]), axis=1)
+    order = np.argsort(-areas * (4 * shares - 3) * UNSEEN_SIDE**unseen, kind="stable")
+    return list(map(tuple, _uncut(boxes[order[shares[order] >= LEAST_INSIDE]]).tolist()))
+
+
+def _outlined(upright: Array, level: Array) -> Array:
+    """Return the boxes of which all four sides show, as (n, 4)."""
     xs, ys = _lines(upright), _lines(level)
-    down = {x: np.concatenate([[0], upright[:, x].cumsum()]) for x in xs}
-    across = {y: np.concatenate([[0], level[:, y].cumsum()]) for y in ys}
-    boxes = [
-        (left, top, right, bottom)
-        for (left, right), (top, bottom) in product(combinations(xs, 2), combinations(ys, 2))
-        if min(right - left, bottom - top) >= LEAST_SIDE
-        and all(
-            down[x][bottom] - down[x][top] >= LEAST_OUTLINE * (bottom - top) for x in (left, right)
-        )
-        and all(
-            across[y][right] - across[y][left] >= LEAST_OUTLINE * (right - left)
-            for y in (top, bottom)
-        )
-    ]
-    height, width = colours.shape[:2]
-    coarse = photographic[::GRID, ::GRID]
+    across, down = _pairs(xs), _pairs(ys)
 
-    def inside(box: Box) -> Array:
-        return coarse[
-            -(-box[1] // GRID) : -(-box[3] // GRID), -(-box[0] // GRID) : -(-box[2] // GRID)
-        ]
+    def both_show(steps: Array, lines: Array, pairs: Array, spans: Array) -> Array:
+        counts = np.pad(steps[:, lines].cumsum(axis=0), ((1, 0), (0, 0)))
+        starts, stops = spans.T
+        shows = counts[stops] - counts[starts] >= LEAST_OUTLINE * (stops - starts)[:, None]
+        return np.asarray(shows[:, pairs[:, 0]] & shows[:, pairs[:, 1]])
 
-    def worth(box: Box) -> float:
-        """The frame's own edge is weaker evidence than a side that shows."""
-        unseen = (box[0] == 0) + (box[1] == 0) + (box[2] == width) + (box[3] == height)
-        return float(inside(box).size * (4 * inside(box).mean() - 3) * UNSEEN_SIDE**unseen)
-
-    def holds(outer: Box, inner: Box) -> bool:
-        """Whether a line cuts right across `outer`, and leaves `inner`."""
-        moved = [side for side in range(4) if outer[side] != inner[side]]
-        return len(moved) == 1 and (inner[moved[0]] > outer[moved[0]]) == (moved[0] < 2)
-
-    boxes = sorted(
-        (box for box in boxes if inside(box).mean() >= LEAST_INSIDE), key=worth, reverse=True
+    columns, rows = np.nonzero(
+        both_show(upright, xs, across, ys[down]).T & both_show(level, ys, down, xs[across])
     )
-    return next((box for box in boxes if not any(holds(box, other) for other in boxes)), None)
+    return np.stack([xs[across[columns]], ys[down[rows]]], axis=2).reshape(-1, 4)
+
+
+def _pairs(lines: Array) -> Array:
+    """Return the places of lines that could be opposite sides, as (n, 2)."""
+    pairs = [
+        (first, second)
+        for first in range(len(lines))
+        for second in range(first + 1, min(first + 1 + MOST_PAIRED, len(lines)))
+        if lines[second] - lines[first] >= LEAST_SIDE
+    ]
+    return np.array(pairs, int).reshape(-1, 2)
+
+
+def _insides(boxes: Array, photographic: Array) -> tuple[Array, Array]:
+    """Return each box's area and its photographic share, from a summed-area table."""
+    sums = np.pad(photographic[::GRID, ::GRID].cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    left, top, right, bottom = -(-boxes.T // GRID)
+    areas = (right - left) * (bottom - top)
+    inside = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
+    return areas, inside / areas
+
+
+def _uncut(boxes: Array) -> Array:
+    """Leave out each box that a line cuts right across, leaving another of the boxes."""
+    is_cut = np.zeros(len(boxes), bool)
+    for side, inwards in enumerate((-1, -1, 1, 1)):
+        others = np.delete(boxes, side, axis=1)
+        # Among boxes whose other three sides are the same, the innermost comes first.
+        order = np.lexsort([inwards * boxes[:, side], *others.T])
+        is_cut[order[1:]] |= np.all(others[order[1:]] == others[order[:-1]], axis=1)
+    return np.asarray(boxes[~is_cut])
 
 
 def _steps(colours: Array, open_start: bool, open_end: bool) -> Array:
@@ -73,8 +93,9 @@ def _steps(colours: Array, open_start: bool, open_end: bool) -> Array:
     return np.asarray(steps)
 
 
-def _lines(steps: Array) -> list[int]:
-    """The columns that have the most long stretches of steps."""
+def _lines(steps: Array) -> Array:
+    """Return the columns that have the most long stretches of steps, in order."""
     dense = ndimage.uniform_filter1d(steps * np.uint8(255), LEAST_SIDE, axis=0) > 0.8 * 255
     lengths = np.count_nonzero(dense, axis=0)
-    return sorted(int(x) for x in np.argsort(-lengths, kind="stable")[:MOST_LINES] if lengths[x])
+    best = np.argsort(-lengths, kind="stable")[: max(FEW_LINES, len(lengths) // PIXELS_A_LINE)]
+    return np.sort(best[lengths[best] > 0])

@@ -9,8 +9,8 @@ from scipy import ndimage
 
 from vvformat.encoder.photo.captions import lettering
 from vvformat.encoder.photo.cells import CELL, Cells, cells_of
-from vvformat.encoder.photo.rectangles import rectangle_in
-from vvformat.rectangles import Area, Box, area_in, area_of, overlap
+from vvformat.encoder.photo.rectangles import rectangles_in
+from vvformat.rectangles import Area, Box, area_in, area_of
 from vvformat.tree.modes import Array, Mode
 
 HARD_CONTRAST, GROUND_PIXELS, FEW_COLOURS = 32, 16, 7
@@ -22,7 +22,9 @@ MOST_GRAPHICS, MOST_GROUND = 0.04, 0.7
 """The shares of a frame's cells that may be graphics, or flat, for all of it to be a photograph."""
 REACH = 2
 """In cells, how far a photograph's outline may be from where its cells end."""
-MOST_RECTANGLES, MOST_RADIUS = 256, 48
+MOST_RADIUS = 48
+MOST_PASSES = 6
+"""The search for rectangles looks at no more than this many times a frame's area."""
 RUN = 8
 """So many equal pixels in a row, near the outline, belong to the page."""
 
@@ -54,9 +56,11 @@ def regions_of(pixels: Array, mode: Mode) -> list[Region]:
     else:
         found = list(_on_a_page(pixels, mode, ~flat & ~graphic, graphic))
     found = [region for region in found if region.holes.any()]
-    for area, ink in lettering(pixels, mode, cells):
-        for region in found:
-            _take_out(region, area, ink)
+    ink = np.zeros((height, width), bool)
+    for box, strokes in lettering(pixels, mode, cells):
+        ink[area_of(box)] |= strokes
+    for region in found:
+        _take_out(region, ink)
     return [_trimmed(region) for region in found if region.holes.any()]
 
 
@@ -75,46 +79,45 @@ def _has_straight_ground(flat: Array, cells: Cells) -> bool:
 
 
 def _on_a_page(pixels: Array, mode: Mode, photographic: Array, graphic: Array) -> Iterator[Region]:
-    """First the rectangles, and then whatever is left, of any outline."""
-    height, width = pixels.shape[:2]
-    waiting, rectangles = list(_cores(photographic, graphic)), list[Region]()
-    while waiting and len(rectangles) < MOST_RECTANGLES:
-        (rows, columns), core = waiting.pop()
-        outer = (
-            CELL * columns.start,
-            CELL * rows.start,
-            min(width, CELL * columns.stop),
-            min(height, CELL * rows.stop),
-        )
-        colours = pixels[(*area_of(outer), slice(mode.channels - mode.has_alpha))]
-        open_sides = outer[0] == 0, outer[1] == 0, outer[2] == width, outer[3] == height
-        found = rectangle_in(colours, _enlarged(core, colours), open_sides)
-        if found is None:
-            continue
-        box = found[0] + outer[0], found[1] + outer[1], found[2] + outer[0], found[3] + outer[1]
-        if not any(overlap(box, other.box) for other in rectangles):
-            rectangles.append(_with_round_corners(pixels, mode, box))
-            taken = (
-                slice(box[1] // CELL, -(-box[3] // CELL)),
-                slice(box[0] // CELL, -(-box[2] // CELL)),
-            )
-            photographic[taken], graphic[taken] = False, True
-            waiting = [
-                each for each in _cores(photographic, graphic) if _touch(each[0], (rows, columns))
-            ] + waiting
-    yield from rectangles
+    """Yield the rectangles first, and then whatever is left, of any outline."""
+    taken = np.zeros(pixels.shape[:2], bool)
+    room = MOST_PASSES * photographic.size
+    changed = np.ones_like(photographic)
+    for _ in range(MOST_PASSES):
+        # Taking a rectangle out of a core may leave another one in view.
+        cores = [each for each in _cores(photographic, graphic) if changed[each[0]].any()]
+        changed[...] = False
+        for place, core in cores:
+            if (room := room - core.size) < 0:
+                break
+            for box in _rectangles_at(pixels, mode, place, core):
+                if not taken[area_of(box)].any():
+                    cells = _cells_under(box)
+                    taken[area_of(box)] = changed[cells] = graphic[cells] = True
+                    photographic[cells] = False
+                    yield _with_round_corners(pixels, mode, box)
+        if not changed.any():
+            break
     for place, core in _cores(photographic, graphic):
         region = _outlined(pixels, mode, place, core)
-        for rectangle in rectangles:
-            _take_out(region, rectangle.box, np.ones_like(rectangle.holes))
+        _take_out(region, taken)
         yield region
 
 
-def _touch(a: Area, b: Area) -> bool:
-    return all(
-        ours.start < theirs.stop and theirs.start < ours.stop
-        for ours, theirs in zip(a, b, strict=True)
-    )
+def _cells_under(box: Box) -> Area:
+    left, top, right, bottom = box
+    return slice(top // CELL, -(-bottom // CELL)), slice(left // CELL, -(-right // CELL))
+
+
+def _rectangles_at(pixels: Array, mode: Mode, place: Area, core: Array) -> Iterator[Box]:
+    (rows, columns), (height, width) = place, pixels.shape[:2]
+    x, y = CELL * columns.start, CELL * rows.start
+    colours = pixels[
+        y : CELL * rows.stop, x : CELL * columns.stop, : mode.channels - mode.has_alpha
+    ]
+    open_sides = x == 0, y == 0, CELL * columns.stop >= width, CELL * rows.stop >= height
+    for left, top, right, bottom in rectangles_in(colours, _enlarged(core, colours), open_sides):
+        yield x + left, y + top, x + right, y + bottom
 
 
 def _with_round_corners(pixels: Array, mode: Mode, box: Box) -> Region:
@@ -187,9 +190,9 @@ def _in_runs(values: Array) -> Array:
     return np.asarray(runs)
 
 
-def _take_out(region: Region, box: Box, ink: Array) -> None:
-    if common := overlap(region.box, box):
-        region.holes[area_in(region.box, common)] &= ~ink[area_in(box, common)]
+def _take_out(region: Region, mask: Array) -> None:
+    """Remove from the region what is set in a mask of the whole frame."""
+    region.holes[mask[area_of(region.box)]] = False
 
 
 def _trimmed(region: Region) -> Region:
