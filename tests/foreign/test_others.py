@@ -109,8 +109,8 @@ def test_a_format_without_a_module_says_that_nothing_else_was_looked_for(convert
 @pytest.mark.parametrize(
     ("start", "reason"),
     [
-        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC; turn it into a PNG with heif-convert"),
-        (imagecodecs.jpegxl_encode(RAMP), "JPEG XL"),
+        (b"\0\0\0\x18ftypcrx \0\0\0\1", "raw file; develop it"),
+        (b"\0\0\0\x18ftypisom\0\0\0\0", "video"),
         (b"<?xml version='1.0'?>\n<svg/>", "SVG"),
         (b"%PDF-1.4", "pdfimages"),
     ],

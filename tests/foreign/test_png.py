@@ -87,7 +87,10 @@ def test_what_pillow_refuses_and_viewers_open_converts(converted):
     write((b"zTXt", long_text), (b"iCCP", b"sRGB\0\0" + zlib.compress(SRGB)))
     Path("a.png").write_bytes(Path("a.png").read_bytes().replace(b"sRGB\0\0", b"sRGC\0\0")[:-12])
     result, (frame,) = converted("a.png")
-    assert result.notes == ("PNG's chunk 'iCCP', whose checksum is wrong, is left out",)
+    assert result.notes == (
+        "PNG's chunk 'iCCP', whose checksum is wrong, is left out",
+        "the PNG has no end, so metadata that followed its pixels may be missing",
+    )
     assert (same(frame, picture()), len(frame.info["Notes"])) == (True, 2_000_000)
 
 
@@ -113,7 +116,6 @@ def test_apples_variant_converts(converted, alpha, exact):
     [
         ({"greyscale": False, "bitdepth": 16}, range(6), "only 8 of the 16 bits"),
         ({"alpha": True, "bitdepth": 16}, range(4), "only 8 of the 16 bits"),
-        ({"bitdepth": 4, "transparent": 15}, (0, 15), "transparent grey"),
     ],
 )
 def test_what_pillow_cannot_give_is_not_called_exact(converted, options, row, note):
@@ -121,6 +123,19 @@ def test_what_pillow_cannot_give_is_not_called_exact(converted, options, row, no
         png.Writer(2, 1, **{"greyscale": True} | options).write(file, [row])
     result, (frame,) = converted("a.png")
     assert (result.exact, frame.info["lossless"], note in result.notes[0]) == (False, False, True)
+
+
+@pytest.mark.parametrize("depth", [1, 2, 4, 8])
+@pytest.mark.parametrize("key", [0, 1, -1])
+def test_a_transparent_grey_of_any_depth_stays_transparent(converted, depth, key):
+    with open("a.png", "wb") as file:
+        writer = png.Writer(4, 1, greyscale=True, bitdepth=depth, transparent=key % 2**depth)
+        writer.write(file, [[0, 1, 2 % 2**depth, 2**depth - 1]])
+    alphas = next(png.Reader(bytes=Path("a.png").read_bytes()).asRGBA8()[2])[3::4]
+    result, (frame,) = converted("a.png")
+    assert (result.exact, result.notes) == (True, ())
+    for image in (frame, loaded(saved(loaded("a.png")))):
+        assert image.convert("RGBA").getchannel("A").tobytes() == bytes(alphas)
 
 
 def test_indices_past_a_short_palette_are_not_cut(converted):

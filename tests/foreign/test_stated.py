@@ -85,7 +85,7 @@ def test_an_orientation_holds_wherever_it_was_kept(converted, exiftool, place, t
     converted("a.png")
     tags = exiftool(back_as(to).output)
     stated = {tags[key] for key in ("EXIF:Orientation", "XMP:Orientation") if key in tags}
-    if to in ("bmp", "gif"):
+    if to in ("bmp", "gif", "webp"):
         assert same(loaded(f"back/a.{to}").convert("RGB"), image.rotate(-90, expand=True))
         assert stated <= {1}
     elif to == "avif":

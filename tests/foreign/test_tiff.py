@@ -174,7 +174,7 @@ def test_a_stack_keeps_its_planes_there_and_back(converted, options):
 
 
 @pytest.mark.parametrize("order", "<>")
-def test_geotiff_comes_back_unless_the_picture_has_moved(converted, run, order):
+def test_geotiff_comes_back(converted, run, order):
     tags = [
         (33550, "d", 3, (30.0, 30.0, 0.0)),
         (33922, "d", 6, (0.0, 0.0, 0.0, 440720.0, 3751320.0, 0.0)),
@@ -186,7 +186,6 @@ def test_geotiff_comes_back_unless_the_picture_has_moved(converted, run, order):
     with tifffile.TiffFile("a.tiff") as back:
         assert [back.pages[0].tags[tag[0]].value for tag in tags] == [tag[3] for tag in tags]
     assert "PNG does not keep: geotiff" in run("vvconvert a.vvc --to png").err
-    assert "wrong place" in run("vvconvert a.vvc --reduce 2 -o b.tif").err
     with Image.open("a.tif") as image:
         assert "geotiff" in loaded(saved(image)).info
 

@@ -7,10 +7,12 @@ import pickle
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
-from PIL import Image, features
+import tifffile
+from PIL import Image, PngImagePlugin, features
 
-from tests.support import loaded, picture, same, saved
+from tests.support import loaded, photo, picture, same, saved
 
 FORMATS = ["PNG", "JPEG", "MPO", "TIFF", "GIF", "WEBP", "BMP", "ICO", "JPEG2000", "TGA", "VVC"]
 FORMATS += ["AVIF"] * ("avif" in features.modules)
@@ -56,3 +58,36 @@ def test_an_image_saves_whatever_has_become_of_its_file(format, animated):
             assert same(loaded(saved(image, **options)), loaded(saved(image, "PNG")))
         with suppress(ValueError):  # an old Pillow's answer to a second closing
             opened.close()
+
+
+def as_tiff(seed):
+    stream = io.BytesIO()
+    place = [(33922, "d", 6, (0, 0, 0, 1000 * seed, 4000, 0))]
+    tifffile.imwrite(stream, np.full((8, 8), seed, "u1"), extratags=place)
+    return stream.getvalue()
+
+
+def as_png(seed):
+    info = PngImagePlugin.PngInfo()
+    info.add(b"cICP", bytes([seed, 13, 0, 1]))
+    return saved(picture(seed=seed), "PNG", pnginfo=info)
+
+
+@pytest.mark.parametrize("by_name", [True, False])
+@pytest.mark.parametrize(("make", "key"), [(as_tiff, "geotiff"), (as_png, "cicp")])
+def test_an_image_never_gets_the_tags_of_a_file_that_took_its_files_place(make, key, by_name):
+    with Path("a").open("w+b", buffering=0) as file:
+        file.write(make(9))
+        image = loaded("a" if by_name else file)
+        assert key in loaded(saved(image)).info
+        file.seek(0)
+        file.write(make(12))
+        with pytest.warns(UserWarning, match=f"{key}: left out, since the image no longer matches"):
+            assert key not in loaded(saved(image)).info
+
+
+def test_a_photograph_is_not_held_to_the_size_of_another_file():
+    photo().save("a.jpg", quality=95)
+    image, usual = loaded("a.jpg"), saved(loaded("a.jpg"))
+    photo().save("a.jpg", quality=1)
+    assert saved(image) == usual

@@ -14,7 +14,7 @@ from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
 from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
-from vvformat.frames.turning import upright
+from vvformat.frames.turning import upright, upright_metadata
 from vvformat.notes import collecting, note
 from vvformat.tree.metadata import Metadata
 from vvformat.tree.skeleton import Size
@@ -28,6 +28,7 @@ SAID_OTHERWISE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.Resolut
 """EXIF's tags that are compared as turned pixels and as `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
 """Formats round these."""
+SHOWN_BYTES = 8
 
 
 def checked(
@@ -38,7 +39,8 @@ def checked(
     originals: Sequence[Frame],
 ) -> Output:
     """`data` was written from `frames`, which are the `originals` fitted to the format."""
-    findings = _Findings(len(frames))
+    is_lossy = request.quality is not None or not format.abilities().exact
+    findings = _Findings(len(frames), expects_errors=is_lossy)
     with collecting():  # what the reader would say of our own file is no news
         back = format.read_back(data, frames, request)
         for number, kept in enumerate(back or ()):
@@ -56,11 +58,13 @@ def checked(
 class _Findings:
     """How the frames that come back differ from those that were written, one at a time."""
 
-    def __init__(self, written: int) -> None:
+    def __init__(self, written: int, *, expects_errors: bool) -> None:
+        self._expects_errors = expects_errors
         self.written, self.count, self.exact = written, 0, True
         self._names = {verb: dict[str, None]() for verb in ("does not keep", "changes", "makes up")}
         self._compared: tuple[Metadata, Metadata] | None = None
-        self._durations_kept = True
+        self._other_duration: str | None = None
+        self._other_pixels: str | None = None
         self._other_size: Size | None = None
         self._error: float | None = 0.0
         self._pixels = 0
@@ -69,17 +73,19 @@ class _Findings:
         if (wanted.metadata, kept.metadata) != self._compared:  # as a rule they stay the same
             self._compared = wanted.metadata, kept.metadata
             self._compare_metadata(_comparable(wanted), _comparable(kept))
-        self._durations_kept = self._durations_kept and _same_duration(wanted, kept)
+        if not (self._other_duration or _same_duration(wanted, kept)):
+            self._other_duration = f"{wanted.duration:g} ms becomes {kept.duration or 0:g} ms"
         ours, theirs = upright(wanted), upright(kept)
         if self.count == 1 and ours.size != theirs.size:
             self._other_size = theirs.size
         error = _error_between(ours, theirs)
+        if error != 0 and ours.size == theirs.size and not self._other_pixels:
+            self._other_pixels = _how_pixels_differ(ours, theirs)
         self._error = None if error is None or self._error is None else self._error + error
         self._pixels += math.prod(ours.size)
+        is_as_it_was = original.pixels is wanted.pixels and look_of(original) == look_of(wanted)
         if self.exact:
-            self.exact = (
-                error if original is wanted else _error_between(upright(original), theirs)
-            ) == 0
+            self.exact = (error if is_as_it_was else _error_between(upright(original), theirs)) == 0
 
     def losses(self) -> Iterator[str]:
         for verb, names in self._names.items():
@@ -87,8 +93,10 @@ class _Findings:
                 yield f"{verb}: {', '.join(listed)}"
         if self.count != self.written:
             yield f"keeps {self.count} of the {self.written} frames"
-        elif self.count > 1 and not self._durations_kept:
-            yield "does not keep the durations as they are"
+        elif self.count > 1 and self._other_duration:
+            yield f"does not keep the durations as they are: {self._other_duration}"
+        if self._other_pixels and not self._expects_errors:
+            yield self._other_pixels
         if self._other_size:
             yield f"holds the image at {self._other_size[0]}x{self._other_size[1]}"
 
@@ -106,15 +114,15 @@ class _Findings:
             if a is not None and b is None:
                 self._names["does not keep"][name] = None
             elif a is not None and not _says_the_same(name, a, b):
-                self._names["changes"][name] = None
+                self._names["changes"][_change_of(name, a, b)] = None
             elif a is None and b is not None and name == "dpi":
-                self._names["makes up"][name] = None
+                self._names["makes up"][f"{name} {_in_words(b)}"] = None
 
 
 def _comparable(frame: Frame) -> Metadata:
     """What the frame says, wherever its format keeps that."""
     metadata = with_dpi_from_exif(with_profiles_from_text(frame.metadata))
-    metadata = upright(replace(frame, pixels=frame.pixels[:1, :1], metadata=metadata)).metadata
+    metadata = upright_metadata(metadata, frame.size)
     tags = tags_of(metadata.exif)
     if not tags.children and tags.entries.keys() <= SAID_OTHERWISE:
         metadata = replace(metadata, exif=None)
@@ -128,6 +136,29 @@ def _says_the_same(name: str, wanted: Any, kept: Any) -> bool:
     if name in APART_ALLOWED:
         return bool(np.allclose(wanted, kept, rtol=0, atol=APART_ALLOWED[name]))
     return name in REWRITTEN or bool(wanted == kept)
+
+
+def _change_of(name: str, wanted: Any, kept: Any) -> str:
+    if name == "text":
+        return f"the text {', '.join(repr(key) for key, _ in sorted(set(wanted) - set(kept)))}"
+    return f"{name} from {_in_words(wanted)} to {_in_words(kept)}"
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.hex(" ") if len(value) <= SHOWN_BYTES else f"a block of {len(value):,} bytes"
+    return " x ".join(f"{number:g}" for number in np.ravel(value))
+
+
+def _how_pixels_differ(ours: Frame, theirs: Frame) -> str:
+    if ours.mode != theirs.mode:
+        return f"holds mode {ours.mode.name} as mode {theirs.mode.name}"
+    count = np.count_nonzero((ours.pixels != theirs.pixels).reshape(-1, ours.mode.channels).any(1))
+    return (
+        f"changes {count:,} of a frame's pixels"
+        if count
+        else "changes the palette or the transparency"
+    )
 
 
 def _same_duration(wanted: Frame, kept: Frame) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from vvformat.convert.finding import NEEDS_RECURSIVE, expanded, prefix_of_input, search
+from vvformat.convert.finding import NEEDS_RECURSIVE, expanded, passed_over, prefix_of_input, search
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.file.album.index import check_name
 from vvformat.file.signature import SIGNATURE, is_album
@@ -27,7 +27,7 @@ class Contents:
         for source, name in contents._find(list(expanded(arguments)), settings):
             if (real := os.path.realpath(source)) != itself:
                 by_name[name].setdefault(real, source)
-        contents._names = set(by_name)
+        contents._names.update(by_name)
         for name, rivals in by_name.items():
             for source in rivals.values():
                 other = next((each for each in rivals.values() if each != source), None)
@@ -49,13 +49,16 @@ class Contents:
             elif not settings.recursive:
                 self.settled.append(Result(str(path), None, "failed", NEEDS_RECURSIVE))
             else:
-                yield from self._search(path)
+                yield from self._search(path, settings)
 
-    def _search(self, folder: Path) -> Iterator[tuple[Path, str]]:
+    def _search(self, folder: Path, settings: Settings) -> Iterator[tuple[Path, str]]:
         found = search(folder, None)
         self.settled += found.unsearched
         for parts in (Path(each.input).relative_to(folder).parts for each in found.unsearched):
             self._unseen.append("".join(f"{part}/" for part in parts))
+        self.settled += [passed_over(path, settings) for path in found.rest]
+        # Another machine may have been able to read such a file, and its member must stay.
+        self._names.update(path.relative_to(folder).as_posix() for path in found.rest)
         for path in sorted([*found.others, *found.ours]):
             yield path, path.relative_to(folder).as_posix()
 

@@ -6,7 +6,7 @@ from functools import partial
 from os.path import getsize
 
 from vvformat.convert.jobs import Job, Result, Settings
-from vvformat.convert.one_file import guarded
+from vvformat.convert.one_file import check_exact, guarded
 from vvformat.convert.sources import album_at
 from vvformat.convert.to_vvc import Conversion, holds
 
@@ -24,6 +24,7 @@ def draft(job: Job, settings: Settings, token: str, folder: str) -> Result:
 
 def _draft(job: Job, settings: Settings) -> Result:
     conversion = Conversion(job, settings)
+    check_exact(conversion.is_exact, settings)
     if not settings.force and _is_there(job, conversion, settings):
         return job.result("unchanged")
     output = conversion.output()

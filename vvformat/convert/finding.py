@@ -4,17 +4,23 @@ import glob
 import os
 import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from PIL import Image
 
-from vvformat.convert.jobs import ConversionError, Result, reason_for
+from vvformat.atomic import OWN_PREFIX
+from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
 from vvformat.file.signature import H266_HINT, is_video, prefix_of
-from vvformat.foreign import format_named
+from vvformat.foreign import START_BYTES, extensions, format_named, picture_in
 
 RESOURCE_FORK = "._"
 """What macOS leaves beside a file, under its extension."""
+NO_PICTURE, OTHER_WAY = "it is no picture", "this run converts the other way"
+"""The reasons of files that a report counts but does not name."""
+LEFT_OUT = "this picture is left out"
 NEEDS_RECURSIVE = "this is a folder; -r converts what is in it"
 
 
@@ -24,6 +30,8 @@ class Found:
 
     ours: list[Path] = field(default_factory=list)
     others: list[Path] = field(default_factory=list)
+    rest: list[Path] = field(default_factory=list)
+    """The files that no readable format's extension names."""
     unsearched: list[Result] = field(default_factory=list)
     """One for each folder that was not looked into."""
 
@@ -40,7 +48,8 @@ def expanded(arguments: Iterable[str]) -> Iterator[str]:
 
 
 def search(folder: Path, out_dir: Path | None) -> Found:
-    formats, found = Image.registered_extensions(), Found()
+    formats, found = extensions(), Found()
+    is_readable = cache(lambda kind: format_named(kind).is_readable())
     out_dir = out_dir and out_dir.resolve()
 
     def fail(error: OSError) -> None:
@@ -51,11 +60,28 @@ def search(folder: Path, out_dir: Path | None) -> Found:
         for link in filter(Path.is_symlink, (Path(parent, name) for name in folders)):
             reason = "links to folders are not followed"
             found.unsearched.append(Result(str(link), None, "skipped", reason))
-        for name in sorted(name for name in names if not name.startswith(RESOURCE_FORK)):
+        for name in sorted(name for name in names if not name.startswith(OWN_PREFIX)):
             kind = formats.get(os.path.splitext(name)[1].lower())
-            if kind and format_named(kind).is_readable():
+            if kind and is_readable(kind) and not name.startswith(RESOURCE_FORK):
                 (found.ours if kind == "VVC" else found.others).append(Path(parent, name))
+            else:
+                found.rest.append(Path(parent, name))
     return found
+
+
+def passed_over(path: Path, settings: Settings) -> Result:
+    """Say that a search has left a file out. If it is a picture, say what to do about it."""
+    start = b""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(START_BYTES)
+    what = not path.name.startswith(RESOURCE_FORK) and picture_in(path.suffix.lower(), start)
+    if not what:
+        return Result(str(path), None, "skipped", NO_PICTURE)
+    if settings.proves_exact:
+        return Result(str(path), None, "failed", f"{LEFT_OUT}: {what}")
+    return Result(str(path), None, "skipped", f"{LEFT_OUT}: {what}")
 
 
 def prefix_of_input(source: Path) -> bytes:

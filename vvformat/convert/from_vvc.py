@@ -3,22 +3,51 @@
 from dataclasses import replace
 from functools import partial
 
+from construct import ConstructError
+
 from vvformat.convert.checking import checked
-from vvformat.convert.jobs import ConversionError, Job, Output, Settings
+from vvformat.convert.jobs import ConversionError, Job, MismatchError, Output, Settings, reason_for
 from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
 from vvformat.encoder.options import Options
 from vvformat.foreign import format_named
-from vvformat.foreign.base import Abilities, Request
+from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import adapted, common_mode, look_of
-from vvformat.frames.exif import with_sound_exif
+from vvformat.frames.exif import orientation_of, with_orientation, with_sound_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.lazy import LazyFrames, mapped
 from vvformat.frames.turning import upright
-from vvformat.notes import note
+from vvformat.notes import collected, collecting, note
 
 
 def from_vvc(job: Job, settings: Settings) -> Output:
+    format, request, frames, originals = _prepared(job, settings)
+    return checked(format.write(frames, request), format, request, frames, originals)
+
+
+def compared_with(data: bytes, job: Job, settings: Settings) -> Output:
+    """Accept a file that is what would be written now, or that holds the same in other bytes."""
+    output = from_vvc(job, settings)
+    if output.data == data:
+        return output
+    format, request, frames, originals = _prepared(job, settings)
+    if not format.is_readable():
+        raise MismatchError("has other bytes than the input gives")
+    known = collected()
+    try:
+        with collecting() as notes:
+            found = checked(data, format, request, frames, originals)
+    except (ValueError, ConstructError) as error:
+        raise MismatchError(f"cannot be read ({reason_for(error)})") from error
+    if not found.exact:
+        raise MismatchError("has other pixels than the input gives")
+    if others := [each for each in notes if each not in known]:
+        raise MismatchError(f"differs from the input ({others[0]})")
+    return found
+
+
+def _prepared(job: Job, settings: Settings) -> tuple[Format, Request, LazyFrames, LazyFrames]:
+    """Return the frames as they are to be written, and as they are in the input."""
     format = format_named(job.format)
     can = format.abilities()
     request = Request(job.extension, _quality(settings.options, job.format, can))
@@ -29,12 +58,17 @@ def from_vvc(job: Job, settings: Settings) -> Output:
         strip = partial(as_asked, settings=settings)
         originals, outlines = mapped(strip, originals), list(map(strip, outlines))
     frames = _fitted(originals, outlines, job.format, can)
-    data = format.write(frames if can.orientation else mapped(upright, frames), request)
-    return checked(data, format, request, frames, originals)
+    turned = mapped(_with_orientation_in_exif if can.orientation else upright, frames)
+    return format, request, turned, originals
 
 
 def _ready(frame: Frame) -> Frame:
     return replace(frame, metadata=with_sound_exif(with_profiles_from_text(frame.metadata)))
+
+
+def _with_orientation_in_exif(frame: Frame) -> Frame:
+    """Browsers ignore an orientation that only XMP states."""
+    return replace(frame, metadata=with_orientation(frame.metadata, orientation_of(frame.metadata)))
 
 
 def _quality(options: Options, format: str, can: Abilities) -> float | None:

@@ -21,6 +21,10 @@ class ConversionError(Exception):
     """One file cannot be converted. The message says why, without the file's name."""
 
 
+class MismatchError(Exception):
+    """An output that exists is not what its input gives. The message says how it differs."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """What holds for every file of a batch."""
@@ -48,6 +52,11 @@ class Settings:
     @property
     def strips(self) -> bool:
         return self.strip or self.strip_private
+
+    @property
+    def proves_exact(self) -> bool:
+        """Whether success has to mean that every sample of the inputs comes back."""
+        return self.verify and self.options.asks_for_exact
 
     @property
     def named_extension(self) -> str | None:

@@ -10,12 +10,22 @@ from functools import partial
 from pathlib import Path
 
 from vvformat.atomic import replacing
-from vvformat.convert.from_vvc import from_vvc
-from vvformat.convert.jobs import ConversionError, Job, Output, Result, Settings, reason_for
-from vvformat.convert.pixel_limit import pillow_allowing
+from vvformat.convert.from_vvc import compared_with, from_vvc
+from vvformat.convert.jobs import (
+    ConversionError,
+    Job,
+    MismatchError,
+    Output,
+    Result,
+    Settings,
+    reason_for,
+)
+from vvformat.convert.pillow_settings import pillow_allowing
 from vvformat.convert.planning import obstacle_to
 from vvformat.convert.to_vvc import Conversion
-from vvformat.notes import collecting, note
+from vvformat.notes import collected, collecting, losses, note
+
+MATCHES = "the output exists, and matches"
 
 
 def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
@@ -31,7 +41,7 @@ def guarded(work: Callable[[Job], Result], job: Job, settings: Settings, folder:
     try:
         with collecting() as notes, _warnings_as_notes(), pillow_allowing(settings.limits.pixels):
             result = work(here)
-        result = replace(result, notes=tuple(dict.fromkeys(notes)))
+        result = replace(result, notes=tuple(dict.fromkeys(map(str, notes))))
     except Exception as error:  # Pillow's readers raise almost anything on a bad file
         result = job.result("failed", reason_for(error))
     return replace(result, input=job.source, output=job.target)
@@ -40,19 +50,46 @@ def guarded(work: Callable[[Job], Result], job: Job, settings: Settings, folder:
 def _convert(job: Job, settings: Settings, token: str) -> Result:
     source, target = Path(job.source), Path(job.target)
     before = source.stat()
+    if settings.verify and not settings.force and os.path.lexists(target):
+        return _compared(job, settings)
     output = Conversion(job, settings).output() if job.format == "VVC" else from_vvc(job, settings)
+    check_exact(output.exact, settings)
     input_bytes = before.st_size if job.member is None else None
     result = output.told_in(job.result("converted"), input_bytes)
     if settings.skip_if_larger and len(output.data) > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")
     # The target may have appeared since the plan was made: by a first try of this job, or not.
-    if obstacle := obstacle_to(job, settings):
-        return result if target.is_file() and target.read_bytes() == output.data else obstacle
+    if obstacle := obstacle_to(job, replace(settings, verify=False)):
+        if target.is_file() and target.read_bytes() == output.data:
+            return result
+        return _compared(job, settings) if settings.verify else obstacle
     try:
         _write(output, target, token, settings, before)
     except OSError as error:
         raise ConversionError(f"cannot write {target}: {reason_for(error)}") from error
     return result
+
+
+def check_exact(is_exact: bool, settings: Settings) -> None:
+    """Fail a job under --lossless --verify if any of its input's samples would not come back."""
+    if not settings.proves_exact or (is_exact and not losses()):
+        return
+    reasons = "; ".join(losses() or collected()) or "the pixels change"
+    raise ConversionError(f"not every sample would come back: {reasons}")
+
+
+def _compared(job: Job, settings: Settings) -> Result:
+    """Hold an output that exists against its input."""
+    data = Path(job.target).read_bytes()
+    try:
+        if job.format == "VVC":
+            output = Conversion(job, settings).compared_with(data)
+        else:
+            output = compared_with(data, job, settings)
+    except MismatchError as error:
+        raise ConversionError(f"the output exists, but {error}; --force replaces it") from error
+    check_exact(output.exact, settings)
+    return output.told_in(job.result("skipped", MATCHES), None)
 
 
 def _write(

@@ -1,25 +1,30 @@
-"""Pillow's own limit on pixels is global, and must not refuse what a job's limit allows."""
+"""Two of Pillow's settings are global, and must not decide what becomes of a job.
+
+Its limit on pixels must not refuse what the job's own limit allows. And `LOAD_TRUNCATED_IMAGES`,
+which many programs turn on, would have it make up the rows that a damaged file lacks.
+"""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from PIL import Image
+from PIL import Image, ImageFile
 
 
 class _Allowance:
-    """Raises the limit while any job on any thread needs that, and then puts it back."""
+    """Changes the settings while any job on any thread needs that, and then puts them back."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._jobs = 0
-        self._before: int | None = None
+        self._before: tuple[int | None, bool] = None, False
 
     @contextmanager
     def __call__(self, pixels: int) -> Iterator[None]:
         with self._lock:
             if not self._jobs:
-                self._before = Image.MAX_IMAGE_PIXELS
+                self._before = Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES
+                ImageFile.LOAD_TRUNCATED_IMAGES = False
             self._jobs += 1
             if Image.MAX_IMAGE_PIXELS is not None:  # it warns at this, and refuses at twice this
                 Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, -(-pixels // 2))
@@ -29,7 +34,7 @@ class _Allowance:
             with self._lock:
                 self._jobs -= 1
                 if not self._jobs:
-                    Image.MAX_IMAGE_PIXELS = self._before
+                    Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES = self._before
 
 
 pillow_allowing = _Allowance()

@@ -6,13 +6,20 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
-from vvformat.convert.finding import NEEDS_RECURSIVE, expanded, format_of, prefix_of_input, search
+from vvformat.convert.finding import (
+    NEEDS_RECURSIVE,
+    OTHER_WAY,
+    expanded,
+    format_of,
+    passed_over,
+    prefix_of_input,
+    search,
+)
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
 from vvformat.convert.unpacking import unpacking_jobs
 from vvformat.file.signature import H266_HINT, SIGNATURE, is_album, is_video, prefix_of
 
 EXISTS = "the output exists; --force replaces it"
-UNVERIFIED = "the output exists, and is not verified; --force replaces it"
 
 
 def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[Result]]:
@@ -54,7 +61,7 @@ def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[
 
 
 def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) -> Result | None:
-    """Why the job's target must not be written, if there is a reason."""
+    """Return why the job must not run. With --verify it runs, to check a target that exists."""
     target = Path(job.target)
     try:
         if not os.path.lexists(target):
@@ -63,9 +70,7 @@ def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) ->
             check_replaceable(target, job, settings, inputs)
     except (OSError, ConversionError) as error:
         return job.result("failed", reason_for(error))
-    return (
-        None if settings.force else job.result("skipped", UNVERIFIED if settings.verify else EXISTS)
-    )
+    return None if settings.force or settings.verify else job.result("skipped", EXISTS)
 
 
 def check_replaceable(
@@ -115,6 +120,11 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
             "give --to FORMAT for its .vvc files" if found.ours else "it has nothing to convert"
         )
         yield Result(str(folder), None, "skipped", reason)
+    yield from (passed_over(path, settings) for path in found.rest)
+    twins = {path.with_suffix("") for path in chosen}  # These are outputs, or their originals.
+    for path in (*found.ours, *found.others):
+        if path.with_suffix("") not in twins:
+            yield Result(str(path), None, "skipped", OTHER_WAY)
     for path in chosen:
         yield path, path.relative_to(folder)
 

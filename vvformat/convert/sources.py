@@ -16,13 +16,15 @@ from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import Reel
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
-from vvformat.frames.exif import with_dpi_changed, with_dpi_from_exif, with_sound_exif
+from vvformat.frames.exif import with_dpi_from_exif, with_sound_exif
 from vvformat.frames.frame import Frame
+from vvformat.frames.geometry import seen_through
 from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.stripping import stripped
+from vvformat.frames.view import View
 from vvformat.notes import note
 from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import ONLY_AN_ARRAY, Metadata
+from vvformat.tree.metadata import ONLY_AN_ARRAY
 from vvformat.tree.tree import checked_box
 
 
@@ -56,11 +58,13 @@ def _opened(path: str, limits: Limits, identity: object) -> AlbumReader:
 def outline_of(part: Part, settings: Settings) -> Frame:
     """What the part's frames will be like once cropped and reduced, with nothing decoded."""
     header, reduce = part.front.header, settings.reduce
-    left, top, right, bottom = checked_box(settings.crop, header.size)
-    shape = -((top - bottom) // reduce), -((left - right) // reduce), *header.mode.pixel_shape
-    settings.limits.check("pixels", shape[0] * shape[1])
+    view = View.cropped(header.size, checked_box(settings.crop, header.size), reduce)
+    settings.limits.check("pixels", math.prod(view.size))
+    shape = *view.size[::-1], *header.mode.pixel_shape
     blank = np.broadcast_to(np.zeros((), header.mode.dtype), shape)
-    metadata = _of_the_view(replace(part.front.metadata, durations=None), settings)
+    metadata = replace(part.front.metadata, durations=None)
+    if reduce > 1 or not view.is_whole:
+        metadata = seen_through(view, with_profiles_from_text(metadata))
     if layout := metadata.array:
         note(f"the array's dtype {layout.dtype} and shape {layout.shape} are left out")
         if layout.form != "values":
@@ -86,14 +90,6 @@ def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -
         return replace(outlines[number], pixels=pixels, duration=duration)
 
     return LazyFrames(reel.frames, drawn)
-
-
-def _of_the_view(metadata: Metadata, settings: Settings) -> Metadata:
-    moved = settings.reduce > 1 or (settings.crop and any(settings.crop[:2]))
-    if moved and metadata.geotiff:
-        note("the GeoTIFF tags would put this part in the wrong place, and are left out")
-        metadata = replace(metadata, geotiff=None)
-    return with_dpi_changed(metadata, divisor=settings.reduce)
 
 
 def as_asked(frame: Frame, settings: Settings) -> Frame:

@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from PIL import Image
 
+from vvformat import foreign
 from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings
 from vvformat.convert.sources import album_at
@@ -80,11 +81,13 @@ def _has_room(kind: str | None, mode: str, several: bool) -> bool:
 def _file_names(names: list[str], extensions: list[str]) -> list[str]:
     """A new extension replaces that of an image, unless two members would then have one name."""
 
+    known = foreign.extensions()
+
     def renamed(name: str, extension: str, *, replacing: bool) -> str:
         stem, old = os.path.splitext(name)
         if old.lower() == f".{extension}":
             return name
-        is_an_images = old.lower() in Image.registered_extensions()
+        is_an_images = old.lower() in known
         return f"{stem if replacing and is_an_images else name}.{extension}"
 
     short = [renamed(*each, replacing=True) for each in zip(names, extensions, strict=True)]

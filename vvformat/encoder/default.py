@@ -12,6 +12,7 @@ from vvformat.encoder.options import Scale
 from vvformat.tree.picture import Picture
 
 DEFAULT_QUALITY = 80
+PHOTOGRAPH = "all of it looks like a photograph"
 EXACT_MODES = ("1", "P", "I;16", "I", "F")
 
 CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
@@ -75,7 +76,7 @@ def judged(evidence: Evidence, pixels: int) -> Verdict:
     for name, most, reason in AGAINST:
         if getattr(evidence, name) > most:
             return Verdict(False, reason)
-    return Verdict(True, "all of it looks like a photograph")
+    return Verdict(True, PHOTOGRAPH)
 
 
 def _is_transparent(picture: Picture) -> bool:

@@ -4,7 +4,6 @@ The modules that need SciPy are imported where they are used, since that takes h
 reading or writing an exact file should not pay it.
 """
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,7 @@ from vvformat.tree.picture import Picture, Pictures
 def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progress) -> Pictures:
     if options.v is not None:
         return [_with_at_most(picture, options, progress) for picture in exact]
-    if options.lossless or options.quality == 100 or options.psnr == math.inf:
+    if options.asks_for_exact:
         return exact
     if options.max_bytes is not None and scale.fits(exact, options.max_bytes):
         return exact

@@ -81,6 +81,10 @@ class Options:
     def has_lossy_goal(self) -> bool:
         return self.goals not in ([], ["lossless"])
 
+    @property
+    def asks_for_exact(self) -> bool:
+        return bool(self.lossless) or self.quality == 100 or self.psnr == math.inf
+
     def or_lossless(self) -> "Options":
         """For where the default is to keep every pixel."""
         return self if self.goals else replace(self, lossless=True)

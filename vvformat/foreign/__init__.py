@@ -13,9 +13,11 @@ from vvformat.foreign import (
     bmp,
     fits,
     gif,
+    heif,
     icons,
     jpeg,
     jpeg2000,
+    jpegxl,
     netpbm,
     pdf,
     photoshop,
@@ -35,10 +37,12 @@ FORMATS: dict[str, type[Format]] = {
     "DIB": bmp.Bmp,
     "FITS": fits.Fits,
     "GIF": gif.Gif,
+    "HEIF": heif.Heif,
     "ICNS": icons.Icon,
     "ICO": icons.WindowsIcon,
     "JPEG": jpeg.Jpeg,
     "JPEG2000": jpeg2000.Jpeg2000,
+    "JXL": jpegxl.JpegXl,
     "MPO": jpeg.Jpeg,
     "PDF": pdf.Pdf,
     "PNG": png.Png,
@@ -48,7 +52,7 @@ FORMATS: dict[str, type[Format]] = {
     "WEBP": webp.WebP,
     **dict.fromkeys(("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF"), unreadable.Stub),
 }
-"""By Pillow's names."""
+"""By Pillow's names. Signatures are tried in this order, and an AVIF has HEIF's too."""
 
 START_BYTES = 512
 
@@ -61,10 +65,8 @@ def format_named(name: str | None) -> Format:
 def format_of_file(file: IO[bytes]) -> Format:
     """By its content. Raises a ValueError that says what the file is, if it cannot be read."""
     file.seek(0)
-    start = file.read(START_BYTES)
-    for name, kind in FORMATS.items():
-        if kind.signature and kind.signature.match(start):
-            return kind(name)
+    if format := _by_signature(start := file.read(START_BYTES)):
+        return format
     try:
         return format_named(Image.open(file).format)
     except UnidentifiedImageError:
@@ -73,6 +75,34 @@ def format_of_file(file: IO[bytes]) -> Format:
         if isinstance(error, VVCError) or getattr(error, "errno", None):
             raise
         raise refusal("file", error) from error
+
+
+def extensions() -> dict[str, str]:
+    """Return the name of the format of each extension, whether or not it can be read here."""
+    optional = {
+        extension: name
+        for name, kind in FORMATS.items()
+        for extension in (kind.plugin.extensions if kind.plugin else ())
+    }
+    return optional | Image.registered_extensions()
+
+
+def picture_in(extension: str, start: bytes) -> str | None:
+    """Say what a file is that a search has passed over, if it is a picture, and what to do."""
+    name = extensions().get(extension)
+    format = format_named(name) if name else _by_signature(start)
+    if format and format.plugin and not format.is_readable():
+        return format.plugin.advice
+    if format and not (name or extension in unreadable.RAW_EXTENSIONS):
+        return f"it is a picture in {format.name} under another extension; give it by name"
+    return unreadable.picture_in(extension, start)
+
+
+def _by_signature(start: bytes) -> Format | None:
+    for name, kind in FORMATS.items():
+        if kind.signature and kind.signature.match(start):
+            return kind(name)
+    return None
 
 
 def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:

@@ -4,13 +4,18 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from typing import IO, Any
 
 import numpy as np
 from PIL import Image, ImageSequence
 
 from vvformat.foreign.decoding import encoded, load, opened
+from vvformat.foreign.reopening import file_behind, is_animated, is_the_same, same_pixels
 from vvformat.foreign.reporting import changed, cut_to_8
+from vvformat.frames.edits import after_edits
 from vvformat.frames.frame import Frame, frame_from, image_of
 from vvformat.frames.pixels import to_image
 from vvformat.notes import note
@@ -57,6 +62,30 @@ class Request:
         return LOSSY_QUALITY if self.quality is None else round(self.quality)
 
 
+@dataclass(frozen=True)
+class Plugin:
+    """An optional package that decodes a format."""
+
+    module: str
+    extra: str
+    """The extra of vvformat that installs it."""
+    title: str
+    extensions: tuple[str, ...]
+
+    @property
+    def advice(self) -> str:
+        return f"to read {self.title}, install vvformat's extra {self.extra!r}"
+
+    def is_installed(self) -> bool:
+        return find_spec(self.module) is not None
+
+    def imported(self) -> Any:
+        try:
+            return import_module(self.module)
+        except ImportError as error:
+            raise ValueError(self.advice) from error
+
+
 class Format:
     """Any format, as far as Pillow alone knows it.
 
@@ -71,12 +100,17 @@ class Format:
     has_frames = True
     """False if its further frames are previews, depth maps or layers, and not more of the image."""
 
+    plugin: Plugin | None = None
+    """The package that decodes it, if Pillow cannot."""
+
     def __init__(self, name: str) -> None:
         self.name = name
 
     # Files
 
     def is_readable(self) -> bool:
+        if self.plugin:
+            return self.plugin.is_installed()
         return self.signature is not None or self.name in Image.OPEN
 
     def is_lossy(self, file: IO[bytes] | None) -> bool:
@@ -96,7 +130,7 @@ class Format:
         deep, padded = re.search(r";16[BLN]|SGI16", layouts), re.search(r"(RGB|BGR)X", layouts)
         for current in self.each_frame(image):
             limits.check("pixels", current.width * current.height)
-            frame = self.frame_of(load(current), {})
+            frame = frame_from(load(current), self.true_info(current), {})
             if deep and frame.mode.dtype.itemsize == 1:
                 frame = changed(frame, cut_to_8(16))
             yield changed(frame, "only 3 of each pixel's 4 bytes are kept") if padded else frame
@@ -124,7 +158,21 @@ class Format:
     def frame_of(self, image: Image.Image, options: Mapping[str, Any]) -> Frame:
         """The image's current frame."""
         image.load()  # metadata may follow the pixels, and loading may change the mode
-        return frame_from(image, self.true_info(image), options)
+        info = self.true_info(image)
+        frame = frame_from(image, info, options)
+        return after_edits(frame, image, info, options, partial(self._is_as_opened, image))
+
+    def is_file_of(self, image: Image.Image, file: IO[bytes] | None) -> bool:
+        """Return whether a file from `file_behind` is still the one that the image came from."""
+        return file is not None and is_the_same(image, file, self.agree)
+
+    def agree(self, image: Image.Image, reopened: Image.Image) -> bool:
+        """Return whether a file that was just opened shows that it is the loaded image's own."""
+        return same_pixels(image, reopened)
+
+    def _is_as_opened(self, image: Image.Image) -> bool:
+        with file_behind(image) as file:
+            return file is not None and is_the_same(image, file, same_pixels)
 
     def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
         """The image at each of its frames. It is left at the one where it was."""
@@ -172,14 +220,6 @@ class Format:
             return back.mode == mode and np.array_equal(np.asarray(back), values)
         except (OSError, ValueError):
             return False
-
-
-def is_animated(image: Image.Image) -> bool:
-    """Some formats ask their file, which may have been closed since."""
-    try:
-        return bool(getattr(image, "is_animated", False))
-    except ValueError:
-        return False
 
 
 def strings_in(image: Image.Image) -> dict[str, str]:

@@ -1,10 +1,11 @@
-"""The boxes that AVIF and JPEG 2000 files consist of (ISO/IEC 14496-12, section 4.2)."""
+"""The boxes that HEIF, JPEG 2000 and JPEG XL files consist of (ISO/IEC 14496-12, section 4.2)."""
 
 from dataclasses import dataclass
 
 import construct as c
 
 from vvformat.foreign.reporting import TRUNCATED
+from vvformat.frames.damage import DamageError
 
 HEAD = c.Struct(
     "length" / c.Int32ub, "tag" / c.Bytes(4), "long_length" / c.If(c.this.length == 1, c.Int64ub)
@@ -32,8 +33,8 @@ def walk(data: memoryview, offset: int = 0) -> tuple[list[Box], bytes]:
         head = HEAD.parse(bytes(data[at : at + LONG_HEAD_BYTES]).ljust(LONG_HEAD_BYTES, b"\0"))
         start = at + (LONG_HEAD_BYTES if head.length == 1 else SHORT_HEAD_BYTES)
         end = at + (head.long_length or head.length or len(data) - at)
-        if end > len(data) and head.tag in (b"mdat", b"jp2c", b"meta", b"moov"):
-            raise ValueError(TRUNCATED)
+        if end > len(data) and head.tag in (b"mdat", b"jp2c", b"jxlc", b"jxlp", b"meta", b"moov"):
+            raise DamageError(TRUNCATED)
         if (
             not start <= end <= len(data)
             or not head.tag.isascii()

@@ -1,18 +1,18 @@
 """Pillow as a decoder of pixels, with errors that name their cause."""
 
 import io
-import os
 import struct
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
 import PIL
 from PIL import Image
 
 from vvformat.foreign.reporting import TRUNCATED
+from vvformat.frames.damage import DamageError
 from vvformat.tree.limits import Limits
 
+FILLER = bytes.fromhex("5ab3c7e19d2f8b64d7a9f31e6cb58e47dc39a6f2715be8c493ad67f08e25d9b7")
+"""Arbitrary bits without a JPEG marker. A decoder that reads on into them has run out of data."""
 NOT_IDENTIFIED = (SyntaxError, IndexError, TypeError, struct.error)
 """What `Image.open` takes for a file of another format, and so never tells."""
 
@@ -47,7 +47,7 @@ def load(image: Image.Image) -> Image.Image:
         if isinstance(error, OSError) and error.errno:
             raise
         cut = "truncated" in str(error).lower()
-        raise ValueError(
+        raise DamageError(
             TRUNCATED if cut else f"damaged: the pixels do not decode ({error})"
         ) from error
     return image
@@ -64,18 +64,3 @@ def encoded(image: Image.Image, name: str, extension: str = "", **options: Any) 
 def whole(file: IO[bytes]) -> bytes:
     file.seek(0)
     return file.read()
-
-
-@contextmanager
-def file_behind(image: Image.Image) -> Iterator[IO[bytes] | None]:
-    """The file that an image was opened from, if it can still be read. Loading closes a path."""
-    file = None
-    with ExitStack() as stack:
-        with suppress(OSError, ValueError, AttributeError):  # it is gone, or has been closed
-            name = getattr(image, "filename", "")
-            stream: Any = getattr(image, "_fp", None) or getattr(image, "fp", None)
-            if name and os.path.isfile(name):
-                stream = stack.enter_context(open(name, "rb"))
-            stack.callback(stream.seek, stream.tell())
-            file = stream
-        yield file

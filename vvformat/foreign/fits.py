@@ -10,6 +10,7 @@ import numpy as np
 from vvformat.foreign.base import Format
 from vvformat.foreign.decoding import whole
 from vvformat.foreign.reporting import changed
+from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
 from vvformat.tree.limits import Limits
 from vvformat.tree.modes import MODES, Array
@@ -48,7 +49,7 @@ def _first_header(data: bytes) -> tuple[dict[str, float], int]:
             return numbers, (at // BLOCK_BYTES + 1) * BLOCK_BYTES
         if found := NUMBER_CARD.match(card):
             numbers[found[1].decode()] = float(found[2].replace(b"D", b"E"))
-    raise ValueError("damaged: the header of this FITS has no end")
+    raise DamageError("damaged: the header of this FITS has no end")
 
 
 def _holding(frame: Frame, values: Array) -> Frame:

@@ -8,7 +8,7 @@ from PIL import Image
 from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.decoding import encoded, opened
 from vvformat.frames.frame import Frame, image_of
-from vvformat.notes import note
+from vvformat.notes import note_loss
 from vvformat.tree.limits import Limits
 
 USUAL_SIDES = (16, 24, 32, 48, 64, 128, 256)
@@ -20,7 +20,7 @@ class Icon(Format):
         image = opened(file, self.name, limits)
         directory = getattr(image, "ico", None)  # one size may come in several depths
         if len(directory.entry if directory else image.info.get("sizes", ())) > 1:
-            note("only the largest size of the icon is kept")
+            note_loss("only the largest size of the icon is kept")
         return self.read_by_pillow(image, limits)
 
 

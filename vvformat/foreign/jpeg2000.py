@@ -1,5 +1,6 @@
 """JPEG 2000: a bare codestream, or one in the boxes of JP2."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
@@ -21,6 +22,10 @@ COMPONENTS = c.FocusedSeq(
     "all", c.Const(CODESTREAM), c.Padding(36), "all" / c.PrefixedArray(c.Int16ub, c.Byte[3])
 )
 """For each, its sign and depth, and how it is subsampled in the two directions."""
+GRID = c.Struct(
+    c.Padding(8), "end" / c.Int32ub[2], c.Padding(8), "tile" / c.Int32ub[2], "start" / c.Int32ub[2]
+)
+TILE_PART = b"\xff\x90"
 SIGNED_FLAG = 0x80
 
 RESOLUTION = c.Struct("down" / c.Int16ub[2], "across" / c.Int16ub[2], "powers" / c.Int8sb[2])
@@ -50,6 +55,8 @@ class Jpeg2000(Format):
         comment = image.info.get("comment", b"")
         info["comment"] = None if comment.startswith(b"Created by OpenJPEG") else comment
         frame = frame_from(image, info, {})
+        if _lacks_tiles(codestream):
+            frame = changed(frame, "some tiles of the JPEG 2000 are missing, and are left black")
         yield changed(frame, *_changes(COMPONENTS.parse(codestream[:1024]), frame))
 
     def abilities(self) -> Abilities:
@@ -63,12 +70,12 @@ class Jpeg2000(Format):
 
 
 def _contents(found: list[Box]) -> tuple[bytes, Info]:
-    """The start of the codestream, and what the other boxes say."""
+    """Return the codestream, and what the other boxes say."""
     for tag in (b"jp2h", b"res "):
         found = found + [inner for box in found if box.tag == tag for inner in box.inner()]
     codestream, info = b"", Info()
     for box in found:
-        data = bytes(box.data[:1024] if box.tag == b"jp2c" else box.data)
+        data = bytes(box.data)
         if box.tag == b"jp2c" and not codestream:
             codestream = data
         elif box.tag == b"colr":
@@ -80,6 +87,19 @@ def _contents(found: list[Box]) -> tuple[bytes, Info]:
         elif box.tag not in OF_THE_PIXELS:
             leave_out(f"JPEG 2000's box {name_of(box.tag)}")
     return codestream, info
+
+
+def _lacks_tiles(codestream: bytes) -> bool:
+    """Walk the codestream's marker segments. A tile-part gives its number, and then its length."""
+    grid, seen, at = GRID.parse(codestream), set(), 2
+    while len(head := codestream[at : at + 10]) == 10 and head[0] == 0xFF:
+        if head.startswith(TILE_PART):
+            seen.add(head[4:6])
+            at += int.from_bytes(head[6:10]) or len(codestream)
+        else:
+            at += 2 + int.from_bytes(head[2:4])
+    axes = zip(grid.start, grid.end, grid.tile, strict=True)
+    return len(seen) < math.prod(len(range(*axis)) for axis in axes)
 
 
 def _dpi(data: bytes) -> Any:

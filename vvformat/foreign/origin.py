@@ -11,7 +11,7 @@ from PIL import Image
 from vvformat.encoder.default import Source
 from vvformat.foreign import format_named
 from vvformat.foreign.base import Format
-from vvformat.foreign.decoding import file_behind
+from vvformat.foreign.reopening import file_behind
 
 
 def source_of_file(format: Format, file: IO[bytes] | None) -> Source:
@@ -28,8 +28,9 @@ def source_of_image(image: Image.Image) -> Source:
         return Source(exact_because="the source is an exact .vvc")
     if image.format is None:
         return Source()
+    format = format_named(image.format)
     with file_behind(image) as file:
-        return source_of_file(format_named(image.format), file)
+        return source_of_file(format, file if format.is_file_of(image, file) else None)
 
 
 def joined(sources: Sequence[Source]) -> Source:

@@ -11,7 +11,7 @@ from vvformat.foreign.base import Format, Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.reporting import changed, leave_out
 from vvformat.frames.frame import Frame, frame_from
-from vvformat.notes import note
+from vvformat.notes import note_loss
 from vvformat.tree.limits import Limits
 
 RESOURCE = c.Struct(
@@ -88,7 +88,7 @@ class Psd(Format):
         limits.check("metadata", length)
         info = info_in(file.read(length))
         if c.Int32ub.parse_stream(file):
-            note("the extra layers are left out")
+            note_loss("the extra layers are left out")
         image = load(opened(file, self.name, limits))
         frame = frame_from(image, info, {})
         if header.channels > len(image.getbands()):

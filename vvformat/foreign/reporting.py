@@ -1,11 +1,13 @@
 """The words in which every format reports what is not carried, or is changed."""
 
+import re
 from dataclasses import replace
 
 from vvformat.frames.frame import Frame
-from vvformat.notes import note
+from vvformat.notes import note, note_loss
 
 PADDING = b"\0\xff \t\r\n\x1a"
+PICTURE_START = re.compile(rb"\xff\xd8\xff[\xdb\xe0-\xef]|\x89PNG|GIF8[79]a|\A\s*P[1-6f]\s")
 TRUNCATED = "truncated: the file ends too soon; get a whole copy, or save what a viewer shows"
 
 
@@ -13,11 +15,17 @@ def leave_out(what: str) -> None:
     note(f"{what} is left out")
 
 
+def leave_out_picture(what: str) -> None:
+    """Report something that has samples of its own, such as a layer or a depth map."""
+    note_loss(f"{what} is left out")
+
+
 def leave_out_trailing(data: bytes) -> None:
     """Report what follows the end of the image, unless it only pads the file."""
     if data.strip(PADDING):
         video = ", which hold a video," if b"ftyp" in data[:4096] else ""
-        note(f"{len(data):,} bytes after the end of the image{video} are left out")
+        say = note_loss if video or PICTURE_START.search(data) else note
+        say(f"{len(data):,} bytes after the end of the image{video} are left out")
 
 
 def leave_out_aspect(across: float, down: float) -> None:
@@ -26,10 +34,19 @@ def leave_out_aspect(across: float, down: float) -> None:
         leave_out("the shape of the pixels, which are not square,")
 
 
+def leave_out_unconfirmed(*keys: str) -> None:
+    """Report what only the image's file could have told, if `Format.is_file_of` has said no."""
+    if keys:
+        note(
+            f"{', '.join(keys)}: left out, since the image no longer matches the file that it was "
+            "opened from; give them to `save`, or convert the file with vvconvert"
+        )
+
+
 def changed(frame: Frame, *how: str) -> Frame:
     """The frame as one that is not what its file holds, if anything is said here."""
     for each in how:
-        note(each)
+        note_loss(each)
     return replace(frame, exact=False) if how else frame
 
 

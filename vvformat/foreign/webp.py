@@ -12,6 +12,7 @@ from vvformat.foreign.base import Abilities, Format, Info, Request, without_timi
 from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import TRUNCATED, leave_out, leave_out_trailing, name_of
 from vvformat.frames.animation import changed_box
+from vvformat.frames.damage import DamageError
 from vvformat.frames.exif import with_dpi_in_exif
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
@@ -82,7 +83,8 @@ class WebP(Format):
         return without_timing(image, super().true_info(image))
 
     def abilities(self) -> Abilities:
-        return Abilities(("RGB", "RGBA"), orientation=True, animation=True, quality=True)
+        """A WebP can hold an orientation in its EXIF, but browsers ignore it."""
+        return Abilities(("RGB", "RGBA"), animation=True, quality=True)
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
         first, metadata = frames[0], with_dpi_in_exif(frames[0].metadata)
@@ -121,7 +123,7 @@ def _walk(data: bytes) -> Iterator[Chunk]:
         start = at + HEAD.sizeof()
         head = HEAD.parse(data[at:start])
         if start + head.length > len(data):
-            raise ValueError(TRUNCATED)
+            raise DamageError(TRUNCATED)
         yield Chunk(head.tag, data[start : start + head.length])
         at = start + head.length + head.length % 2
 

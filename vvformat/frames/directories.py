@@ -9,9 +9,10 @@ from typing import IO, Any
 import construct as c
 import numpy as np
 
+from vvformat.frames.damage import DamageError
 from vvformat.tree.modes import Array
 
-BYTE, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL = 1, 3, 4, 5, 7, 10
+BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
 DTYPES = {
     **dict(enumerate("u1 u1 u2 u4 u4 i1 u1 i2 i4 i4 f4 f8 u4".split(), 1)),  # noqa: SIM905
     16: "u8",
@@ -34,6 +35,8 @@ MOST_NESTING = 2
 class Entry:
     kind: int
     values: Array
+    place: int | None = None
+    """Where the values stand already, if they must not be written again."""
 
     @classmethod
     def of(cls, kind: int, values: Any) -> "Entry":
@@ -69,6 +72,8 @@ class Directory:
     """The tags whose values cannot be read."""
     following: int = 0
     """Where the next directory starts, or 0."""
+    is_cut: bool = False
+    """Whether the file ends before it says where the next directory starts."""
 
     def __bool__(self) -> bool:
         return bool(self.entries or self.children)
@@ -107,9 +112,9 @@ class DirectoryReader:
 
     def read_at(self, start: int, length: int) -> bytes:
         if not (isinstance(start, int) and isinstance(length, int)):
-            raise ValueError("damaged: a place or a length in it is not a whole number")
+            raise DamageError("damaged: a place or a length in it is not a whole number")
         if min(start, length) < 0 or start + length > self.size:
-            raise ValueError("truncated: the file ends before the data that it points to")
+            raise DamageError("truncated: the file ends before the data that it points to")
         self.end = max(self.end, start + length)
         self._file.seek(start)
         return self._file.read(length)
@@ -139,6 +144,8 @@ class DirectoryReader:
         after = start + counter.length + len(table)
         if after + self._offset.length <= self.size:
             directory.following = self._number_at(after, self._offset)
+        else:
+            directory.is_cut = True
         return directory
 
     def _entry_of(self, fields: Any, room: int) -> Entry:
@@ -185,7 +192,9 @@ def build_directory(directory: Directory, start: int, order: str = "<") -> bytes
             heap += build_directory(directory.children[tag], place, order)
         entry = Entry.of(LONG, place) if tag in directory.children else directory.entries[tag]
         data = entry.values.astype(order + DTYPES[entry.kind]).tobytes()
-        if len(data) > offset.length:
+        if entry.place is not None:
+            data = offset.build(entry.place)
+        elif len(data) > offset.length:
             heap += data + bytes(len(data) % 2)
             data = offset.build(place)
         value = data.ljust(offset.length, b"\0")

@@ -1,17 +1,22 @@
-"""What EXIF and XMP say about a picture's orientation and resolution."""
+"""What EXIF and XMP say about a picture's orientation and resolution, and EXIF's previews."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Tag
 
 from vvformat.frames.directories import (
+    HEADER_BYTES,
+    ORDERS,
     RATIONAL,
     SHORT,
     Directory,
     Entry,
     build_block,
+    build_directory,
+    build_header,
     first_directory,
     with_entries,
 )
@@ -25,6 +30,7 @@ UNITS_IN_AN_INCH = {INCH: 1.0, CENTIMETRE: 2.54}
 
 XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:\s*=\s*["']|>)\s*)([1-8])""")
 
+EMBEDDED_JPEG = re.compile(rb"\xff\xd8\xff[\xc0-\xfe].*?(?:\xff\xd9|\Z)", re.DOTALL)
 Dpi = tuple[float, ...]
 
 
@@ -91,15 +97,28 @@ def with_dpi_in_exif(metadata: Metadata) -> Metadata:
     return _with_tags(metadata, dpi_entries(metadata.dpi))
 
 
-def with_dpi_changed(metadata: Metadata, *, divisor: int = 1, swap: bool = False) -> Metadata:
-    """The resolution of the picture once it is reduced or turned, wherever that is stated."""
+def thumbnail_in(block: bytes) -> bytes | None:
+    """Return the first JPEG in the block, or no bytes if its thumbnail is of another kind."""
+    if found := EMBEDDED_JPEG.search(block):
+        return found[0]
+    return b"" if tags_of(block).following else None
 
-    def changed(dpi: Dpi) -> Dpi:
-        return tuple(number / divisor for number in dpi[:: -1 if swap else 1])
 
-    if (stated := dpi_in(tags_of(metadata.exif))) and changed(stated) != stated:
-        metadata = _with_tags(metadata, dpi_entries(changed(stated)))
-    return replace(metadata, dpi=metadata.dpi and changed(metadata.dpi))
+def rebuilt_without_previews(block: bytes, tags: Directory) -> bytes:
+    """Build a block of the tags that were read from `block`, with no trace of any preview.
+
+    A camera's maker note points into itself by offsets from the start of the block, so it keeps
+    its place. Some hold a preview too, which is blanked.
+    """
+    order, front = ORDERS[block[:2]], bytes(HEADER_BYTES)
+    camera = tags.children.get(IFD.Exif, Directory())
+    maker_note = camera.data(Tag.MakerNote) or b""
+    if len(maker_note) > 4 and (place := block.find(maker_note, HEADER_BYTES)) > 0:
+        front = bytes(place) + EMBEDDED_JPEG.sub(lambda found: bytes(len(found[0])), maker_note)
+        front += bytes(len(front) % 2)
+        camera.entries[Tag.MakerNote] = replace(camera.entries[Tag.MakerNote], place=place)
+    directory = build_directory(replace(tags, following=0), len(front), order)
+    return build_header(order, len(front)) + front[HEADER_BYTES:] + directory
 
 
 def _with_tags(metadata: Metadata, entries: Mapping[int, Entry]) -> Metadata:

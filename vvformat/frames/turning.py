@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from vvformat.frames.exif import UPRIGHT, orientation_of, with_dpi_changed, with_orientation
+from vvformat.frames.exif import UPRIGHT, orientation_of, with_orientation
 from vvformat.frames.frame import Frame
-
-TRANSPOSED, MIRRORED, FLIPPED = (5, 6, 7, 8), (2, 3, 6, 7), (3, 4, 7, 8)
-"""The orientations that need each of three steps, in this order."""
+from vvformat.frames.geometry import seen_through
+from vvformat.frames.view import FLIPPED, MIRRORED, TRANSPOSED, View
+from vvformat.tree.metadata import Metadata
+from vvformat.tree.skeleton import Size
 
 
 def upright(frame: Frame) -> Frame:
@@ -18,6 +19,21 @@ def upright(frame: Frame) -> Frame:
         return frame
     pixels = frame.pixels.swapaxes(0, 1) if orientation in TRANSPOSED else frame.pixels
     pixels = pixels[:: -1 if orientation in FLIPPED else 1, :: -1 if orientation in MIRRORED else 1]
-    metadata = with_orientation(frame.metadata, UPRIGHT)
-    metadata = with_dpi_changed(metadata, swap=orientation in TRANSPOSED)
+    metadata = upright_metadata(frame.metadata, frame.size)
     return replace(frame, pixels=np.ascontiguousarray(pixels), metadata=metadata)
+
+
+def upright_metadata(metadata: Metadata, size: Size) -> Metadata:
+    """Return what the metadata of a frame of this size becomes when the frame is turned upright."""
+    if (orientation := orientation_of(metadata)) == UPRIGHT:
+        return metadata
+    return seen_through(View.upright(size, orientation), with_orientation(metadata, UPRIGHT))
+
+
+def already_turned(frame: Frame, orientation: int) -> Frame:
+    """Bring the metadata in line with pixels that their decoder has turned upright itself."""
+    metadata = with_orientation(frame.metadata, UPRIGHT)
+    if orientation != UPRIGHT:
+        stored_size = frame.size[::-1] if orientation in TRANSPOSED else frame.size
+        metadata = seen_through(View.upright(stored_size, orientation), metadata)
+    return replace(frame, metadata=metadata)

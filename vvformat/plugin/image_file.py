@@ -10,6 +10,7 @@ from vvformat.file.drawing import Reel
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.frames.stamps import StampedGeotiff, checksum_of, stamp
 from vvformat.notes import note
 from vvformat.plugin import FORMAT
 from vvformat.plugin.members import Members
@@ -38,6 +39,8 @@ class VVCImageFile(ImageFile.ImageFile):
     _first = 0
     _origin: object = None
     """The file's name, for errors."""
+    _place: StampedGeotiff | None = None
+    """The current frame's georeference, which learns the checksum of the pixels in `load`."""
     _truncated = False
     _frame = 0
     _reduce = 0
@@ -128,6 +131,8 @@ class VVCImageFile(ImageFile.ImageFile):
             self.im, self.readonly, self._pending = image.im, 0, False
             self.palette = self.palette or image.palette  # `putpalette` may have come first
             self.info["lossless"] = part.lossless
+            if self._place is not None:
+                self._place.checksum = checksum_of(self)
         return Image.Image.load(self)
 
     def load_seek(self, position: int) -> None:
@@ -160,6 +165,8 @@ class VVCImageFile(ImageFile.ImageFile):
         self.info = {"lossless": header.lossless}
         if front.metadata is not NO_METADATA:
             self.info.update(to_info(front.metadata, header.mode, frame))
+            stamp(self.info, header.size)
+        self._place = self.info.get("geotiff")
         if self._members is not None:
             self.info["name"] = self._member
         self.text = dict(front.metadata.text or ())

@@ -10,6 +10,7 @@ from PIL import Image
 
 from vvformat.atomic import write_all
 from vvformat.codec import Compressor
+from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options
 from vvformat.foreign import frame_of, frames_of
 from vvformat.foreign.origin import joined, source_of_image
@@ -35,13 +36,15 @@ def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> Non
     for name in given.keys() - OPTIONS:
         for goal in get_close_matches(name.lower(), GOALS, 1, 0.8):
             note(f"the option {name!r} is ignored; did you mean {goal!r}?")
-    named = {name: value for name, value in given.items() if name in OPTIONS}
-    compressor = Compressor(Options(**named), given.get("coding"))
-    sources = [source_of_image(image)]
+    options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
+    compressor = Compressor(options, given.get("coding"))
+    # Only the default asks where a picture came from, and finding out means reading its file.
+    source_of = (lambda image: Source()) if options.goals else source_of_image
+    sources = [source_of(image)]
 
     def appended() -> Iterator[Frame]:
         for other in given.get("append_images") or ():  # it may be a generator of many
-            sources.append(source_of_image(other))
+            sources.append(source_of(other))
             yield from frames_of(other, given)
 
     exact = pictures_of(with_durations(chain(frames, appended()), given.get("duration")))

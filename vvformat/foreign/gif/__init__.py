@@ -6,9 +6,10 @@ from typing import IO
 
 from PIL import Image
 
-from vvformat.foreign.base import Abilities, Format, Info, Request, is_animated
+from vvformat.foreign.base import Abilities, Format, Info, Request
 from vvformat.foreign.decoding import whole
 from vvformat.foreign.gif import reading, writing
+from vvformat.foreign.reopening import is_animated
 from vvformat.frames.frame import Frame
 from vvformat.tree.limits import Limits
 

@@ -8,7 +8,8 @@ from typing import Any
 import construct as c
 
 from vvformat.foreign.reporting import TRUNCATED
-from vvformat.notes import note
+from vvformat.frames.damage import DamageError
+from vvformat.notes import note_loss
 
 SIGNATURE = b"GIF89a"
 EXTENSION, IMAGE, TRAILER = b"!", b",", b";"
@@ -56,12 +57,17 @@ class Contents:
     extensions: list[tuple[int, bytes]] = field(default_factory=list)
     """The label and the pieces of each, but for the controls of the patches."""
     trailing: bytes = b""
+    is_cut: bool = False
+    """Whether the file ends without its trailer."""
 
 
 def walk(data: bytes) -> Contents:
     stream = io.BytesIO(data)
     try:
         contents, control = Contents(SCREEN.parse_stream(stream)), None
+    except c.ConstructError as error:
+        raise DamageError(TRUNCATED) from error
+    try:
         while (kind := _next_kind(stream, data)) in (EXTENSION, IMAGE, b"\0"):
             if kind == IMAGE:
                 descriptor = DESCRIPTOR.parse_stream(stream)
@@ -74,8 +80,9 @@ def walk(data: bytes) -> Contents:
                     control = CONTROL.parse(joined(pieces).ljust(CONTROL.sizeof(), b"\0"))
                 else:
                     contents.extensions.append((label, pieces))
-    except c.ConstructError as error:
-        raise ValueError(TRUNCATED) from error
+    except c.ConstructError:
+        kind = b""
+    contents.is_cut = not kind
     contents.trailing = kind.removeprefix(TRAILER) + stream.read()
     return contents
 
@@ -99,7 +106,7 @@ def _next_kind(stream: io.BytesIO, data: bytes) -> bytes:
     if kind not in (EXTENSION, IMAGE, TRAILER, b"\0") and (
         found := FRAME_START.search(data, stream.tell())
     ):
-        note("stray bytes between the GIF's frames are left out")
+        note_loss("stray bytes between the GIF's frames are left out")
         stream.seek(found.start())
         return stream.read(1)
     return kind

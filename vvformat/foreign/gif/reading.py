@@ -9,8 +9,15 @@ from vvformat.foreign.base import Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.gif import blocks as gif
 from vvformat.foreign.gif.blocks import Contents, Patch
-from vvformat.foreign.reporting import leave_out, leave_out_aspect, leave_out_trailing, name_of
+from vvformat.foreign.reporting import (
+    TRUNCATED,
+    leave_out,
+    leave_out_aspect,
+    leave_out_trailing,
+    name_of,
+)
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
+from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import fitting_profile
 from vvformat.tree.limits import Limits
@@ -27,8 +34,15 @@ GREYS = bytes(np.arange(256, dtype=np.uint8).repeat(3))
 
 def read(data: bytes, limits: Limits) -> Iterator[Frame]:
     contents = gif.walk(data)
+    if contents.patches:
+        yield from _frames(contents, limits)
+    if contents.is_cut:
+        raise DamageError(TRUNCATED)
     if not contents.patches:
         raise ValueError("this GIF has no picture in it")
+
+
+def _frames(contents: Contents, limits: Limits) -> Iterator[Frame]:
     metadata = Metadata(**_fields_of(contents))
     leave_out_trailing(contents.trailing)
     patches = contents.patches

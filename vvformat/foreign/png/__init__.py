@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import IO
 
+from construct import ConstructError
 from PIL import Image
 
-from vvformat.foreign.base import Abilities, Format, Info, Request, is_animated, strings_in
-from vvformat.foreign.decoding import file_behind, whole
+from vvformat.foreign.base import Abilities, Format, Info, Request, strings_in
+from vvformat.foreign.decoding import whole
 from vvformat.foreign.png import chunks, reading, writing
 from vvformat.foreign.png.metadata import BLOCKS, InfoReader
+from vvformat.foreign.reopening import file_behind, is_animated
+from vvformat.foreign.reporting import leave_out_unconfirmed
 from vvformat.frames.frame import Frame
 from vvformat.tree.limits import Limits
 
@@ -28,9 +31,17 @@ class Png(Format):
         return reading.read(whole(file), limits)
 
     def true_info(self, image: Image.Image) -> Info:
+        info = super().true_info(image)
+        key = info.get("transparency") if image.mode == "L" else None
         with file_behind(image) as file:
-            skipped = _skipped_by_pillow(file) if file else {}
-        return skipped | super().true_info(image)
+            skipped = _skipped_by_pillow(file, key) if file else {}
+            if skipped and not self.is_file_of(image, file):
+                # An edit may have used the bits that sBIT calls insignificant.
+                leave_out_unconfirmed(*sorted(skipped.keys() - info.keys() - {"sbit"}))
+                return info
+        if "transparency" in skipped:
+            del info["transparency"]
+        return skipped | info
 
     def text_of(self, image: Image.Image) -> dict[str, str]:
         if not is_animated(image):  # else asking would decode every frame again
@@ -56,12 +67,20 @@ class Png(Format):
         return writing.write(frames)
 
 
-def _skipped_by_pillow(file: IO[bytes]) -> Info:
+def _skipped_by_pillow(file: IO[bytes], grey_key: object) -> Info:
+    """Return the chunks that Pillow ignores, and a transparent grey that it has not scaled."""
     file.seek(0)
     front = file.read(FRONT_BYTES)
     if b"IDAT" not in front:
         front += file.read()
-    if not any(tag in front for tag in SKIPPED_BY_PILLOW):
+    if not (grey_key or any(tag in front for tag in SKIPPED_BY_PILLOW)):
         return {}
-    wanted = [each for each in chunks.walk(front)[0] if each.tag in SKIPPED_BY_PILLOW]
-    return InfoReader(Limits()).read(wanted)
+    found = chunks.walk(front)[0]
+    info = InfoReader(Limits()).read(each for each in found if each.tag in SKIPPED_BY_PILLOW)
+    del info["text"]
+    first = {chunk.tag: chunk.data for chunk in reversed(found)}
+    with suppress(KeyError, ConstructError):
+        key, depth = int.from_bytes(first[b"tRNS"]), chunks.HEADER.parse(first[b"IHDR"]).depth
+        if grey_key and grey_key == key and depth in (2, 4):
+            info["transparency"] = reading.in_8_bits(key, depth)
+    return info

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import construct as c
 
@@ -32,6 +33,17 @@ FRAME_CONTROL = c.Struct(
 
 GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
 """The kinds of pixel, which PNG calls colour types."""
+CHANNELS = {RGB: 3, GREY_ALPHA: 2, RGBA: 4}
+ADAM7 = (
+    (0, 0, 8, 8),
+    (4, 0, 8, 8),
+    (0, 4, 4, 8),
+    (2, 0, 4, 4),
+    (0, 2, 2, 4),
+    (1, 0, 2, 2),
+    (0, 1, 1, 2),
+)
+"""Each pass of an interlaced image: its first column and row, and its steps across and down."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,15 @@ def walk(data: bytes) -> tuple[list[Chunk], bytes]:
         sound = data[at - CHECKSUM.length : at] == _checksum(head.tag, payload)
         chunks.append(Chunk(head.tag, payload, sound))
     return chunks, data[at:]
+
+
+def data_bytes(header: Any) -> int:
+    """Return the length of an image's data once inflated. Each row starts with its filter."""
+    bits, total = header.depth * CHANNELS.get(header.kind, 1), 0
+    for left, top, across, down in ADAM7 if header.methods[-1] else [(0, 0, 1, 1)]:
+        if columns := len(range(left, header.width, across)):
+            total += len(range(top, header.height, down)) * (1 + (columns * bits + 7) // 8)
+    return total
 
 
 def build(chunks: Iterable[Chunk]) -> bytes:

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,13 +24,14 @@ from vvformat.foreign.reporting import (
 )
 from vvformat.frames.adapting import adapted, unpremultiplied
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
+from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame, frame_from
-from vvformat.notes import note
+from vvformat.notes import note, note_loss
 from vvformat.tree.limits import Limits
 from vvformat.tree.skeleton import Size
 
 DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
-SEQUENCE_BYTES = 4
+SEQUENCE_BYTES, INFLATED_AT_ONCE = 4, 1 << 14
 KEY_BYTES = {png.GREY: 2, png.RGB: 6}
 
 
@@ -47,7 +49,7 @@ def read(data: bytes, limits: Limits) -> Iterator[Frame]:
     try:
         yield from _Reader(chunks, info, limits).frames()
     except c.ConstructError as error:
-        raise ValueError("damaged: a chunk that lays out the pixels is malformed") from error
+        raise DamageError("damaged: a chunk that lays out the pixels is malformed") from error
 
 
 class _Reader:
@@ -57,7 +59,9 @@ class _Reader:
         for tag in (b"IHDR", b"IDAT"):
             if tag not in self._first:
                 whole = b"IEND" in self._first
-                raise ValueError(f"damaged: it has no chunk {name_of(tag)}" if whole else TRUNCATED)
+                raise DamageError(
+                    f"damaged: it has no chunk {name_of(tag)}" if whole else TRUNCATED
+                )
         self._header = png.HEADER.parse(self._first[b"IHDR"].data)
         self._size: Size = self._header.width, self._header.height
         key = self._first.get(b"tRNS")
@@ -75,13 +79,16 @@ class _Reader:
         still, *patches = self._patches()
         if still.control is not None:
             patches.insert(0, still)
-        if len(patches) <= (still.control is not None):
+        control = self._first.get(b"acTL")
+        animation = control and png.ANIMATION.parse(control.data)
+        if animation and len(patches) < animation.frames:
+            self._changes.append(f"only {len(patches)} of the {animation.frames} frames are there")
+        if b"IEND" not in self._first:
+            note("the PNG has no end, so metadata that followed its pixels may be missing")
+        if not animation or len(patches) <= (still.control is not None):
             yield self._decoded(still)
             return
-        animation = png.ANIMATION.parse(self._first[b"acTL"].data)
         self._info["loop"] = animation.plays
-        if len(patches) < animation.frames:
-            self._changes.append(f"only {len(patches)} of the {animation.frames} frames are there")
         if still.control is None:
             note("the still image that an APNG player would skip becomes the first frame")
             yield self._decoded(still)
@@ -93,9 +100,11 @@ class _Reader:
             if chunk.tag == b"IDAT":
                 patches[0].data.append(chunk.data)
             elif chunk.tag in (b"fcTL", b"fdAT") and b"acTL" not in self._first:
-                note("frames that no chunk 'acTL' announces are left out")
+                note_loss("frames that no chunk 'acTL' announces are left out")
             elif chunk.tag == b"fdAT":
                 patches[-1].data.append(chunk.data[SEQUENCE_BYTES:])
+            elif chunk.tag == b"fcTL" and len(chunk.data) < png.FRAME_CONTROL.sizeof():
+                break  # The file is cut short here.
             elif chunk.tag == b"fcTL" and patches[0].data:
                 patches.append(_Patch(png.FRAME_CONTROL.parse(chunk.data)))
             elif chunk.tag == b"fcTL":
@@ -141,15 +150,23 @@ class _Reader:
             data = _rewrapped(data, 8 * (size.width + 1) * size.height)
         alone = png.build([Chunk(b"IHDR", header), *tables, Chunk(b"IDAT", data)])
         image = load(opened(alone, "PNG", self._limits))
+        if _inflated_length(data, needed := png.data_bytes(png.HEADER.parse(header))) < needed:
+            raise DamageError("damaged: the PNG's data ends before its last row")
         key, changes = image.info.get("transparency"), list(self._changes)
         depth = self._header.depth
         if depth == 16 and self._header.kind != png.GREY:
             changes.append(cut_to_8(depth))
             key = key and tuple(sample >> 8 for sample in key)
         elif key and image.mode == "L" and depth < 8:
-            changes.append(f"Pillow shows the transparent grey of a {depth}-bit PNG as opaque")
+            key = in_8_bits(int.from_bytes(self._first[b"tRNS"].data[:2]), depth)
         frame = changed(frame_from(image, self._info | {"transparency": key}, {}), *changes)
         return _from_apple(frame) if by_apple else frame
+
+
+def in_8_bits(grey: int, depth: int) -> int:
+    """Scale a transparent grey as the pixels are scaled, which Pillow does not do."""
+    most = (1 << depth) - 1
+    return (grey & most) * 255 // most
 
 
 def _placement(control: Any, *, may_blend: bool) -> Placement:
@@ -157,12 +174,24 @@ def _placement(control: Any, *, may_blend: bool) -> Placement:
     return Placement(box, may_blend and control.blends, DISPOSALS[control.disposal])
 
 
+def _inflated_length(data: bytes, most: int) -> int:
+    """Pillow leaves the rest black, without a word, if a sound zlib stream ends too soon."""
+    inflater, length = zlib.decompressobj(), 0
+    with suppress(zlib.error):
+        for start in range(0, len(data), INFLATED_AT_ONCE):
+            if length < most and not inflater.eof:
+                length += len(
+                    inflater.decompress(data[start : start + INFLATED_AT_ONCE], most - length)
+                )
+    return length
+
+
 def _rewrapped(data: bytes, most: int) -> bytes:
     """Apple's variant has bare deflate data where PNG has a zlib stream."""
     try:
         return zlib.compress(zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, most), 0)
     except zlib.error as error:
-        raise ValueError(
+        raise DamageError(
             "damaged: the pixels of this PNG in Apple's CgBI form do not inflate"
         ) from error
 

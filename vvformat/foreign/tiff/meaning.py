@@ -10,6 +10,7 @@ from vvformat.foreign.reporting import changed, cut_to_8
 from vvformat.foreign.tiff import samples as tiff
 from vvformat.foreign.tiff.samples import Layout
 from vvformat.frames.adapting import unpremultiplied
+from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory
 from vvformat.frames.frame import Frame
 from vvformat.notes import note
@@ -124,7 +125,7 @@ def _colour(samples: Array, name: str, layout: Layout, tags: Directory) -> Frame
 def _indexed(samples: Array, layout: Layout, tags: Directory) -> Frame:
     listed = tags.numbers(Tag.ColorMap)
     if not listed or len(listed) % 3 or samples[..., 0].max() >= len(listed) // 3:
-        raise ValueError("damaged: this TIFF's palette lacks colours")
+        raise DamageError("damaged: this TIFF's palette lacks colours")
     deep = np.array(listed).reshape(3, -1).T
     is_unscaled = deep.max() < 256  # as some writers leave it
     colours = (deep if is_unscaled else deep >> 8).astype(np.uint8)

@@ -11,10 +11,11 @@ from typing import IO, Any
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.base import Info
-from vvformat.foreign.reporting import changed, leave_out_trailing
+from vvformat.foreign.reporting import TRUNCATED, changed, leave_out_trailing
 from vvformat.foreign.tiff import meaning
 from vvformat.foreign.tiff.samples import NONE, Layout, Page
 from vvformat.foreign.tiff.tags import info_of
+from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory, DirectoryReader
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import to_metadata
@@ -25,6 +26,7 @@ from vvformat.tree.limits import Limits
 REDUCED, MASK = 1, 4
 """Flags of NewSubfileType."""
 METAMORPH_PLANES = 33629
+MADE_UP = "the data of a page ends too soon, so some of its pixels are made up"
 
 
 def directories(file: DirectoryReader) -> Iterator[tuple[int, Directory]]:
@@ -35,6 +37,8 @@ def directories(file: DirectoryReader) -> Iterator[tuple[int, Directory]]:
         tags = file.directory_at(start)
         yield start, tags
         start = tags.following
+        if tags.is_cut:
+            raise DamageError(TRUNCATED)
 
 
 def read(stream: IO[bytes], limits: Limits) -> Iterator[Frame]:
@@ -66,15 +70,16 @@ def _frames_of(
     plane_bytes = layout.shape[1] * layout.row_bytes * layout.samples // layout.interleaved
     count = _planes_in_a_row(tags, layout) if start == file.first and not tags.following else 1
     if tags.number(Tag.StripOffsets, 0) + count * plane_bytes > file.size and count > 1:
-        changes.append(f"only the first of the {count} planes that the description names is there")
-        count = 1
+        there = max(1, (file.size - tags.number(Tag.StripOffsets, 0)) // plane_bytes)
+        changes.append(f"only {there} of the {count} planes that the description names are there")
+        count = there
     if _shape_in(tags) and (count > 1 or layout.shape[0] > 1 or layout.planar):
         _drop_description(tags)
     info = info_of(tags, file.order)
     for number in range(count):
         for plane in page.planes(number * plane_bytes):
             for frame in meaning.frames_of(plane, layout, tags):
-                frame = _with_info(changed(frame, *changes), info)
+                frame = _with_info(changed(frame, *changes, *[MADE_UP] * page.is_made_up), info)
                 # As Pillow does, but a map's tags speak of the rows as they are stored.
                 turns = Tag.Orientation in tags.entries and "geotiff" not in info
                 yield upright(frame) if turns else frame

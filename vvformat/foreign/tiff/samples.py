@@ -5,6 +5,7 @@ nothing but decompress: it gets the strips or tiles under a directory that calls
 """
 
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,8 +16,11 @@ import numpy as np
 from PIL import Image
 from PIL.ExifTags import Base as Tag
 
-from vvformat.foreign.decoding import load, opened
+from vvformat.foreign.decoding import FILLER, load, opened
+from vvformat.foreign.jpeg.scans import with_filler
+from vvformat.foreign.jpeg.segments import END, START, Segment, walk
 from vvformat.foreign.tiff.tags import IMAGE_DEPTH, NO_DATA, TILE_DEPTH
+from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import (
     HEADER_BYTES,
     LONG,
@@ -28,6 +32,7 @@ from vvformat.frames.directories import (
     build_header,
     with_entries,
 )
+from vvformat.notes import collecting
 from vvformat.tree.limits import Limits
 from vvformat.tree.modes import Array
 
@@ -64,6 +69,7 @@ BY_DIFFERENCES, BY_BYTE_PLANES = 2, 3
 """The predictors."""
 
 REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+END_OF_FAX = "000000000001" * 2
 BATCH_BYTES = 1 << 24
 
 
@@ -105,7 +111,7 @@ def layout_of(tags: Directory) -> Layout:
     samples = tags.number(Tag.SamplesPerPixel, len(tags.numbers(Tag.BitsPerSample, 1)))
     compression = tags.number(Tag.Compression, NONE)
     if not all(isinstance(number, int) and number > 0 for number in (*shape, *segment, samples)):
-        raise ValueError("damaged: a page of this TIFF has no size")
+        raise DamageError("damaged: a page of this TIFF has no size")
     if compression not in READABLE:
         name = UNREADABLE.get(compression, f"number {compression}")
         raise ValueError(
@@ -145,6 +151,8 @@ class Page:
 
     def __init__(self, file: DirectoryReader, start: int, tags: Directory, limits: Limits) -> None:
         self.layout = layout_of(tags)
+        self.is_made_up = False
+        """Whether a decoder has run out of data, and has invented the remaining pixels."""
         self._file, self._start, self._tags, self._limits = file, start, tags, limits
         for planes, rows, columns in (self.layout.shape, self.layout.segment):
             limits.check("pixels", rows * columns * -(-self.layout.samples // 4))
@@ -193,6 +201,7 @@ class Page:
         starts = (tags.numbers(Tag.TileOffsets) or tags.numbers(Tag.StripOffsets))[: len(rows)]
         lengths = tags.numbers(Tag.TileByteCounts) or tags.numbers(Tag.StripByteCounts)
         if self._is_raw:  # where writers often get the counts wrong
+            self._check_room(starts, lengths, rows)
             lengths = [
                 start and count * self.layout.row_bytes
                 for start, count in zip(starts, rows, strict=False)
@@ -204,8 +213,17 @@ class Page:
             if not stated or (stated > rest and self.layout.compression in OF_BYTES):
                 lengths = [rest]
         if min(len(starts), len(lengths)) < len(rows):
-            raise ValueError("damaged: a page of this TIFF lists too few strips or tiles")
+            raise DamageError("damaged: a page of this TIFF lists too few strips or tiles")
         return starts, lengths[: len(rows)]
+
+    def _check_room(self, starts: list[int], stated: list[int], rows: list[int]) -> None:
+        """Refuse a raw segment that is said to be short, where its rest would be something else."""
+        others = sorted({*starts, self._start, self._file.size})
+        for start, length, count in zip(starts, stated, rows, strict=False):
+            needed = count * self.layout.row_bytes
+            following = others[min(bisect_right(others, start), len(others) - 1)]
+            if start and length < needed and start + needed > following:
+                raise DamageError("damaged: a strip or tile of this TIFF ends before its last row")
 
     def _no_data(self, dtype: np.dtype[Any]) -> Array:
         """The sample that GDAL gives whatever a sparse file leaves out."""
@@ -253,8 +271,18 @@ class Page:
         } | ({Tag.ExtraSamples: 2} if samples == 2 else {})
         tags = self._tags.only(needed)
         tags.entries |= {tag: Entry.of(SHORT, value) for tag, value in shorts.items()}
-        file = build_strips(pieces, (width, rows * len(pieces)), rows, tags)
-        return self._decoded(file).tobytes()
+
+        def decoded(strips: list[bytes]) -> bytes:
+            return self._decoded(
+                build_strips(strips, (width, rows * len(strips)), rows, tags)
+            ).tobytes()
+
+        data = decoded(pieces)
+        # The decoders of JPEG and fax make up what is missing. `jpeg/scans.py` explains the test.
+        filled = _jpeg_with_filler if compression == JPEG else _fax_with_filler
+        if compression in (JPEG, *FAX) and data != decoded(list(map(filled, pieces))):
+            self.is_made_up = True
+        return data
 
     def _by_old_jpeg(self) -> Array:
         """Its tags point all over the file, so Pillow gets that, told not to turn the page."""
@@ -269,8 +297,8 @@ class Page:
             return load(opened(file, "TIFF", Limits(pixels=16 * self._limits.pixels)))
         except ValueError as error:
             name = READABLE[self.layout.compression]
-            raise ValueError(
-                f"this TIFF's {name} data is damaged, or of a kind that Pillow cannot decode; "
+            raise DamageError(
+                f"damaged: this TIFF's {name} data is corrupt, or beyond Pillow; "
                 f"if other programs open it, {WAY_OUT}"
             ) from error
 
@@ -300,6 +328,22 @@ class Page:
             steps = data.view(f"{self._file.order}u{size}").reshape(shape)
             return steps.cumsum(axis=1, dtype=f"u{size}").view(f"{layout.kind}{size}")
         return data.view(f"{self._file.order}{layout.kind}{size}").reshape(shape)
+
+
+def _jpeg_with_filler(strip: bytes) -> bytes:
+    with collecting():
+        return START + b"".join(map(Segment.build, with_filler(walk(strip)[0]))) + END
+
+
+def _fax_with_filler(strip: bytes) -> bytes:
+    """The filler takes the place of Group 4's closing code, and starts a line of Group 3 too."""
+    bits = "".join(f"{byte:08b}" for byte in strip[-6:])
+    if bits.rstrip("0").endswith(END_OF_FAX):
+        bits = bits.rstrip("0").removesuffix(END_OF_FAX)
+        strip = strip[:-6] + bytes(
+            int(bits[n : n + 8].ljust(8, "1"), 2) for n in range(0, len(bits), 8)
+        )
+    return strip + FILLER + b"\0\1" + FILLER
 
 
 def strip_entries(

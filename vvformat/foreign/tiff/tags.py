@@ -6,7 +6,7 @@ from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign import photoshop
 from vvformat.foreign.base import Info
-from vvformat.foreign.reporting import leave_out, leave_out_aspect
+from vvformat.foreign.reporting import leave_out, leave_out_aspect, leave_out_picture
 from vvformat.frames import exif
 from vvformat.frames.directories import BYTE, UNDEFINED, Directory, Entry, build_block
 from vvformat.notes import note
@@ -44,6 +44,8 @@ BLOCKS = {
 }
 KNOWN = {*LAYOUT, *HARMLESS, *DESCRIPTIVE, *GEOTIFF, *BLOCKS, Tag.ImageResources}
 
+PICTURES = (330, 37724)
+"""These lead to further samples."""
 NAMES = {330: "SubIFDs", 37724: "Photoshop's layers", 50706: "DNGVersion"}
 """Where Pillow has no name, or none that helps."""
 
@@ -51,7 +53,7 @@ NAMES = {330: "SubIFDs", 37724: "Photoshop's layers", 50706: "DNGVersion"}
 def info_of(tags: Directory, order: str) -> Info:
     """What a page's tags say. The rest of them are reported."""
     for tag in sorted({*tags.entries, *tags.children} - KNOWN):
-        leave_out(f"TIFF's tag {_name(tag)}")
+        (leave_out_picture if tag in PICTURES else leave_out)(f"TIFF's tag {_name(tag)}")
     for directory in (tags, *tags.children.values()):
         for tag in directory.damaged:
             leave_out(f"TIFF's tag {_name(tag)}, which is damaged,")

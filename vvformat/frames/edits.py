@@ -1,0 +1,93 @@
+"""Notice that a Pillow image has been cropped, shrunk or turned since its metadata was written.
+
+Pillow copies `info` through every such step and keeps no record of it, so there is only evidence:
+the size that EXIF or XMP states, EXIF's thumbnail, and the stamps of `stamps.py`.
+"""
+
+import io
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from vvformat.frames import exif
+from vvformat.frames.frame import Frame
+from vvformat.frames.geometry import seen_through, stated_size
+from vvformat.frames.stamps import StampedDpi, StampedGeotiff, checksum_of, greys_of
+from vvformat.frames.view import View
+from vvformat.notes import note
+from vvformat.tree.skeleton import Size
+
+MOST_THUMBNAIL_PIXELS, MOST_APART, MOST_MEAN_APART = 1 << 20, 48, 6
+"""A thumbnail shows its picture if, at half its size, their greys are no further apart."""
+
+
+def after_edits(
+    frame: Frame,
+    image: Image.Image,
+    info: Mapping[str, Any],
+    options: Mapping[str, Any],
+    is_as_opened: Callable[[], bool],
+) -> Frame:
+    """Correct the metadata of an image's frame. What the caller states anew is believed."""
+    metadata, dpi = frame.metadata, options.get("dpi", info.get("dpi"))
+    is_anew = any(key in options and options[key] != info.get(key) for key in ("exif", "xmp"))
+    old_size = stated_size(metadata) if (metadata.exif or metadata.xmp) and not is_anew else None
+    is_stale = old_size not in (None, frame.size) or not _thumbnail_fits(metadata.exif, image)
+    if is_stale and is_anew and (block := metadata.exif):
+        metadata = replace(metadata, exif=exif.rebuilt_without_previews(block, exif.tags_of(block)))
+    elif is_stale and not is_as_opened():
+        view = View(frame.size, transposes=_is_transposed(old_size, frame.size))
+        seen = seen_through(view, replace(metadata, geotiff=None))
+        is_callers = "dpi" in options
+        metadata = replace(
+            seen, geotiff=metadata.geotiff, dpi=metadata.dpi if is_callers else seen.dpi
+        )
+    if isinstance(dpi, StampedDpi) and _is_transposed(dpi.size, frame.size):
+        metadata = replace(metadata, dpi=dpi[::-1])
+    if _has_moved(options.get("geotiff", info.get("geotiff")), image, "geotiff" in options):
+        metadata = replace(metadata, geotiff=None)
+    return frame if metadata is frame.metadata else replace(frame, metadata=metadata)
+
+
+def _has_moved(place: object, image: Image.Image, is_given: bool) -> bool:
+    """Return whether a georeference is no longer to be trusted, and if so warn of that."""
+    if not isinstance(place, StampedGeotiff):
+        return False
+    if image.size != place.size:
+        note(
+            "the GeoTIFF tags are left out, since the picture has been cropped, resized or turned; "
+            "vvconvert's --crop and --reduce keep them right"
+        )
+        return True
+    if is_given or place.checksum in (None, checksum_of(image)):
+        return False
+    note(
+        "the GeoTIFF tags are left out, since the pixels have changed and may have moved; "
+        'if they have not, give geotiff=image.info["geotiff"]'
+    )
+    return True
+
+
+def _is_transposed(old: Size | None, new: Size) -> bool:
+    return old != new and old == new[::-1]
+
+
+def _thumbnail_fits(block: bytes | None, image: Image.Image) -> bool:
+    """Return whether EXIF has no thumbnail, or one that shows just what the image does."""
+    if not block or not exif.tags_of(block) or (data := exif.thumbnail_in(block)) is None:
+        return True
+    with suppress(OSError, ValueError, Image.DecompressionBombError):
+        thumbnail = Image.open(io.BytesIO(data), formats=["JPEG"])
+        if thumbnail.width * thumbnail.height > MOST_THUMBNAIL_PIXELS:
+            return False
+        theirs, greys = np.asarray(thumbnail.convert("L").reduce(2), int), greys_of(image)
+        # Cameras put black bars around a picture of another shape than their thumbnail's.
+        for fitted in (greys.resize(thumbnail.size), ImageOps.pad(greys, thumbnail.size)):
+            apart = abs(np.asarray(fitted.reduce(2)) - theirs)
+            if apart.max() <= MOST_APART and apart.mean() <= MOST_MEAN_APART:
+                return True
+    return False
