@@ -27,7 +27,8 @@ def files():
 def test_images_go_to_vvc_and_back_with_a_report(run):
     picture().save("a.png", compress_level=0)
     photo().save("b.png")
-    lines = sorted(run("vvconvert a.png b.png").out.splitlines())
+    advice, *lines = sorted(run("vvconvert a.png b.png").out.splitlines())
+    assert advice == "1 was taken for a photograph; to keep every pixel, give --lossless --force"
     before, after = (Path(name).stat().st_size for name in ("a.png", "a.vvc"))
     assert lines[0].startswith("2 converted; total ")
     assert (
@@ -277,9 +278,3 @@ def test_the_preset_for_uploads_can_be_chosen_and_adjusted(run, command):
     world = SAMPLES / "world.vvc"
     assert "--limit frame_pixels=N" in run(f"{command} --limit uploads", world, status=1).err
     run(f"{command} --limit frame_pixels={2**30} --limit uploads --limit work={10**6}", world)
-
-
-def test_an_output_that_is_skipped_does_not_pass_for_verified(run):
-    picture().save("a.png")
-    run("vvconvert a.png")
-    assert "skipped: the output exists, and is not verified" in run("vvconvert a.png --verify").out

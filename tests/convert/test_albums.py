@@ -30,7 +30,6 @@ def folder(run):
     Path("in/shots").mkdir(parents=True)
     for name, image in shots().items():
         image.save(Path("in", name), dpi=(144, 144))
-    Path("in/notes.txt").write_text("no picture")
     run(PACK)
 
 

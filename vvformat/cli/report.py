@@ -17,7 +17,9 @@ import click
 
 from vvformat.cli.lines import label_of, line_for, sizes
 from vvformat.cli.terminal import printable
+from vvformat.convert.finding import LEFT_OUT, NO_PICTURE, OTHER_WAY
 from vvformat.convert.jobs import Result, Status, reason_for
+from vvformat.encoder.default import PHOTOGRAPH
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -37,7 +39,7 @@ class Report:
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
         self._bytes_in = self._bytes_out = 0
         self._kinds = Counter({"exact": 0, "lossy": 0, "larger": 0})
-        self._went_lossy = False
+        self._photographs = self._passed_over = 0
         self._warnings: Counter[str] = Counter()
         self._bar: Progress | None = None
         self._last_line = time.monotonic()
@@ -78,7 +80,11 @@ class Report:
             self._print(f"waiting for another program to finish writing {self._album}", error=True)
 
     def add(self, result: Result) -> None:
-        self.statuses[result.status] += 1
+        is_only_counted = result.reason in (NO_PICTURE, OTHER_WAY)
+        if is_only_counted:
+            self._passed_over += 1
+        else:
+            self.statuses[result.status] += 1
         if result.status in ("converted", "added", "changed"):
             self._count(result)
         if self._as_json:
@@ -86,7 +92,9 @@ class Report:
             self._print(json.dumps(fields | {"psnr": None} if result.psnr == math.inf else fields))
         if result.status == "failed":
             self._print(f"{label_of(result)}: error: {result.reason}", error=True)
-        elif not (self._quiet or self._as_json or result.status == "unchanged"):
+        elif (result.reason or "").startswith(LEFT_OUT) and not self._as_json:
+            self._print(f"{result.input}: warning: {result.reason}", error=True)
+        elif not (self._quiet or self._as_json or is_only_counted or result.status == "unchanged"):
             self._print(line_for(result, self._columns()))
         for note in () if self._as_json else result.notes:
             kind = re.sub(r"^[\d,]+ bytes", "bytes", note)
@@ -96,7 +104,7 @@ class Report:
         if self._bar and not self._album:  # packing reports its own progress
             self._bar.advance(self._bar.task_ids[0])
 
-    def total(self, *, suggest_lossless: bool) -> None:
+    def total(self) -> None:
         for kind, files in self._warnings.items():
             if files > 1:
                 self._print(f"warning for {files:,} files, which --json names: {kind}", error=True)
@@ -113,8 +121,14 @@ class Report:
         would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
         for line in parts if would_wrap else [whole]:
             self._print(line, error=self._as_json)
-        if self._went_lossy and suggest_lossless:
-            self._print("to keep every pixel, give --lossless --force", error=self._as_json)
+        if count := self._passed_over:
+            others = "1 other file was" if count == 1 else f"{count:,} other files were"
+            self._print(f"{others} passed over, which --json lists", error=self._as_json)
+        if count := self._photographs:
+            taken = f"{count:,} were taken for photographs"
+            taken = "1 was taken for a photograph" if count == 1 else taken
+            advice = "to keep every pixel, give --lossless --force"
+            self._print(f"{taken}; {advice}", error=self._as_json)
 
     def _sizes(self) -> str:
         """A member's own bytes say little, since it may be all in a base."""
@@ -131,9 +145,8 @@ class Report:
         self._bytes_out += after
         self._kinds["exact" if result.exact else "lossy"] += 1
         self._kinds["larger"] += after > before > 0
-        # Only a way back to another format has no reason and a name that is not ours.
-        ours = result.why is not None or (result.output or "").lower().endswith(".vvc")
-        self._went_lossy |= ours and result.psnr is not None
+        # A goal gives no reason, and to keep a lossy source exact would only make it larger.
+        self._photographs += PHOTOGRAPH in (result.why or "") and result.psnr is not None
 
     def _columns(self) -> float:
         return _columns(sys.stderr if self._stdout_is_taken else sys.stdout)

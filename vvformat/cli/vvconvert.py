@@ -95,7 +95,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @_flag("--strip", help="Leave out all metadata, after turning the pixels upright.")
 @_flag("--strip-private", help="As --strip, but keep the colour space and the resolution.")
 @_flag("--preserve", help="Give each output the times of its input.")
-@_flag("--verify", help="Read each output back and compare it.")
+@_flag("--verify", help="Compare each output, new or old. With --lossless, any loss is a failure.")
 @_flag("--skip-if-larger", help="Write nothing where the output would be larger.")
 @_flag("-f", "--force", help="Replace outputs that exist, or pack an album afresh.")
 @_flag("-n", "--dry-run", help="Only say what would be done.")
@@ -140,7 +140,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
             for result in results:
                 report.add(result)
     finally:  # after Ctrl-C or a lost cluster too
-        report.total(suggest_lossless=not settings.options.lossless)
+        report.total()
     sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
 

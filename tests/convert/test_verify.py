@@ -1,0 +1,102 @@
+"""People delete their originals when --lossless --verify exits 0."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import png
+import pytest
+import tifffile
+
+from tests.support import photo, picture
+
+FLOATS = np.random.default_rng(0).random((8, 8))
+LOSING = {
+    "a.tif": (lambda: tifffile.imwrite("a.tif", FLOATS), "rounded to floats of 32"),
+    "a.png": (lambda: png.from_array([[1, 2, 3]], "RGB;16").save("a.png"), "8 of the 16 bits"),
+    "a.ico": (lambda: picture(size=(48, 48)).save("a.ico"), "only the largest size"),
+    "a.mpo": (
+        lambda: photo().save("a.mpo", save_all=True, append_images=[photo()]),
+        "extra pictures",
+    ),
+    "a.pgm": (lambda: Path("a.pgm").write_bytes(b"P5 1 1 255 a" * 2), "after the end"),
+}
+
+
+@pytest.mark.parametrize("flags", ["--lossless", "-q 100", "--album b.vvc"])
+@pytest.mark.parametrize("name", LOSING)
+def test_it_fails_and_writes_nothing_unless_every_sample_comes_back(run, name, flags):
+    make, reason = LOSING[name]
+    make()
+    said = run(f"vvconvert {name} --verify {flags}", status=1).err
+    assert (f"{name}: error: not every sample" in said, reason in said) == (True, True)
+    assert os.listdir() == [name]
+    assert reason in run(f"vvconvert {name} {flags}").err
+    assert reason in run(f"vvconvert {name} --verify {flags}", status=1).err
+
+
+def test_the_way_back_is_held_to_the_same_and_metadata_is_only_a_warning(run):
+    photo().save("a.vvc", lossless=True, comment="hello")
+    assert "256 colours" in run("vvconvert a.vvc --to gif --lossless --verify", status=1).err
+    assert "does not keep: comment" in run("vvconvert a.vvc --to bmp --lossless --verify").err
+
+
+@pytest.mark.parametrize("flags", ["", "--lossless", "-q 50"])
+@pytest.mark.parametrize(("source", "target"), [("a.png", "a.vvc"), ("a.vvc", "a.webp")])
+def test_an_output_that_exists_is_compared_and_left_as_it_is(run, source, target, flags):
+    line = f"vvconvert {source} -o {target} --verify {flags}"
+    photo().save(source, lossless=True)
+    run(line)
+    good = Path(target).read_bytes()
+    assert "skipped: the output exists, and matches" in run(line).out
+    Path(target).write_bytes(good[:-40])
+    assert "the output exists, but cannot be read" in run(line, status=1).err
+    Path(target).write_bytes(good)
+    photo().rotate(180).save(source, lossless=True)
+    assert "the output exists, but has other pixels" in run(line, status=1).err
+    assert Path(target).read_bytes() == good
+
+
+def test_a_lossy_output_does_not_pass_for_exact_but_an_exact_one_passes_for_the_default(run):
+    photo().save("a.png")
+    run("vvconvert a.png -q 50")
+    assert (
+        "the output exists, but is lossy"
+        in run("vvconvert a.png --lossless --verify", status=1).err
+    )
+    run("vvconvert a.png --lossless --force")
+    assert run("vvconvert a.png --verify --json").rows[0]["exact"]
+
+
+def test_other_bytes_pass_if_they_hold_the_same_but_other_metadata_does_not(run):
+    picture().save("a.png", compress_level=1, dpi=(300, 300))
+    run("vvconvert a.png")
+    assert "matches" in run("vvconvert a.vvc --verify").out
+    picture().save("a.png", dpi=(72, 72))
+    assert "differs from the input in: dpi" in run("vvconvert a.png --verify", status=1).err
+    assert "dpi from 299.999 x 299.999 to 72.009" in run("vvconvert a.vvc --verify", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "is_offered"),
+    [
+        ("a.png", "", True),
+        ("a.png", "--max-bytes 3000", False),
+        ("a.png", "-q 50", False),
+        ("a.jpg", "", False),
+    ],
+)
+def test_lossless_is_offered_only_where_the_default_lost_pixels_of_an_exact_source(
+    run, name, flags, is_offered
+):
+    photo().save(name)
+    said = run(f"vvconvert {name} {flags}").out
+    assert ("PSNR" in said, "--lossless" in said) == (True, is_offered)
+
+
+def test_a_warning_says_what_changed(run):
+    picture("L").save("a.vvc")
+    assert "SPIDER holds mode L as mode F" in run("vvconvert a.vvc --to spider").err
+    picture().save("b.vvc", save_all=True, append_images=[picture()], duration=33, dpi=(96.4, 96.4))
+    assert "33 ms becomes 30 ms" in run("vvconvert b.vvc --to gif").err
+    assert "dpi from 96.4 x 96.4 to 96 x 96" in run("vvconvert b.vvc --to jpg").err
