@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-JOINED = Path("vvformat/file/context/model.py")
+JOINED = Path("vvformat/codings/context/model.py")
 """Is compiled as one unit with the modules of its folder that it imports."""
 JOINED_IN = Path("build/joined")
 JOINED_FLAGS = [

@@ -12,8 +12,8 @@ from common import SAMPLES, in_a_fresh_process, megabytes, plain_pixels, print_t
 from PIL import Image, ImageDraw
 
 import vvformat
+from vvformat.ndarrays import Array
 from vvformat.study.trials import saved
-from vvformat.tree.modes import Array
 
 TILES, TILE_SIDE = 64, 64
 REGION = (1500, 1700, 2524, 2724)

@@ -9,7 +9,7 @@ from recipes.forge_albums import album_of, bare, bare_chunks_of, is_album
 
 from tests.support import CONFORMANCE
 from vvformat.file.writing import build_file
-from vvformat.tree.modes import MODES
+from vvformat.modes import MODES
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import canonical
 from vvformat.tree.skeleton import Skeleton

@@ -10,11 +10,12 @@ from vvformat.plugin import register
 
 if TYPE_CHECKING:
     from vvformat.album.mapping import Album, write_album
+    from vvformat.api import count_parts, encode, read, write
     from vvformat.arrays.reading import decode_array
     from vvformat.arrays.writing import encode_array
-    from vvformat.library import count_parts, encode, read, write
+    from vvformat.errors import VVCError
+    from vvformat.limits import Limits
     from vvformat.plugin.image_file import VVCImageFile
-    from vvformat.tree.limits import Limits, VVCError
     from vvformat.tree.tree import Tree
 
 __all__ = [
@@ -36,16 +37,16 @@ __version__ = "2.0.0"
 
 _HOMES = {
     "Album": "album.mapping",
-    "Limits": "tree.limits",
+    "Limits": "limits",
     "Tree": "tree.tree",
-    "VVCError": "tree.limits",
+    "VVCError": "errors",
     "VVCImageFile": "plugin.image_file",
-    "count_parts": "library",
+    "count_parts": "api",
     "decode_array": "arrays.reading",
-    "encode": "library",
+    "encode": "api",
     "encode_array": "arrays.writing",
-    "read": "library",
-    "write": "library",
+    "read": "api",
+    "write": "api",
     "write_album": "album.mapping",
 }
 

@@ -1,5 +1,9 @@
-"""Boxes of pixels."""
+"""Sizes and boxes of pixels."""
 
+MAX_SIDE = (1 << 31) - 1
+
+Size = tuple[int, int]
+"""Width and height."""
 Box = tuple[int, int, int, int]
 """Left, top, right and bottom. The last two are outside it."""
 Area = tuple[slice, slice]
@@ -19,3 +23,8 @@ def area_in(outer: Box, inner: Box) -> Area:
     """Where `inner` lies in the pixels of `outer`."""
     left, top = outer[:2]
     return area_of((inner[0] - left, inner[1] - top, inner[2] - left, inner[3] - top))
+
+
+def depth_of(size: Size) -> int:
+    """How often the smallest power-of-two square that covers `size` halves down to a pixel."""
+    return (max(size) - 1).bit_length()

@@ -13,7 +13,7 @@ from tests.support import frames_in, loaded, page, photo, psnr, sample, saved, t
 from vvformat.encoder.photo import pieces, regions
 from vvformat.encoder.photo.rectangles import rectangles_in
 from vvformat.encoder.photo.regions import regions_of
-from vvformat.tree.modes import MODES
+from vvformat.modes import MODES
 
 pytestmark = pytest.mark.compiled
 

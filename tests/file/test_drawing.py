@@ -8,7 +8,7 @@ from recipes import forge
 from tests.forgeries import odd_files
 from tests.support import opened, photo, saved, tree_of
 from vvformat import VVCError
-from vvformat.file.context import reading
+from vvformat.codings.context import reading
 
 PAGES = [photo().crop((9 * n, 5 * n, 9 * n + 45, 5 * n + 37)) for n in range(6)]
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 from vvformat.album import choosing
 from vvformat.album.drafts import Draft, Place, Spool, parts_of
-from vvformat.file.album.base import Base
-from vvformat.file.album.base_writing import BasedEncoder, build_base
-from vvformat.file.album.widening import widened
+from vvformat.budget import Budget
+from vvformat.codings.context.base import Base
+from vvformat.codings.context.base_writing import BasedEncoder, build_base
 from vvformat.file.album.writing import Member
-from vvformat.file.budget import Budget
 from vvformat.file.chunks import checksummed
-from vvformat.tree.limits import NO_LIMITS
-from vvformat.tree.modes import MODES, Mode
+from vvformat.limits import NO_LIMITS
+from vvformat.modes import MODES, Mode
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
+from vvformat.widening import widened
 
 LEAST_SAVING = 0.02
 """For less than this share of a member, or of a group, no reader should have to decode a base."""

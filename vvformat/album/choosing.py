@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from vvformat.album.drafts import Draft
-from vvformat.file.album.widening import NARROWER_MODES
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 from vvformat.tree.skeleton import Skeleton
+from vvformat.widening import NARROWER_MODES
 
 MOST_BASES, MOST_BASE_BYTES, MOST_BASE_FRAMES = 16, 1 << 19, 512
 """A base takes about half a second to decode at most, and all of them fit in a reader's memory."""

@@ -7,8 +7,8 @@ from typing import IO
 
 from vvformat.file.album.storage import ProcessLock
 from vvformat.file.reading import Part, read_parts
-from vvformat.tree.limits import NO_LIMITS
-from vvformat.tree.modes import Mode
+from vvformat.limits import NO_LIMITS
+from vvformat.modes import Mode
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,9 +12,11 @@ from PIL import Image
 
 from vvformat.album.locking import locked
 from vvformat.album.packing import DRAFTING_SHARE, Packer
+from vvformat.api import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
 from vvformat.atomic import file_identity
-from vvformat.codec import Compressor
+from vvformat.compressor import Compressor
 from vvformat.encoder.options import Options, Progress
+from vvformat.errors import VVCError
 from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader, naming_member
 from vvformat.file.reading import naming
@@ -22,10 +24,9 @@ from vvformat.file.writing import choose_coding
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
-from vvformat.library import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
+from vvformat.limits import Limits
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.threads import thread_count
-from vvformat.tree.limits import Limits, VVCError
 from vvformat.tree.picture import Pictures
 
 

@@ -12,12 +12,12 @@ from typing import IO
 from vvformat.album.basing import Baser
 from vvformat.album.choosing import MOST_BASES, by_looks, groups_of
 from vvformat.album.drafts import Draft, Spool
+from vvformat.errors import VVCError
 from vvformat.file.album.index import Entry
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.album.writing import Member, write_pieces
 from vvformat.file.chunks import checksummed
 from vvformat.file.layout import CHECKSUM
-from vvformat.tree.limits import VVCError
 
 DRAFTING_SHARE = 0.4
 """Of all the work, for the progress that is reported."""

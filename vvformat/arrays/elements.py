@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from vvformat.file.array import TABLE_BYTES
+from vvformat.metadata import ArrayLayout, Form
+from vvformat.modes import MODES, Mode
+from vvformat.ndarrays import Array
 from vvformat.tree.fitting import range_of
-from vvformat.tree.metadata import ArrayLayout, Form
-from vvformat.tree.modes import MODES, Array, Mode
 
 WHOLE_NUMBERS = [MODES[name] for name in ("L", "I;16", "I")]
 BY_BYTES = {mode.value_bytes: mode for mode in WHOLE_NUMBERS}

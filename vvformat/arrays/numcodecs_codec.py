@@ -8,9 +8,10 @@ from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray
 
 from vvformat.arrays.reading import array_in, decode_array
 from vvformat.arrays.writing import file_of_array
+from vvformat.errors import LimitError
 from vvformat.file.array import DTYPES
 from vvformat.file.writing import choose_coding
-from vvformat.tree.limits import LimitError, Limits
+from vvformat.limits import Limits
 
 
 class VVC(Codec):  # type: ignore[misc]

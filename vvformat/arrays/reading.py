@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from vvformat.api import checked_limits
 from vvformat.arrays.elements import elements_of
+from vvformat.errors import VVCError
 from vvformat.file.album.reading import starts_an_album
 from vvformat.file.drawing import Drawer
 from vvformat.file.reading import Part, read_parts, within_memory
-from vvformat.library import checked_limits
-from vvformat.tree.limits import Limits, VVCError
-from vvformat.tree.metadata import ArrayLayout
-from vvformat.tree.modes import Array
+from vvformat.limits import Limits
+from vvformat.metadata import ArrayLayout
+from vvformat.ndarrays import Array
 
 WORTH_GATHERING = 1 << 12
 """Elements in a slice."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import Array, Mode
+from vvformat.limits import Limits
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sharer
 from vvformat.tree.skeleton import Skeleton
 

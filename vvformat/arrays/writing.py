@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike
 
 from vvformat.arrays.elements import Pixels, as_stand_ins, as_values, for_storing
 from vvformat.arrays.slices import Order, as_frames, best_slices, usual_order
-from vvformat.file import stored
+from vvformat.codings import stored
 from vvformat.file.array import DTYPES
 from vvformat.file.header import Header
 from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.signature import SIGNATURE
 from vvformat.file.writing import build_file, build_part, choose_coding
-from vvformat.tree.metadata import ArrayLayout, Metadata
-from vvformat.tree.modes import MODES, Array
+from vvformat.metadata import ArrayLayout, Metadata
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
+from vvformat.rectangles import MAX_SIDE
 from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import MAX_SIDE
 
 SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 10, 64
 MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.25

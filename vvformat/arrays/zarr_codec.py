@@ -13,9 +13,10 @@ from zarr.core.common import JSON, parse_named_configuration
 
 from vvformat.arrays.reading import array_in, drawn
 from vvformat.arrays.writing import check_dtype, file_of_array
+from vvformat.errors import VVCError
 from vvformat.file.writing import choose_coding
-from vvformat.tree.limits import Limits, VVCError
-from vvformat.tree.modes import Array
+from vvformat.limits import Limits
+from vvformat.ndarrays import Array
 
 NAME = "vvc"
 BY_THE_CHUNK = ("pixels", "total_pixels", "types", "blocks")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from vvformat.convert.jobs import reason_for
+from vvformat.errors import VVCError
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.layout import CHECKSUM, VERSION
-from vvformat.tree.limits import VVCError
 
 ROW = "  {:>11} {:<5} {:>6} {:>4} {:>10}  {}"
 

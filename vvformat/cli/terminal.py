@@ -15,7 +15,7 @@ from PIL import Image, PngImagePlugin
 import vvformat
 from vvformat.atomic import replacing
 from vvformat.convert.jobs import reason_for
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 from vvformat.tree.type_table import COMPILED
 
 UPLOADS = "uploads"

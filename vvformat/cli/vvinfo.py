@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from vvformat.api import seekable
 from vvformat.cli import terminal
 from vvformat.cli.members import album_facts, album_lines
 from vvformat.convert.finding import expanded
@@ -18,9 +19,8 @@ from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, V
 from vvformat.file.metadata import FIELDS
 from vvformat.file.reading import Part, read_parts
 from vvformat.file.signature import SIGNATURE
-from vvformat.library import seekable
+from vvformat.limits import Limits
 from vvformat.study.type_sheet import draw_types
-from vvformat.tree.limits import Limits
 
 EXAMPLES = """\b
 Examples:

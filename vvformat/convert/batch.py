@@ -29,7 +29,7 @@ from vvformat.convert.planning import plan
 from vvformat.convert.sources import forget_albums
 from vvformat.encoder.options import Options
 from vvformat.file.writing import choose_coding
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 POLL_SECONDS = 1.0
 WORKER_DIED = "the worker died on this file; it may have run out of memory"

@@ -15,9 +15,9 @@ from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
 from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright, upright_metadata
+from vvformat.metadata import Metadata
 from vvformat.notes import collecting, note
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.skeleton import Size
+from vvformat.rectangles import Size
 
 SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
 """The modes that become RGB or RGBA without loss."""

@@ -8,8 +8,9 @@ from construct import ConstructError
 from PIL import Image
 
 from vvformat.encoder.options import Options
+from vvformat.errors import LimitError
+from vvformat.limits import Limits
 from vvformat.rectangles import Box
-from vvformat.tree.limits import LimitError, Limits
 
 Status = Literal[
     "converted", "added", "changed", "removed", "unchanged", "planned", "skipped", "failed"

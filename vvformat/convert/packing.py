@@ -15,10 +15,10 @@ from vvformat.convert.drafting import Drafted, draft
 from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
 from vvformat.convert.planning import check_replaceable
 from vvformat.convert.to_vvc import holds
+from vvformat.errors import UPGRADE, LimitError, VVCError
 from vvformat.file.album.reading import AlbumReader
-from vvformat.file.header import UPGRADE
 from vvformat.file.writing import build_file
-from vvformat.tree.limits import NO_LIMITS, LimitError, VVCError
+from vvformat.limits import NO_LIMITS
 from vvformat.tree.sharing import canonical_picture
 
 

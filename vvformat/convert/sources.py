@@ -22,9 +22,9 @@ from vvformat.frames.geometry import seen_through
 from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.stripping import stripped
 from vvformat.frames.view import View
+from vvformat.limits import Limits
+from vvformat.metadata import ONLY_AN_ARRAY
 from vvformat.notes import note
-from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import ONLY_AN_ARRAY
 from vvformat.tree.tree import checked_box
 
 

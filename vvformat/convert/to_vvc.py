@@ -4,11 +4,12 @@ import io
 from collections.abc import Iterable
 from dataclasses import fields, replace
 
-from vvformat.codec import Compressor
+from vvformat.compressor import Compressor
 from vvformat.convert.jobs import ConversionError, Job, MismatchError, Output, Settings, reason_for
 from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
+from vvformat.errors import VVCError
 from vvformat.file.layer import build_layer
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign import format_of_file
@@ -17,8 +18,7 @@ from vvformat.frames.damage import up_to_damage
 from vvformat.frames.exif import with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.pictures import pictures_of
-from vvformat.tree.limits import VVCError
-from vvformat.tree.metadata import Metadata
+from vvformat.metadata import Metadata
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, same_types
 

@@ -13,9 +13,9 @@ from vvformat import foreign
 from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings
 from vvformat.convert.sources import album_at
+from vvformat.errors import VVCError
 from vvformat.file.album.index import Entry
 from vvformat.foreign import format_named
-from vvformat.tree.limits import VVCError
 
 WIDER_MODES = {"1": "RGB", "L": "RGB", "P": "RGB", "LA": "RGBA"}
 """They show the same."""

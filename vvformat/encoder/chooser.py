@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vvformat.compiled import Grid, zeros
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 try:
     import cython

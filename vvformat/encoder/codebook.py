@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from vvformat.encoder.kmeans import Pieces, lloyd, without_gaps
 from vvformat.encoder.space import Space
 from vvformat.encoder.ward import ward
-from vvformat.tree.modes import Array, Numbers
+from vvformat.ndarrays import Array, Numbers
 
 CELL_SIDE = 0.7
 """In square roots of the price. Values within one cell are pooled before k-means."""

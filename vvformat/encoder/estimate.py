@@ -3,7 +3,7 @@
 import numpy as np
 
 from vvformat.encoder.options import Scale
-from vvformat.tree.metadata import NO_METADATA
+from vvformat.metadata import NO_METADATA
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vvformat.tree.modes import Array, Mode
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import render
 from vvformat.tree.skeleton import Skeleton, strips

@@ -8,7 +8,7 @@ from scipy.cluster.vq import kmeans2, vq
 from scipy.sparse import csr_array
 
 from vvformat.encoder.ward import ward
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 PAPER_STEPS = 20
 LLOYD_STEPS = 4

@@ -12,7 +12,7 @@ from vvformat.encoder.options import Progress
 from vvformat.encoder.space import Space
 from vvformat.encoder.top_down import with_merges_under
 from vvformat.encoder.visibility import PLAIN_WEIGHT, pixel_weights
-from vvformat.tree.modes import Array, Numbers
+from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import grid_of, value_numbers
 from vvformat.tree.sharing import canonical, share_numbers

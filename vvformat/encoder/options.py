@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from vvformat.tree.limits import whole_number
+from vvformat.errors import whole_number
 from vvformat.tree.picture import Pictures
 
 METHODS = ("ward", "paper")

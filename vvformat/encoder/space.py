@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vvformat.tree.modes import Array, Numbers
+from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 
 TRANSPARENT, TRANSLUCENT, OPAQUE = 0, 1, 2

@@ -8,7 +8,7 @@ import numpy as np
 from vvformat.encoder.kmeans import Pieces, cluster_as_published, cluster_by_weight
 from vvformat.encoder.options import Progress
 from vvformat.encoder.space import Space
-from vvformat.tree.modes import Array, Numbers
+from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.render import blit
 from vvformat.tree.sharing import canonical
 from vvformat.tree.skeleton import Skeleton

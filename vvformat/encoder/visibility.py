@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import uniform_filter
 
+from vvformat.colour_space import shown_greys
 from vvformat.encoder.space import Space
-from vvformat.tree.colour_space import shown_greys
-from vvformat.tree.modes import Array, Numbers
+from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 
 PLAIN_WEIGHT = 4

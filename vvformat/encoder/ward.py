@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 BUCKET_SIZE = 256
 """Points look for their nearest neighbour among this many. Each round deals new buckets."""

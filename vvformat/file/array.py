@@ -6,10 +6,10 @@ from typing import Any, get_args
 import construct as c
 import numpy as np
 
+from vvformat.binary import Number
+from vvformat.errors import VVCError
 from vvformat.file.header import Header
-from vvformat.file.layout import Number
-from vvformat.tree.limits import VVCError
-from vvformat.tree.metadata import ArrayLayout, Form
+from vvformat.metadata import ArrayLayout, Form
 
 DTYPES = tuple(
     map(np.dtype, ("?", "u1", "i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"))

@@ -2,7 +2,6 @@
 
 import io
 import struct
-import sys
 import zlib
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,9 +9,10 @@ from typing import IO
 
 import construct
 
-from vvformat.file.layout import CHECKSUM, CHUNK_HEAD, NUMBER_BYTES, numbers
+from vvformat.binary import NUMBER_BYTES, numbers
+from vvformat.errors import VVCError
+from vvformat.file.layout import CHECKSUM, CHUNK_HEAD
 from vvformat.file.signature import H266_HINT, SIGNATURE, START_CODES
-from vvformat.tree.limits import VVCError
 
 
 class TruncatedError(VVCError):
@@ -132,15 +132,3 @@ def _head_at_start_of(data: bytes, checksum_bytes: int) -> ChunkHead:
     except (construct.StreamError, struct.error):
         raise TruncatedError("truncated: the file ends where a chunk should start") from None
     return ChunkHead(chr(head.tag), head.length, data[: stream.tell()], checksum_bytes)
-
-
-def inflate(data: bytes, most: int, what: str) -> bytes:
-    """Inflate a zlib stream, stopping at `most + 1` bytes so that the caller sees an excess."""
-    inflater = zlib.decompressobj()
-    try:
-        inflated = inflater.decompress(data, min(most + 1, sys.maxsize))
-    except zlib.error as error:
-        raise VVCError(f"damaged: {what} does not inflate") from error
-    if len(inflated) <= most and (not inflater.eof or inflater.unused_data):
-        raise VVCError(f"damaged: {what} does not inflate: it is not one whole zlib stream")
-    return inflated

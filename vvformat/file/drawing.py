@@ -7,14 +7,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from vvformat.file import stored
-from vvformat.file.body import Body, FrameReader
-from vvformat.file.context import reading as context
+from vvformat.codings import stored
+from vvformat.codings.body import Body, FrameReader
+from vvformat.codings.context import reading as context
 from vvformat.file.reading import Part, within_memory
+from vvformat.limits import Limits
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
 from vvformat.tree.holes import draw
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.tree import Tree
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION, parse
-from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import MODES, Mode
-from vvformat.tree.skeleton import MAX_SIDE, Size, depth_of
+from vvformat.binary import parse
+from vvformat.errors import UPGRADE, VVCError
+from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION
+from vvformat.modes import MODES, Mode
+from vvformat.rectangles import MAX_SIDE, Size, depth_of
 
 CODINGS = ("plain", "deflate", "context", "stored")
 """A coding's number is its place here."""
 
-UPGRADE = "the file needs a newer vvformat"
 REMEMBERED = 64
 """Tiles, icons and masks come by the thousand, and in few sizes."""
 

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
+from vvformat.binary import parse
+from vvformat.errors import VVCError
 from vvformat.file.header import Header
-from vvformat.file.layout import PATCH, PATCHES, parse
+from vvformat.file.layout import PATCH, PATCHES
 from vvformat.layer.patches import MOST_SIDE, Layer, Patch
 from vvformat.tree.holes import LAYERED_MODES
-from vvformat.tree.limits import VVCError
 
 PATCH_BORDER = 128
 """What a patch counts against the limit beyond each of its sides, so that their number ends."""

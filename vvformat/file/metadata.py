@@ -9,11 +9,12 @@ from typing import Any
 import construct as c
 import numpy as np
 
+from vvformat.binary import Layout, Number, parse
+from vvformat.errors import VVCError
 from vvformat.file import array
 from vvformat.file.header import Header
-from vvformat.file.layout import DURATIONS, PALETTE, TEXT, Layout, Number, parse
-from vvformat.tree.limits import VVCError
-from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.file.layout import DURATIONS, PALETTE, TEXT
+from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
 
 MODES_WITH_A_TRANSPARENT_VALUE = ("1", "L", "P", "RGB", "I;16", "I")
 MOST_TEXTS = 65_536

@@ -11,19 +11,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import IO, Any, TypeVar
 
-from vvformat.file import deflate, plain, stored
-from vvformat.file.body import Body, parse_body
-from vvformat.file.budget import CHUNK_COST, Budget
+from vvformat.budget import CHUNK_COST, Budget
+from vvformat.codings import deflate, plain, stored
+from vvformat.codings.body import Body, parse_body
+from vvformat.codings.context import reading as context
+from vvformat.errors import UPGRADE, VVCError
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError
-from vvformat.file.context import reading as context
-from vvformat.file.header import UPGRADE, Header, parse_header
+from vvformat.file.header import Header, parse_header
 from vvformat.file.layer import PatchList, parse_patches
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import FIELDS, parse_field
 from vvformat.layer.patches import Layer
+from vvformat.limits import Limits
+from vvformat.metadata import NO_METADATA, Metadata
 from vvformat.notes import note
-from vvformat.tree.limits import Limits, VVCError
-from vvformat.tree.metadata import NO_METADATA, Metadata
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from vvformat.file import deflate, plain, stored
+from vvformat.codings import deflate, plain, stored
+from vvformat.codings.context import writing as context
 from vvformat.file.chunks import build_chunk
-from vvformat.file.context import writing as context
 from vvformat.file.header import Header, build_header
 from vvformat.file.layer import build_layer
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import build_metadata
 from vvformat.file.signature import SIGNATURE
 from vvformat.layer.patches import Layer
-from vvformat.tree.metadata import Metadata
+from vvformat.metadata import Metadata
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.type_table import COMPILED
 

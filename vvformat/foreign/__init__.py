@@ -8,6 +8,7 @@ from typing import IO, Any
 
 from PIL import Image, UnidentifiedImageError
 
+from vvformat.errors import VVCError
 from vvformat.foreign import (
     avif,
     bmp,
@@ -29,7 +30,6 @@ from vvformat.foreign import (
 from vvformat.foreign.base import Format
 from vvformat.foreign.decoding import refusal
 from vvformat.frames.frame import Frame
-from vvformat.tree.limits import VVCError
 
 FORMATS: dict[str, type[Format]] = {
     "AVIF": avif.Avif,

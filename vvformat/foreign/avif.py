@@ -33,7 +33,7 @@ from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.info import EXIF_PREFIX
 from vvformat.frames.lazy import Flipbook, mapped
 from vvformat.frames.turning import upright
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 _TIME = c.IfThenElse(c.this.version == 1, c.Int64ub, c.Int32ub)
 _FULL = ("version" / c.Byte, "flags" / c.Int24ub)

@@ -18,10 +18,10 @@ from vvformat.foreign.reporting import changed, cut_to_8
 from vvformat.frames.edits import after_edits
 from vvformat.frames.frame import Frame, frame_from, image_of
 from vvformat.frames.pixels import to_image
+from vvformat.limits import NO_LIMITS, Limits
+from vvformat.metadata import Metadata
+from vvformat.modes import MODES
 from vvformat.notes import note
-from vvformat.tree.limits import NO_LIMITS, Limits
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import MODES
 
 COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95

@@ -13,7 +13,7 @@ from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import changed, leave_out, leave_out_trailing
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 FILE_HEADER = c.Struct(c.Const(b"BM"), c.Padding(8), "pixels_start" / c.Int32ul)
 HEADER = c.Struct(

@@ -9,7 +9,7 @@ from PIL import Image
 
 from vvformat.foreign.reporting import TRUNCATED
 from vvformat.frames.damage import DamageError
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 FILLER = bytes.fromhex("5ab3c7e19d2f8b64d7a9f31e6cb58e47dc39a6f2715be8c493ad67f08e25d9b7")
 """Arbitrary bits without a JPEG marker. A decoder that reads on into them has run out of data."""

@@ -12,8 +12,9 @@ from vvformat.foreign.decoding import whole
 from vvformat.foreign.reporting import changed
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import MODES, Array
+from vvformat.limits import Limits
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 
 CARD_BYTES, BLOCK_BYTES = 80, 2880
 NUMBER_CARD = re.compile(rb"(\w+) *= *([-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d+)?) *(?:/|$)")

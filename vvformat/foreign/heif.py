@@ -21,7 +21,7 @@ from vvformat.frames.damage import DamageError
 from vvformat.frames.exif import UPRIGHT, orientation_of
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import already_turned
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 PLUGIN = Plugin("pillow_heif", "heic", "HEIC", (".heic", ".heif", ".hif", ".heics", ".heifs"))
 BLOCKS = ("icc_profile", "exif", "xmp")

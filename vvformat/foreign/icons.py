@@ -8,8 +8,8 @@ from PIL import Image
 from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.decoding import encoded, opened
 from vvformat.frames.frame import Frame, image_of
+from vvformat.limits import Limits
 from vvformat.notes import note_loss
-from vvformat.tree.limits import Limits
 
 USUAL_SIDES = (16, 24, 32, 48, 64, 128, 256)
 """Of a Windows icon, which can be no larger than the last."""

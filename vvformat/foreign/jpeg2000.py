@@ -14,7 +14,7 @@ from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing, name_of
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 CODESTREAM = b"\xff\x4f\xff\x51"
 BARE_EXTENSIONS = ("j2k", "j2c", "jpc")

@@ -12,9 +12,9 @@ from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
+from vvformat.limits import Limits
+from vvformat.modes import MODES
 from vvformat.notes import note
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import MODES
 
 COMMENT = re.compile(rb"#[ ]?([^\r\n]*)[\r\n]")
 NO_NUMBER = re.compile(rb"#[^\r\n]*|[^\d\s]")

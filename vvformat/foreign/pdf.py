@@ -11,9 +11,9 @@ from vvformat.foreign.decoding import encoded, load, opened
 from vvformat.frames.frame import Frame
 from vvformat.frames.pixels import to_image
 from vvformat.frames.turning import upright
-from vvformat.tree.limits import NO_LIMITS
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import Array
+from vvformat.limits import NO_LIMITS
+from vvformat.metadata import Metadata
+from vvformat.ndarrays import Array
 
 POINTS_IN_AN_INCH = 72
 DEVICE_SPACES = {1: "/DeviceGray", 3: "/DeviceRGB", 4: "/DeviceCMYK"}

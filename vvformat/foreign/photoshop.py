@@ -11,8 +11,8 @@ from vvformat.foreign.base import Format, Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.reporting import changed, leave_out
 from vvformat.frames.frame import Frame, frame_from
+from vvformat.limits import Limits
 from vvformat.notes import note_loss
-from vvformat.tree.limits import Limits
 
 RESOURCE = c.Struct(
     c.Const(b"8BIM"),

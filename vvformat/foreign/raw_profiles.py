@@ -6,7 +6,7 @@ from typing import Any
 
 from vvformat.foreign import photoshop
 from vvformat.frames.info import EXIF_PREFIX
-from vvformat.tree.metadata import Metadata
+from vvformat.metadata import Metadata
 
 KEY_PREFIX = "Raw profile type "
 FIELDS = {"exif": "exif", "app1": "exif", "xmp": "xmp", "iptc": "iptc", "8bim": "iptc"}

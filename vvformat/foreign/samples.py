@@ -7,7 +7,8 @@ from vvformat.foreign.reporting import changed, cut_to_8
 from vvformat.frames.adapting import unpremultiplied
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import to_metadata
-from vvformat.tree.modes import MODES, Array
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 
 BY_CHANNELS = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 

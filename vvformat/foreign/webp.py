@@ -16,10 +16,11 @@ from vvformat.frames.damage import DamageError
 from vvformat.frames.exif import with_dpi_in_exif
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
+from vvformat.limits import Limits
+from vvformat.metadata import Metadata
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.rectangles import area_of
-from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import MODES, Array
 
 HEAD = c.Struct("tag" / c.Bytes(4), "length" / c.Int32ul)
 CANVAS = c.Struct("flags" / c.Byte, c.Padding(3), "last_column" / c.Int24ul, "last_row" / c.Int24ul)

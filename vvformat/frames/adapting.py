@@ -10,8 +10,9 @@ from PIL import Image
 
 from vvformat.frames.frame import Frame, image_of
 from vvformat.frames.info import profile_fits
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.notes import note
-from vvformat.tree.modes import MODES, Array
 
 SEEN_IN_THE_PIXELS = ("palette", "palette_alphas", "transparent_value")
 """The fields of `Metadata` that give the values their look."""

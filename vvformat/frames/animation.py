@@ -7,9 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from vvformat.rectangles import Box, area_of
-from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import Size
+from vvformat.ndarrays import Array
+from vvformat.rectangles import Box, Size, area_of
 
 
 class Disposal(Enum):

@@ -10,7 +10,7 @@ import construct as c
 import numpy as np
 
 from vvformat.frames.damage import DamageError
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
 DTYPES = {

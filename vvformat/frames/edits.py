@@ -19,7 +19,7 @@ from vvformat.frames.geometry import seen_through, stated_size
 from vvformat.frames.stamps import StampedDpi, StampedGeotiff, checksum_of, greys_of
 from vvformat.frames.view import View
 from vvformat.notes import note
-from vvformat.tree.skeleton import Size
+from vvformat.rectangles import Size
 
 MOST_THUMBNAIL_PIXELS, MOST_APART, MOST_MEAN_APART = 1 << 20, 48, 6
 """A thumbnail shows its picture if, at half its size, their greys are no further apart."""

@@ -21,8 +21,8 @@ from vvformat.frames.directories import (
     with_entries,
 )
 from vvformat.frames.info import sound_dpi
+from vvformat.metadata import Metadata
 from vvformat.notes import note
-from vvformat.tree.metadata import Metadata
 
 UPRIGHT = 1
 INCH, CENTIMETRE = 2, 3

@@ -8,9 +8,10 @@ from PIL import Image
 
 from vvformat.frames.info import to_info, to_metadata
 from vvformat.frames.pixels import palette_of, stored_mode, to_array, to_image
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import Array, Mode
-from vvformat.tree.skeleton import Size
+from vvformat.metadata import Metadata
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
+from vvformat.rectangles import Size
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ from PIL.ExifTags import Base as Tag
 from vvformat.frames import exif, geotiff
 from vvformat.frames.directories import LONG, RATIONAL, SHORT, Directory, Entry
 from vvformat.frames.view import View
+from vvformat.metadata import Metadata
 from vvformat.notes import note
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.skeleton import Size
+from vvformat.rectangles import Size
 
 EXIF_SIZES = ((Tag.ImageWidth, Tag.ImageLength), (Tag.ExifImageWidth, Tag.ExifImageHeight))
 EXIF_RESOLUTIONS = (

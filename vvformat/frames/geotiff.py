@@ -7,7 +7,7 @@ import numpy as np
 from vvformat.frames.directories import ASCII, DOUBLE, Directory, Entry, build_block
 from vvformat.frames.exif import tags_of
 from vvformat.frames.view import View
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 PIXEL_SCALE, TIE_POINTS, TRANSFORMATION, GEO_KEYS = 33550, 33922, 34264, 34735
 INTERGRAPH_MATRIX, GDAL_METADATA, RPC = 33920, 42112, 50844

@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image
 
 from vvformat.file.metadata import MODES_WITH_A_TRANSPARENT_VALUE
+from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.modes import Mode
 from vvformat.notes import note
-from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
-from vvformat.tree.modes import Mode
 
 EXIF_PREFIX = b"Exif\0\0"
 XMP_TEXT_KEY = "XML:com.adobe.xmp"

@@ -3,8 +3,9 @@
 import numpy as np
 from PIL import Image
 
-from vvformat.tree.metadata import Metadata, Palette
-from vvformat.tree.modes import MODES, Array, Mode
+from vvformat.metadata import Metadata, Palette
+from vvformat.modes import MODES, Mode
+from vvformat.ndarrays import Array
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
 """The mode in which each of Pillow's other modes is stored."""

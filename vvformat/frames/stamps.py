@@ -9,7 +9,7 @@ from typing import Any
 
 from PIL import Image
 
-from vvformat.tree.skeleton import Size
+from vvformat.rectangles import Size
 
 
 class StampedGeotiff(bytes):

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from vvformat.colour_space import is_srgb
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright
+from vvformat.metadata import Metadata
 from vvformat.notes import collecting, note
-from vvformat.tree.colour_space import is_srgb
-from vvformat.tree.metadata import Metadata
 
 INDISPENSABLE = ("palette", "palette_alphas", "transparent_value", "loop")
 IMPERSONAL = ("icc_profile", "gamma", "chromaticity", "srgb", "cicp", "mdcv", "clli", "sbit", "dpi")

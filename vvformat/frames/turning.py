@@ -8,8 +8,8 @@ from vvformat.frames.exif import UPRIGHT, orientation_of, with_orientation
 from vvformat.frames.frame import Frame
 from vvformat.frames.geometry import seen_through
 from vvformat.frames.view import FLIPPED, MIRRORED, TRANSPOSED, View
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.skeleton import Size
+from vvformat.metadata import Metadata
+from vvformat.rectangles import Size
 
 
 def upright(frame: Frame) -> Frame:

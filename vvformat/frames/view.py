@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vvformat.rectangles import Box
-from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import Size
+from vvformat.ndarrays import Array
+from vvformat.rectangles import Box, Size
 
 TRANSPOSED, MIRRORED, FLIPPED = (5, 6, 7, 8), (2, 3, 6, 7), (3, 4, 7, 8)
 """The orientations of EXIF that need each of three steps, in this order, to become upright."""

@@ -11,12 +11,12 @@ from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
 from vvformat.frames.stamps import StampedGeotiff, checksum_of, stamp
+from vvformat.limits import Limits
+from vvformat.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
+from vvformat.ndarrays import Array
 from vvformat.notes import note
 from vvformat.plugin import FORMAT
 from vvformat.plugin.members import Members
-from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
-from vvformat.tree.modes import Array
 
 
 class VVCImageFile(ImageFile.ImageFile):

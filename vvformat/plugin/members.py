@@ -5,10 +5,11 @@ from typing import IO
 
 import numpy as np
 
+from vvformat.errors import VVCError
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.reading import Front
-from vvformat.tree.limits import Limits, VVCError
-from vvformat.tree.metadata import NO_METADATA
+from vvformat.limits import Limits
+from vvformat.metadata import NO_METADATA
 
 
 class Members:

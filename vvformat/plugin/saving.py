@@ -9,7 +9,7 @@ from typing import IO, Any
 from PIL import Image
 
 from vvformat.atomic import write_all
-from vvformat.codec import Compressor
+from vvformat.compressor import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options
 from vvformat.foreign import frame_of, frames_of

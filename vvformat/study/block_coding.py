@@ -6,7 +6,7 @@ the side, shrunk. Applying that map again and again converges, from any start, t
 
 import numpy as np
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 __all__ = ["decode", "encode"]
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 __all__ = [
     "UNIT_SQUARE",

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from vvformat.encoder.kmeans import Pieces, cluster_by_weight
+from vvformat.ndarrays import Array
 from vvformat.study.tilings import QUADRANTS, Tiling
-from vvformat.tree.modes import Array
 
 ALPHAS = np.array([0, *(2 ** (np.arange(-5, 3) / 2)), *(-(2 ** (np.arange(-4, 3) / 2)))])
 BETAS = np.arange(-64, 64) * 2.0

@@ -7,7 +7,7 @@ from vvformat.encoder.photo.patch import Transformed
 from vvformat.encoder.photo.tuning import FOR_PSNR
 from vvformat.layer.bands import BandCoder
 from vvformat.layer.walk import Chooser, Walk
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 TUNINGS = {True: FOR_PSNR, False: replace(FOR_PSNR, states=1, prices=(0.3,))}
 """A scalar quantiser's values are further apart, so a bit is worth more squared steps."""

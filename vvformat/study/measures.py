@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 PEAK = 255
 WINDOW = 7

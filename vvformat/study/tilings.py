@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
+from vvformat.ndarrays import Array
 from vvformat.study.code_trees import UNIT_SQUARE, approximating_set
-from vvformat.tree.modes import Array
 
 
 @dataclass(frozen=True, eq=False)

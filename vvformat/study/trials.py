@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image
 
 import vvformat.encoder.rate  # noqa: F401  (or the first trial would be timed with its import)
+from vvformat.ndarrays import Array
 from vvformat.study.measures import psnr, ssim
-from vvformat.tree.modes import Array
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from PIL import Image
 
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.rectangles import Size
 from vvformat.study.sheets import Row, draw_sheet
 from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import Size, Skeleton
+from vvformat.tree.skeleton import Skeleton
 from vvformat.tree.thumbnail import stretched
 from vvformat.tree.tree import Tree
 

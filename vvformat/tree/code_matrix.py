@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
+from vvformat.rectangles import MAX_SIDE
 from vvformat.tree.sharing import distinct_values
-from vvformat.tree.skeleton import MAX_SIDE, Skeleton
+from vvformat.tree.skeleton import Skeleton
 
 # The paper's quadrants are lower left, upper left, lower right, upper right; ours go by rows.
 PAPER_ORDER = [2, 0, 3, 1]

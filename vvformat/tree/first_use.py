@@ -3,7 +3,7 @@
 import numpy as np
 
 from vvformat.compiled import zeros
-from vvformat.tree.modes import Numbers
+from vvformat.ndarrays import Numbers
 
 try:
     import cython

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vvformat.tree.modes import MODES, Array, Mode, mode_named
+from vvformat.modes import MODES, Mode, mode_named
+from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sliceable
 
 WAY_OUT = "vvformat.encode_array keeps any array of numbers"

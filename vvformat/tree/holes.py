@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from vvformat.limits import Limits
+from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box, area_in, overlap
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import Array, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import paint, render, sample, value_numbers
 from vvformat.tree.sharing import share_frames

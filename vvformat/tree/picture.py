@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from vvformat.layer.patches import Layer
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import Mode
+from vvformat.metadata import Metadata
+from vvformat.modes import Mode
 from vvformat.tree.skeleton import Skeleton
 
 

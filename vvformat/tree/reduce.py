@@ -7,9 +7,10 @@ from itertools import product
 import numpy as np
 
 from vvformat.layer.patches import Layer
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box
 from vvformat.tree.holes import are_holes, pick
-from vvformat.tree.modes import Array, Mode, Numbers
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import grid_of
 from vvformat.tree.skeleton import Skeleton

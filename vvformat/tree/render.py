@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box
-from vvformat.tree.modes import Array, Mode, Numbers
 from vvformat.tree.skeleton import Skeleton
 
 TILE_SIDES = (64, 32, 16, 8)

@@ -6,9 +6,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from vvformat.tree.modes import MODES, Array, Mode, Numbers
+from vvformat.modes import MODES, Mode
+from vvformat.ndarrays import Array, Numbers
+from vvformat.rectangles import MAX_SIDE, Size, depth_of
 from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import MAX_SIDE, Size, Skeleton, depth_of, strip_rows
+from vvformat.tree.skeleton import Skeleton, strip_rows
 from vvformat.tree.type_table import COMPILED, TypeTable
 
 DENSE_VALUES = 1 << 24

@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vvformat.rectangles import Box
+from vvformat.ndarrays import Array, Numbers
+from vvformat.rectangles import Box, Size, depth_of
 from vvformat.tree.first_use import renumber
-from vvformat.tree.modes import Array, Numbers
 
-MAX_SIDE = (1 << 31) - 1
 STRIP_PIXELS = 1 << 19
 LEAST_STRIP_ROWS = 16
 
-Size = tuple[int, int]
 Usage = dict[Size, Array]
 """How many blocks of one level have each type, by the width and height that is inside the image."""
 
@@ -120,11 +118,6 @@ def strips(skeleton: Skeleton) -> Iterator[tuple[int, Box]]:
 def strip_rows(width: int) -> int:
     """A power of two, so that strips hold whole blocks."""
     return max(LEAST_STRIP_ROWS, 1 << (STRIP_PIXELS // width).bit_length())
-
-
-def depth_of(size: Size) -> int:
-    """How often the smallest power-of-two square that covers `size` halves down to a pixel."""
-    return (max(size) - 1).bit_length()
 
 
 def dtype_for(count: int) -> type[Any]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from vvformat.limits import Limits
+from vvformat.ndarrays import Array
 from vvformat.tree.holes import draw, pick
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import Array
 from vvformat.tree.picture import Picture
 
 Places = range | Array

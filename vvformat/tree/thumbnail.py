@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 from PIL import Image
 
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vvformat.tree.modes import Array, Mode
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
 from vvformat.tree.render import blit
 from vvformat.tree.sharing import Sharer, share_frames
 from vvformat.tree.skeleton import Skeleton

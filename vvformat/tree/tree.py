@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vvformat.rectangles import Box
+from vvformat.errors import whole_number
+from vvformat.limits import Limits
+from vvformat.metadata import Metadata
+from vvformat.modes import MODES, Mode, mode_named
+from vvformat.ndarrays import Array
+from vvformat.rectangles import Box, Size
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
 from vvformat.tree.fitting import Fitted
 from vvformat.tree.holes import draw, flattened, pick
-from vvformat.tree.limits import Limits, whole_number
-from vvformat.tree.metadata import Metadata
-from vvformat.tree.modes import MODES, Array, Mode, mode_named
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 from vvformat.tree.sharing import canonical
-from vvformat.tree.skeleton import Size
 from vvformat.tree.slicing import shape_of, sliced
 from vvformat.tree.thumbnail import thumbnail_png
 from vvformat.tree.tiles import share_tiles

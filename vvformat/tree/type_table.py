@@ -5,7 +5,7 @@ import secrets
 import numpy as np
 
 from vvformat.compiled import Grid, hash_table, zeros
-from vvformat.tree.modes import Numbers
+from vvformat.ndarrays import Numbers
 
 try:
     import cython

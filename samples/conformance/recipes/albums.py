@@ -14,10 +14,10 @@ from recipes import forge, invalid, valid
 from recipes.forge import CONTEXT, DEFLATE, MODES, PLAIN, STORED, VALUE_BYTES, header, numbers
 from recipes.forge_albums import Album, Member, album_of, bare, bare_chunks_of
 from recipes.valid import ODD, SAMPLES, pattern
-from vvformat.file.album.base import Base
-from vvformat.file.album.base_writing import BasedEncoder, build_base
-from vvformat.file.budget import Budget
-from vvformat.tree import modes
+from vvformat import modes
+from vvformat.budget import Budget
+from vvformat.codings.context.base import Base
+from vvformat.codings.context.base_writing import BasedEncoder, build_base
 from vvformat.tree.sharing import share_frames
 
 Pixels = np.ndarray[Any, Any]

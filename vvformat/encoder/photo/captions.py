@@ -6,8 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from vvformat.encoder.photo.cells import CELL, Cells
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
-from vvformat.tree.modes import Array, Mode
 
 CONTRAST = 64
 LEAST_CELLS, LEAST_PIXELS = 4, 16

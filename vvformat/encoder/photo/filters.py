@@ -6,7 +6,7 @@ import numpy as np
 
 from vvformat.layer.planes import MARGIN, Plane, extended, inside
 from vvformat.layer.restoring import FILTER_CLASSES, TAPS
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 SCALE, MOST_WEIGHT = 32, 127
 SAMPLED_PIXELS = 1 << 19

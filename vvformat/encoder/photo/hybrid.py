@@ -14,10 +14,11 @@ from vvformat.encoder.photo.regions import Region, regions_of
 from vvformat.encoder.photo.trial import layer_wins
 from vvformat.encoder.photo.tuning import FOR_PSNR, FOR_THE_EYE, step_for
 from vvformat.layer.patches import Layer, Patch
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.rectangles import area_of
 from vvformat.threads import in_parallel, thread_count
 from vvformat.tree.holes import LAYERED_MODES, are_holes
-from vvformat.tree.modes import MODES, Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import render
 from vvformat.tree.sharing import share_frames

@@ -15,7 +15,7 @@ from vvformat.layer.bands import BandCoder, step_of
 from vvformat.layer.planes import Bands, Plane, inside, new_plane
 from vvformat.layer.tables import MOST_EXPONENT
 from vvformat.layer.walk import Chooser, Settings, Site, Walk, levels_of
-from vvformat.tree.modes import Array
+from vvformat.ndarrays import Array
 
 UNIT = 16
 """A plane's numbers for one grey."""

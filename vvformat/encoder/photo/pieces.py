@@ -7,8 +7,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from vvformat.encoder.photo.regions import Region, box_of
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, area_in, area_of, overlap
-from vvformat.tree.modes import Array
 
 MOST_SIDE = 2048
 """A larger region is cut up, which bounds memory and gives each core its work."""

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
-from vvformat.tree.modes import Array
 
 LEAST_SIDE = 40
 FEW_LINES, PIXELS_A_LINE = 10, 48

@@ -10,8 +10,9 @@ from scipy import ndimage
 from vvformat.encoder.photo.captions import lettering
 from vvformat.encoder.photo.cells import CELL, Cells, cells_of
 from vvformat.encoder.photo.rectangles import rectangles_in
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Area, Box, area_in, area_of
-from vvformat.tree.modes import Array, Mode
 
 HARD_CONTRAST, GROUND_PIXELS, FEW_COLOURS = 32, 16, 7
 """A cell of such contrast is a graphic if one colour has this many of its pixels, or it has few."""

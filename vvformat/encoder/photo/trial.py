@@ -8,8 +8,9 @@ from vvformat.encoder.options import Scale
 from vvformat.encoder.photo.patch import Transformed
 from vvformat.encoder.photo.pieces import filled
 from vvformat.encoder.photo.tuning import FOR_PSNR, step_for
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.tree.holes import draw
-from vvformat.tree.modes import MODES, Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import share_frames
 

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from vvformat.binary import numbers, parse
+from vvformat.budget import CHUNK_COST, Budget
+from vvformat.errors import VVCError
 from vvformat.file.album.layout import ALBUM_HEADER, COLUMNS, PAGE, PAGE_START
-from vvformat.file.budget import CHUNK_COST, Budget
 from vvformat.file.chunks import ChunkReader, build_chunk
 from vvformat.file.header import CODINGS, REMEMBERED, Header, checked_header
-from vvformat.file.layout import CHECKSUM, HEADER_TAG, INDEX_TAG, VERSION, numbers, parse
+from vvformat.file.layout import CHECKSUM, HEADER_TAG, INDEX_TAG, VERSION
 from vvformat.file.signature import ALBUM_FLAGS, SIGNATURE
-from vvformat.tree.limits import VVCError
-from vvformat.tree.modes import Array
-from vvformat.tree.skeleton import depth_of
+from vvformat.ndarrays import Array
+from vvformat.rectangles import depth_of
 
 USUAL_PAGE, LEAST_PAGE = 512, 128
 """In members. A page ends at a name whose hash says so, and so stays when others come and go."""

@@ -2,7 +2,7 @@
 
 import construct as c
 
-from vvformat.file.layout import Number, NumberRun
+from vvformat.binary import Number, NumberRun
 
 COLUMNS = (
     *("length", "flags", "mode", "coding", "width", "height", "frames"),

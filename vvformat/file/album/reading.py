@@ -10,17 +10,18 @@ from typing import IO
 
 import numpy as np
 
-from vvformat.file.album.base import Base
-from vvformat.file.album.based import parse_based_body
+from vvformat.budget import CHUNK_COST, Budget
+from vvformat.codings.body import Body
+from vvformat.codings.context.base import Base
+from vvformat.codings.context.member import parse_based_body
+from vvformat.errors import VVCError
 from vvformat.file.album.index import Entry, Index
 from vvformat.file.album.storage import ProcessLock, Storage
-from vvformat.file.body import Body
-from vvformat.file.budget import CHUNK_COST, Budget
 from vvformat.file.chunks import ChunkReader, TruncatedError, is_sound
 from vvformat.file.layout import BODY_TAG, CHECKSUM
 from vvformat.file.reading import Front, Part, PartReader, naming, read_parts, within_memory
 from vvformat.file.signature import PREFIX_BYTES, is_album
-from vvformat.tree.limits import Limits, VVCError
+from vvformat.limits import Limits
 
 MOST_KEPT, TABLES_COST = 1 << 24, 1 << 18
 """Bases stay decoded while their costs, and this for each one's tables, add up to no more: about a

@@ -11,7 +11,7 @@ from vvformat.foreign.decoding import whole
 from vvformat.foreign.gif import reading, writing
 from vvformat.foreign.reopening import is_animated
 from vvformat.frames.frame import Frame
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 
 class Gif(Format):

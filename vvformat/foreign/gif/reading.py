@@ -20,9 +20,10 @@ from vvformat.frames.animation import Disposal, Placement, composed, shows_groun
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import fitting_profile
-from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import Metadata, Palette
-from vvformat.tree.modes import MODES, Array
+from vvformat.limits import Limits
+from vvformat.metadata import Metadata, Palette
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 
 DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}
 """Some writers took the third bit for the third method, and browsers follow them."""

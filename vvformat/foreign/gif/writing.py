@@ -11,10 +11,11 @@ from vvformat.foreign.gif import blocks as gif
 from vvformat.frames.adapting import adapted
 from vvformat.frames.animation import changed_box
 from vvformat.frames.frame import Frame
+from vvformat.metadata import PALETTE_SIZE, Metadata
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.notes import collecting, note
 from vvformat.rectangles import area_of
-from vvformat.tree.metadata import PALETTE_SIZE, Metadata
-from vvformat.tree.modes import MODES, Array
 
 MOST = 0xFFFF
 """Of a side, a delay and the repeats."""

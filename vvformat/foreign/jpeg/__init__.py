@@ -44,9 +44,9 @@ from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.info import EXIF_PREFIX
 from vvformat.frames.pixels import to_image
+from vvformat.limits import Limits
+from vvformat.metadata import Metadata as Metadata
 from vvformat.notes import collecting, note, note_loss
-from vvformat.tree.limits import Limits
-from vvformat.tree.metadata import Metadata as Metadata
 
 
 class Jpeg(Format):

@@ -22,8 +22,8 @@ from vvformat.foreign.jpeg.segments import (
 from vvformat.foreign.reporting import leave_out, leave_out_aspect
 from vvformat.frames import exif
 from vvformat.frames.info import EXIF_PREFIX
+from vvformat.metadata import Metadata
 from vvformat.notes import note
-from vvformat.tree.metadata import Metadata
 
 JFIF = c.Struct(c.Const(b"JFIF\0"), c.Padding(2), "unit" / c.Byte, "density" / c.Int16ub[2])
 JFIF_UNITS = {1: 1.0, 2: 2.54}

@@ -25,7 +25,7 @@ from vvformat.foreign.jpeg.segments import (
 )
 from vvformat.foreign.reporting import TRUNCATED
 from vvformat.frames.damage import DamageError
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 RESTART_INTERVAL, PROGRESSIVE_FRAME = 0xDD, 0xC2
 HUFFMAN_FRAMES = (*PILLOWS_FRAMES, LOSSLESS_FRAME)

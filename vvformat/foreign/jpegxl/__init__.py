@@ -24,7 +24,7 @@ from vvformat.foreign.samples import frame_of_samples
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import already_turned
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 PLUGIN = Plugin("pillow_jxl", "jxl", "JPEG XL", (".jxl",))
 BROTLI = replace(PLUGIN, module="brotli", title="the compressed metadata of JPEG XL")

@@ -15,7 +15,7 @@ from vvformat.foreign.png.metadata import BLOCKS, InfoReader
 from vvformat.foreign.reopening import file_behind, is_animated
 from vvformat.foreign.reporting import leave_out_unconfirmed
 from vvformat.frames.frame import Frame
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 KEYED_MODES = ("1", "L", "P", "RGB", "I;16")
 

@@ -13,7 +13,7 @@ from vvformat.foreign.raw_profiles import iptc_as_text
 from vvformat.foreign.reporting import leave_out, leave_out_aspect, name_of
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import XMP_TEXT_KEY
-from vvformat.tree.limits import Limits
+from vvformat.limits import Limits
 
 SCALE = 100_000
 """Gamma and chromaticities are whole numbers of this many parts."""

@@ -26,9 +26,9 @@ from vvformat.frames.adapting import adapted, unpremultiplied
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame, frame_from
+from vvformat.limits import Limits
 from vvformat.notes import note, note_loss
-from vvformat.tree.limits import Limits
-from vvformat.tree.skeleton import Size
+from vvformat.rectangles import Size
 
 DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
 SEQUENCE_BYTES, INFLATED_AT_ONCE = 4, 1 << 14

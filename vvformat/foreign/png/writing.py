@@ -15,9 +15,9 @@ from vvformat.frames.animation import changed_box
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
+from vvformat.metadata import Metadata, Palette
+from vvformat.ndarrays import Array
 from vvformat.rectangles import area_of
-from vvformat.tree.metadata import Metadata, Palette
-from vvformat.tree.modes import Array
 
 MOST_DELAY = 0xFFFF
 """Both numbers of a delay have 16 bits."""

@@ -20,9 +20,9 @@ from vvformat.frames.exif import UPRIGHT
 from vvformat.frames.frame import Frame
 from vvformat.frames.stamps import stamp
 from vvformat.frames.view import TRANSPOSED
+from vvformat.limits import Limits
+from vvformat.modes import MODES
 from vvformat.notes import collecting
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import MODES
 
 
 class Tiff(Format):

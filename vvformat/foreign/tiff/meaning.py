@@ -13,9 +13,10 @@ from vvformat.frames.adapting import unpremultiplied
 from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory
 from vvformat.frames.frame import Frame
+from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.modes import MODES
+from vvformat.ndarrays import Array
 from vvformat.notes import note
-from vvformat.tree.metadata import PALETTE_SIZE, Metadata, Palette
-from vvformat.tree.modes import MODES, Array
 
 MODE_NAMES = {
     **dict.fromkeys((tiff.MIN_IS_WHITE, tiff.MIN_IS_BLACK, tiff.MASK), "L"),

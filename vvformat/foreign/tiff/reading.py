@@ -20,8 +20,8 @@ from vvformat.frames.directories import Directory, DirectoryReader
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import to_metadata
 from vvformat.frames.turning import upright
+from vvformat.limits import Limits
 from vvformat.notes import note
-from vvformat.tree.limits import Limits
 
 REDUCED, MASK = 1, 4
 """Flags of NewSubfileType."""

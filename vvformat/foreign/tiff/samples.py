@@ -32,9 +32,9 @@ from vvformat.frames.directories import (
     build_header,
     with_entries,
 )
+from vvformat.limits import Limits
+from vvformat.ndarrays import Array
 from vvformat.notes import collecting
-from vvformat.tree.limits import Limits
-from vvformat.tree.modes import Array
 
 WAY_OUT = "write it anew with tiffcp, GDAL or tifffile"
 

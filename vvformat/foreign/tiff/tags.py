@@ -9,8 +9,8 @@ from vvformat.foreign.base import Info
 from vvformat.foreign.reporting import leave_out, leave_out_aspect, leave_out_picture
 from vvformat.frames import exif
 from vvformat.frames.directories import BYTE, UNDEFINED, Directory, Entry, build_block
+from vvformat.metadata import Metadata
 from vvformat.notes import note
-from vvformat.tree.metadata import Metadata
 
 IMAGE_DEPTH, TILE_DEPTH = 32997, 32998
 NO_DATA = 42113

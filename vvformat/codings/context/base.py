@@ -1,0 +1,114 @@
+"""A base: frames that are decoded for the state that they leave (SPEC.md, section 12.3)."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from vvformat.binary import parse
+from vvformat.budget import CHUNK_COST, Budget
+from vvformat.codings.context.model import Inventory, Painter, RangeCoder
+from vvformat.codings.context.reading import check_end, let_python_run
+from vvformat.codings.context.state import LEAST_LEVELS, State
+from vvformat.errors import VVCError
+from vvformat.file.album.layout import BASE, BASE_FRAMES
+from vvformat.file.header import checked_mode, checked_size
+from vvformat.rectangles import Size, depth_of
+
+MOST_TYPES, MOST_LEADS = 1 << 28, 1 << 25
+"""Half of what the context coding can hold, for a base and for a member each."""
+TABLES_WORK = 5
+"""Making and copying the largest tables takes as long as this many frames may."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """A frame of a base."""
+
+    size: Size
+    serial: int
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A copy of a base's state, in which one member at a time is coded."""
+
+    state: State
+    painter: Painter
+
+
+class Base:
+    """Its own state never changes, so threads can share it."""
+
+    def __init__(self, piece: bytes, budget: Budget) -> None:
+        fields = parse(BASE, piece, "the base")
+        self.mode, self.types = checked_mode(fields.mode), int(fields.types)
+        self.cost = fields.types + fields.splits + fields.leads + CHUNK_COST * fields.count
+        budget.limits.check("base", self.cost)
+        budget.spend_work("types", self.cost - fields.splits)
+        budget.spend_work("blocks", fields.splits)
+        budget.spend_work("frames", TABLES_WORK)
+        listed = parse(BASE_FRAMES, fields.rest, "the base", count=fields.count)
+        frames = listed.frames.reshape(-1, 3).tolist()
+        if not frames:
+            raise VVCError("damaged: the base says there are no frames")
+        sizes = [checked_size(width, height) for width, height, _ in frames]
+        check_tree_size(min(sizes, key=max), fields.types)
+        if not 1 <= fields.leads <= MOST_LEADS:
+            raise VVCError(f"damaged: {fields.leads:,} leads do not fit a base")
+
+        coder = RangeCoder(memoryview(bytearray(listed.stream)), False)
+        self.state = State.new(coder, tuple(fields.bits), fields.types)
+        inventory = self.state.inventory
+        room = room_for(max(sizes, key=max), len(sizes), fields.types, fields.splits)
+        inventory.make_room(room, fields.types)
+        inventory.weigh()
+        self.leads = np.zeros(fields.leads, np.uint32)
+        walk = self.state.walk(self.mode, self.leads)
+        walk.most_splits, walk.on_pause = fields.splits, let_python_run
+        self.roots: list[Root] = []
+        for size, (*_, before) in zip(sizes, frames, strict=True):
+            earlier = type_before(inventory, self.roots, before, size)
+            self.roots.append(Root(size, walk.code_frame(depth_of(size), size, 0, earlier)))
+        check_end(coder, walk, fields.splits, inventory)
+        self._idle: list[Branch] = []
+
+    @contextmanager
+    def branch(self, coder: RangeCoder) -> Iterator[Branch]:
+        """There are as many as threads have needed at once. No lock is held, for forks' sake."""
+        try:
+            branch = self._idle.pop()
+        except IndexError:
+            state = self.state.branch()
+            branch = Branch(state, Painter(state.inventory))
+        branch.state.mixer.coder = coder
+        try:
+            yield branch
+        finally:
+            branch.state.restore(self.state)
+            self._idle.append(branch)
+
+
+def check_tree_size(size: Size, types: int) -> None:
+    if depth_of(size) + 1 < LEAST_LEVELS or types > MOST_TYPES:
+        raise VVCError("damaged: the context coding cannot hold a tree of this size")
+
+
+def room_for(size: Size, frames: int, types: int, splits: int) -> list[int]:
+    """By height, the most types that frames of at most this size can add."""
+    depth = depth_of(size)
+    blocks = [min(types, splits, frames << 2 * level) for level in range(depth - 2, -1, -1)]
+    return [types, types, *blocks]
+
+
+def type_before(inventory: Inventory, roots: list[Root], before: int, size: Size) -> int:
+    """The serial that the field `before` gives a frame of this size."""
+    if before > len(roots):
+        raise VVCError(f"damaged: the base has no frame {before - 1} to go before this one")
+    if not before or (above := depth_of(roots[before - 1].size) - depth_of(size)) < 0:
+        return 0
+    serial = roots[before - 1].serial
+    for _ in range(above):
+        serial = int(inventory.table.rows()[serial, 0])
+    return serial

@@ -1,0 +1,144 @@
+"""Skeletons to a base, and to bodies that start from one. Their values are in the base's mode."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vvformat.binary import numbers
+from vvformat.codings.context.base import MOST_LEADS, MOST_TYPES, Base, Root, type_before
+from vvformat.codings.context.drawing import by_serials
+from vvformat.codings.context.model import Inventory, RangeCoder, StreamEndedError, Walk
+from vvformat.codings.context.state import State, arranged, leads_of
+from vvformat.codings.context.writing import source_of
+from vvformat.file.writing import MOST_BYTES_A_TYPE
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array, Numbers
+from vvformat.rectangles import Size
+from vvformat.tree.render import grid_of
+from vvformat.tree.sharing import numbers_in
+from vvformat.tree.skeleton import Skeleton
+
+MANY_LEADS, BYTE_LEADS = 64, 256
+"""A base with many of the leads that a byte can be lists them all, so that all have their order."""
+GRID_LEVEL = 5
+"""Frames are compared as grids of 32x32 blocks."""
+MOST_COUNTER_BITS, USUAL_SLOT_BITS, PATIENCE = 16, 17, 2
+"""Tables that stay in a core's cache, and blocks named sooner than in a file of their own. Albums
+are then a sixth larger than they could be, and are read in two thirds of the time."""
+
+
+def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
+    leads = np.unique(np.concatenate([leads_of(arranged(s.values, mode), mode) for s in skeletons]))
+    if mode.dtype.itemsize == 1 and len(leads) > MANY_LEADS:
+        leads = np.arange(BYTE_LEADS, dtype=np.uint32)
+    most = sum(sum(each.counts) + len(each.roots) for each in skeletons)
+    stream, size = np.empty(MOST_BYTES_A_TYPE * (most + len(leads)), np.uint8), most.bit_length()
+    bits = (
+        min(size + 3, MOST_COUNTER_BITS),
+        min(size + 2, USUAL_SLOT_BITS + (size > USUAL_SLOT_BITS)),
+    )
+    coder = RangeCoder(stream.data, True)
+    state = State.new(coder, bits, 0)
+    walk, inventory = state.walk(mode, leads), state.inventory
+    roots, listed, likeness = list[Root](), list[int](), Likeness(inventory)
+    for skeleton in skeletons:
+        values = arranged(skeleton.values, mode)
+        known = _want(inventory, skeleton, values, leads.searchsorted(leads_of(values, mode)))
+        before = likeness.nearest(roots, skeleton, known)
+        for serial in _coded(walk, skeleton, type_before(inventory, roots, before, skeleton.size)):
+            listed += [*skeleton.size, before]
+            roots.append(Root(skeleton.size, serial))
+            before = len(roots)
+    coder.finish()
+    counts = numbers(inventory.table.count - 1, walk.splits, len(leads), len(roots), *listed)
+    return bytes([mode.number, *bits]) + counts + stream[: coder.position].tobytes()
+
+
+class BasedEncoder:
+    """Encodes bodies from one base, on any number of threads."""
+
+    def __init__(self, base: Base) -> None:
+        self.base, self._likeness = base, Likeness(base.state.inventory)
+
+    def encode(self, skeleton: Skeleton, room: int) -> bytes | None:
+        """The body, or None as soon as its stream needs more than `room` bytes."""
+        base, values = self.base, arranged(skeleton.values, self.base.mode)
+        wanted = leads_of(values, base.mode)
+        ranks = base.leads.searchsorted(wanted).clip(max=len(base.leads) - 1)
+        is_new = base.leads[ranks] != wanted
+        added, places = np.unique(wanted[is_new], return_inverse=True)
+        ranks[is_new] = len(base.leads) + places
+        if len(added) > MOST_LEADS or sum(skeleton.counts) > MOST_TYPES:
+            return None
+        stream = np.empty(room, np.uint8)
+        coder = RangeCoder(stream.data, True)
+        with base.branch(coder) as branch:
+            inventory = branch.state.inventory
+            known = _want(inventory, skeleton, values, ranks)
+            before = self._likeness.nearest(base.roots, skeleton, known)
+            walk = branch.state.walk(base.mode, np.append(base.leads, added), len(base.leads))
+            try:
+                _coded(walk, skeleton, type_before(inventory, base.roots, before, skeleton.size))
+            except StreamEndedError:
+                return None
+            types = inventory.table.count - 1 - base.types
+        if not coder.finish():
+            return None
+        return numbers(before, types, walk.splits, len(added)) + stream[: coder.position].tobytes()
+
+
+class Likeness:
+    """Finds the frame of a base that has the most of a picture's blocks in the same places."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+        self._grids: dict[int, Numbers] = {}
+        """By the depth of the picture: a row for each frame."""
+
+    def nearest(self, roots: list[Root], skeleton: Skeleton, known: list[Numbers]) -> int:
+        """The field `before`. `known` has, for each level, the serial of each type or 0."""
+        if not roots:
+            return 0
+        level = min(GRID_LEVEL, skeleton.depth - 1)
+        grids = self._grids.get(skeleton.depth, np.empty((0, 4**level), np.uint32))
+        if more := [self._grid(roots, n, skeleton.size) for n in range(len(grids), len(roots))]:
+            grids = self._grids[skeleton.depth] = np.vstack([grids, *more])
+        own = _whole_grid(skeleton)
+        # A block that is all over the picture is easily guessed, so it counts for less.
+        worth = np.where(known[level][own], own.size // np.bincount(own)[own], 0)
+        scores = (grids == known[level][own]) @ worth
+        return len(roots) - int(scores[::-1].argmax()) if scores.any() else 0
+
+    def _grid(self, roots: list[Root], number: int, size: Size) -> Array:
+        serial = type_before(self._inventory, roots, number + 1, size)
+        return _whole_grid(by_serials(self._inventory, size, [serial]))
+
+
+def _whole_grid(skeleton: Skeleton) -> Numbers:
+    level, side = min(GRID_LEVEL, skeleton.depth - 1), skeleton.side(0)
+    return grid_of(skeleton, level, (0, 0, side, side)).reshape(-1)
+
+
+def _want(inventory: Inventory, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
+    """Make ready for a skeleton. Returns, for each level, the serials of the types that are met."""
+    table, met = inventory.table, inventory.table.count
+    rows = np.zeros((len(values), 4), np.uint32)
+    rows[:, 0], rows[:, 1], rows[:, 3] = values, ranks, 1
+    serials = [numbers_in(table, rows)]
+    for children in reversed(skeleton.children):
+        serials.append(numbers_in(table, serials[-1].take(children.reshape(-1, 4))))
+    table.truncate(met)
+    counts = [int(np.count_nonzero(each >= met)) for each in serials]
+    known = [np.where(each < met, each, np.uint32(0)) for each in reversed(serials)]
+    inventory.make_room(counts, sum(counts))
+    inventory.weigh()
+    inventory.want(source_of(skeleton, values, ranks).data, np.concatenate(known).data)
+    return known
+
+
+def _coded(walk: Walk, skeleton: Skeleton, before: int) -> list[int]:
+    """The serial of each frame."""
+    serials, walk.patience = [before], PATIENCE
+    for root in skeleton.roots.tolist():
+        serials.append(walk.code_frame(skeleton.depth, skeleton.size, root, serials[-1]))
+    return serials[1:]

@@ -1,0 +1,38 @@
+"""Frames of an inventory as a skeleton, or as pixels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vvformat.codings.context.model import Inventory, Painter
+from vvformat.codings.context.state import TINTED_MODES, restored
+from vvformat.modes import Mode
+from vvformat.ndarrays import Array
+from vvformat.rectangles import Size, depth_of
+from vvformat.tree.skeleton import Skeleton
+from vvformat.widening import OPAQUE
+
+
+def by_serials(inventory: Inventory, size: Size, roots: Sequence[int]) -> Skeleton:
+    """Serials are distinct across levels, so the one table can stand for each of them."""
+    rows = inventory.table.rows()
+    levels = (rows.reshape(-1, 2, 2),) * depth_of(size)
+    return Skeleton(size, np.array(roots, np.uint32), levels, rows[:, 0])
+
+
+def skeleton_of(inventory: Inventory, mode: Mode, size: Size, roots: Sequence[int]) -> Skeleton:
+    """The types that these frames use."""
+    found = by_serials(inventory, size, roots).by_first_use(narrow=True)
+    return Skeleton(size, found.roots, found.children, restored(found.values, mode))
+
+
+def painted(painter: Painter, coded: Mode, mode: Mode, size: Size, root: int) -> Array:
+    """A frame in `mode`. Where that is not the `coded` one, it is L, RGB or RGBA, from colours."""
+    width, height = size
+    alpha = OPAQUE if (coded.name, mode.name) == ("RGB", "RGBA") else 0
+    painter.dip(mode.value_bytes, mode.name in TINTED_MODES, alpha)
+    canvas = np.empty(height * width * mode.value_bytes, np.uint8)
+    painter.draw(root, depth_of(size), size, canvas.data)
+    if mode.dtype.itemsize == 4:
+        canvas = mode.to_bytes(restored(mode.from_bytes(canvas), mode))
+    return canvas.view(mode.dtype).reshape(height, width, *mode.pixel_shape)

@@ -1,0 +1,107 @@
+"""Joins the encoder to the file, so that neither has to know the other."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from vvformat.encoder.default import Source
+from vvformat.encoder.goals import by_default, meet_goal
+from vvformat.encoder.options import Options
+from vvformat.file.reading import warn_if_over_limits
+from vvformat.file.writing import Watcher, build_file, choose_coding
+from vvformat.limits import Limits
+from vvformat.threads import thread_count
+from vvformat.tree.holes import flattened
+from vvformat.tree.picture import Picture, Pictures
+
+APPROXIMATING_SHARE = 0.7
+"""The share of the reported progress that choosing a lossy tree takes."""
+SURELY_FEW = 1 << 15
+"""A file with no more bytes and no more pixels than this cannot pass a default limit."""
+
+
+class Compressor:
+    """One image's way from exact pictures to a file. It is the encoder's `Scale` too."""
+
+    def __init__(self, options: Options, coding: object) -> None:
+        self._options, chosen = options, choose_coding(coding)
+        self.coding = None if coding is None and options.v is None else chosen
+        """With `v` it counts as named, since that too asks for a file that every release reads."""
+        self.rewards_prediction = chosen == "context"
+        self.allows_layer = self.rewards_prediction and self.coding is None
+        self.may_lose = options.has_lossy_goal
+        self._built: list[tuple[list[Picture], bytes]] = []
+        self._done = 0.0
+        self.why: str | None = None
+        """Why the default chose as it did."""
+
+    def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
+        """Pictures that were read from a file keep their layers only if nothing else is asked."""
+        keeps = self.coding is None and not self.may_lose
+        return pictures if keeps else [flattened(each, limits) for each in pictures]
+
+    def approximate(self, exact: Pictures, source: Source) -> Pictures:
+        """The pictures that meet the goal, or that the default chooses."""
+
+        def progress(done: float) -> None:
+            self.report(APPROXIMATING_SHARE * done)
+
+        if self._options.goals:
+            return meet_goal(exact, self._options, self, progress)
+        pictures, self.why = by_default(exact, source, self._options, self, progress)
+        return pictures
+
+    def file_of(self, pictures: Pictures) -> bytes:
+        start = self._done
+        data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
+        if len(data) > SURELY_FEW or sum(each.skeleton.area for each in pictures) > SURELY_FEW:
+            warn_if_over_limits(data)
+        self.report(1.0)
+        return data
+
+    def report(self, done: float) -> None:
+        """Tell the caller of any progress, but never of going back."""
+        if self._options.progress is not None and done > self._done:
+            self._done = min(done, 1.0)
+            self._options.progress(self._done)
+
+    def size(self, pictures: Pictures) -> int:
+        return len(self._build(pictures, lambda done, size: None))
+
+    def fits(self, pictures: Pictures, most: int) -> bool:
+        return self._size_unless_over(pictures, lambda: most) <= most
+
+    def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
+        """Both are coded at once, and `other` only until it has lost."""
+        if thread_count() == 1:
+            return other if self.fits(other, self.size(likely)) else likely
+        most = math.inf
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                rival = pool.submit(self._size_unless_over, other, lambda: most)
+                most = self.size(likely)
+                return other if rival.result() <= most else likely
+            finally:
+                most = 0  # so that Ctrl-C does not wait for it
+
+    def _size_unless_over(self, pictures: Pictures, most: Callable[[], float]) -> float:
+        def watch(done: float, size: int) -> None:
+            if size >= most():
+                raise _TooLargeError
+
+        try:
+            return len(self._build(pictures, watch))
+        except _TooLargeError:
+            return math.inf
+
+    def _build(self, pictures: Pictures, watch: Watcher) -> bytes:
+        """A file that was built to be measured need not be built again."""
+        data = next((data for known, data in self._built if known == list(pictures)), None)
+        if data is None:
+            data = build_file(pictures, self.coding, watch)
+            self._built.append((list(pictures), data))
+        return data
+
+
+class _TooLargeError(Exception):
+    """Ends the building of a file that nobody will want."""

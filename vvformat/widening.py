@@ -1,0 +1,50 @@
+"""Values of one mode as the colours of a base, and back (SPEC.md, section 12.4)."""
+
+import numpy as np
+
+from vvformat.metadata import Metadata
+from vvformat.modes import MODES, Mode
+from vvformat.ndarrays import Numbers
+
+COLOUR_MODES = ("RGB", "RGBA")
+NARROWER_MODES = ("L", "LA", "P", *COLOUR_MODES)
+OPAQUE = 0xFF000000
+GREY = 0x010101
+
+
+def can_narrow(coded: Mode, mode: Mode) -> bool:
+    return coded == mode or (coded.name in COLOUR_MODES and mode.name in NARROWER_MODES)
+
+
+def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Numbers:
+    """Values of a base's mode as those of a part in `mode`."""
+    if coded == mode:
+        return values
+    colours = values if coded.has_alpha else values | np.uint32(OPAQUE)
+    if mode.name == "P":
+        listed, firsts = np.unique(_palette(metadata), return_index=True)
+        places = listed.searchsorted(colours).clip(max=len(listed) - 1)
+        return np.where(listed[places] == colours, firsts[places], 0).astype(np.uint32)
+    if mode.name in COLOUR_MODES:
+        return colours if mode.has_alpha else colours & ~np.uint32(OPAQUE)
+    greys = (colours >> 8 & 255).astype(np.uint32)
+    return greys | (colours >> 24 << 8).astype(np.uint32) if mode.has_alpha else greys
+
+
+def widened(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Numbers | None:
+    """The inverse of `narrowed`, or None where there is none."""
+    if coded == mode or not can_narrow(coded, mode):
+        return values if coded == mode else None
+    if mode.name == "P":
+        colours = _palette(metadata)[values]
+    elif mode.name in COLOUR_MODES:
+        colours = values if mode.has_alpha else values | np.uint32(OPAQUE)
+    else:
+        alphas = values >> 8 << 24 if mode.has_alpha else np.uint32(OPAQUE)
+        colours = (values & 255) * np.uint32(GREY) | alphas
+    wide = colours if coded.has_alpha else colours & ~np.uint32(OPAQUE)
+    return wide if np.array_equal(narrowed(wide, coded, mode, metadata), values) else None
+
+
+def _palette(metadata: Metadata) -> Numbers:
+    return MODES["RGBA"].pack(metadata.palette_colours())
