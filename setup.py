@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,9 +10,10 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-JOINED = Path("vvformat/codings/context/model.py")
-"""Is compiled as one unit with the modules of its folder that it imports."""
-JOINED_IN = Path("build/joined")
+JOINED = [*Path("vvformat").rglob("model.py")]
+"""Each is compiled as one unit with the modules of its folder that it imports."""
+CONSTANTS = Path("vvformat/constants.py")
+GENERATED = Path("build/joined")
 JOINED_FLAGS = [
     # Inline all that is declared so. Vectors of what was just stored piecewise would stall.
     "--param=max-inline-insns-single=2000",
@@ -35,10 +37,30 @@ class AllOrNothing(build_ext):
             self.warn(f"vvformat will run interpreted, since it could not be compiled: {error}")
 
 
+def generate(path: Path, text: str) -> Path:
+    """Write a file under `GENERATED`, unless it has this text already and need not be compiled."""
+    target = GENERATED / path
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if not target.exists() or target.read_text("utf-8") != text:
+        target.write_text(text, "utf-8")
+    return target
+
+
+def declare_constants() -> None:
+    """Give Cython each shared constant under a C name that is the number itself."""
+    lines = ["cdef extern from *:"]
+    for name, value in runpy.run_path(str(CONSTANTS)).items():
+        if name.isupper():
+            kind, suffix = ("int", "") if value < 1 << 31 else ("unsigned int", "u")
+            lines.append(f'    const {kind} {name} "{value}{suffix}"')
+    generate(CONSTANTS.with_suffix(".pxd"), "\n".join(lines) + "\n")
+
+
 def joined(unit: Path) -> Path:
     """Write one source of all that `unit` imports from its folder, without those imports."""
     package = re.escape(".".join(unit.parent.parts))
-    imports = re.compile(rf"^from {package}\.(\w+) c?import .*\n", re.MULTILINE)
+    imports = re.compile(rf"^from {package}\.(\w+) c?import (?:\([^)]*\)|.*)\n", re.MULTILINE)
+    shared = re.compile(r"^from vvformat\.constants import .*\n", re.MULTILINE)
     parts: list[Path] = []
 
     def visit(source: Path) -> None:
@@ -47,27 +69,27 @@ def joined(unit: Path) -> Path:
                 visit(source.with_stem(name))
             parts.append(source)
 
-    visit(unit)
-    target = JOINED_IN / unit
-    target.parent.mkdir(parents=True, exist_ok=True)
-    for suffix in (".py", ".pxd"):
+    def text_of(suffix: str) -> str:
         texts = (part.with_suffix(suffix).read_text("utf-8") for part in parts[:-1])
-        text, path = imports.sub("", "\n".join(texts)), target.with_suffix(suffix)
-        if not path.exists() or path.read_text("utf-8") != text:  # else it would compile anew
-            path.write_text(text, "utf-8")
-    return target
+        return shared.sub("", imports.sub("", "\n".join(texts)))
+
+    visit(unit)
+    generate(unit.with_suffix(".pxd"), "from vvformat.constants cimport *\n" + text_of(".pxd"))
+    return generate(unit, text_of(".py"))
 
 
+declare_constants()
+folders = {unit.parent for unit in JOINED}
 declared = (path.with_suffix(".py") for path in sorted(Path("vvformat").rglob("*.pxd")))
-sources = {path: path for path in declared if path.exists() and path.parent != JOINED.parent}
-sources[JOINED] = joined(JOINED)
+sources = {path: path for path in declared if path.exists() and path.parent not in folders}
+sources = {unit: joined(unit) for unit in JOINED} | sources  # The longest jobs start first.
 extensions = [
     Extension(
         ".".join(module.with_suffix("").parts),
         [source.as_posix()],
         include_dirs=["."],
         depends=[header.as_posix() for header in module.parent.glob("*.h")],
-        extra_compile_args=[] if os.name == "nt" else ["-g0", *JOINED_FLAGS * (module == JOINED)],
+        extra_compile_args=[] if os.name == "nt" else ["-g0", *JOINED_FLAGS * (module in JOINED)],
     )
     for module, source in sources.items()
 ]
@@ -83,7 +105,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build",
-        include_path=[str(JOINED_IN), "."],
+        include_path=[str(GENERATED), "."],
         compiler_directives=directives,
     ),
     cmdclass={"build_ext": AllOrNothing},

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import vvformat
-from vvformat.tree.type_table import COMPILED
+from vvformat.compilation import COMPILED
 
 pytest_plugins = ["tests.browser", "tests.commands", "tests.examples", "tests.judges"]
 
@@ -26,7 +26,7 @@ def pytest_sessionstart():
         if not source.exists():
             continue
         edited = max(declarations.stat().st_mtime, source.stat().st_mtime)
-        name = "model" if source.parent.name == "context" else source.stem  # see setup.py
+        name = "model" if source.with_stem("model").exists() else source.stem  # see setup.py
         modules = source.parent.glob(f"{name}.*.*")
         if max((module.stat().st_mtime for module in modules), default=0) < edited:
             pytest.exit(f"{source} is newer than its compiled module: pip install -e .", 1)

@@ -27,7 +27,7 @@ from vvformat.frames.pictures import pictures_of
 from vvformat.limits import Limits
 from vvformat.metadata import ONLY_AN_ARRAY
 from vvformat.notes import note
-from vvformat.tree.fitting import WAY_OUT, Fitted
+from vvformat.tree.array_input import WAY_OUT, Fitted
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree

@@ -18,7 +18,7 @@ SRGB_CICP, SRGB_GAMMA = bytes([1, 13]), 1 / 2.2
 SRGB_CHROMATICITY = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 LINEAR_TRANSFER, PQ_TRANSFER = 8, 16
 """Two of the transfer functions of ITU-T H.273. The other usual ones are close to sRGB's."""
-MOST_SHIFT = 3
+MOST_LEVELS_APART = 3
 """The profiles of sRGB that are in use differ from each other by up to this many levels."""
 NO_OPTIMISATION = 0x100
 """This flag keeps littleCMS from taking short cuts, which are coarse in the shadows."""
@@ -62,7 +62,9 @@ def _profile_is_srgb(profile: bytes) -> bool:
     # Beside a bright channel, a dark one can be off by many levels and still not show.
     apart = abs(_from_srgb(shown) - _from_srgb(colours))
     brightest = colours.max(axis=1, keepdims=True)
-    return bool(np.all(apart <= _from_srgb(brightest + float(MOST_SHIFT)) - _from_srgb(brightest)))
+    return bool(
+        np.all(apart <= _from_srgb(brightest + float(MOST_LEVELS_APART)) - _from_srgb(brightest))
+    )
 
 
 def _is_grey(profile: bytes) -> bool:

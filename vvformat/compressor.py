@@ -21,7 +21,7 @@ SURELY_FEW = 1 << 15
 
 
 class Compressor:
-    """One image's way from exact pictures to a file. It is the encoder's `Scale` too."""
+    """One image's way from exact pictures to a file. It is the encoder's `FileSizer` too."""
 
     def __init__(self, options: Options, coding: object) -> None:
         self._options, chosen = options, choose_coding(coding)

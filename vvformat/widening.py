@@ -8,7 +8,7 @@ from vvformat.ndarrays import Numbers
 
 COLOUR_MODES = ("RGB", "RGBA")
 NARROWER_MODES = ("L", "LA", "P", *COLOUR_MODES)
-OPAQUE = 0xFF000000
+FULL_ALPHA = 0xFF000000
 GREY = 0x010101
 
 
@@ -20,13 +20,13 @@ def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Nu
     """Values of a base's mode as those of a part in `mode`."""
     if coded == mode:
         return values
-    colours = values if coded.has_alpha else values | np.uint32(OPAQUE)
+    colours = values if coded.has_alpha else values | np.uint32(FULL_ALPHA)
     if mode.name == "P":
         listed, firsts = np.unique(_palette(metadata), return_index=True)
         places = listed.searchsorted(colours).clip(max=len(listed) - 1)
         return np.where(listed[places] == colours, firsts[places], 0).astype(np.uint32)
     if mode.name in COLOUR_MODES:
-        return colours if mode.has_alpha else colours & ~np.uint32(OPAQUE)
+        return colours if mode.has_alpha else colours & ~np.uint32(FULL_ALPHA)
     greys = (colours >> 8 & 255).astype(np.uint32)
     return greys | (colours >> 24 << 8).astype(np.uint32) if mode.has_alpha else greys
 
@@ -38,11 +38,11 @@ def widened(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Num
     if mode.name == "P":
         colours = _palette(metadata)[values]
     elif mode.name in COLOUR_MODES:
-        colours = values if mode.has_alpha else values | np.uint32(OPAQUE)
+        colours = values if mode.has_alpha else values | np.uint32(FULL_ALPHA)
     else:
-        alphas = values >> 8 << 24 if mode.has_alpha else np.uint32(OPAQUE)
+        alphas = values >> 8 << 24 if mode.has_alpha else np.uint32(FULL_ALPHA)
         colours = (values & 255) * np.uint32(GREY) | alphas
-    wide = colours if coded.has_alpha else colours & ~np.uint32(OPAQUE)
+    wide = colours if coded.has_alpha else colours & ~np.uint32(FULL_ALPHA)
     return wide if np.array_equal(narrowed(wide, coded, mode, metadata), values) else None
 
 

@@ -15,7 +15,6 @@ from recipes.forge_albums import album_of
 import vvformat
 from tests.albums import album_in, mask, packed, shot, shots
 from tests.support import SRGB, modes, photo, picture, psnr, same, sample, saved, sizes
-from vvformat.album import choosing
 
 pytestmark = pytest.mark.compiled
 
@@ -118,10 +117,12 @@ def test_arrays_and_trees_can_be_members():
 
 
 def test_a_large_collection_gets_several_bases_and_several_pages(monkeypatch):
-    monkeypatch.setattr(choosing, "GROUP_BYTES", 20_000)
+    monkeypatch.setattr(base_choice, "GROUP_BYTES", 20_000)
     images = {f"{n}.png": mask(n, (40, 30)) for n in range(1500)}
     data = packed(images)
-    assert 2 < len({member.base for member in album_of(data).members} - {0}) <= choosing.MOST_BASES
+    assert (
+        2 < len({member.base for member in album_of(data).members} - {0}) <= base_choice.MOST_BASES
+    )
     assert data[14] > 1  # the header's count of pages
     assert_round_trip(images, data)
 

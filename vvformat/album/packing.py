@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO
 
-from vvformat.album.basing import Baser
-from vvformat.album.choosing import MOST_BASES, by_looks, groups_of
+from vvformat.album.base_choice import MOST_BASES, by_looks, groups_of
+from vvformat.album.base_making import BaseMaker
 from vvformat.album.drafts import Draft, Spool
 from vvformat.errors import VVCError
-from vvformat.file.album.index import Entry
+from vvformat.file.album.index import IndexEntry
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.album.writing import Member, write_pieces
 from vvformat.file.chunks import checksummed
@@ -30,7 +30,7 @@ MOST_BASED_BYTES = 1 << 22
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
+class PendingPiece:
     """One that waits in the spool or in the older album."""
 
     length: int
@@ -45,7 +45,7 @@ class Packer:
         self._drafts: dict[str, Draft] = {}
         self._uses = Counter[bytes]()
         """Of each chunk that could be shared, by its digest."""
-        self._commons: dict[int, Piece] = {}
+        self._commons: dict[int, PendingPiece] = {}
         """Those of the older album keep their numbers until the end, and others follow."""
 
     def add(self, name: str, data: bytes, from_lossy: bool) -> None:
@@ -67,12 +67,12 @@ class Packer:
     ) -> None:
         """A name without a draft is a member of the older album, whose bytes are copied."""
         kept = {name: self._keep(name) for name in names if name not in self._drafts}
-        baser = self._based(
+        maker = self._based(
             names, {name: entry for name, (entry, _) in kept.items()}, threads, progress
         )
         shared = self._old_chunks(entry for entry, _ in kept.values())
         members = [
-            kept.get(name) or self._built(self._drafts[name], baser, shared) for name in names
+            kept.get(name) or self._built(self._drafts[name], maker, shared) for name in names
         ]
         used = sorted(
             {n for entry, _ in members for n in (entry.base, *entry.shared) if n is not None}
@@ -84,7 +84,7 @@ class Packer:
         lengths = [piece.length for piece in commons]
         write_pieces(stream, lengths, entries, (piece.read() for piece in pieces))
 
-    def _keep(self, name: str) -> tuple[Entry, Piece]:
+    def _keep(self, name: str) -> tuple[IndexEntry, PendingPiece]:
         assert self._old is not None
         index = self._old.index
         entry = index.entry(index.numbers[name])
@@ -96,10 +96,10 @@ class Packer:
     def _based(
         self,
         names: Sequence[str],
-        kept: dict[str, Entry],
+        kept: dict[str, IndexEntry],
         threads: int,
         progress: Callable[[float], object],
-    ) -> Baser:
+    ) -> BaseMaker:
         drafts = [self._drafts[name] for name in names if name in self._drafts]
         drafts = [draft for draft in drafts if 0 < draft.cost <= MOST_BASED_BYTES]
         old_bases = {entry.base for entry in kept.values()} - {None}
@@ -117,25 +117,25 @@ class Packer:
 
         pool = ThreadPoolExecutor(threads)
         try:
-            baser = Baser(self._spool, pool, advance)
+            maker = BaseMaker(self._spool, pool, advance)
             for number, some in nearby.items():
                 assert self._old is not None
                 with suppress(VVCError):  # it is damaged, and is kept for members that failed
-                    baser.try_old(some, self._old.base(number), number)
+                    maker.try_old(some, self._old.base(number), number)
             for group in groups:
-                self._add_base(baser, group)
-            left = [] if old_bases else [draft for draft in drafts if draft.name not in baser.based]
+                self._add_base(maker, group)
+            left = [] if old_bases else [draft for draft in drafts if draft.name not in maker.based]
             for group in by_looks(left)[: MOST_BASES - len(groups)]:
-                self._add_base(baser, group)
+                self._add_base(maker, group)
         finally:
             pool.shutdown(cancel_futures=True)
-        return baser
+        return maker
 
-    def _add_base(self, baser: Baser, group: list[Draft]) -> None:
-        if piece := baser.try_new(group, self._next_common()):
+    def _add_base(self, maker: BaseMaker, group: list[Draft]) -> None:
+        if piece := maker.try_new(group, self._next_common()):
             self._commons[self._next_common()] = self._spooled(piece)
 
-    def _old_chunks(self, kept: Iterable[Entry]) -> dict[bytes, int]:
+    def _old_chunks(self, kept: Iterable[IndexEntry]) -> dict[bytes, int]:
         """The numbers of the commons that are metadata, by their digests."""
         found = {}
         for number in sorted({number for entry in kept for number in entry.shared}):
@@ -144,8 +144,10 @@ class Packer:
                 found[_digest(self._old.piece(number, "a common"))] = number
         return found
 
-    def _built(self, draft: Draft, baser: Baser, shared: dict[bytes, int]) -> tuple[Entry, Piece]:
-        member, commons = baser.member_of(draft), {}
+    def _built(
+        self, draft: Draft, maker: BaseMaker, shared: dict[bytes, int]
+    ) -> tuple[IndexEntry, PendingPiece]:
+        member, commons = maker.member_of(draft), {}
         for chunk in member.shareable:
             digest = _digest(chunk)
             uses = self._uses[digest]
@@ -154,7 +156,7 @@ class Packer:
                 self._commons[shared[digest]] = self._spooled(checksummed(chunk))
             if digest in shared:
                 commons[chunk] = shared[digest]
-        based = baser.based.get(draft.name)
+        based = maker.based.get(draft.name)
         entry, piece = member.built(
             draft.name, based.base if based else None, commons, draft.from_lossy
         )
@@ -163,12 +165,14 @@ class Packer:
     def _next_common(self) -> int:
         return (self._old.index.commons if self._old else 0) + len(self._commons)
 
-    def _spooled(self, piece: bytes) -> Piece:
-        return Piece(len(piece) - CHECKSUM.length, partial(self._spool.get, self._spool.put(piece)))
+    def _spooled(self, piece: bytes) -> PendingPiece:
+        return PendingPiece(
+            len(piece) - CHECKSUM.length, partial(self._spool.get, self._spool.put(piece))
+        )
 
 
 def _by_nearby_bases(
-    names: Sequence[str], kept: dict[str, Entry], drafts: dict[str, Draft]
+    names: Sequence[str], kept: dict[str, IndexEntry], drafts: dict[str, Draft]
 ) -> dict[int, list[Draft]]:
     """For each old base, the drafts whose nearest neighbour on either side starts from it."""
     found = defaultdict[int, dict[Draft, None]](dict)
@@ -183,13 +187,15 @@ def _by_nearby_bases(
     return {number: list(some) for number, some in sorted(found.items())}
 
 
-def _piece_of(album: AlbumReader, number: int) -> Piece:
+def _piece_of(album: AlbumReader, number: int) -> PendingPiece:
     """Even if it is damaged or cut short, it keeps its length."""
     length = album.length_of(number)
-    return Piece(length, lambda: album.raw_piece(number).ljust(length + CHECKSUM.length, b"\0"))
+    return PendingPiece(
+        length, lambda: album.raw_piece(number).ljust(length + CHECKSUM.length, b"\0")
+    )
 
 
-def _renumbered(entry: Entry, numbers: dict[int, int]) -> Entry:
+def _renumbered(entry: IndexEntry, numbers: dict[int, int]) -> IndexEntry:
     base = None if entry.base is None else numbers[entry.base]
     return replace(entry, base=base, shared=tuple(numbers[number] for number in entry.shared))
 

@@ -8,7 +8,7 @@ from vvformat.file.array import TABLE_BYTES
 from vvformat.metadata import ArrayLayout, Form
 from vvformat.modes import MODES, Mode
 from vvformat.ndarrays import Array
-from vvformat.tree.fitting import range_of
+from vvformat.tree.array_input import range_of
 
 WHOLE_NUMBERS = [MODES[name] for name in ("L", "I;16", "I")]
 BY_BYTES = {mode.value_bytes: mode for mode in WHOLE_NUMBERS}

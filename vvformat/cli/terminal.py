@@ -14,9 +14,9 @@ from PIL import Image, PngImagePlugin
 
 import vvformat
 from vvformat.atomic import replacing
+from vvformat.compilation import COMPILED
 from vvformat.convert.jobs import reason_for
 from vvformat.limits import Limits
-from vvformat.tree.type_table import COMPILED
 
 UPLOADS = "uploads"
 

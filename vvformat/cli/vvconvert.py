@@ -18,7 +18,7 @@ from vvformat.cli import terminal
 from vvformat.cli.report import Report
 from vvformat.convert import workers
 from vvformat.convert.batch import Workers, run
-from vvformat.convert.contents import Contents
+from vvformat.convert.contents import AlbumContents
 from vvformat.convert.finding import expand, format_of
 from vvformat.convert.jobs import Job, Result, Settings, reason_for
 from vvformat.convert.packing import Packing
@@ -220,7 +220,7 @@ def _packed(
         # The folders are searched under the lock too, or a member just added could seem to be gone.
         if not dry_run:
             stack.enter_context(_lock_of(album, report))
-        contents = Contents.of(inputs, album, settings)
+        contents = AlbumContents.of(inputs, album, settings)
         chosen = stack.enter_context(_workers(contents.jobs, flags))
         stack.enter_context(report.progress_bar(len(contents.jobs)))
         packing = Packing(album, contents, settings, chosen, threads, report.encoding, dry_run)

@@ -16,7 +16,7 @@ from vvformat.tree.skeleton import Skeleton, dtype_for
 ZLIB_LEVEL = 6
 OWN_BLOCK_BYTES = 512
 """A plane this long earns a Huffman table of its own."""
-AT_ONCE = 1 << 20
+NUMBERS_AT_ONCE = 1 << 20
 
 
 def encode(skeleton: Skeleton, mode: Mode) -> bytes:
@@ -51,10 +51,10 @@ def _numbers(marks: NDArray[np.uint8], planes: NDArray[np.uint8], count: int, le
     """A level's references, a piece at a time, so that little is held beside them."""
     numbers = np.empty(count + planes.shape[1], dtype_for(count))
     new = old = 0
-    for start in range(0, len(numbers), AT_ONCE):
-        piece = numbers[start : start + AT_ONCE]
+    for start in range(0, len(numbers), NUMBERS_AT_ONCE):
+        piece = numbers[start : start + NUMBERS_AT_ONCE]
         is_new = np.unpackbits(
-            marks[start // 8 : (start + AT_ONCE) // 8], count=len(piece), bitorder="little"
+            marks[start // 8 : (start + NUMBERS_AT_ONCE) // 8], count=len(piece), bitorder="little"
         ).view(bool)
         more = int(np.count_nonzero(is_new))
         if new + more > count or old + len(piece) - more > planes.shape[1]:

@@ -13,7 +13,7 @@ from vvformat.file.signature import SIGNATURE, is_album
 
 
 @dataclass
-class Contents:
+class AlbumContents:
     jobs: list[Job] = field(default_factory=list)
     settled: list[Result] = field(default_factory=list)
     _names: set[str] = field(default_factory=set)
@@ -21,7 +21,7 @@ class Contents:
     """The starts of the names about which the inputs say nothing."""
 
     @classmethod
-    def of(cls, arguments: Iterable[str], album: Path, settings: Settings) -> "Contents":
+    def of(cls, arguments: Iterable[str], album: Path, settings: Settings) -> "AlbumContents":
         contents, by_name = cls(), defaultdict[str, dict[str, Path]](dict)
         itself = os.path.realpath(album)
         for source, name in contents._find(list(expanded(arguments)), settings):

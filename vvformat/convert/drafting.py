@@ -12,7 +12,7 @@ from vvformat.convert.to_vvc import Conversion, holds
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Drafted(Result):
+class DraftResult(Result):
     data: bytes
     from_lossy: bool
 
@@ -29,7 +29,7 @@ def _draft(job: Job, settings: Settings) -> Result:
         return job.result("unchanged")
     output = conversion.output()
     told = output.told_in(job.result("added"), getsize(job.source))
-    return Drafted(**asdict(told), data=output.data, from_lossy=conversion.source.is_lossy)
+    return DraftResult(**asdict(told), data=output.data, from_lossy=conversion.source.is_lossy)
 
 
 def _is_there(job: Job, conversion: Conversion, settings: Settings) -> bool:

@@ -10,8 +10,8 @@ from vvformat.album.drafts import parts_of
 from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.atomic import replacing
 from vvformat.convert.batch import Workers, run
-from vvformat.convert.contents import Contents
-from vvformat.convert.drafting import Drafted, draft
+from vvformat.convert.contents import AlbumContents
+from vvformat.convert.drafting import DraftResult, draft
 from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
 from vvformat.convert.planning import check_replaceable
 from vvformat.convert.to_vvc import holds
@@ -25,7 +25,7 @@ from vvformat.tree.sharing import canonical_picture
 @dataclass(frozen=True)
 class Packing:
     album: Path
-    contents: Contents
+    contents: AlbumContents
     settings: Settings
     workers: Workers | None
     threads: int
@@ -52,7 +52,7 @@ class Packing:
         packer, changes = Packer(stack.enter_context(scratch), old), list[Result]()
         jobs, unchanged = self.contents.jobs, 0
         for done, result in enumerate(run(jobs, self.settings, self.workers, draft), 1):
-            if isinstance(result, Drafted):
+            if isinstance(result, DraftResult):
                 packer.add(name := result.member or "", result.data, result.from_lossy)
                 told = {each.name: getattr(result, each.name) for each in fields(Result)}
                 changes.append(

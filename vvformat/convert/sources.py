@@ -13,7 +13,7 @@ import numpy as np
 from vvformat.atomic import file_identity
 from vvformat.convert.jobs import ConversionError, Job, Settings
 from vvformat.file.album.reading import AlbumReader
-from vvformat.file.drawing import Reel
+from vvformat.file.drawing import FrameSequence
 from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_from_exif, with_sound_exif
@@ -78,18 +78,18 @@ def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -
     counts = [part.front.header.frames for part in parts]
     areas = (math.prod(outline.size) for outline in outlines)
     settings.limits.check("total_pixels", sum(map(operator.mul, areas, counts)))
-    reel = Reel(parts)
+    sequence = FrameSequence(parts)
 
     def drawn(frame: int) -> Frame:
-        number, within = reel.locate(frame)
+        number, within = sequence.locate(frame)
         durations = parts[number].front.metadata.durations
-        pixels = reel.drawer(number).view(
+        pixels = sequence.drawer(number).view(
             within, settings.crop, settings.reduce, settings.limits, settings.labels
         )
         duration = durations[within] / 1000 if durations else None
         return replace(outlines[number], pixels=pixels, duration=duration)
 
-    return LazyFrames(reel.frames, drawn)
+    return LazyFrames(sequence.frames, drawn)
 
 
 def as_asked(frame: Frame, settings: Settings) -> Frame:

@@ -14,7 +14,7 @@ from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings
 from vvformat.convert.sources import album_at
 from vvformat.errors import VVCError
-from vvformat.file.album.index import Entry
+from vvformat.file.album.index import IndexEntry
 from vvformat.foreign import format_named
 
 WIDER_MODES = {"1": "RGB", "L": "RGB", "P": "RGB", "LA": "RGBA"}
@@ -55,7 +55,7 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
     return planned
 
 
-def _own_extension(entry: Entry) -> str:
+def _own_extension(entry: IndexEntry) -> str:
     """That of its name, if the format has room for it. Coding it lossy again would lose more."""
     named = os.path.splitext(entry.name)[1].lower()
     with suppress(VVCError):  # its job will say what is wrong

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vvformat.encoder.kmeans import Pieces, lloyd, without_gaps
-from vvformat.encoder.space import Space
+from vvformat.encoder.space import ErrorSpace
 from vvformat.encoder.ward import ward
 from vvformat.ndarrays import Array, Numbers
 
@@ -20,10 +20,10 @@ POOL_DOUBLINGS, POOL_SHARE = 3, 0.5
 """Larger cells are pooled where that costs this share of what a merge is allowed to."""
 FEW_PIECES = 2048
 
-BUCKET_SIZE = 128
+VALUES_A_BUCKET = 128
 """With so few coordinates, a small bucket holds a value's nearest neighbour too."""
 
-LLOYD_STEPS = 1
+REFINING_STEPS = 1
 NEAR_CODES = 6
 COMMONEST_SHARE = 1 / 200
 """Values that are more common than this count as equally cheap."""
@@ -32,7 +32,7 @@ FLAT_AREA_A_CHANGE, LEAST_FLAT_AREA = 4, 64
 
 
 @dataclass(frozen=True)
-class Census:
+class ValueCensus:
     """What k-means needs to know of each distinct value of a picture."""
 
     points: Array
@@ -54,7 +54,7 @@ class Codebook:
     """Sixteenths of a bit: half of the code's information, since context explains the rest."""
 
 
-def find_codebook(census: Census, space: Space, price: float, seed: int) -> Codebook:
+def find_codebook(census: ValueCensus, space: ErrorSpace, price: float, seed: int) -> Codebook:
     """Keep two values apart only where that saves more squared error than `price` for each bit."""
     as_pixels = (slice(None), None, None)
     values = Pieces(census.points[as_pixels], census.areas[as_pixels], census.opacities[as_pixels])
@@ -69,11 +69,11 @@ def find_codebook(census: Census, space: Space, price: float, seed: int) -> Code
         pooled.opacity.reshape(-1),
         np.random.default_rng(seed),
         most=len(pooled),
-        bucket_size=BUCKET_SIZE,
+        bucket_size=VALUES_A_BUCKET,
         threshold=price * BITS_OF_A_VALUE,
         uses=np.bincount(pools, changes) / BITS_OF_A_VALUE,
     )[pools]
-    clusters = lloyd(pieces, clusters, groups, LLOYD_STEPS)
+    clusters = lloyd(pieces, clusters, groups, REFINING_STEPS)
     centres = pieces.merged(clusters)
 
     snapped = space.snap(centres.rows, centres.opacity.reshape(-1))

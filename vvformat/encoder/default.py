@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from vvformat.encoder.estimate import estimated_size
 from vvformat.encoder.evidence import Evidence, evidence_of
-from vvformat.encoder.options import Scale
+from vvformat.encoder.options import FileSizer
 from vvformat.tree.picture import Picture
 
 DEFAULT_QUALITY = 80
@@ -52,13 +52,13 @@ class Verdict:
     reason: str
 
 
-def verdict_on(picture: Picture, source: Source, scale: Scale) -> Verdict:
+def verdict_on(picture: Picture, source: Source, sizer: FileSizer) -> Verdict:
     """The quick questions come first."""
     if source.exact_because:
         return Verdict(False, source.exact_because)
     if picture.mode.name in EXACT_MODES:
         return Verdict(False, f"mode {picture.mode.name} holds labels or measurements")
-    if _is_cheap(picture, scale):
+    if _is_cheap(picture, sizer):
         return Verdict(False, "exact is cheap")
     if source.is_lossy:
         return Verdict(True, "the source is lossy, and exact is not cheap")
@@ -85,9 +85,9 @@ def _is_transparent(picture: Picture) -> bool:
     return picture.metadata.transparent_value is not None
 
 
-def _is_cheap(picture: Picture, scale: Scale) -> bool:
+def _is_cheap(picture: Picture, sizer: FileSizer) -> bool:
     skeleton = picture.skeleton
     cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
-    if not scale.rewards_prediction:  # such codings take twice the bytes for the same graphics
+    if not sizer.rewards_prediction:  # such codings take twice the bytes for the same graphics
         cheap *= 2
-    return skeleton.leaves * MOST_BYTES_A_LEAF <= cheap or estimated_size(picture, scale) <= cheap
+    return skeleton.leaves * MOST_BYTES_A_LEAF <= cheap or estimated_size(picture, sizer) <= cheap

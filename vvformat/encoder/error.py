@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vvformat.encoder.space import Space
+from vvformat.encoder.space import ErrorSpace
 from vvformat.tree.holes import draw
 from vvformat.tree.picture import Pictures
 from vvformat.tree.render import value_numbers
@@ -26,7 +26,7 @@ def psnr_between(exact: Pictures, lossy: Pictures) -> float:
                 error += float(np.einsum("i,i->", apart, apart, dtype=np.int64)) / 255**2
                 samples += apart.size
             continue
-        space = Space(ours)
+        space = ErrorSpace(ours)
         points = [space.points(picture.skeleton.values) / space.peak for picture in (ours, theirs)]
         for frame, box in strips(ours.skeleton):
             apart = points[0].take(value_numbers(ours.skeleton.frame(frame), box), axis=0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vvformat.encoder.options import Scale
+from vvformat.encoder.options import FileSizer
 from vvformat.metadata import NO_METADATA
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
@@ -10,13 +10,13 @@ from vvformat.tree.skeleton import Skeleton
 SAMPLE_HEIGHT = 5
 
 
-def estimated_size(picture: Picture, scale: Scale, blocks: int = 24) -> float:
+def estimated_size(picture: Picture, sizer: FileSizer, blocks: int = 24) -> float:
     """In bytes, by the distinct 4x4 blocks and what some of them cost."""
     is_small = picture.skeleton.area <= blocks << 2 * SAMPLE_HEIGHT
     if is_small and picture.metadata == NO_METADATA:  # then the file is at hand, if it is wanted
-        return scale.size([picture])
+        return sizer.size([picture])
     sample = _sample(picture.skeleton, blocks)
-    return scale.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
+    return sizer.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
 
 
 def _sample(skeleton: Skeleton, blocks: int) -> Skeleton:

@@ -10,7 +10,7 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.render import render
 from vvformat.tree.skeleton import Skeleton, strips
 
-CELL = 16
+JUDGED_CELL = 16
 """The side of the regions that are judged one by one."""
 BORDER = 6
 """Scanners and video leave lines of this width at the edges of real photographs."""
@@ -70,7 +70,7 @@ def evidence_of(picture: Picture) -> Evidence:
         colours=len(skeleton.values),
         is_grey=is_grey,
         repeated=_repeated(skeleton),
-        flat=float(flat * CELL**2 / skeleton.area),
+        flat=float(flat * JUDGED_CELL**2 / skeleton.area),
         hard_edges=float(hard_edges / skeleton.area),
         ruled=float(ruled / skeleton.area),
         lettered=float(strokes / skeleton.area),
@@ -142,11 +142,13 @@ def _strokes(packed: Array, planes: Array) -> int:
 
 
 def _cells(planes: Array, *, related: bool) -> list[int]:
-    rows, columns = (side // CELL for side in planes.shape[1:])
+    rows, columns = (side // JUDGED_CELL for side in planes.shape[1:])
     if not rows * columns:
         return [0] * 5
-    cells = planes[:, : rows * CELL, : columns * CELL].reshape(-1, rows, CELL, columns, CELL)
-    cells = cells.swapaxes(2, 3).reshape(len(planes), -1, CELL, CELL)
+    cells = planes[:, : rows * JUDGED_CELL, : columns * JUDGED_CELL].reshape(
+        -1, rows, JUDGED_CELL, columns, JUDGED_CELL
+    )
+    cells = cells.swapaxes(2, 3).reshape(len(planes), -1, JUDGED_CELL, JUDGED_CELL)
     flat = np.all(cells == cells[..., :1, :1], axis=(0, 2, 3))
     # Two rows and two columns of each cell are enough.
     lines = np.concatenate([cells[:, :, 3::8], cells[..., 3::8].swapaxes(2, 3)], axis=2).astype(

@@ -9,21 +9,21 @@ from dataclasses import replace
 from typing import Any
 
 from vvformat.encoder.default import DEFAULT_QUALITY, Source, verdict_on
-from vvformat.encoder.options import Options, Progress, Scale
-from vvformat.encoder.space import Space
+from vvformat.encoder.options import FileSizer, Options, Progress
+from vvformat.encoder.space import ErrorSpace
 from vvformat.tree.picture import Picture, Pictures
 
 
-def meet_goal(exact: Pictures, options: Options, scale: Scale, progress: Progress) -> Pictures:
+def meet_goal(exact: Pictures, options: Options, sizer: FileSizer, progress: Progress) -> Pictures:
     if options.v is not None:
         return [_with_at_most(picture, options, progress) for picture in exact]
     if options.asks_for_exact:
         return exact
-    if options.max_bytes is not None and scale.fits(exact, options.max_bytes):
+    if options.max_bytes is not None and sizer.fits(exact, options.max_bytes):
         return exact
     from vvformat.encoder.rate import RateControl
 
-    control = RateControl(exact, options, scale, progress, layers=scale.allows_layer)
+    control = RateControl(exact, options, sizer, progress, layers=sizer.allows_layer)
     if options.psnr is not None:
         return control.for_psnr(options.psnr)
     if options.max_bytes is not None:
@@ -38,15 +38,17 @@ def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Pictu
         return exact
     from vvformat.encoder.top_down import with_at_most
 
-    skeleton = with_at_most(exact.skeleton, Space(exact), v, options.method, options.seed, progress)
+    skeleton = with_at_most(
+        exact.skeleton, ErrorSpace(exact), v, options.method, options.seed, progress
+    )
     return replace(exact, skeleton=skeleton, lossless=False)
 
 
 def by_default(
-    exact: Pictures, source: Source, options: Options, scale: Scale, progress: Progress
+    exact: Pictures, source: Source, options: Options, sizer: FileSizer, progress: Progress
 ) -> tuple[Pictures, str]:
     """The pictures, and why. They are never both lossy and larger than their source."""
-    verdicts = [verdict_on(picture, source, scale) for picture in exact]
+    verdicts = [verdict_on(picture, source, sizer) for picture in exact]
     why = "; ".join(dict.fromkeys(verdict.reason for verdict in verdicts))
     photographs = [
         picture for picture, verdict in zip(exact, verdicts, strict=True) if verdict.lossy
@@ -55,16 +57,16 @@ def by_default(
         return exact, why
 
     def with_goal(**goal: Any) -> Pictures:
-        lossy = iter(meet_goal(photographs, replace(options, **goal), scale, progress))
+        lossy = iter(meet_goal(photographs, replace(options, **goal), sizer, progress))
         return [next(lossy) if picture in photographs else picture for picture in exact]
 
     pictures = with_goal(quality=DEFAULT_QUALITY)
     if pictures == list(exact):
         return exact, "exact is no larger than lossy"
-    if source.size is None or scale.size(pictures) <= source.size:
+    if source.size is None or sizer.size(pictures) <= source.size:
         return pictures, why
     others = [picture for picture in exact if picture not in photographs]
     with suppress(ValueError):  # not even the least possible fits
-        pictures = with_goal(max_bytes=source.size - (scale.size(others) if others else 0))
+        pictures = with_goal(max_bytes=source.size - (sizer.size(others) if others else 0))
         return pictures, f"{why}; it is held to the size of its source"
     return exact, "lossy would be larger than the source too"

@@ -6,10 +6,10 @@ from typing import Protocol
 import numpy as np
 
 from vvformat.compiled import zeros
-from vvformat.encoder.chooser import KIN_HEIGHTS, Chooser, code_table
-from vvformat.encoder.codebook import Census, Codebook, find_codebook
+from vvformat.encoder.block_chooser import KIN_HEIGHTS, BlockChooser, code_table
+from vvformat.encoder.codebook import Codebook, ValueCensus, find_codebook
 from vvformat.encoder.options import Progress
-from vvformat.encoder.space import Space
+from vvformat.encoder.space import ErrorSpace
 from vvformat.encoder.top_down import with_merges_under
 from vvformat.encoder.visibility import PLAIN_WEIGHT, pixel_weights
 from vvformat.ndarrays import Array, Numbers
@@ -39,7 +39,7 @@ class ByMerging:
     """For codings in which every type costs the same: k-means on each level, from the top."""
 
     def __init__(self, exact: Picture, seed: int) -> None:
-        self._exact, self._space, self._seed = exact, Space(exact), seed
+        self._exact, self._space, self._seed = exact, ErrorSpace(exact), seed
 
     def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         thresholds = [self._space.squared_error(price) * bits for bits in BITS_OF_A_TYPE]
@@ -54,7 +54,7 @@ class ByChoosing:
 
     def __init__(self, exact: Picture, seed: int, *, by_eye: bool) -> None:
         """With `by_eye`, errors count for more where they would show."""
-        self._exact, self._space, self._seed = exact.skeleton, Space(exact), seed
+        self._exact, self._space, self._seed = exact.skeleton, ErrorSpace(exact), seed
         self._picture = exact
         self._box = (0, 0, *exact.skeleton.size)
         points = self._space.points(self._exact.values)
@@ -75,7 +75,7 @@ class ByChoosing:
             changes += np.bincount(numbers[changed], minlength=len(points))
             self._weights.append(weights)
         opacities = self._space.opacities(self._exact.values)
-        self._census = Census(points, opacities, np.maximum(areas, 1e-3), changes)
+        self._census = ValueCensus(points, opacities, np.maximum(areas, 1e-3), changes)
 
     def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         if self._codebook is None or self._codebook[0] != values_price:
@@ -95,7 +95,7 @@ class ByChoosing:
         canvas = np.zeros((len(exact.roots), height, width), np.uint32)
         scaled = self._space.squared_error(price) * (SAMPLE_PEAK / self._space.peak) ** 2
         weighted = PLAIN_WEIGHT * max(1, round(min(scaled, MOST_PRICE)))
-        chooser = Chooser(exact.size, canvas.ravel().data, codes, codebook.near.data, weighted)
+        chooser = BlockChooser(exact.size, canvas.ravel().data, codes, codebook.near.data, weighted)
         chooser.on_pause = lambda painted: progress(painted / exact.area)
         coded = canonical(replace(exact, values=codebook.own))
         first = zeros(sum(coded.counts))

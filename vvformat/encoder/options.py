@@ -16,7 +16,7 @@ Progress = Callable[[float], object]
 """Told the share of the work that is done, from 0 to 1."""
 
 
-class Scale(Protocol):
+class FileSizer(Protocol):
     """Weighs pictures as the file that they would make. It is all the encoder knows of files."""
 
     rewards_prediction: bool

@@ -9,7 +9,7 @@ import numpy as np
 from vvformat.encoder.error import psnr_between
 from vvformat.encoder.estimate import estimated_size
 from vvformat.encoder.lossy import Approximator, ByChoosing, ByMerging
-from vvformat.encoder.options import Options, Progress, Scale
+from vvformat.encoder.options import FileSizer, Options, Progress
 from vvformat.encoder.photo.hybrid import Hybrid, may_have_layer
 from vvformat.encoder.search import Attempt, Search, Window
 from vvformat.encoder.splice import spliced, trimmed
@@ -36,11 +36,17 @@ MOST_DECIBELS_OVER, MOST_DOUBLINGS_OVER = 12.0, 8.0
 
 class RateControl:
     def __init__(
-        self, exact: Pictures, options: Options, scale: Scale, progress: Progress, *, layers: bool
+        self,
+        exact: Pictures,
+        options: Options,
+        sizer: FileSizer,
+        progress: Progress,
+        *,
+        layers: bool,
     ) -> None:
         """With `layers`, photographic regions go into a wavelet layer."""
-        self._exact, self._options, self._scale, self._progress = exact, options, scale, progress
-        self._approximators = [_approximator(each, options, scale, layers=layers) for each in exact]
+        self._exact, self._options, self._sizer, self._progress = exact, options, sizer, progress
+        self._approximators = [_approximator(each, options, sizer, layers=layers) for each in exact]
         # A PSNR or a size is met as it stands, but a quality is how the picture looks.
         by_look = options.quality is not None
         self._discounts = [magnification(each) ** -2 if by_look else 1.0 for each in exact]
@@ -65,13 +71,13 @@ class RateControl:
         found = [whole, search.fine.result]
         if not search.is_done() and _has_layer(search):
             found.append(self._without_layers().for_psnr(goal))
-        return self._unless_exact_is_smaller(min(found, key=self._scale.size))
+        return self._unless_exact_is_smaller(min(found, key=self._sizer.size))
 
     def for_size(self, budget: int) -> Pictures:
         """The exact file is known to be over the budget."""
 
         def excess(pictures: Pictures) -> float:
-            return math.log2(self._scale.size(pictures) / budget)
+            return math.log2(self._sizer.size(pictures) / budget)
 
         # A busy pixel takes about 1.4 bits at a price of 16.
         bits = 8 * budget / self._busy_pixels
@@ -86,13 +92,13 @@ class RateControl:
             smallest = self._unless_exact_is_smaller(search.fine.result)
             raise ValueError(
                 f"max_bytes={budget} cannot be met: "
-                f"the least possible is {self._scale.size(smallest)} bytes"
+                f"the least possible is {self._sizer.size(smallest)} bytes"
             )
         return search.coarse.result
 
     def _without_layers(self) -> "RateControl":
         """A layer has a least size and a greatest fidelity, and a pure tree goes beyond both."""
-        return RateControl(self._exact, self._options, self._scale, self._progress, layers=False)
+        return RateControl(self._exact, self._options, self._sizer, self._progress, layers=False)
 
     def _at(self, place: float, values_place: float, share: float = 0.4) -> Pictures:
         """Each try is taken for this share of the work that is left."""
@@ -103,8 +109,10 @@ class RateControl:
             def progress(done: float, number: int = number) -> None:
                 self._progress(1 - left + left * share * (number + done) / len(self._exact))
 
-            scale = self._discounts[number]
-            pictures.append(approximator.at(scale * 2**place, scale * 2**values_place, progress))
+            discount = self._discounts[number]
+            pictures.append(
+                approximator.at(discount * 2**place, discount * 2**values_place, progress)
+            )
         return list(map(_in_place_of, self._exact, pictures))
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
@@ -114,7 +122,7 @@ class RateControl:
                 pictures.append(a if share > 0.5 else b)
                 continue
             # Unless it is trimmed, all that lies outside the picture would go in one step.
-            rest = b.skeleton if self._scale.rewards_prediction else trimmed(b.skeleton)
+            rest = b.skeleton if self._sizer.rewards_prediction else trimmed(b.skeleton)
             joined = replace(
                 a if share > 0.5 else b, skeleton=spliced(a.skeleton, rest, share), lossless=False
             )
@@ -128,17 +136,19 @@ class RateControl:
             any(picture.layer for picture in lossy)
             and min(p.skeleton.leaves for p in self._exact) > SURE_LEAVES
         ):
-            guess = sum(estimated_size(picture, self._scale, blocks=8) for picture in self._exact)
-            if guess > SURE_FACTOR * self._scale.size(lossy):
+            guess = sum(estimated_size(picture, self._sizer, blocks=8) for picture in self._exact)
+            if guess > SURE_FACTOR * self._sizer.size(lossy):
                 return lossy
-        return self._scale.smaller(lossy, self._exact)
+        return self._sizer.smaller(lossy, self._exact)
 
 
-def _approximator(exact: Picture, options: Options, scale: Scale, *, layers: bool) -> Approximator:
+def _approximator(
+    exact: Picture, options: Options, sizer: FileSizer, *, layers: bool
+) -> Approximator:
     by_eye = options.psnr is None
     if layers and may_have_layer(exact):
-        return Hybrid(exact, options.seed, scale, by_eye=by_eye)
-    if scale.rewards_prediction:
+        return Hybrid(exact, options.seed, sizer, by_eye=by_eye)
+    if sizer.rewards_prediction:
         return ByChoosing(exact, options.seed, by_eye=by_eye)
     return ByMerging(exact, options.seed)
 

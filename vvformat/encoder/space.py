@@ -10,7 +10,7 @@ TRANSPARENT, TRANSLUCENT, OPAQUE = 0, 1, 2
 OPACITY_BY_ALPHA = np.array([TRANSPARENT, *[TRANSLUCENT] * 254, OPAQUE], np.uint8)
 
 
-class Space:
+class ErrorSpace:
     """The space in which the errors of one picture are measured.
 
     A point has one coordinate for each channel, except that a palette index stands at its colour.

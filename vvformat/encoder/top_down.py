@@ -7,7 +7,7 @@ import numpy as np
 
 from vvformat.encoder.kmeans import Pieces, cluster_as_published, cluster_by_weight
 from vvformat.encoder.options import Progress
-from vvformat.encoder.space import Space
+from vvformat.encoder.space import ErrorSpace
 from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.render import blit
 from vvformat.tree.sharing import canonical
@@ -22,7 +22,7 @@ Cluster = Callable[[int, Pieces], Array]
 
 def with_at_most(
     exact: Skeleton,
-    space: Space,
+    space: ErrorSpace,
     v: Sequence[int],
     method: str | None,
     seed: int,
@@ -41,7 +41,7 @@ def with_at_most(
 
 
 def with_merges_under(
-    exact: Skeleton, space: Space, thresholds: Sequence[float], seed: int, progress: Progress
+    exact: Skeleton, space: ErrorSpace, thresholds: Sequence[float], seed: int, progress: Progress
 ) -> Skeleton:
     """Let V follow from the cost of merging: `thresholds[k]` holds for blocks of side `2 ** k`."""
     rng = np.random.default_rng(seed)
@@ -55,7 +55,7 @@ def with_merges_under(
 
 def _descend(
     exact: Skeleton,
-    space: Space,
+    space: ErrorSpace,
     first: int,
     cluster: Cluster,
     progress: Progress,
@@ -77,7 +77,7 @@ def _descend(
     return canonical(Skeleton.from_references(exact.size, references, values))
 
 
-def _pieces_of(exact: Skeleton, space: Space, level: int) -> Pieces:
+def _pieces_of(exact: Skeleton, space: ErrorSpace, level: int) -> Pieces:
     """One piece for each type of a level, cut down to the image where that is smaller."""
     width, height = exact.size
     values = np.arange(exact.counts[level], dtype=np.uint32)[:, None, None]

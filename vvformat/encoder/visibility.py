@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from vvformat.colour_space import shown_greys
-from vvformat.encoder.space import Space
+from vvformat.encoder.space import ErrorSpace
 from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 
@@ -17,7 +17,7 @@ PAPER_SHARE, PAPER_FACTOR = 0.02, 8
 BUSY_SLOPE, SMOOTH_FACTOR = 15, 12
 """Where greys change by less than this from pixel to pixel, errors count up to this many times."""
 
-CELL = 4
+SLOPE_CELL = 4
 SAMPLES_A_GREY = 257
 STEEPEST_SHARE, USUAL_SLOPE = 0.05, 1.3
 """The steepest twentieth of a picture is let go. Curves such as gamma 2.2 stay under the slope."""
@@ -32,7 +32,7 @@ def magnification(picture: Picture) -> float:
     greys = shown_greys(picture.metadata)
     if greys is None or picture.mode.name in ("1", "I", "F"):
         return 1.0
-    space = Space(picture)
+    space = ErrorSpace(picture)
     samples = space.points(picture.skeleton.values)[:, : 3 if space.channels > 2 else 1]
     levels = np.rint(samples.mean(axis=1) * 255 / space.peak).astype(int)
     areas = np.bincount(levels, picture.skeleton.value_areas(), len(greys))
@@ -52,7 +52,7 @@ def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: b
         greys = samples.mean(axis=1, dtype=np.float32) / SAMPLES_A_GREY
         cells = np.rint(PLAIN_WEIGHT * _smoothness(greys[numbers])).astype(np.uint8)
         height, width = numbers.shape
-        weights[:] = cells.repeat(CELL, axis=0).repeat(CELL, axis=1)[:height, :width]
+        weights[:] = cells.repeat(SLOPE_CELL, axis=0).repeat(SLOPE_CELL, axis=1)[:height, :width]
     # Paper must stay clean beside the letters too, where it is not flat.
     is_paper = np.bincount(numbers[~changed], minlength=len(samples)) > PAPER_SHARE * numbers.size
     if is_paper.any():
@@ -63,8 +63,8 @@ def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: b
 
 def _smoothness(greys: Array) -> Array:
     """From 1 in texture, which hides errors, upward in smooth areas, which show them as bands."""
-    greys = np.pad(greys, [(0, -length % CELL + 1) for length in greys.shape], "edge")
+    greys = np.pad(greys, [(0, -length % SLOPE_CELL + 1) for length in greys.shape], "edge")
     slopes = np.abs(greys[1:, :-1] - greys[:-1, :-1]) + np.abs(greys[:-1, 1:] - greys[:-1, :-1])
-    busy = slopes.reshape(len(slopes) // CELL, CELL, -1, CELL).mean(axis=(1, 3))
+    busy = slopes.reshape(len(slopes) // SLOPE_CELL, SLOPE_CELL, -1, SLOPE_CELL).mean(axis=(1, 3))
     calm = BUSY_SLOPE / (uniform_filter(busy, 3) + 0.01)
     return np.asarray(np.clip(calm**1.5, 1, SMOOTH_FACTOR))

@@ -12,7 +12,7 @@ BUCKET_SIZE = 256
 
 DIRECTION_SAMPLE = 48
 HUB_FACTOR = 4
-WORTHWHILE_SHARE = 1 / 64
+LEAST_MERGED_SHARE = 1 / 64
 """Merging under a threshold ends with the round that removes less than this share."""
 
 
@@ -54,7 +54,7 @@ def ward(
         uses = None if uses is None else np.bincount(renumbered, uses)
         points, weights, groups = points[stays], weights[stays], groups[stays]
 
-        if excess <= 0 and len(gone) <= WORTHWHILE_SHARE * count:
+        if excess <= 0 and len(gone) <= LEAST_MERGED_SHARE * count:
             break
         if len(gone) == 0:  # the points of each group fell into different buckets
             bucket_size *= 2

@@ -24,7 +24,7 @@ READERS: dict[str, Callable[[Body], FrameReader]] = {
 }
 
 
-class Reel:
+class FrameSequence:
     """Numbers the frames of parts on. Only the part that was last drawn from stays decoded."""
 
     def __init__(self, parts: list[Part]) -> None:

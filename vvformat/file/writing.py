@@ -5,6 +5,7 @@ from functools import partial
 
 from vvformat.codings import deflate, plain, stored
 from vvformat.codings.context import writing as context
+from vvformat.compilation import COMPILED
 from vvformat.file.chunks import build_chunk
 from vvformat.file.header import Header, build_header
 from vvformat.file.layer import build_layer
@@ -14,7 +15,6 @@ from vvformat.file.signature import SIGNATURE
 from vvformat.layer.patches import Layer
 from vvformat.metadata import Metadata
 from vvformat.tree.picture import Picture, Pictures
-from vvformat.tree.type_table import COMPILED
 
 CHOICES = ("context", "deflate", "plain")
 """The codings that can be asked for. "stored" is only ever fallen back on."""

@@ -11,7 +11,7 @@ import construct as c
 from PIL import Image
 
 from vvformat.foreign.base import Abilities, Format, Info, Request, without_timing
-from vvformat.foreign.boxes import Box
+from vvformat.foreign.boxes import FileBox
 from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.items import (
     COLOUR,
@@ -102,12 +102,12 @@ class Avif(Format):
         )
 
 
-def _depth(configuration: Box) -> int:
+def _depth(configuration: FileBox) -> int:
     """From two flags of AV1's configuration record."""
     return {0x40: 10, 0x60: 12}.get(c.Byte[3].parse(configuration.data)[2] & 0x60, 8)
 
 
-def _stated(found: list[Box]) -> Info:
+def _stated(found: list[FileBox]) -> Info:
     """What Pillow passes over."""
     colour = colour_of(found)
     info = cicp_info(colour.primaries, colour.transfer) if colour else {}
@@ -123,7 +123,7 @@ def _stated(found: list[Box]) -> Info:
     return info
 
 
-def _durations(found: list[Box]) -> Iterator[float | None]:
+def _durations(found: list[FileBox]) -> Iterator[float | None]:
     """Pillow rounds them to milliseconds."""
     timescale = first_box(found, b"mdhd", MEDIA_HEADER).timescale or 1
     runs = first_box(found, b"stts", SAMPLE_TIMES).runs

@@ -16,17 +16,17 @@ VERSION_BYTES = 4
 
 
 @dataclass(frozen=True)
-class Box:
+class FileBox:
     tag: bytes
     start: int
     """Where its data starts in the file."""
     data: memoryview
 
-    def inner(self, skip: int = 0) -> list["Box"]:
+    def inner(self, skip: int = 0) -> list["FileBox"]:
         return walk(self.data[skip:], self.start + skip)[0]
 
 
-def walk(data: memoryview, offset: int = 0) -> tuple[list[Box], bytes]:
+def walk(data: memoryview, offset: int = 0) -> tuple[list[FileBox], bytes]:
     """The boxes in bytes that start at `offset` in the file, and whatever follows them."""
     boxes, at = [], 0
     while at + SHORT_HEAD_BYTES <= len(data):
@@ -41,6 +41,6 @@ def walk(data: memoryview, offset: int = 0) -> tuple[list[Box], bytes]:
             or not head.tag.decode().isprintable()
         ):
             break
-        boxes.append(Box(head.tag, offset + start, data[start:end]))
+        boxes.append(FileBox(head.tag, offset + start, data[start:end]))
         at = end
     return boxes, bytes(data[at:])

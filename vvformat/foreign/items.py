@@ -8,7 +8,7 @@ import construct as c
 
 from vvformat.foreign import boxes
 from vvformat.foreign.base import Info
-from vvformat.foreign.boxes import VERSION_BYTES, Box
+from vvformat.foreign.boxes import VERSION_BYTES, FileBox
 from vvformat.foreign.reporting import (
     leave_out,
     leave_out_aspect,
@@ -58,7 +58,7 @@ ITEM = c.Struct(
 )
 
 
-def all_boxes(data: bytes) -> list[Box]:
+def all_boxes(data: bytes) -> list[FileBox]:
     found, waiting = [], boxes.walk(memoryview(data))[0][::-1]
     while waiting:
         found.append(box := waiting.pop())
@@ -67,12 +67,12 @@ def all_boxes(data: bytes) -> list[Box]:
     return found
 
 
-def first_box(found: list[Box], tag: bytes, layout: Any, prefix: bytes = b"") -> Any:
+def first_box(found: list[FileBox], tag: bytes, layout: Any, prefix: bytes = b"") -> Any:
     box = next((box for box in found if box.tag == tag and box.data[: len(prefix)] == prefix), None)
     return box and layout.parse(box.data)
 
 
-def colour_of(found: list[Box]) -> Any:
+def colour_of(found: list[FileBox]) -> Any:
     return first_box(found, b"colr", COLOUR, b"nclx")
 
 
@@ -115,7 +115,7 @@ def report_the_rest(
     leave_out_trailing(boxes.walk(memoryview(data))[1])
 
 
-def _dependent_items(references: Box) -> Iterator[int]:
+def _dependent_items(references: FileBox) -> Iterator[int]:
     number = c.Int32ub if references.data[0] else c.Int16ub
     layout = c.Struct("source" / number, "targets" / c.PrefixedArray(c.Int16ub, number))
     for box in references.inner(VERSION_BYTES):

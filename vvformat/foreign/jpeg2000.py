@@ -9,7 +9,7 @@ import construct as c
 
 from vvformat.foreign import boxes
 from vvformat.foreign.base import Abilities, Format, Info, Request
-from vvformat.foreign.boxes import Box
+from vvformat.foreign.boxes import FileBox
 from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing, name_of
 from vvformat.frames.frame import Frame, frame_from
@@ -69,7 +69,7 @@ class Jpeg2000(Format):
         return encoded(image, self.name, no_jp2=bare, comment=frame.metadata.comment)
 
 
-def _contents(found: list[Box]) -> tuple[bytes, Info]:
+def _contents(found: list[FileBox]) -> tuple[bytes, Info]:
     """Return the codestream, and what the other boxes say."""
     for tag in (b"jp2h", b"res "):
         found = found + [inner for box in found if box.tag == tag for inner in box.inner()]

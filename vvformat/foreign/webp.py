@@ -44,7 +44,7 @@ OF_THE_PIXELS = (b"VP8X", b"ANIM", b"ANMF", LOSSY, LOSSLESS, ALPHA)
 
 
 @dataclass(frozen=True)
-class Chunk:
+class WebPChunk:
     tag: bytes
     data: bytes
 
@@ -69,7 +69,9 @@ class WebP(Format):
         durations = [FRAME.parse(each.data).duration for each in pixels if each.tag == b"ANMF"]
         said_opaque = bool(durations) and not pixels[0].data[0] & ALPHA_FLAG
         if durations:  # Pillow goes by the flag, but browsers show a bare canvas as clear
-            pixels[0] = Chunk(b"VP8X", bytes([ALPHA_FLAG | ANIMATION_FLAG]) + pixels[0].data[1:])
+            pixels[0] = WebPChunk(
+                b"VP8X", bytes([ALPHA_FLAG | ANIMATION_FLAG]) + pixels[0].data[1:]
+            )
         image = opened(_build(pixels), self.name, limits)
         if len(durations) > 1:
             info["loop"] = image.info["loop"]
@@ -92,7 +94,7 @@ class WebP(Format):
         if max(first.size) > MOST_SIDE:
             raise ValueError(f"WebP holds at most {MOST_SIDE:,} pixels a side; try --to png")
         blocks = {tag: getattr(metadata, name) for tag, (name, _) in BLOCKS.items()}
-        profile, *others = ([Chunk(tag, data)] if data else [] for tag, data in blocks.items())
+        profile, *others = ([WebPChunk(tag, data)] if data else [] for tag, data in blocks.items())
         flags = sum(flag for tag, (_, flag) in BLOCKS.items() if blocks[tag])
         if len(frames) > 1:
             flags, pixels = flags | ANIMATION_FLAG, list(_animation(frames, request))
@@ -104,7 +106,7 @@ class WebP(Format):
         canvas = CANVAS.build(
             {"flags": flags, "last_column": first.size[0] - 1, "last_row": first.size[1] - 1}
         )
-        return _build([Chunk(b"VP8X", canvas), *profile, *pixels, *others[0], *others[1]])
+        return _build([WebPChunk(b"VP8X", canvas), *profile, *pixels, *others[0], *others[1]])
 
     def _is_opaque(self, image: Image.Image) -> bool:
         """Frames of one mode share their types, so all of them have to be seen first."""
@@ -112,31 +114,31 @@ class WebP(Format):
         return set(alphas) == {(255, 255)}
 
 
-def _split(data: bytes) -> tuple[list[Chunk], bytes]:
+def _split(data: bytes) -> tuple[list[WebPChunk], bytes]:
     """The chunks of a file, and the bytes after its end."""
     end = HEAD.sizeof() + HEAD.parse(data).length
     return list(_walk(data[HEAD.sizeof() + len(b"WEBP") : end])), data[end:]
 
 
-def _walk(data: bytes) -> Iterator[Chunk]:
+def _walk(data: bytes) -> Iterator[WebPChunk]:
     at = 0
     while at + HEAD.sizeof() <= len(data):
         start = at + HEAD.sizeof()
         head = HEAD.parse(data[at:start])
         if start + head.length > len(data):
             raise DamageError(TRUNCATED)
-        yield Chunk(head.tag, data[start : start + head.length])
+        yield WebPChunk(head.tag, data[start : start + head.length])
         at = start + head.length + head.length % 2
 
 
-def _with_inner(chunks: list[Chunk]) -> Iterator[Chunk]:
+def _with_inner(chunks: list[WebPChunk]) -> Iterator[WebPChunk]:
     for chunk in chunks:
         yield chunk
         if chunk.tag == b"ANMF":
             yield from _walk(chunk.data[FRAME.sizeof() :])
 
 
-def _joined(chunks: Iterable[Chunk]) -> bytes:
+def _joined(chunks: Iterable[WebPChunk]) -> bytes:
     return b"".join(
         HEAD.build({"tag": each.tag, "length": len(each.data)})
         + each.data
@@ -145,11 +147,11 @@ def _joined(chunks: Iterable[Chunk]) -> bytes:
     )
 
 
-def _build(chunks: Iterable[Chunk]) -> bytes:
-    return _joined([Chunk(b"RIFF", b"WEBP" + _joined(chunks))])
+def _build(chunks: Iterable[WebPChunk]) -> bytes:
+    return _joined([WebPChunk(b"RIFF", b"WEBP" + _joined(chunks))])
 
 
-def _coded(pixels: Array, request: Request) -> list[Chunk]:
+def _coded(pixels: Array, request: Request) -> list[WebPChunk]:
     image = to_image(pixels, MODES["RGBA"[: pixels.shape[2]]], Metadata())
     if request.quality is None:
         data = encoded(image, "WEBP", lossless=True, exact=True)
@@ -158,11 +160,11 @@ def _coded(pixels: Array, request: Request) -> list[Chunk]:
     return [chunk for chunk in _split(data)[0] if chunk.tag != b"VP8X"]
 
 
-def _animation(frames: Sequence[Frame], request: Request) -> Iterator[Chunk]:
+def _animation(frames: Sequence[Frame], request: Request) -> Iterator[WebPChunk]:
     """libwebp's own encoder would join equal frames, and change the colour under alpha 0."""
     loop = frames[0].metadata.loop
     plays = 1 if loop is None else min(loop, MOST_PLAYS)
-    yield Chunk(b"ANIM", ANIMATION.build({"backdrop": 0, "plays": plays}))
+    yield WebPChunk(b"ANIM", ANIMATION.build({"backdrop": 0, "plays": plays}))
     before = None
     for frame in frames:
         left, top, right, bottom = box = changed_box(before, frame.pixels, step=2)
@@ -174,7 +176,7 @@ def _animation(frames: Sequence[Frame], request: Request) -> Iterator[Chunk]:
             "duration": min(round(frame.duration or 0), MOST_DURATION),
             "flags": REPLACES_FLAG,
         }
-        yield Chunk(
+        yield WebPChunk(
             b"ANMF", FRAME.build(fields) + _joined(_coded(frame.pixels[area_of(box)], request))
         )
         before = frame.pixels

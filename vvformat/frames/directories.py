@@ -13,7 +13,7 @@ from vvformat.frames.damage import DamageError
 from vvformat.ndarrays import Array
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
-DTYPES = {
+FIELD_DTYPES = {
     **dict(enumerate("u1 u1 u2 u4 u4 i1 u1 i2 i4 i4 f4 f8 u4".split(), 1)),  # noqa: SIM905
     16: "u8",
     17: "i8",
@@ -32,14 +32,14 @@ MOST_NESTING = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class TagEntry:
     kind: int
     values: Array
     place: int | None = None
     """Where the values stand already, if they must not be written again."""
 
     @classmethod
-    def of(cls, kind: int, values: Any) -> "Entry":
+    def of(cls, kind: int, values: Any) -> "TagEntry":
         """From bytes, or from numbers, which a rational approximates."""
         if isinstance(values, bytes):
             values = np.frombuffer(values, np.uint8)
@@ -47,7 +47,7 @@ class Entry:
             most = [max(1, int(0xFFFFFFFF // max(1, each))) for each in values]
             ratios = map(Fraction.limit_denominator, map(Fraction, values), most)
             values = [min(n, 0xFFFFFFFF) for each in ratios for n in each.as_integer_ratio()]
-        return cls(kind, np.asarray(values, DTYPES[kind]).reshape(-1))
+        return cls(kind, np.asarray(values, FIELD_DTYPES[kind]).reshape(-1))
 
     @property
     def numbers(self) -> list[Any]:
@@ -65,7 +65,7 @@ class Entry:
 
 @dataclass
 class Directory:
-    entries: dict[int, Entry] = field(default_factory=dict)
+    entries: dict[int, TagEntry] = field(default_factory=dict)
     children: dict[int, "Directory"] = field(default_factory=dict)
     """By the tag that points to each."""
     damaged: list[int] = field(default_factory=list)
@@ -148,8 +148,8 @@ class DirectoryReader:
             directory.is_cut = True
         return directory
 
-    def _entry_of(self, fields: Any, room: int) -> Entry:
-        dtype = np.dtype(self.order + DTYPES[fields.kind])
+    def _entry_of(self, fields: Any, room: int) -> TagEntry:
+        dtype = np.dtype(self.order + FIELD_DTYPES[fields.kind])
         length = fields.count * dtype.itemsize * (1 + (fields.kind in (RATIONAL, SIGNED_RATIONAL)))
         if length > room:
             raise ValueError("the entry is longer than the file")
@@ -159,7 +159,7 @@ class DirectoryReader:
             if inline
             else self.read_at(self._offset.parse(fields.value), length)
         )
-        return Entry(fields.kind, np.frombuffer(data, dtype))
+        return TagEntry(fields.kind, np.frombuffer(data, dtype))
 
     def _number_at(self, start: int, layout: Any) -> int:
         return int(layout.parse(self.read_at(start, layout.length)))
@@ -190,8 +190,8 @@ def build_directory(directory: Directory, start: int, order: str = "<") -> bytes
         place = heap_start + len(heap)
         if tag in directory.children:
             heap += build_directory(directory.children[tag], place, order)
-        entry = Entry.of(LONG, place) if tag in directory.children else directory.entries[tag]
-        data = entry.values.astype(order + DTYPES[entry.kind]).tobytes()
+        entry = TagEntry.of(LONG, place) if tag in directory.children else directory.entries[tag]
+        data = entry.values.astype(order + FIELD_DTYPES[entry.kind]).tobytes()
         if entry.place is not None:
             data = offset.build(entry.place)
         elif len(data) > offset.length:
@@ -204,7 +204,7 @@ def build_directory(directory: Directory, start: int, order: str = "<") -> bytes
     return bytes(table + offset.build(directory.following) + heap)
 
 
-def with_entries(block: bytes, entries: Mapping[int, Entry], start: int | None = None) -> bytes:
+def with_entries(block: bytes, entries: Mapping[int, TagEntry], start: int | None = None) -> bytes:
     """The block with these entries in its first directory, or in the one at `start` made first.
 
     The new directory is appended, so that whatever points into the block, as a camera's maker

@@ -13,7 +13,7 @@ from vvformat.frames.directories import (
     RATIONAL,
     SHORT,
     Directory,
-    Entry,
+    TagEntry,
     build_block,
     build_directory,
     build_header,
@@ -64,7 +64,7 @@ def orientation_of(metadata: Metadata) -> int:
 def with_orientation(metadata: Metadata, orientation: int) -> Metadata:
     """EXIF and XMP then agree on it. That a picture is upright need not be said."""
     if tags_of(metadata.exif).number(Tag.Orientation, UPRIGHT) != orientation:
-        metadata = _with_tags(metadata, {Tag.Orientation: Entry.of(SHORT, orientation)})
+        metadata = _with_tags(metadata, {Tag.Orientation: TagEntry.of(SHORT, orientation)})
     xmp = metadata.xmp and XMP_ORIENTATION.sub(rb"\g<1>%d" % orientation, metadata.xmp)
     return replace(metadata, xmp=xmp)
 
@@ -75,11 +75,11 @@ def dpi_in(tags: Directory) -> Dpi | None:
     return sound_dpi((scale * across, scale * tags.number(Tag.YResolution, across)))
 
 
-def dpi_entries(dpi: Dpi) -> dict[int, Entry]:
+def dpi_entries(dpi: Dpi) -> dict[int, TagEntry]:
     return {
-        Tag.XResolution: Entry.of(RATIONAL, dpi[:1]),
-        Tag.YResolution: Entry.of(RATIONAL, dpi[1:]),
-        Tag.ResolutionUnit: Entry.of(SHORT, INCH),
+        Tag.XResolution: TagEntry.of(RATIONAL, dpi[:1]),
+        Tag.YResolution: TagEntry.of(RATIONAL, dpi[1:]),
+        Tag.ResolutionUnit: TagEntry.of(SHORT, INCH),
     }
 
 
@@ -121,7 +121,7 @@ def rebuilt_without_previews(block: bytes, tags: Directory) -> bytes:
     return build_header(order, len(front)) + front[HEADER_BYTES:] + directory
 
 
-def _with_tags(metadata: Metadata, entries: Mapping[int, Entry]) -> Metadata:
+def _with_tags(metadata: Metadata, entries: Mapping[int, TagEntry]) -> Metadata:
     if metadata.exif and tags_of(metadata.exif):
         return replace(metadata, exif=with_entries(metadata.exif, entries))
     return replace(metadata, exif=build_block(Directory(dict(entries))))

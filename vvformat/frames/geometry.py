@@ -16,7 +16,7 @@ from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Tag
 
 from vvformat.frames import exif, geotiff
-from vvformat.frames.directories import LONG, RATIONAL, SHORT, Directory, Entry
+from vvformat.frames.directories import LONG, RATIONAL, SHORT, Directory, TagEntry
 from vvformat.frames.view import View
 from vvformat.metadata import Metadata
 from vvformat.notes import note
@@ -94,16 +94,18 @@ def _exif_for(view: View, block: bytes) -> bytes | None:
         entries = directory.entries
         for pair in EXIF_SIZES:
             entries |= {
-                t: Entry.of(LONG, n) for t, n in zip(pair, view.size, strict=True) if t in entries
+                t: TagEntry.of(LONG, n)
+                for t, n in zip(pair, view.size, strict=True)
+                if t in entries
             }
         for pair in EXIF_RESOLUTIONS:
             stated = tuple(directory.number(tag, 0) for tag in pair)
             if all(0 < each < np.inf for each in stated) and view.density(stated) != stated:
                 densities = zip(pair, view.density(stated), strict=True)
-                entries |= {tag: Entry.of(RATIONAL, [density]) for tag, density in densities}
+                entries |= {tag: TagEntry.of(RATIONAL, [density]) for tag, density in densities}
         for tag in entries.keys() & EXIF_SUBJECTS:
             if subject := _subject_in(view, entries.pop(tag).numbers):
-                entries[tag] = Entry.of(SHORT, subject)
+                entries[tag] = TagEntry.of(SHORT, subject)
             else:
                 _leave_out("EXIF's place of the subject")
     for tag in () if view.is_whole else tags.entries.keys() & EXIF_PAGE_OFFSETS:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from vvformat.frames.directories import ASCII, DOUBLE, Directory, Entry, build_block
+from vvformat.frames.directories import ASCII, DOUBLE, Directory, TagEntry, build_block
 from vvformat.frames.exif import tags_of
 from vvformat.frames.view import View
 from vvformat.ndarrays import Array
@@ -33,7 +33,7 @@ def moved(block: bytes, view: View) -> bytes | None:
     except (ValueError, IndexError):  # A tag has the wrong number of values.
         return None
     if remarks := tags.data(GDAL_METADATA):
-        tags.entries[GDAL_METADATA] = Entry.of(ASCII, STATISTICS.sub(b"", remarks))
+        tags.entries[GDAL_METADATA] = TagEntry.of(ASCII, STATISTICS.sub(b"", remarks))
     return build_block(tags)
 
 
@@ -60,7 +60,7 @@ def _move_raster(tags: Directory, matrix: Array) -> None:
         changed[TIE_POINTS] = points
     if PIXEL_SCALE in tags.entries:
         changed[PIXEL_SCALE] = np.append(scale[:2] @ abs(matrix[:2, :2]), scale[2:])
-    tags.entries |= {tag: Entry.of(DOUBLE, values) for tag, values in changed.items()}
+    tags.entries |= {tag: TagEntry.of(DOUBLE, values) for tag, values in changed.items()}
 
 
 def _move_coefficients(tags: Directory, matrix: Array) -> None:
@@ -71,7 +71,7 @@ def _move_coefficients(tags: Directory, matrix: Array) -> None:
     numbers, steps = np.array(tags.numbers(RPC), float), matrix.diagonal()[:2]
     numbers[RPC_OFFSETS] = (numbers[RPC_OFFSETS] - matrix[:2, 2]) / steps
     numbers[RPC_SCALES] /= steps
-    tags.entries[RPC] = Entry.of(DOUBLE, numbers)
+    tags.entries[RPC] = TagEntry.of(DOUBLE, numbers)
 
 
 def _only_scales(matrix: Array) -> bool:

@@ -1,11 +1,12 @@
 cimport cython
 from libc.stdint cimport int16_t as i16, int32_t as i32, uint8_t as u8, uint32_t as u32, uint64_t as u64
 
-cdef const u32 U32
-cdef const Py_ssize_t MARGIN, PADDING, SEGMENT
-cdef const int COUNTER_MASK, BINS, CLASSES, MOST_COUNT, MOST_EXPECTED, QUIET
+from vvformat.constants cimport BINS, MARGIN, MOST_EXPONENT, SEGMENT, U32
+
+cdef const Py_ssize_t STREAM_PADDING
+cdef const int COUNTER_MASK, CLASSES, MOST_COUNT, MOST_EXPECTED, QUIET
 cdef const int NUMBER_COUNTERS, SIGN_COUNTERS, QUIET_COUNTERS, SIZE_COUNTERS
-cdef const int MOST_LENGTH, MOST_INDEX, MOST_EXPONENT
+cdef const int MOST_LENGTH, MOST_INDEX
 
 cpdef int step_of(int exponent) noexcept nogil
 cdef int next_state(int state, int parity) noexcept nogil

@@ -18,24 +18,24 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-COMPILED = bool(cython.compiled)
+if not cython.compiled:
+    from vvformat.constants import BINS, MARGIN, MOST_EXPONENT, SEGMENT, U32
 
-U32 = 0xFFFFFFFF
-MARGIN = 2
-PADDING = 3
+
+STREAM_PADDING = 3
 """The zero bytes that a decoder may imagine after the stream."""
 
 COUNTER_MASK = 0xFFF
-GROUPS, CLASSES, BINS = 3, 32, 16
+GROUPS, CLASSES = 3, 32
 NUMBER_COUNTERS, SIGN_COUNTERS, QUIET_COUNTERS, SIZE_COUNTERS = 0, 512, 768, 1024
 """Where each kind starts in the table. A counter is 16 bits of chance, and then its count."""
 FIRST_COUNT, SIGN_COUNT, MOST_COUNT = 16, 6, 95
 
 MOST_EXPECTED = 2048
 """In 256ths. A larger index gives up low bits until it is expected to be under this."""
-SEGMENT, QUIET = 16, 256
+QUIET = 256
 """A segment whose expectations sum to less than this can be skipped by one decision."""
-MOST_LENGTH, MOST_INDEX, MOST_EXPONENT = 13, 16383, 383
+MOST_LENGTH, MOST_INDEX = 13, 16383
 
 
 def step_of(exponent: int) -> int:
@@ -61,7 +61,7 @@ class BandCoder:
         self.data, self.encoding, self.state_mask = data, encoding, states - 1
         self.low, self.span, self.point, self.position = 0, U32, 0, 0
         self.counters = first_counters().copy().data
-        self.rates, self.classes = tables.RATES.data, tables.CLASSES.data
+        self.rates, self.classes = tables.COUNTER_RATES.data, tables.CLASS_OF.data
         self.weights = [0] * 6
         for _ in range(0 if encoding else 4):
             self.point = self.point << 8 | self.next_byte()
@@ -102,7 +102,7 @@ class BandCoder:
 
     def is_spent(self) -> bool:
         """Whether a decoder has run out of bytes. All that it decodes from then on is 0."""
-        return not self.encoding and self.position > len(self.data) + PADDING
+        return not self.encoding and self.position > len(self.data) + STREAM_PADDING
 
     def finish(self) -> int:
         """End the stream. Returns its length, which may be more than there was room for."""

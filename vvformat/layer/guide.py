@@ -11,7 +11,9 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-MARGIN = 2
+if not cython.compiled:
+    from vvformat.constants import MARGIN
+
 MOST_GRADIENT = 1023
 """With this, a sum of two products has at most 21 bits."""
 ACTIVITIES = 22

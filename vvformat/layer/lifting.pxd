@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int16_t as i16
 
-cdef const Py_ssize_t MARGIN
+from vvformat.constants cimport MARGIN
+
 
 cdef i16 wrapped(int number) noexcept nogil
 @cython.locals(bottom=Py_ssize_t, right=Py_ssize_t, y=Py_ssize_t, x=Py_ssize_t, other=Py_ssize_t, a=i16, b=i16, change=i16)

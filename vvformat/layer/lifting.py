@@ -24,7 +24,9 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-MARGIN = 2
+if not cython.compiled:
+    from vvformat.constants import MARGIN
+
 
 WEIGHTS = ((-2, 27123), (0, -3472), (1, -7674), (0, 29066))
 """Of the four steps, as a whole number and 65536ths. The first and third change the high band."""

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from vvformat.compilation import COMPILED
 from vvformat.compiled import warn_of_interpreting
-from vvformat.layer.bands import COMPILED, BandCoder
+from vvformat.layer.bands import BandCoder
 from vvformat.layer.planes import Plane, Shape
-from vvformat.layer.walk import Chooser, Walk, levels_of
+from vvformat.layer.walk import PatchChoices, PatchWalk, levels_of
 from vvformat.rectangles import Box, area_in, overlap
 from vvformat.threads import in_parallel, thread_count
 
@@ -36,7 +37,7 @@ class Patch:
         if not COMPILED:
             warn_of_interpreting()
         coder = BandCoder(memoryview(bytearray(self.data)), False)
-        return Walk(coder, self.shape, Chooser(channels)).pixels(skipped)
+        return PatchWalk(coder, self.shape, PatchChoices(channels)).pixels(skipped)
 
 
 @dataclass(frozen=True, eq=False)

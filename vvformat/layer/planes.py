@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-MARGIN = 2
-"""Each compiled module repeats this, so that C knows it as a constant."""
+from vvformat.constants import MARGIN
 
 Plane = NDArray[Any]
 """(rows + 2 * MARGIN, columns + 2 * MARGIN)."""

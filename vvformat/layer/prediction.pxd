@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int16_t as i16, int32_t as i32
 
-cdef const Py_ssize_t MARGIN
+from vvformat.constants cimport MARGIN
+
 cdef const int MOST_SLOPE
 
 cdef i16 wrapped(int number) noexcept nogil

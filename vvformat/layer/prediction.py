@@ -16,7 +16,9 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-MARGIN = 2
+if not cython.compiled:
+    from vvformat.constants import MARGIN
+
 MOST_SLOPE = 1023
 """In 256ths."""
 

@@ -11,7 +11,9 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-MARGIN = 2
+if not cython.compiled:
+    from vvformat.constants import MARGIN
+
 
 TAPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (1, 2), (2, 1), (1, -2), (2, -1))
 """Down and across. The place opposite each has the same weight."""

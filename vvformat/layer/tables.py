@@ -69,14 +69,12 @@ FIRST_CHANCES = (
 QUIET_CHANCES = ( 255, 255, 254, 251, 249, 245, 240, 236, 230, 227, 223, 217, 211, 207, 203, 198)
 # fmt: on
 
-MOST_EXPONENT = 383
-
-RATES = (65536 // (2 * np.arange(128) + 3)).astype(np.int32)
+COUNTER_RATES = (65536 // (2 * np.arange(128) + 3)).astype(np.int32)
 """In 32768ths, the step of a counter that has seen this many decisions: 1 / (n + 1.5)."""
 
 _LENGTHS = np.array([number.bit_length() for number in range(8, 2048 + 8)])
 _LEADS = np.arange(8, 2048 + 8) >> _LENGTHS - 3
-CLASSES = np.minimum(4 * _LENGTHS - 20 + _LEADS, 31).astype(np.uint8)
+CLASS_OF = np.minimum(4 * _LENGTHS - 20 + _LEADS, 31).astype(np.uint8)
 """Four classes for each doubling of an expected size."""
 
 EDGE_WINDOWS = (

@@ -1,7 +1,7 @@
 """The order in which a patch is coded, from coarse to fine (SPEC.md, section 11.3).
 
 The encoder and the decoder take the same walk, since each step depends on all that has been
-decoded before it. The encoder gives it a `Chooser` that knows the picture.
+decoded before it. The encoder gives it a `PatchChoices` that knows the picture.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vvformat.constants import MOST_EXPONENT
 from vvformat.layer import guide, lifting, prediction, restoring, tables
 from vvformat.layer.bands import BandCoder, step_of
 from vvformat.layer.planes import (
@@ -24,11 +25,10 @@ from vvformat.layer.planes import (
     new_bands,
     new_plane,
 )
-from vvformat.layer.tables import MOST_EXPONENT
 
 MOST_LOW_SIDE = 8
 """The transform goes on until the low band is no larger."""
-MOST_WEIGHT, MOST_SHIFT, MOST_SIXTEENTHS = 255, 127, 31
+MOST_MATRIX_WEIGHT, MOST_SHIFT, MOST_SIXTEENTHS = 255, 127, 31
 
 
 class Kind(IntEnum):
@@ -45,7 +45,7 @@ class Kind(IntEnum):
 
 
 @dataclass(frozen=True)
-class Settings:
+class PatchSettings:
     """What holds for a whole patch."""
 
     matrix: list[list[int]]
@@ -62,12 +62,12 @@ class Site(NamedTuple):
     band: int
 
 
-class Chooser:
+class PatchChoices:
     """Gives the walk the values to code. This one is a decoder's, so they are ignored."""
 
     def __init__(self, channels: int) -> None:
         blank = [[0] * channels] * channels
-        self.settings = Settings(blank, [0] * guide.ACTIVITIES)
+        self.settings = PatchSettings(blank, [0] * guide.ACTIVITIES)
 
     def exponent(self, site: Site) -> int:
         return 0
@@ -111,8 +111,8 @@ class _Level:
     shifts: Plane
 
 
-class Walk:
-    def __init__(self, coder: BandCoder, shape: Shape, chooser: Chooser) -> None:
+class PatchWalk:
+    def __init__(self, coder: BandCoder, shape: Shape, chooser: PatchChoices) -> None:
         self._coder, self._shape, self._chooser = coder, shape, chooser
         self._channels = range(len(chooser.settings.matrix))
         self._settings = self._code_settings(chooser.settings)
@@ -134,11 +134,12 @@ class Walk:
     def _number(self, wanted: int, kind: int, most: int = 1 << 15) -> int:
         return max(-most, min(most, self._coder.code_number(int(wanted), kind)))
 
-    def _code_settings(self, wanted: Settings) -> Settings:
+    def _code_settings(self, wanted: PatchSettings) -> PatchSettings:
         matrix = [
-            [self._number(each, Kind.MATRIX, MOST_WEIGHT) for each in row] for row in wanted.matrix
+            [self._number(each, Kind.MATRIX, MOST_MATRIX_WEIGHT) for each in row]
+            for row in wanted.matrix
         ]
-        return Settings(matrix, self._code_curve(wanted.shifts))
+        return PatchSettings(matrix, self._code_curve(wanted.shifts))
 
     def _code_curve(self, wanted: list[int]) -> list[int]:
         curve = [0]

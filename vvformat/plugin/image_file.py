@@ -6,7 +6,7 @@ from PIL import Image, ImageFile, ImagePalette
 
 from vvformat.file.album.reading import naming_member, starts_an_album
 from vvformat.file.chunks import TruncatedError
-from vvformat.file.drawing import Reel
+from vvformat.file.drawing import FrameSequence
 from vvformat.file.reading import Front, Part, naming, read_front, read_parts
 from vvformat.frames.info import to_info
 from vvformat.frames.pixels import to_image
@@ -16,7 +16,7 @@ from vvformat.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
 from vvformat.ndarrays import Array
 from vvformat.notes import note
 from vvformat.plugin import FORMAT
-from vvformat.plugin.members import Members
+from vvformat.plugin.album_frames import AlbumFrames
 
 
 class VVCImageFile(ImageFile.ImageFile):
@@ -32,10 +32,10 @@ class VVCImageFile(ImageFile.ImageFile):
 
     # Pickle and deepcopy rebuild a loaded image without `_open`, so these need defaults.
     _front: Front | None = None
-    _reel: Reel | None = None
-    _members: Members | None = None
+    _sequence: FrameSequence | None = None
+    _members: AlbumFrames | None = None
     _member: str | None = None
-    """In an album: the name of the member that `_reel` has, from frame `_first` on."""
+    """In an album: the name of the member that `_sequence` has, from frame `_first` on."""
     _first = 0
     _origin: object = None
     """The file's name, for errors."""
@@ -54,7 +54,7 @@ class VVCImageFile(ImageFile.ImageFile):
         self._origin = self.filename
         with naming(self.filename):
             if starts_an_album(self.fp):
-                self._members = Members(self.fp, self.limits)
+                self._members = AlbumFrames(self.fp, self.limits)
                 self._front = self._members.first_front()
                 self._member = self._members.album.index.names[0]
             else:
@@ -68,7 +68,7 @@ class VVCImageFile(ImageFile.ImageFile):
         Image.Image.__init__(image)
         image.fp, image.filename, image.tile, image.custom_mimetype = None, "", [], None
         image._exclusive_fp, image._origin = False, filename
-        image._front, image._reel, image._member = parts[0].front, Reel(parts), name
+        image._front, image._sequence, image._member = parts[0].front, FrameSequence(parts), name
         image._describe(parts[0].front, 0)
         image.load()
         return image
@@ -98,9 +98,9 @@ class VVCImageFile(ImageFile.ImageFile):
             return
         if not 0 <= frame < self.n_frames:
             raise EOFError(f"there is no frame {frame} among the {self.n_frames} of this file")
-        reel = self._read(frame)
-        number, within = reel.locate(frame - self._first)
-        front = reel.parts[number].front
+        sequence = self._read(frame)
+        number, within = sequence.locate(frame - self._first)
+        front = sequence.parts[number].front
         Image._decompression_bomb_check(front.header.size)
         self._frame = frame
         self._describe(front, within)
@@ -121,7 +121,7 @@ class VVCImageFile(ImageFile.ImageFile):
         if self._pending:
             part, pixels = self._drawn()
             if not self.is_animated:  # make room for Pillow's copy of the pixels
-                self._reel = None
+                self._sequence = None
                 self._let_go_of_the_file()
             if (layout := part.front.metadata.array) and layout.form != "values":
                 note(ONLY_AN_ARRAY)
@@ -142,11 +142,11 @@ class VVCImageFile(ImageFile.ImageFile):
         """Check every checksum and decode every tree, but draw nothing."""
         frame = 0
         while (self._pending or self.is_animated) and frame < self.n_frames:
-            reel = self._read(frame)
+            sequence = self._read(frame)
             with naming(self._origin), naming_member(self._member):
-                for part in reel.parts:
+                for part in sequence.parts:
                     part.decode()
-            frame += reel.frames
+            frame += sequence.frames
         if self._truncated:
             with naming(self._origin):
                 raise TruncatedError("truncated: the file ends before its last part does")
@@ -172,11 +172,11 @@ class VVCImageFile(ImageFile.ImageFile):
         self.text = dict(front.metadata.text or ())
         self.palette = _palette_of(front.metadata) if self.mode == "P" else None
 
-    def _read(self, frame: int) -> Reel:
+    def _read(self, frame: int) -> FrameSequence:
         """Read the member that has a frame; or else the whole file, once, and let go of it."""
         if self._members is not None:
             return self._read_member(self._members, frame)
-        if self._reel is None:
+        if self._sequence is None:
             if self.fp is None:
                 raise ValueError("the file of this image is closed")
             self.fp.seek(self._start)
@@ -184,31 +184,31 @@ class VVCImageFile(ImageFile.ImageFile):
                 allowed = ImageFile.LOAD_TRUNCATED_IMAGES
                 first = self._front if self.limits is self._opening_limits else None
                 parts = read_parts(self.fp, self.limits, allow_truncated=allowed, first=first)
-            self._reel, last = Reel(parts), parts[-1]
+            self._sequence, last = FrameSequence(parts), parts[-1]
             self._truncated = last.cut or last.front.header.more_parts
             self._let_go_of_the_file()
-        return self._reel
+        return self._sequence
 
     def _let_go_of_the_file(self) -> None:
         if self.fp is not None and self._exclusive_fp:
             self.fp.close()
         self.fp = None
 
-    def _read_member(self, members: Members, frame: int) -> Reel:
+    def _read_member(self, members: AlbumFrames, frame: int) -> FrameSequence:
         number, first = members.locate(frame)
-        if self._reel is None or first != self._first:
+        if self._sequence is None or first != self._first:
             name = members.album.index.names[number]
             with naming(self._origin), naming_member(name):
-                self._reel = Reel(members.album.parts(number))
+                self._sequence = FrameSequence(members.album.parts(number))
             self._member, self._first = name, first
-        return self._reel
+        return self._sequence
 
     def _drawn(self) -> tuple[Part, Array]:
         """The current frame. Pillow has held its size against its own limit already."""
-        reel = self._read(self._frame)
-        number, within = reel.locate(self._frame - self._first)
+        sequence = self._read(self._frame)
+        number, within = sequence.locate(self._frame - self._first)
         with naming(self._origin), naming_member(self._member):
-            drawer = reel.drawer(number)
+            drawer = sequence.drawer(number)
             if self._reduce <= 1:
                 return drawer.part, drawer.pixels(within)
             limits = Limits(pixels=self.width * self.height)

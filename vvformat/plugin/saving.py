@@ -19,7 +19,7 @@ from vvformat.frames.pictures import pictures_of, with_durations
 from vvformat.notes import note
 
 OPTIONS = {field.name for field in fields(Options)}
-GOALS = ("lossless", "quality", "psnr", "max_bytes")
+SPELT_GOALS = ("lossless", "quality", "psnr", "max_bytes")
 """Pillow ignores options that a format lacks, but a slip in one of these could cost pixels."""
 
 
@@ -34,7 +34,7 @@ def save_all(image: Image.Image, stream: IO[bytes]) -> None:
 def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> None:
     given: Mapping[str, Any] = image.encoderinfo
     for name in given.keys() - OPTIONS:
-        for goal in get_close_matches(name.lower(), GOALS, 1, 0.8):
+        for goal in get_close_matches(name.lower(), SPELT_GOALS, 1, 0.8):
             note(f"the option {name!r} is ignored; did you mean {goal!r}?")
     options = Options(**{name: value for name, value in given.items() if name in OPTIONS})
     compressor = Compressor(options, given.get("coding"))

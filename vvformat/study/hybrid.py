@@ -6,7 +6,7 @@ from dataclasses import replace
 from vvformat.encoder.photo.patch import Transformed
 from vvformat.encoder.photo.tuning import FOR_PSNR
 from vvformat.layer.bands import BandCoder
-from vvformat.layer.walk import Chooser, Walk
+from vvformat.layer.walk import PatchChoices, PatchWalk
 from vvformat.ndarrays import Array
 
 TUNINGS = {True: FOR_PSNR, False: replace(FOR_PSNR, states=1, prices=(0.3,))}
@@ -26,4 +26,4 @@ def encode(pixels: Array, budget: int, *, trellis: bool) -> bytes:
 
 def decode(data: bytes, size: tuple[int, int], *, trellis: bool) -> Array:
     coder = BandCoder(memoryview(bytearray(data)), False, TUNINGS[trellis].states)
-    return Walk(coder, (size[1], size[0]), Chooser(1)).pixels()[..., 0]
+    return PatchWalk(coder, (size[1], size[0]), PatchChoices(1)).pixels()[..., 0]

@@ -6,12 +6,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from vvformat.compilation import COMPILED
 from vvformat.modes import MODES, Mode
 from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import MAX_SIDE, Size, depth_of
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton, strip_rows
-from vvformat.tree.type_table import COMPILED, TypeTable
+from vvformat.tree.type_table import TypeTable
 
 DENSE_VALUES = 1 << 24
 """For millions of values below this, a table of all that there could be beats hashing."""

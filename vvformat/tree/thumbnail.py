@@ -10,7 +10,7 @@ from vvformat.ndarrays import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 
-LEAST_SIDE, MOST_SIDE = 128, 512
+LEAST_SHOWN_SIDE, MOST_SHOWN_SIDE = 128, 512
 FLAT_AREA, FLAT_VALUES = 0.6, 0.5
 """Labels fill most 2x2 blocks evenly, and most labels fill one. The greys of text do not."""
 FEW_LABELS = 32
@@ -20,7 +20,7 @@ GOLDEN_TURN = 0x9E3779B9
 
 def thumbnail_png(picture: Picture) -> bytes:
     size, mode = picture.skeleton.size, picture.mode
-    factor, labels = 1 << ((max(size) - 1) // MOST_SIDE).bit_length(), _has_labels(picture)
+    factor, labels = 1 << ((max(size) - 1) // MOST_SHOWN_SIDE).bit_length(), _has_labels(picture)
     reduced = reduce_by_picking if labels or mode.name in ("1", "P") else reduce_by_averaging
     pixels = reduced(picture, 0, (0, 0, *size), factor)
     if labels:
@@ -33,7 +33,7 @@ def thumbnail_png(picture: Picture) -> bytes:
         image = Image.frombytes(mode.name, pixels.shape[1::-1], pixels.tobytes()).convert("RGB")
     else:
         image = Image.fromarray(pixels[..., 0] if mode.name == "LAB" else pixels)
-    times, stream = -(-LEAST_SIDE // max(image.size)), io.BytesIO()
+    times, stream = -(-LEAST_SHOWN_SIDE // max(image.size)), io.BytesIO()
     image.resize((times * image.width, times * image.height), Image.Resampling.NEAREST).save(
         stream, "PNG"
     )

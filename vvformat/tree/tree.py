@@ -13,8 +13,8 @@ from vvformat.metadata import Metadata
 from vvformat.modes import MODES, Mode, mode_named
 from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, Size
+from vvformat.tree.array_input import Fitted
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
-from vvformat.tree.fitting import Fitted
 from vvformat.tree.holes import draw, flattened, pick
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking

@@ -15,7 +15,6 @@ except ImportError:
 if not cython.compiled:
     from vvformat.compiled import prefetch
 
-COMPILED = bool(cython.compiled)
 
 LOW_32, LOW_64 = 0xFFFFFFFF, 0xFFFFFFFFFFFFFFFF
 GOLDEN_RATIO = 0x9E3779B97F4A7C15

@@ -16,7 +16,7 @@ from vvformat.file.album.layout import BASE, BASE_FRAMES
 from vvformat.file.header import checked_mode, checked_size
 from vvformat.rectangles import Size, depth_of
 
-MOST_TYPES, MOST_LEADS = 1 << 28, 1 << 25
+MOST_BASE_TYPES, MOST_BASE_LEADS = 1 << 28, 1 << 25
 """Half of what the context coding can hold, for a base and for a member each."""
 TABLES_WORK = 5
 """Making and copying the largest tables takes as long as this many frames may."""
@@ -55,7 +55,7 @@ class Base:
             raise VVCError("damaged: the base says there are no frames")
         sizes = [checked_size(width, height) for width, height, _ in frames]
         check_tree_size(min(sizes, key=max), fields.types)
-        if not 1 <= fields.leads <= MOST_LEADS:
+        if not 1 <= fields.leads <= MOST_BASE_LEADS:
             raise VVCError(f"damaged: {fields.leads:,} leads do not fit a base")
 
         coder = RangeCoder(memoryview(bytearray(listed.stream)), False)
@@ -63,7 +63,7 @@ class Base:
         inventory = self.state.inventory
         room = room_for(max(sizes, key=max), len(sizes), fields.types, fields.splits)
         inventory.make_room(room, fields.types)
-        inventory.weigh()
+        inventory.track_costs()
         self.leads = np.zeros(fields.leads, np.uint32)
         walk = self.state.walk(self.mode, self.leads)
         walk.most_splits, walk.on_pause = fields.splits, let_python_run
@@ -91,7 +91,7 @@ class Base:
 
 
 def check_tree_size(size: Size, types: int) -> None:
-    if depth_of(size) + 1 < LEAST_LEVELS or types > MOST_TYPES:
+    if depth_of(size) + 1 < LEAST_LEVELS or types > MOST_BASE_TYPES:
         raise VVCError("damaged: the context coding cannot hold a tree of this size")
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from vvformat.binary import numbers
-from vvformat.codings.context.base import MOST_LEADS, MOST_TYPES, Base, Root, type_before
+from vvformat.codings.context.base import MOST_BASE_LEADS, MOST_BASE_TYPES, Base, Root, type_before
 from vvformat.codings.context.drawing import by_serials
-from vvformat.codings.context.model import Inventory, RangeCoder, StreamEndedError, Walk
+from vvformat.codings.context.model import Inventory, RangeCoder, StreamEndedError, TreeWalk
 from vvformat.codings.context.state import State, arranged, leads_of
 from vvformat.codings.context.writing import source_of
 from vvformat.file.writing import MOST_BYTES_A_TYPE
@@ -68,7 +68,7 @@ class BasedEncoder:
         is_new = base.leads[ranks] != wanted
         added, places = np.unique(wanted[is_new], return_inverse=True)
         ranks[is_new] = len(base.leads) + places
-        if len(added) > MOST_LEADS or sum(skeleton.counts) > MOST_TYPES:
+        if len(added) > MOST_BASE_LEADS or sum(skeleton.counts) > MOST_BASE_TYPES:
             return None
         stream = np.empty(room, np.uint8)
         coder = RangeCoder(stream.data, True)
@@ -131,12 +131,12 @@ def _want(inventory: Inventory, skeleton: Skeleton, values: Numbers, ranks: Arra
     counts = [int(np.count_nonzero(each >= met)) for each in serials]
     known = [np.where(each < met, each, np.uint32(0)) for each in reversed(serials)]
     inventory.make_room(counts, sum(counts))
-    inventory.weigh()
-    inventory.want(source_of(skeleton, values, ranks).data, np.concatenate(known).data)
+    inventory.track_costs()
+    inventory.set_source(source_of(skeleton, values, ranks).data, np.concatenate(known).data)
     return known
 
 
-def _coded(walk: Walk, skeleton: Skeleton, before: int) -> list[int]:
+def _coded(walk: TreeWalk, skeleton: Skeleton, before: int) -> list[int]:
     """The serial of each frame."""
     serials, walk.patience = [before], PATIENCE
     for root in skeleton.roots.tolist():

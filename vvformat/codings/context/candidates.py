@@ -1,9 +1,10 @@
 """Guesses at the next type: remembering them, and offering them in turn (SPEC.md, section 10.5)."""
 
-from vvformat.codings.context.hashing import U32, spread
+from vvformat.codings.context.hashing import spread
 from vvformat.codings.context.journal import Journal
 from vvformat.codings.context.mixer import Mixer
 from vvformat.compiled import hash_table, zeros
+from vvformat.constants import U32
 
 try:
     import cython

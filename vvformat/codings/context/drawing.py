@@ -10,7 +10,7 @@ from vvformat.modes import Mode
 from vvformat.ndarrays import Array
 from vvformat.rectangles import Size, depth_of
 from vvformat.tree.skeleton import Skeleton
-from vvformat.widening import OPAQUE
+from vvformat.widening import FULL_ALPHA
 
 
 def by_serials(inventory: Inventory, size: Size, roots: Sequence[int]) -> Skeleton:
@@ -29,8 +29,8 @@ def skeleton_of(inventory: Inventory, mode: Mode, size: Size, roots: Sequence[in
 def painted(painter: Painter, coded: Mode, mode: Mode, size: Size, root: int) -> Array:
     """A frame in `mode`. Where that is not the `coded` one, it is L, RGB or RGBA, from colours."""
     width, height = size
-    alpha = OPAQUE if (coded.name, mode.name) == ("RGB", "RGBA") else 0
-    painter.dip(mode.value_bytes, mode.name in TINTED_MODES, alpha)
+    alpha = FULL_ALPHA if (coded.name, mode.name) == ("RGB", "RGBA") else 0
+    painter.set_pixel_format(mode.value_bytes, mode.name in TINTED_MODES, alpha)
     canvas = np.empty(height * width * mode.value_bytes, np.uint8)
     painter.draw(root, depth_of(size), size, canvas.data)
     if mode.dtype.itemsize == 4:

@@ -1,6 +1,6 @@
 """The hashes that name contexts and keys (SPEC.md, section 10)."""
 
-U32 = 0xFFFFFFFF
+from vvformat.constants import U32
 
 
 def mix(a: int, b: int) -> int:

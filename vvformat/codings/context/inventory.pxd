@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t as u32
 
 from vvformat.tree.type_table cimport TypeTable
 
-cdef const int LEAF_HEIGHT, NO_SERIAL
+cdef const int NO_SERIAL
 cdef u32[::1] UNWRITTEN
 
 @cython.locals(longer=u32[::1])
@@ -15,11 +15,11 @@ cdef class Inventory:
     cdef readonly TypeTable table
     cdef Py_ssize_t[33] starts
     cdef readonly Py_ssize_t last
-    cdef Py_ssize_t weighed
+    cdef Py_ssize_t first_tracked
     cdef u32[32] met, most
     cdef u32[::1] serials, numbers, costs, source, known
     cdef int[32] lengths
-    cdef bint has_weights
+    cdef bint tracks_costs
 
     @cython.locals(height=int, room=Py_ssize_t, cramped=bint)
     cpdef make_room(self, list counts, Py_ssize_t total)

@@ -5,10 +5,10 @@ The *height* of a type is the number of levels below it.
 """
 
 from vvformat.compiled import zeros
+from vvformat.constants import LEAF_HEIGHT
 from vvformat.errors import VVCError
 from vvformat.tree.type_table import TypeTable
 
-LEAF_HEIGHT = 2
 NO_SERIAL = 1 << 30
 """Is above every serial."""
 UNWRITTEN = zeros(4)
@@ -24,7 +24,7 @@ def copied_table(table: memoryview, length: int) -> memoryview:
 class Inventory:
     """A type's row in `table` is its four children, and a value's is (value, rank, 0, 1).
 
-    A caller makes room for the types to come. An encoder then calls `weigh` and `want` as well.
+    A caller makes room for the types to come. An encoder also calls `track_costs` and `set_source`.
     """
 
     def __init__(self, table: TypeTable) -> None:
@@ -35,12 +35,12 @@ class Inventory:
         self.starts = [0] * 33  # where each height begins in `serials`
         self.source = self.serials = self.numbers = self.costs = UNWRITTEN
         self.known = zeros(1)
-        self.weighed, self.has_weights = NO_SERIAL, False
+        self.first_tracked, self.tracks_costs = NO_SERIAL, False
 
     def make_room(self, counts: list[int], total: int) -> None:
         """Allow `counts[height]` more types of each height, and `total` in all."""
         assert len(counts) <= 32
-        self.last, self.weighed, cramped = self.table.count - 1 + total, NO_SERIAL, False
+        self.last, self.first_tracked, cramped = self.table.count - 1 + total, NO_SERIAL, False
         for height in range(len(counts)):
             self.most[height] = self.met[height] + counts[height]
             self.lengths[height] = int(max(self.most[height], 1) - 1).bit_length()
@@ -62,15 +62,15 @@ class Inventory:
                 self.serials[start : start + count] = old[self.starts[height] :][:count]
         self.starts = starts
 
-    def weigh(self) -> None:
+    def track_costs(self) -> None:
         """Keep the number of each type to come, and its cost in bits, for an encoder's choices."""
-        self.weighed = self.table.count
-        if not self.has_weights or len(self.costs) <= self.last:
-            length = max(len(self.costs), self.weighed + self.last + 1)
+        self.first_tracked = self.table.count
+        if not self.tracks_costs or len(self.costs) <= self.last:
+            length = max(len(self.costs), self.first_tracked + self.last + 1)
             self.numbers = copied_table(self.numbers, length)
-            self.costs, self.has_weights = copied_table(self.costs, length), True
+            self.costs, self.tracks_costs = copied_table(self.costs, length), True
 
-    def want(self, source: memoryview, known: memoryview) -> None:
+    def set_source(self, source: memoryview, known: memoryview) -> None:
         """`source` has the encoder's types as rows, and `known` the serial of each, or 0."""
         self.source, self.known = source, known
 
@@ -81,7 +81,7 @@ class Inventory:
         for height in range(33):
             other.starts[height] = self.starts[height]
         other.serials = copied_table(self.serials, len(self.serials))
-        other.numbers, other.costs = self.numbers, self.costs  # until `weigh` copies them
+        other.numbers, other.costs = self.numbers, self.costs  # until `track_costs` copies them
         return other
 
     def restore(self, original: "Inventory") -> None:
@@ -99,7 +99,7 @@ class Inventory:
                 raise VVCError("damaged: the stream has more types than the counts say")
             if height > LEAF_HEIGHT:
                 self.serials[self.starts[height] + self.met[height]] = serial
-                if serial >= self.weighed:
+                if serial >= self.first_tracked:
                     self.numbers[serial] = self.met[height]
             self.met[height] += 1
         return serial

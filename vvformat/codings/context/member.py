@@ -10,7 +10,7 @@ import numpy as np
 from vvformat.binary import parse
 from vvformat.codings.body import Body
 from vvformat.codings.context.base import (
-    MOST_LEADS,
+    MOST_BASE_LEADS,
     Base,
     Branch,
     check_tree_size,
@@ -50,7 +50,7 @@ def parse_based_body(front: Front, payload: bytes, base: Callable[[], Base]) -> 
     """`base` is not called until something is decoded."""
     fields = parse(BASED_BODY, payload, "the body")
     check_tree_size(front.header.size, fields.types)
-    if fields.leads > min(fields.types, MOST_LEADS):
+    if fields.leads > min(fields.types, MOST_BASE_LEADS):
         raise VVCError(f"damaged: {fields.leads:,} leads do not fit {fields.types:,} types")
     return BasedBody(front.header, (), payload, False, _Reader(front, fields, base), fields=fields)
 

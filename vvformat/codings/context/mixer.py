@@ -11,6 +11,7 @@ from vvformat.codings.context.hashing import spread
 from vvformat.codings.context.journal import Journal
 from vvformat.codings.context.range_coder import RangeCoder
 from vvformat.compiled import hash_table
+from vvformat.constants import AGE_LANE, BIAS_INPUT
 
 try:
     import cython
@@ -26,7 +27,7 @@ EVEN_ODDS = 0x80000000
 
 SET_MASK, LANES = 0xFF, 8
 """A weight set has a lane for each input, then the bias, then its age."""
-BIAS_LANE, AGE_LANE, BIAS_INPUT = 4, 5, 256
+BIAS_LANE = 4
 INITIAL_WEIGHT = 3328
 """In 8192ths."""
 FIRST_WEIGHTS = array("h", [INITIAL_WEIGHT] * BIAS_LANE + [0] * (LANES - BIAS_LANE)) * (

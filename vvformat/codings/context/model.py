@@ -11,7 +11,7 @@ from vvformat.codings.context.painter import Painter
 from vvformat.codings.context.pixels import PixelModel
 from vvformat.codings.context.range_coder import RangeCoder
 from vvformat.codings.context.values import ValueModel
-from vvformat.codings.context.walk import StreamEndedError, Walk
+from vvformat.codings.context.walk import StreamEndedError, TreeWalk
 
 __all__ = [
     "Candidates",
@@ -21,6 +21,6 @@ __all__ = [
     "PixelModel",
     "RangeCoder",
     "StreamEndedError",
+    "TreeWalk",
     "ValueModel",
-    "Walk",
 ]

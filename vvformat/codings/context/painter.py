@@ -1,7 +1,8 @@
 """Draw a frame straight from the inventory, at the cost of its pixels alone."""
 
-from vvformat.codings.context.inventory import LEAF_HEIGHT, Inventory
+from vvformat.codings.context.inventory import Inventory
 from vvformat.compiled import zeros
+from vvformat.constants import LEAF_HEIGHT
 
 try:
     import cython
@@ -23,7 +24,7 @@ class Painter:
         self.stride = self.value_bytes = self.added = 0
         self.swapped = False
 
-    def dip(self, value_bytes: int, swapped: bool, added: int) -> None:
+    def set_pixel_format(self, value_bytes: int, swapped: bool, added: int) -> None:
         """Paint this many bytes of a value, its first two `swapped` or not, with bits `added`."""
         self.value_bytes, self.swapped, self.added = value_bytes, swapped, added
 

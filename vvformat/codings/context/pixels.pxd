@@ -28,7 +28,7 @@ cdef class PixelModel:
     cdef inline int place(self, int at, u32 quad) except -1 nogil
     cdef int surround(self, u32 left, u32 top, u32 corner, u32 ahead, u32 before) except -1 nogil
     @cython.locals(irregular=bint)
-    cdef bint want(self, u32 block, int width, int rows) except -1 nogil
+    cdef bint set_source(self, u32 block, int width, int rows) except -1 nogil
     cdef int code_block(self, int width, int rows) except -1 nogil
     cdef int quad(self, int at) except -1 nogil
     @cython.locals(flat=bint, serial=u32)

@@ -35,7 +35,7 @@ def beside(w: int, asked: int, serial: int) -> int:
 
 
 class PixelModel:
-    """A caller gives `want` and `surround` one block, and then calls `code_block`."""
+    """A caller gives `set_source` and `surround` one block, and then calls `code_block`."""
 
     def __init__(
         self, mixer: Mixer, candidates: Candidates, inventory: Inventory, values: ValueModel
@@ -73,7 +73,7 @@ class PixelModel:
                     self.before[4 * y + x] = self.child(quad, 2 * (y & 1) + (x & 1))
         return 0
 
-    def want(self, block: int, width: int, rows: int) -> bool:
+    def set_source(self, block: int, width: int, rows: int) -> bool:
         """Take the encoder's pixels. True if those outside the image are not mere repeats."""
         irregular = False
         for y in range(4):

@@ -1,6 +1,6 @@
 """The binary arithmetic coder (SPEC.md, section 10.1). One routine serves both directions."""
 
-from vvformat.codings.context.hashing import U32
+from vvformat.constants import U32
 
 PROBABILITY_BITS = 12
 PADDING = 3

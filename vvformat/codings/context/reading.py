@@ -4,7 +4,7 @@ import numpy as np
 
 from vvformat.codings.body import Body
 from vvformat.codings.context.drawing import painted, skeleton_of
-from vvformat.codings.context.model import Inventory, Painter, RangeCoder, Walk
+from vvformat.codings.context.model import Inventory, Painter, RangeCoder, TreeWalk
 from vvformat.codings.context.state import (
     LEAST_LEVELS,
     MOST_LEADS,
@@ -35,7 +35,7 @@ class Reader:
         if not 1 <= fields.leads <= min(counts[-1], MOST_LEADS):
             raise VVCError(f"damaged: {fields.leads:,} leads do not fit {counts[-1]:,} values")
         self._roots: list[int] = []
-        self._walk: Walk | None = None
+        self._walk: TreeWalk | None = None
         self._painter: Painter | None = None
 
     def skeleton(self, frames: range) -> Skeleton:
@@ -62,7 +62,7 @@ class Reader:
             self._roots.append(root)
         self._walk = walk if frames < header.frames else None
 
-    def _begin(self) -> Walk:
+    def _begin(self) -> TreeWalk:
         body, fields, slack = self._body, self._fields, CUT_SLACK * self._body.cut
         self._roots, self._painter = [], None
         self._coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
@@ -75,7 +75,7 @@ class Reader:
         walk.on_pause = let_python_run
         return walk
 
-    def _finish(self, walk: Walk) -> None:
+    def _finish(self, walk: TreeWalk) -> None:
         self._inventory.table.seal()
         if not self._body.cut:
             check_end(self._coder, walk, self._fields.splits, self._inventory)
@@ -85,7 +85,7 @@ def let_python_run() -> None:
     """It is in running Python code that Ctrl-C is seen."""
 
 
-def check_end(coder: RangeCoder, walk: Walk, splits: int, inventory: Inventory) -> None:
+def check_end(coder: RangeCoder, walk: TreeWalk, splits: int, inventory: Inventory) -> None:
     if not (coder.finish() and walk.splits == splits):
         raise VVCError("damaged: the stream and the picture do not end together")
     if inventory.table.count <= inventory.last:

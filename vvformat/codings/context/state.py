@@ -10,13 +10,14 @@ from vvformat.codings.context.model import (
     Mixer,
     PixelModel,
     RangeCoder,
+    TreeWalk,
     ValueModel,
-    Walk,
 )
+from vvformat.compilation import COMPILED
 from vvformat.compiled import warn_of_interpreting
 from vvformat.modes import Mode
 from vvformat.ndarrays import Numbers
-from vvformat.tree.type_table import COMPILED, TypeTable
+from vvformat.tree.type_table import TypeTable
 
 LEAST_LEVELS = 3
 MOST_TYPES = 1 << 29
@@ -57,14 +58,14 @@ class State:
         self.candidates.restore()
         self.inventory.restore(original.inventory)
 
-    def walk(self, mode: Mode, leads: Numbers, first: int = 0) -> Walk:
+    def walk(self, mode: Mode, leads: Numbers, first: int = 0) -> TreeWalk:
         """Code the leads from rank `first` on, and return the walk that codes frames with them."""
         parts = self.mixer, self.candidates, self.inventory
         values = ValueModel(*parts, leads.data, mode.channels - 1, mode.name in TINTED_MODES)
         largest = 1 if mode.name == "1" else (1 << 8 * mode.dtype.itemsize) - 1
         for start in range(first, len(leads), LEADS_AT_ONCE):
             values.code_leads(first, start, min(len(leads), start + LEADS_AT_ONCE), largest)
-        return Walk(*parts, PixelModel(*parts, values))
+        return TreeWalk(*parts, PixelModel(*parts, values))
 
 
 def bits_for(types: int) -> tuple[int, int]:

@@ -6,9 +6,10 @@ uses, so that a sparse set of greys takes few decisions. Any other bytes *follow
 
 from vvformat.codings.context import tables
 from vvformat.codings.context.candidates import Candidates
-from vvformat.codings.context.hashing import U32, mix
+from vvformat.codings.context.hashing import mix
 from vvformat.codings.context.inventory import Inventory
 from vvformat.codings.context.mixer import Mixer
+from vvformat.constants import U32
 from vvformat.errors import VVCError
 
 try:

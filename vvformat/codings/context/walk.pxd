@@ -12,7 +12,7 @@ cdef const int LEAST_LEAF_CHANCE, LEAST_CHANCE, MOST_ASKED, PAUSE_MASK, MOST_RES
 
 
 @cython.final
-cdef class Walk:
+cdef class TreeWalk:
     cdef RangeCoder coder
     cdef Mixer mixer
     cdef Candidates candidates

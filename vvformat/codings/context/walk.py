@@ -7,10 +7,11 @@ A block's neighbours come as arguments and their children are looked up, so ther
 from collections.abc import Callable
 
 from vvformat.codings.context.candidates import Candidates
-from vvformat.codings.context.hashing import U32, mix
-from vvformat.codings.context.inventory import LEAF_HEIGHT, NO_SERIAL, Inventory
+from vvformat.codings.context.hashing import mix
+from vvformat.codings.context.inventory import NO_SERIAL, Inventory
 from vvformat.codings.context.mixer import Mixer
 from vvformat.codings.context.pixels import PixelModel
+from vvformat.constants import LEAF_HEIGHT, U32
 from vvformat.errors import VVCError
 
 try:
@@ -34,7 +35,7 @@ class StreamEndedError(VVCError):
     """A decoder has run out of bytes, or an encoder out of room."""
 
 
-class Walk:
+class TreeWalk:
     """Codes frames in turn. Every type in here is a serial, except for `wanted`."""
 
     def __init__(
@@ -80,11 +81,11 @@ class Walk:
         if not serial and height > LEAF_HEIGHT and self.inventory.met[height]:
             serial = self.code_number(wanted, height, left, top)
         if not serial:
-            start = self.coder.bits_spent() if self.inventory.weighed < NO_SERIAL else 0
+            start = self.coder.bits_spent() if self.inventory.first_tracked < NO_SERIAL else 0
             serial = self.split(height, width, rows, wanted, left, top, corner, ahead, before)
             if self.coder.encoding:
                 self.inventory.known[wanted] = serial
-            if serial >= self.inventory.weighed:
+            if serial >= self.inventory.first_tracked:
                 self.inventory.costs[serial] = (self.coder.bits_spent() - start) & U32
         self.candidates.settle(mark, serial)
         self.candidates.remember(self.candidates.slot(whole_key, height), serial)
@@ -158,7 +159,7 @@ class Walk:
         if not self.coder.encoding:
             irregular = False
         elif height == LEAF_HEIGHT:
-            irregular = self.pixels.want(wanted, width, rows)
+            irregular = self.pixels.set_source(wanted, width, rows)
         else:
             irregular = self.is_irregular(wanted, width <= half, rows <= half)
         overhangs = min(width, rows) <= (3 if height == LEAF_HEIGHT else half)

@@ -1,6 +1,8 @@
 """How a mixer's weights learn (SPEC.md, section 10.3). Compiled, `weights.h` does this."""
 
-BIAS_INPUT, MOST_WEIGHT, AGE_LANE = 256, 24576, 5
+from vvformat.constants import AGE_LANE, BIAS_INPUT
+
+MOST_WEIGHT = 24576
 
 
 def train(

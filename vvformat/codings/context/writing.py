@@ -42,8 +42,8 @@ def encode(
     state = State.new(coder, bits_for(sum(counts)), sum(counts))
     inventory = state.inventory
     inventory.make_room([*counts[::-1]], sum(counts))
-    inventory.weigh()
-    inventory.want(source_of(skeleton, values, ranks).data, zeros(sum(counts)))
+    inventory.track_costs()
+    inventory.set_source(source_of(skeleton, values, ranks).data, zeros(sum(counts)))
     walk = state.walk(mode, np.asarray(leads, np.uint32))
     walk.on_pause = lambda: watch(inventory.leaves() / skeleton.leaves, coder.position)
     try:

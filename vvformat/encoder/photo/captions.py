@@ -11,7 +11,7 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
 
 CONTRAST = 64
-LEAST_CELLS, LEAST_PIXELS = 4, 16
+LEAST_INK_CELLS, LEAST_INK_PIXELS = 4, 16
 LEAST_GROUND = 2
 """Ink is a cell's brightest or darkest colour, or its commonest with this many pixels."""
 LEAST_PIECES, LEAST_ROWS, LEAST_A_ROW = 3, 6, 3
@@ -36,7 +36,7 @@ def lettering(pixels: Array, mode: Mode, cells: Cells) -> Iterator[tuple[Box, Ar
         labels *= shared
         sizes = np.bincount(labels.reshape(-1))
         for number, place in enumerate(ndimage.find_objects(labels), 1):
-            if sizes[number] < LEAST_CELLS:
+            if sizes[number] < LEAST_INK_CELLS:
                 continue
             inks, counts = np.unique(ink[place][labels[place] == number], return_counts=True)
             rows, columns = (
@@ -50,7 +50,7 @@ def lettering(pixels: Array, mode: Mode, cells: Cells) -> Iterator[tuple[Box, Ar
 
 def _strokes(colours: Array, ink: int) -> Array | None:
     solid = colours == ink
-    if np.count_nonzero(solid) < LEAST_PIXELS:
+    if np.count_nonzero(solid) < LEAST_INK_PIXELS:
         return None
     apart = np.zeros(colours.shape, np.int16)
     for shift in (0, 8, 16):

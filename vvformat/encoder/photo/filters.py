@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
-from vvformat.layer.planes import MARGIN, Plane, extended, inside
+from vvformat.constants import MARGIN
+from vvformat.layer.planes import Plane, extended, inside
 from vvformat.layer.restoring import FILTER_CLASSES, TAPS
 from vvformat.ndarrays import Array
 
-SCALE, MOST_WEIGHT = 32, 127
-SAMPLED_PIXELS = 1 << 19
+SCALE, MOST_TAP_WEIGHT = 32, 127
+FITTED_PIXELS = 1 << 19
 
 
 def fitted_filters(wanted: Plane, plane: Plane, classes: Plane, price: float) -> Plane:
     """(classes, taps) weights. `price` is the squared error that a bit is worth."""
     rows, columns = inside(plane).shape
-    stride = math.ceil(rows * columns / SAMPLED_PIXELS) | 1  # odd, so as to meet both kinds of row
+    stride = math.ceil(rows * columns / FITTED_PIXELS) | 1  # odd, so as to meet both kinds of row
     ys, xs = np.arange(0, rows, stride)[:, None], np.arange(columns)
     kinds = inside(classes)[ys >> 1, xs >> 1].reshape(-1)
     order = np.argsort(kinds, kind="stable")
@@ -35,12 +36,12 @@ def fitted_filters(wanted: Plane, plane: Plane, classes: Plane, price: float) ->
 def _weights(moments: Array) -> Array:
     """Whole weights for which `w'Aw - 2b'w`, in bits, and their own bits are least."""
     a, b = moments[:-1, :-1] + 0.03 * np.eye(len(TAPS)), moments[:-1, -1]
-    weights = np.rint(np.linalg.solve(a, b)).clip(-MOST_WEIGHT, MOST_WEIGHT)
+    weights = np.rint(np.linalg.solve(a, b)).clip(-MOST_TAP_WEIGHT, MOST_TAP_WEIGHT)
     for _ in range(2 * len(TAPS)):
         moves = np.array([-weights, -np.ones(len(TAPS)), np.ones(len(TAPS))])
         changes = moves * (2 * (a @ weights - b) + moves * a.diagonal())
         changes += _bits(weights + moves) - _bits(weights)
-        changes[abs(weights + moves) > MOST_WEIGHT] = 0
+        changes[abs(weights + moves) > MOST_TAP_WEIGHT] = 0
         move, tap = np.unravel_index(changes.argmin(), changes.shape)
         if changes[move, tap] >= 0:
             break

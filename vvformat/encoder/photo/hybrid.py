@@ -7,9 +7,9 @@ import numpy as np
 from scipy import ndimage
 
 from vvformat.encoder.lossy import ByChoosing
-from vvformat.encoder.options import Progress, Scale
+from vvformat.encoder.options import FileSizer, Progress
 from vvformat.encoder.photo.patch import Transformed
-from vvformat.encoder.photo.pieces import Piece, filled, pieces_of
+from vvformat.encoder.photo.patch_sources import PatchSource, filled, patch_sources
 from vvformat.encoder.photo.regions import Region, regions_of
 from vvformat.encoder.photo.trial import layer_wins
 from vvformat.encoder.photo.tuning import FOR_PSNR, FOR_THE_EYE, step_for
@@ -42,13 +42,13 @@ def may_have_layer(picture: Picture) -> bool:
 class Hybrid:
     """The regions are settled at the first price, and only their steps change after that."""
 
-    def __init__(self, exact: Picture, seed: int, scale: Scale, *, by_eye: bool) -> None:
-        self._exact, self._seed, self._scale, self._by_eye = exact, seed, scale, by_eye
+    def __init__(self, exact: Picture, seed: int, sizer: FileSizer, *, by_eye: bool) -> None:
+        self._exact, self._seed, self._sizer, self._by_eye = exact, seed, sizer, by_eye
         self._mode = exact.mode
         self._colours = exact.mode.channels - exact.mode.has_alpha
         self._frames = [_pixels_of(exact, frame) for frame in range(len(exact.skeleton.roots))]
         self._holes: list[Array] = []
-        self._pieces: list[Piece] = []
+        self._pieces: list[PatchSource] = []
         self._hole = b""
         self._rest: ByChoosing | None = None
 
@@ -70,13 +70,15 @@ class Hybrid:
             for region in (each for each in found if each.box not in verdicts):
                 colours = pixels[(*area_of(region.box), slice(self._colours))]
                 verdicts[region.box] = region.is_sure or layer_wins(
-                    colours, region.holes, price, self._scale, by_eye=self._by_eye
+                    colours, region.holes, price, self._sizer, by_eye=self._by_eye
                 )
             regions.append([region for region in found if verdicts[region.box]])
             self._holes.append(np.zeros(pixels.shape[:2], bool))
             for region in regions[-1]:
                 self._holes[-1][area_of(region.box)] |= region.holes
-        self._pieces = pieces_of([pixels[..., : self._colours] for pixels in self._frames], regions)
+        self._pieces = patch_sources(
+            [pixels[..., : self._colours] for pixels in self._frames], regions
+        )
         for piece in self._pieces:
             piece.colours = filled(piece.colours, piece.holes)
         if not self._pieces:
@@ -137,7 +139,7 @@ class Hybrid:
             by_eye=self._by_eye,
         )
 
-        def coded(piece: Piece) -> tuple[bytes, Array]:
+        def coded(piece: PatchSource) -> tuple[bytes, Array]:
             transformed = Transformed(piece.colours, tuning)
             # Several are coded on other threads, which must not call the caller's function.
             return (

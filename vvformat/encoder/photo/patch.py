@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from vvformat.constants import MOST_EXPONENT
 from vvformat.encoder.options import Progress
 from vvformat.encoder.photo.filters import fitted_filters
 from vvformat.encoder.photo.trellis import Trellis
@@ -13,13 +14,12 @@ from vvformat.encoder.photo.tuning import Tuning
 from vvformat.layer import guide, lifting
 from vvformat.layer.bands import BandCoder, step_of
 from vvformat.layer.planes import Bands, Plane, inside, new_plane
-from vvformat.layer.tables import MOST_EXPONENT
-from vvformat.layer.walk import Chooser, Settings, Site, Walk, levels_of
+from vvformat.layer.walk import PatchChoices, PatchSettings, PatchWalk, Site, levels_of
 from vvformat.ndarrays import Array
 
 UNIT = 16
 """A plane's numbers for one grey."""
-DIAGONAL_GAIN, LOW_GAIN = 1.3216, 0.5
+DIAGONAL_GAIN, LOW_BAND_GAIN = 1.3216, 0.5
 """What the transform, which is not normalised, leaves in these two bands against the others."""
 CALM_ENERGY, USUAL_ENERGY = 900, 5000
 """Masking makes no place finer than one with the first, and leaves one with the second as it is."""
@@ -54,13 +54,13 @@ class Transformed:
         while True:
             stream = np.empty(room, np.uint8)
             coder = BandCoder(stream.data, True, self.tuning.states)
-            pixels = Walk(coder, self.shape, _Chooser(self, step, progress)).pixels()
+            pixels = PatchWalk(coder, self.shape, _EncodersChoices(self, step, progress)).pixels()
             if (length := coder.finish()) <= room:
                 return stream[:length].tobytes(), pixels
             room = length
 
 
-class _Chooser(Chooser):
+class _EncodersChoices(PatchChoices):
     def __init__(self, source: Transformed, step: float, progress: Progress) -> None:
         self._source, self._step, self._tuning = source, step, source.tuning
         self._progress = progress
@@ -69,14 +69,14 @@ class _Chooser(Chooser):
             (energies + CALM_ENERGY) / (USUAL_ENERGY + CALM_ENERGY)
         )
         shifts = np.rint(32 * doublings).astype(int).tolist()
-        self.settings = Settings(source.matrix.tolist(), shifts)
+        self.settings = PatchSettings(source.matrix.tolist(), shifts)
 
     def exponent(self, site: Site) -> int:
         step = self._plane_step(site.channel, site.level)
         if site.band == 3:
             step *= DIAGONAL_GAIN * _at(self._tuning.diagonal, site.level)
         elif site.band == 0:  # it has no trellis, whose step is half the distance between values
-            step *= 1.5 * LOW_GAIN
+            step *= 1.5 * LOW_BAND_GAIN
         doublings = max(0, math.floor(math.log2(step)))
         return max(0, min(MOST_EXPONENT, 32 * doublings + round(32 * step / 2**doublings) - 32))
 

@@ -11,7 +11,7 @@ FEW_LINES, PIXELS_A_LINE = 10, 48
 """Each direction has this many candidates for a side, or one for so many pixels if that is more."""
 MOST_PAIRED = 32
 """A side is paired only with this many that follow it, so the boxes grow in step with the area."""
-GRID, UNSEEN_SIDE = 2, 0.5
+SAMPLE_STEP, UNSEEN_SIDE = 2, 0.5
 STEP = 3
 """A side is where a pixel differs by this from its neighbour, and more than those next to it do."""
 LEAST_OUTLINE, LEAST_INSIDE = 0.6, 0.8
@@ -63,8 +63,10 @@ def _pairs(lines: Array) -> Array:
 
 def _insides(boxes: Array, photographic: Array) -> tuple[Array, Array]:
     """Return each box's area and its photographic share, from a summed-area table."""
-    sums = np.pad(photographic[::GRID, ::GRID].cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-    left, top, right, bottom = -(-boxes.T // GRID)
+    sums = np.pad(
+        photographic[::SAMPLE_STEP, ::SAMPLE_STEP].cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0))
+    )
+    left, top, right, bottom = -(-boxes.T // SAMPLE_STEP)
     areas = (right - left) * (bottom - top)
     inside = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
     return areas, inside / areas

@@ -3,8 +3,9 @@ from libc.stdint cimport int16_t as i16, uint8_t as u8
 
 from vvformat.layer.bands cimport BandCoder
 
-cdef const Py_ssize_t MARGIN, SEGMENT
-cdef const int STATES, BINS, MOST_MAGNITUDE
+from vvformat.constants cimport BINS, MARGIN, SEGMENT
+
+cdef const int STATES, MOST_MAGNITUDE
 cdef const double NEVER, HOPELESS, TOO_SMALL
 
 cdef int next_state(int state, int parity) noexcept nogil

@@ -11,7 +11,10 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-MARGIN, SEGMENT, STATES, BINS = 2, 16, 8, 16
+if not cython.compiled:
+    from vvformat.constants import BINS, MARGIN, SEGMENT
+
+STATES = 8
 MOST_MAGNITUDE = 8191
 NEVER = 1e30
 HOPELESS = 3.0

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import ndimage
 
 from vvformat.encoder.lossy import ByChoosing
-from vvformat.encoder.options import Scale
+from vvformat.encoder.options import FileSizer
 from vvformat.encoder.photo.patch import Transformed
-from vvformat.encoder.photo.pieces import filled
+from vvformat.encoder.photo.patch_sources import filled
 from vvformat.encoder.photo.tuning import FOR_PSNR, step_for
 from vvformat.modes import MODES
 from vvformat.ndarrays import Array
@@ -14,7 +14,7 @@ from vvformat.tree.holes import draw
 from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import share_frames
 
-SIDE, GRID = 192, 16
+SIDE, BUSY_GRID = 192, 16
 MOST_EQUAL = 0.3
 """Where fewer neighbours are nearly equal, the tree has nothing to share and is not tried."""
 FILE_BYTES, PATCH_BYTES = 40, 20
@@ -23,7 +23,9 @@ EYES_FAVOUR = 1.25
 """The layer's errors are softer than the tree's, which show as bands."""
 
 
-def layer_wins(colours: Array, holes: Array, price: float, scale: Scale, *, by_eye: bool) -> bool:
+def layer_wins(
+    colours: Array, holes: Array, price: float, sizer: FileSizer, *, by_eye: bool
+) -> bool:
     rows = slice(None, None, max(1, len(holes) // SIDE))
     steps = abs(np.diff(colours[rows].astype(np.int16), axis=1)).max(axis=2)
     equal = steps[holes[rows, 1:]] <= 1
@@ -44,9 +46,9 @@ def layer_wins(colours: Array, holes: Array, price: float, scale: Scale, *, by_e
     mode, size = MODES["RGB" if colours.shape[2] == 3 else "L"], (holes.shape[1], len(holes))
     exact = Picture(share_frames(size, mode, [colours * holes[..., None]]), mode)
     tree = ByChoosing(exact, 0, by_eye=False).at(price, price, lambda done: None)
-    as_tree = cost(draw(tree, 0, (0, 0, *size)), scale.size([tree]) - FILE_BYTES)
+    as_tree = cost(draw(tree, 0, (0, 0, *size)), sizer.size([tree]) - FILE_BYTES)
     outline = (
-        scale.size([Picture(share_frames(size, MODES["1"], [holes]), MODES["1"])]) - FILE_BYTES
+        sizer.size([Picture(share_frames(size, MODES["1"], [holes]), MODES["1"])]) - FILE_BYTES
     )
     return cost(pixels, len(data) + outline + share * PATCH_BYTES) < as_tree * (
         EYES_FAVOUR if by_eye else 1
@@ -54,13 +56,13 @@ def layer_wins(colours: Array, holes: Array, price: float, scale: Scale, *, by_e
 
 
 def _busiest(colours: Array, holes: Array) -> tuple[slice, slice]:
-    sample = colours[::GRID, ::GRID].astype(np.int16)
-    beside = np.roll(colours[::GRID], -1, axis=1)[:, ::GRID]
-    busy = np.log1p(abs(sample - beside).sum(axis=2) + 1.0) * holes[::GRID, ::GRID]
-    windows = ndimage.uniform_filter(busy, SIDE // GRID, mode="constant")
+    sample = colours[::BUSY_GRID, ::BUSY_GRID].astype(np.int16)
+    beside = np.roll(colours[::BUSY_GRID], -1, axis=1)[:, ::BUSY_GRID]
+    busy = np.log1p(abs(sample - beside).sum(axis=2) + 1.0) * holes[::BUSY_GRID, ::BUSY_GRID]
+    windows = ndimage.uniform_filter(busy, SIDE // BUSY_GRID, mode="constant")
     centre = np.unravel_index(windows.argmax(), windows.shape)
     top, left = (
-        max(0, min(GRID * int(at) - SIDE // 2, side - SIDE))
+        max(0, min(BUSY_GRID * int(at) - SIDE // 2, side - SIDE))
         for at, side in zip(centre, holes.shape, strict=True)
     )
     return slice(top, top + SIDE), slice(left, left + SIDE)

@@ -25,7 +25,7 @@ USUAL_PAGE, LEAST_PAGE = 512, 128
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class IndexEntry:
     """What the index says of a member."""
 
     name: str
@@ -88,18 +88,18 @@ class Index:
     def __len__(self) -> int:
         return len(self.names)
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[IndexEntry]:
         return map(self.entry, range(len(self)))
 
     def column(self, name: str) -> Array:
         return self._rows[:, COLUMNS.index(name)]
 
-    def entry(self, number: int) -> Entry:
+    def entry(self, number: int) -> IndexEntry:
         length, *fields, later, base, count, origin = self._rows[number].tolist()
         end = self._shared_ends[number]
         shared = tuple(self._shared[end - count : end].tolist())
         name, base = self.names[number], base - 1 if base else None
-        return Entry(name, length, tuple(fields), later, base, shared, bool(origin))
+        return IndexEntry(name, length, tuple(fields), later, base, shared, bool(origin))
 
 
 def _pages(chunks: ChunkReader, budget: Budget, header: Any) -> Iterator[Any]:
@@ -134,9 +134,9 @@ def check_name(name: object) -> str:
     return name
 
 
-def build_index(commons: Sequence[int], entries: Sequence[Entry]) -> bytes:
+def build_index(commons: Sequence[int], entries: Sequence[IndexEntry]) -> bytes:
     """All that comes before the first piece. `commons` are their lengths."""
-    pages: list[list[Entry]] = [[]]
+    pages: list[list[IndexEntry]] = [[]]
     for entry in entries:
         if len(pages[-1]) >= LEAST_PAGE and zlib.crc32(entry.name.encode()) % USUAL_PAGE == 0:
             pages.append([])
@@ -147,7 +147,7 @@ def build_index(commons: Sequence[int], entries: Sequence[Entry]) -> bytes:
     return SIGNATURE + build_chunk(HEADER_TAG, header) + b"".join(chunks)
 
 
-def _build_page(commons: Sequence[int], entries: list[Entry]) -> bytes:
+def _build_page(commons: Sequence[int], entries: list[IndexEntry]) -> bytes:
     columns = zip(*map(_row_of, entries), strict=True)
     listed = [len(entries), *commons, *(number for column in columns for number in column)]
     listed += [number for entry in entries for number in entry.shared]
@@ -155,6 +155,6 @@ def _build_page(commons: Sequence[int], entries: list[Entry]) -> bytes:
     return build_chunk(INDEX_TAG, zlib.compress(numbers(*listed) + names.encode(), 9))
 
 
-def _row_of(entry: Entry) -> tuple[int, ...]:
+def _row_of(entry: IndexEntry) -> tuple[int, ...]:
     base = 0 if entry.base is None else entry.base + 1
     return entry.length, *entry.fields, entry.later, base, len(entry.shared), entry.from_lossy

@@ -15,7 +15,7 @@ from vvformat.codings.body import Body
 from vvformat.codings.context.base import Base
 from vvformat.codings.context.member import parse_based_body
 from vvformat.errors import VVCError
-from vvformat.file.album.index import Entry, Index
+from vvformat.file.album.index import Index, IndexEntry
 from vvformat.file.album.storage import ProcessLock, Storage
 from vvformat.file.chunks import ChunkReader, TruncatedError, is_sound
 from vvformat.file.layout import BODY_TAG, CHECKSUM
@@ -156,7 +156,7 @@ class AlbumReader:
         with self._lock():
             self._bases.clear()
 
-    def _start(self, entry: Entry, own: bytes, budget: Budget) -> tuple[PartReader, Front]:
+    def _start(self, entry: IndexEntry, own: bytes, budget: Budget) -> tuple[PartReader, Front]:
         """Members whose own piece starts with the body have the front of many others."""
         key, base = (entry.fields, entry.shared), self._base_of(entry)
         is_bare = own.startswith(BODY_TAG.encode())
@@ -181,7 +181,7 @@ class AlbumReader:
             self._fronts[key] = front
         return reader, front
 
-    def _base_of(self, entry: Entry) -> Callable[[], Base] | None:
+    def _base_of(self, entry: IndexEntry) -> Callable[[], Base] | None:
         return None if entry.base is None else partial(self.base, entry.base)
 
     def _decoded(self, common: int) -> Base | VVCError:

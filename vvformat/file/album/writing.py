@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import IO
 
 from vvformat.atomic import write_all
-from vvformat.file.album.index import Entry, build_index, fields_of
+from vvformat.file.album.index import IndexEntry, build_index, fields_of
 from vvformat.file.chunks import ChunkReader, bare_chunk, checksummed
 from vvformat.file.header import parse_header
 from vvformat.file.layout import BODY_TAG, HEADER_TAG
 from vvformat.file.metadata import FIELDS
 
-Chunk = tuple[str, bytes]
+TaggedPayload = tuple[str, bytes]
 """A tag and a payload."""
 
 
@@ -20,7 +20,7 @@ Chunk = tuple[str, bytes]
 class Member:
     """All the chunks of a member, its first header too."""
 
-    chunks: tuple[Chunk, ...]
+    chunks: tuple[TaggedPayload, ...]
 
     @classmethod
     def of_file(cls, data: bytes) -> "Member":
@@ -54,19 +54,22 @@ class Member:
 
     def built(
         self, name: str, base: int | None, commons: Mapping[bytes, int], from_lossy: bool
-    ) -> tuple[Entry, bytes]:
+    ) -> tuple[IndexEntry, bytes]:
         """Its entry and its piece. `commons` has the numbers of the chunks that are shared."""
         first, *later = (parse_header(data) for tag, data in self.chunks if tag == HEADER_TAG)
         chunks, body = [bare_chunk(*chunk) for chunk in self.chunks], self._first_body
         shared = tuple(commons[chunk] for chunk in chunks[1:body] if chunk in commons)
         own = b"".join([*(each for each in chunks[1:body] if each not in commons), *chunks[body:]])
         frames = sum(header.frames for header in later)
-        entry = Entry(name, len(own), fields_of(first), frames, base, shared, from_lossy)
+        entry = IndexEntry(name, len(own), fields_of(first), frames, base, shared, from_lossy)
         return entry, checksummed(own)
 
 
 def write_pieces(
-    stream: IO[bytes], commons: Sequence[int], entries: Sequence[Entry], pieces: Iterable[bytes]
+    stream: IO[bytes],
+    commons: Sequence[int],
+    entries: Sequence[IndexEntry],
+    pieces: Iterable[bytes],
 ) -> None:
     """`commons` are their lengths. `pieces` have their checksums."""
     write_all(stream, build_index(commons, entries))

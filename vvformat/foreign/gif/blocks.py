@@ -43,7 +43,7 @@ XMP_ENDING = b"\1" + bytes(range(255, -1, -1)) + b"\0"
 
 
 @dataclass(frozen=True)
-class Patch:
+class GifPatch:
     descriptor: Any
     control: Any
     data: bytes
@@ -51,9 +51,9 @@ class Patch:
 
 
 @dataclass
-class Contents:
+class GifContents:
     screen: Any
-    patches: list[Patch] = field(default_factory=list)
+    patches: list[GifPatch] = field(default_factory=list)
     extensions: list[tuple[int, bytes]] = field(default_factory=list)
     """The label and the pieces of each, but for the controls of the patches."""
     trailing: bytes = b""
@@ -61,10 +61,10 @@ class Contents:
     """Whether the file ends without its trailer."""
 
 
-def walk(data: bytes) -> Contents:
+def walk(data: bytes) -> GifContents:
     stream = io.BytesIO(data)
     try:
-        contents, control = Contents(SCREEN.parse_stream(stream)), None
+        contents, control = GifContents(SCREEN.parse_stream(stream)), None
     except c.ConstructError as error:
         raise DamageError(TRUNCATED) from error
     try:
@@ -72,7 +72,7 @@ def walk(data: bytes) -> Contents:
             if kind == IMAGE:
                 descriptor = DESCRIPTOR.parse_stream(stream)
                 control = control or CONTROL.parse(bytes(CONTROL.sizeof()))
-                contents.patches.append(Patch(descriptor, control, _pieces(stream, data)))
+                contents.patches.append(GifPatch(descriptor, control, _pieces(stream, data)))
                 control = None
             elif kind == EXTENSION:
                 label, pieces = c.Byte.parse_stream(stream), _pieces(stream, data)

@@ -8,7 +8,7 @@ import numpy as np
 from vvformat.foreign.base import Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.gif import blocks as gif
-from vvformat.foreign.gif.blocks import Contents, Patch
+from vvformat.foreign.gif.blocks import GifContents, GifPatch
 from vvformat.foreign.reporting import (
     TRUNCATED,
     leave_out,
@@ -43,7 +43,7 @@ def read(data: bytes, limits: Limits) -> Iterator[Frame]:
         raise ValueError("this GIF has no picture in it")
 
 
-def _frames(contents: Contents, limits: Limits) -> Iterator[Frame]:
+def _frames(contents: GifContents, limits: Limits) -> Iterator[Frame]:
     metadata = Metadata(**_fields_of(contents))
     leave_out_trailing(contents.trailing)
     patches = contents.patches
@@ -71,7 +71,7 @@ def plays_of(repeats: int) -> int:
     return repeats and repeats + 1
 
 
-def _fields_of(contents: Contents) -> Info:
+def _fields_of(contents: GifContents) -> Info:
     if contents.screen.aspect:
         leave_out_aspect(contents.screen.aspect + 15, 64)
     fields: Info = {}
@@ -98,13 +98,13 @@ def _fields_of(contents: Contents) -> Info:
     return fields | {"comment": b"\n".join(comments) or None}
 
 
-def _look(patch: Patch, contents: Contents) -> Metadata:
+def _look(patch: GifPatch, contents: GifContents) -> Metadata:
     colours = patch.descriptor.palette or contents.screen.palette
     key = patch.control.transparent if patch.control.flags & gif.TRANSPARENT_FLAG else None
     return Metadata(palette=Palette(3, colours) if colours else None, transparent_value=key)
 
 
-def _placement(patch: Patch, look: Metadata) -> Placement:
+def _placement(patch: GifPatch, look: Metadata) -> Placement:
     (left, top), (width, height) = patch.descriptor.corner, patch.descriptor.size
     key = look.transparent_value
     ground = 0 if key is None else tuple(look.palette_colours()[key].tolist())
@@ -112,7 +112,7 @@ def _placement(patch: Patch, look: Metadata) -> Placement:
     return Placement((left, top, left + width, top + height), key is not None, disposal, ground)
 
 
-def _indices(patch: Patch, limits: Limits) -> Array:
+def _indices(patch: GifPatch, limits: Limits) -> Array:
     size = patch.descriptor.size
     if not all(size):
         return np.zeros(size[::-1], np.uint8)

@@ -71,7 +71,7 @@ class JpegXl(Format):
         yield already_turned(frame, stated.orientation)
 
 
-def _split(data: bytes) -> tuple[bytes, list[boxes.Box], bytes]:
+def _split(data: bytes) -> tuple[bytes, list[boxes.FileBox], bytes]:
     """Return the codestream, the boxes if it is in any, and the bytes that follow those."""
     if data.startswith(header.SIGNATURE):
         return data, [], b""
@@ -81,7 +81,7 @@ def _split(data: bytes) -> tuple[bytes, list[boxes.Box], bytes]:
     return b"".join(pieces), found, trailing
 
 
-def _info_in(found: list[boxes.Box], limits: Limits) -> Info:
+def _info_in(found: list[boxes.FileBox], limits: Limits) -> Info:
     info: Info = {}
     for box in (box for box in found if box.tag not in OF_THE_PIXELS):
         tag, data = box.tag, bytes(box.data)

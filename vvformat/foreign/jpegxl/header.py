@@ -33,7 +33,7 @@ FILTER_INDEX = (1, 0), (0, 2), (3, 4), (19, 8)
 
 
 @dataclass
-class Header:
+class ImageHeader:
     """The defaults are those of the standard."""
 
     pixels: int
@@ -48,9 +48,9 @@ class Header:
     is_srgb: bool = True
 
 
-def parse(codestream: bytes) -> Header:
+def parse(codestream: bytes) -> ImageHeader:
     bits = _Bits(codestream[len(SIGNATURE) : MOST_BYTES])
-    header = Header(_pixels(bits))
+    header = ImageHeader(_pixels(bits))
     if bits.take(1):
         return header
     if bits.take(1):
@@ -90,7 +90,7 @@ def _pixels(bits: _Bits) -> int:
     return height * (height * ratio[0] // ratio[1] if ratio else side())
 
 
-def _read_extra_fields(bits: _Bits, header: Header) -> None:
+def _read_extra_fields(bits: _Bits, header: ImageHeader) -> None:
     header.orientation = 1 + bits.take(3)
     if bits.take(1):  # A size at which to show the picture follows.
         _pixels(bits)
@@ -114,7 +114,7 @@ def _depth(bits: _Bits) -> int:
     return depth
 
 
-def _read_channels(bits: _Bits, header: Header) -> None:
+def _read_channels(bits: _Bits, header: ImageHeader) -> None:
     kinds = []
     for _ in range(bits.number(CHANNEL_COUNT)):
         if bits.take(1):  # It is plain alpha of 8 bits.

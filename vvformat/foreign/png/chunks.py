@@ -47,16 +47,16 @@ ADAM7 = (
 
 
 @dataclass(frozen=True)
-class Chunk:
+class PngChunk:
     tag: bytes
     data: bytes
     sound: bool = True
     """Whether it is whole, and its checksum right."""
 
 
-def walk(data: bytes) -> tuple[list[Chunk], bytes]:
+def walk(data: bytes) -> tuple[list[PngChunk], bytes]:
     """The chunks up to the end of the image, and the bytes that follow."""
-    chunks, at = list[Chunk](), len(SIGNATURE)
+    chunks, at = list[PngChunk](), len(SIGNATURE)
     while at + HEAD_BYTES <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
         start = at + HEAD_BYTES
         head = HEAD.parse(data[at:start])
@@ -64,7 +64,7 @@ def walk(data: bytes) -> tuple[list[Chunk], bytes]:
             break
         payload, at = data[start : start + head.length], start + head.length + CHECKSUM.length
         sound = data[at - CHECKSUM.length : at] == _checksum(head.tag, payload)
-        chunks.append(Chunk(head.tag, payload, sound))
+        chunks.append(PngChunk(head.tag, payload, sound))
     return chunks, data[at:]
 
 
@@ -77,12 +77,12 @@ def data_bytes(header: Any) -> int:
     return total
 
 
-def build(chunks: Iterable[Chunk]) -> bytes:
+def build(chunks: Iterable[PngChunk]) -> bytes:
     framed = (
         HEAD.build({"length": len(each.data), "tag": each.tag})
         + each.data
         + _checksum(each.tag, each.data)
-        for each in (*chunks, Chunk(b"IEND", b""))
+        for each in (*chunks, PngChunk(b"IEND", b""))
     )
     return SIGNATURE + b"".join(framed)
 

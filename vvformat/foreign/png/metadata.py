@@ -8,7 +8,7 @@ from typing import Any
 import construct as c
 
 from vvformat.foreign.base import Info
-from vvformat.foreign.png.chunks import Chunk
+from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.raw_profiles import iptc_as_text
 from vvformat.foreign.reporting import leave_out, leave_out_aspect, name_of
 from vvformat.frames.frame import Frame
@@ -57,7 +57,7 @@ class InfoReader:
         self._info: Info = {}
         self._texts: list[tuple[str, str]] = []
 
-    def read(self, chunks: Iterable[Chunk]) -> Info:
+    def read(self, chunks: Iterable[PngChunk]) -> Info:
         for chunk in chunks:
             if chunk.tag in OF_THE_PIXELS or chunk.tag in HARMLESS:
                 continue
@@ -130,30 +130,30 @@ class InfoReader:
         return inflated
 
 
-def chunks_of(frame: Frame) -> Iterator[Chunk]:
+def chunks_of(frame: Frame) -> Iterator[PngChunk]:
     """The ancillary chunks, which may all stand before the palette."""
     metadata = frame.metadata
     gamma = (metadata.gamma,) if metadata.gamma else None
     for tag, numbers in ((b"gAMA", gamma), (b"cHRM", metadata.chromaticity)):
         if numbers and all(0 <= SCALE * number < 2**31 for number in numbers):
-            yield Chunk(tag, c.Int32ub[len(numbers)].build([round(SCALE * n) for n in numbers]))
+            yield PngChunk(tag, c.Int32ub[len(numbers)].build([round(SCALE * n) for n in numbers]))
     if metadata.srgb is not None:
-        yield Chunk(b"sRGB", bytes([metadata.srgb]))
+        yield PngChunk(b"sRGB", bytes([metadata.srgb]))
     if metadata.icc_profile:
-        yield Chunk(b"iCCP", b"ICC Profile\0\0" + zlib.compress(metadata.icc_profile))
+        yield PngChunk(b"iCCP", b"ICC Profile\0\0" + zlib.compress(metadata.icc_profile))
     for tag, (name, _) in BLOCKS.items():
         if block := getattr(metadata, name):
-            yield Chunk(tag, block)
+            yield PngChunk(tag, block)
     if metadata.sbit and len(metadata.sbit) == (
         3 if frame.mode.name == "P" else frame.mode.channels
     ):
         depth = 1 if frame.mode.name == "1" else 8 * frame.mode.dtype.itemsize
-        yield Chunk(b"sBIT", bytes(min(bits, depth) for bits in metadata.sbit))
+        yield PngChunk(b"sBIT", bytes(min(bits, depth) for bits in metadata.sbit))
     if metadata.dpi and max(metadata.dpi) < METRES_IN_AN_INCH * 2**31:
         across, down = (round(dpi / METRES_IN_AN_INCH) for dpi in metadata.dpi)
-        yield Chunk(b"pHYs", PHYSICAL.build({"across": across, "down": down, "in_metres": True}))
+        yield PngChunk(b"pHYs", PHYSICAL.build({"across": across, "down": down, "in_metres": True}))
     if metadata.exif:
-        yield Chunk(b"eXIf", metadata.exif)
+        yield PngChunk(b"eXIf", metadata.exif)
     if metadata.xmp:
         yield _international(XMP_TEXT_KEY.encode(), metadata.xmp)
     texts = list(metadata.text or ())
@@ -171,14 +171,14 @@ def _resolution(fields: Any) -> Info:
     return {}
 
 
-def _text_chunk(key: str, text: str) -> Chunk:
+def _text_chunk(key: str, text: str) -> PngChunk:
     name = key.encode("latin-1", "replace")[:MOST_KEY_BYTES]
     try:
-        return Chunk(b"tEXt", name + b"\0" + text.encode("latin-1"))
+        return PngChunk(b"tEXt", name + b"\0" + text.encode("latin-1"))
     except UnicodeError:
         return _international(name, text.encode())
 
 
-def _international(key: bytes, text: bytes) -> Chunk:
+def _international(key: bytes, text: bytes) -> PngChunk:
     fields = {"deflated": False, "method": 0, "language": b"", "translated": b"", "text": text}
-    return Chunk(b"iTXt", key + b"\0" + INTERNATIONAL.build(fields))
+    return PngChunk(b"iTXt", key + b"\0" + INTERNATIONAL.build(fields))

@@ -12,7 +12,7 @@ import numpy as np
 from vvformat.foreign.base import Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.png import chunks as png
-from vvformat.foreign.png.chunks import Chunk
+from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.png.metadata import OF_THE_PIXELS, InfoReader
 from vvformat.foreign.reporting import (
     TRUNCATED,
@@ -47,13 +47,13 @@ def read(data: bytes, limits: Limits) -> Iterator[Frame]:
     info = InfoReader(limits).read(chunks)
     leave_out_trailing(trailing)
     try:
-        yield from _Reader(chunks, info, limits).frames()
+        yield from _PngReader(chunks, info, limits).frames()
     except c.ConstructError as error:
         raise DamageError("damaged: a chunk that lays out the pixels is malformed") from error
 
 
-class _Reader:
-    def __init__(self, chunks: list[Chunk], info: Info, limits: Limits) -> None:
+class _PngReader:
+    def __init__(self, chunks: list[PngChunk], info: Info, limits: Limits) -> None:
         self._chunks, self._info, self._limits = chunks, info, limits
         self._first = {chunk.tag: chunk for chunk in reversed(chunks)}
         for tag in (b"IHDR", b"IDAT"):
@@ -148,7 +148,7 @@ class _Reader:
         data = b"".join(patch.data)
         if by_apple := b"CgBI" in self._first:
             data = _rewrapped(data, 8 * (size.width + 1) * size.height)
-        alone = png.build([Chunk(b"IHDR", header), *tables, Chunk(b"IDAT", data)])
+        alone = png.build([PngChunk(b"IHDR", header), *tables, PngChunk(b"IDAT", data)])
         image = load(opened(alone, "PNG", self._limits))
         if _inflated_length(data, needed := png.data_bytes(png.HEADER.parse(header))) < needed:
             raise DamageError("damaged: the PNG's data ends before its last row")

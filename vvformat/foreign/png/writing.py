@@ -9,7 +9,7 @@ import construct as c
 
 from vvformat.foreign.decoding import encoded
 from vvformat.foreign.png import chunks as png
-from vvformat.foreign.png.chunks import Chunk
+from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.png.metadata import chunks_of
 from vvformat.frames.animation import changed_box
 from vvformat.frames.frame import Frame
@@ -29,7 +29,7 @@ def write(frames: Sequence[Frame]) -> bytes:
     look = _with_every_index(first.metadata, frames)
     key = to_info(look, first.mode, 0).get("transparency")
 
-    def coded(pixels: Array) -> list[Chunk]:
+    def coded(pixels: Array) -> list[PngChunk]:
         options = {} if key is None else {"transparency": key}
         return png.walk(encoded(to_image(pixels, first.mode, look), "PNG", **options))[0][:-1]
 
@@ -39,7 +39,7 @@ def write(frames: Sequence[Frame]) -> bytes:
     if len(frames) == 1:
         return png.build([*chunks, *pixels])
     plays = 1 if first.metadata.loop is None else min(first.metadata.loop, MOST_PLAYS)
-    chunks.append(Chunk(b"acTL", png.ANIMATION.build({"frames": len(frames), "plays": plays})))
+    chunks.append(PngChunk(b"acTL", png.ANIMATION.build({"frames": len(frames), "plays": plays})))
     sequence, before = count(), None
     for frame in frames:
         box = changed_box(before, frame.pixels)
@@ -62,15 +62,15 @@ def _with_every_index(metadata: Metadata, frames: Sequence[Frame]) -> Metadata:
     return replace(metadata, palette=Palette(palette.channels, colours.tobytes()))
 
 
-def _control(sequence: int, box: tuple[int, ...], milliseconds: float) -> Chunk:
+def _control(sequence: int, box: tuple[int, ...], milliseconds: float) -> PngChunk:
     seconds = min(milliseconds / 1000, MOST_DELAY)
     delay = Fraction(seconds).limit_denominator(int(MOST_DELAY / max(1.0, seconds)))
     left, top, right, bottom = box
     fields = {"sequence": sequence, "left": left, "top": top, "disposal": 0, "blends": False}
     fields |= {"width": right - left, "height": bottom - top}
-    return Chunk(b"fcTL", png.FRAME_CONTROL.build({**fields, "delay": delay.as_integer_ratio()}))
+    return PngChunk(b"fcTL", png.FRAME_CONTROL.build({**fields, "delay": delay.as_integer_ratio()}))
 
 
-def _as_frame_data(chunks: list[Chunk], sequence: Iterator[int]) -> list[Chunk]:
+def _as_frame_data(chunks: list[PngChunk], sequence: Iterator[int]) -> list[PngChunk]:
     pixels = (chunk.data for chunk in chunks if chunk.tag == b"IDAT")
-    return [Chunk(b"fdAT", c.Int32ub.build(next(sequence)) + data) for data in pixels]
+    return [PngChunk(b"fdAT", c.Int32ub.build(next(sequence)) + data) for data in pixels]

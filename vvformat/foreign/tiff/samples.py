@@ -27,7 +27,7 @@ from vvformat.frames.directories import (
     SHORT,
     Directory,
     DirectoryReader,
-    Entry,
+    TagEntry,
     build_directory,
     build_header,
     with_entries,
@@ -270,7 +270,7 @@ class Page:
             Tag.SamplesPerPixel: samples,
         } | ({Tag.ExtraSamples: 2} if samples == 2 else {})
         tags = self._tags.only(needed)
-        tags.entries |= {tag: Entry.of(SHORT, value) for tag, value in shorts.items()}
+        tags.entries |= {tag: TagEntry.of(SHORT, value) for tag, value in shorts.items()}
 
         def decoded(strips: list[bytes]) -> bytes:
             return self._decoded(
@@ -286,7 +286,7 @@ class Page:
 
     def _by_old_jpeg(self) -> Array:
         """Its tags point all over the file, so Pillow gets that, told not to turn the page."""
-        unturned: dict[int, Entry] = {Tag.Orientation: Entry.of(SHORT, 1)}
+        unturned: dict[int, TagEntry] = {Tag.Orientation: TagEntry.of(SHORT, 1)}
         image = self._decoded(
             with_entries(self._file.read_at(0, self._file.size), unturned, self._start)
         )
@@ -348,7 +348,7 @@ def _fax_with_filler(strip: bytes) -> bytes:
 
 def strip_entries(
     strips: list[bytes], start: int, size: tuple[int, int], rows: int
-) -> dict[int, Entry]:
+) -> dict[int, TagEntry]:
     """The tags of strips of `rows` rows that follow each other from `start`."""
     lengths = [len(strip) for strip in strips]
     numbers = {
@@ -358,7 +358,7 @@ def strip_entries(
         Tag.StripOffsets: start + np.cumsum([0, *lengths[:-1]]),
         Tag.StripByteCounts: lengths,
     }
-    return {tag: Entry.of(LONG, value) for tag, value in numbers.items()}
+    return {tag: TagEntry.of(LONG, value) for tag, value in numbers.items()}
 
 
 def build_strips(strips: list[bytes], size: tuple[int, int], rows: int, tags: Directory) -> bytes:

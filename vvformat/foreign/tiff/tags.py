@@ -8,7 +8,7 @@ from vvformat.foreign import photoshop
 from vvformat.foreign.base import Info
 from vvformat.foreign.reporting import leave_out, leave_out_aspect, leave_out_picture
 from vvformat.frames import exif
-from vvformat.frames.directories import BYTE, UNDEFINED, Directory, Entry, build_block
+from vvformat.frames.directories import BYTE, UNDEFINED, Directory, TagEntry, build_block
 from vvformat.metadata import Metadata
 from vvformat.notes import note
 
@@ -77,7 +77,7 @@ def tags_for(metadata: Metadata) -> Directory:
     tags.entries |= exif.tags_of(metadata.geotiff).only(GEOTIFF).entries
     for tag, (name, kind) in BLOCKS.items():
         if block := getattr(metadata, name):
-            tags.entries[tag] = Entry.of(kind, block)
+            tags.entries[tag] = TagEntry.of(kind, block)
     if dpi := metadata.dpi or exif.dpi_in(given):
         tags.entries |= exif.dpi_entries(dpi)
     return tags

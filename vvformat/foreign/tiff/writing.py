@@ -13,7 +13,13 @@ from vvformat.foreign.decoding import encoded
 from vvformat.foreign.tiff import samples as tiff
 from vvformat.foreign.tiff.meaning import STRAIGHT
 from vvformat.foreign.tiff.tags import tags_for
-from vvformat.frames.directories import SHORT, DirectoryReader, Entry, build_directory, build_header
+from vvformat.frames.directories import (
+    SHORT,
+    DirectoryReader,
+    TagEntry,
+    build_directory,
+    build_header,
+)
 from vvformat.frames.frame import Frame
 
 PHOTOMETRICS = {
@@ -50,7 +56,7 @@ def write(frames: Sequence[Frame]) -> bytes:
     return b"".join(pages)
 
 
-def _layout_entries(frame: Frame) -> dict[int, Entry]:
+def _layout_entries(frame: Frame) -> dict[int, TagEntry]:
     mode, bilevel = frame.mode, frame.mode.name == "1"
     shorts: dict[int, object] = {
         Tag.BitsPerSample: [1 if bilevel else 8 * mode.dtype.itemsize] * mode.channels,
@@ -64,7 +70,7 @@ def _layout_entries(frame: Frame) -> dict[int, Entry]:
         shorts[Tag.SampleFormat] = SAMPLE_FORMATS[mode.name]
     if mode.name == "P":
         shorts[Tag.ColorMap] = frame.metadata.palette_colours()[:, :3].T * np.uint16(257)
-    return {tag: Entry.of(SHORT, value) for tag, value in shorts.items()}
+    return {tag: TagEntry.of(SHORT, value) for tag, value in shorts.items()}
 
 
 def _by_deflate(frame: Frame) -> tuple[int, list[bytes]]:

@@ -2,9 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t as i32, int64_t as i64
 from libc.stdint cimport uint8_t as u8, uint16_t as u16, uint32_t as u32
 
-cdef const u32 U32
+from vvformat.constants cimport LEAF_HEIGHT, U32
+
 cdef const i64 FORBIDDEN
-cdef const int LEAF_HEIGHT, MOST_HEIGHT, MEMORY_BITS
+cdef const int MOST_HEIGHT, MEMORY_BITS
 cdef const int CODE_FIELDS, OPACITY, RARITY, MOST_PIXEL_BITS
 cdef const int COPY_LEFT, COPY_TOP, COPY_BY_EDGE, COPY_KIN, FILL_ON, FILL_ANEW, SPLIT
 cdef const int STAY_FLAT, TAKE_W_OR_N, TAKE_NE, SPELL_OUT
@@ -15,7 +16,7 @@ cdef i64 fill(i64 code) noexcept nogil
 
 
 @cython.final
-cdef class Chooser:
+cdef class BlockChooser:
     cdef i64 width, height, origin, painted, price, step, best_cost, best
     cdef u32[::1] canvas, own, first, pixel_memory, block_memory
     cdef u32[:, ::1] near

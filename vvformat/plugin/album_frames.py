@@ -12,7 +12,7 @@ from vvformat.limits import Limits
 from vvformat.metadata import NO_METADATA
 
 
-class Members:
+class AlbumFrames:
     def __init__(self, stream: IO[bytes], limits: Limits) -> None:
         self.album = AlbumReader(stream, limits)
         index = self.album.index

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
-from vvformat.album import choosing
+from vvformat.album import base_choice
 from vvformat.album.drafts import Draft, Place, Spool, parts_of
 from vvformat.budget import Budget
 from vvformat.codings.context.base import Base
@@ -21,11 +21,11 @@ LEAST_SAVING = 0.02
 """For less than this share of a member, or of a group, no reader should have to decode a base."""
 BASE_OVERHEAD = 12
 """Its checksum, and its lines in the index."""
-AT_ONCE = 64
+DRAFTS_AT_ONCE = 64
 
 
 @dataclass(frozen=True, slots=True)
-class Based:
+class BasedDraft:
     """A draft as it is coded from a base."""
 
     base: int
@@ -34,11 +34,11 @@ class Based:
     cost: int
 
 
-class Baser:
+class BaseMaker:
     def __init__(self, spool: Spool, pool: Executor, advance: Callable[[int], object]) -> None:
         """`advance` is told how many more drafts have been tried."""
         self._spool, self._pool, self._advance = spool, pool, advance
-        self.based: dict[str, Based] = {}
+        self.based: dict[str, BasedDraft] = {}
         """By name: the best so far, where that is not the draft itself."""
 
     def member_of(self, draft: Draft) -> Member:
@@ -51,7 +51,7 @@ class Baser:
 
     def try_new(self, group: list[Draft], number: int) -> bytes | None:
         """Make a base for a group. Returns its piece, if it has saved more than it takes."""
-        sample = choosing.sample_of(group)
+        sample = base_choice.sample_of(group)
         pictures = dict(zip(sample, self._pool.map(self._pictures, sample), strict=True))
         single = {
             draft: parts[0] for draft, parts in pictures.items() if len(parts) == 1 and parts[0]
@@ -59,7 +59,7 @@ class Baser:
         mode = _mode_for([*single.values()]) if single else group[0].mode
         fitting = {d: wide for d, picture in single.items() if (wide := _in_mode(picture, mode))}
         skeletons, costs = list(fitting.values()), [self._cost(draft) for draft in fitting]
-        if not fitting or not (chosen := choosing.choose(skeletons, costs)):
+        if not fitting or not (chosen := base_choice.choose(skeletons, costs)):
             self._advance(len(group))
             return None
         piece = build_base([skeletons[place] for place in chosen], mode)
@@ -86,15 +86,15 @@ class Baser:
         encoder: BasedEncoder,
         number: int,
         decoded: Mapping[Draft, list[Picture | None]],
-    ) -> dict[str, Based]:
-        def attempt(draft: Draft) -> Based | None:
+    ) -> dict[str, BasedDraft]:
+        def attempt(draft: Draft) -> BasedDraft | None:
             return self._encoded(
                 draft, decoded.get(draft) or self._pictures(draft), encoder, number
             )
 
-        found: dict[str, Based] = {}
-        for start in range(0, len(drafts), AT_ONCE):
-            some = drafts[start : start + AT_ONCE]
+        found: dict[str, BasedDraft] = {}
+        for start in range(0, len(drafts), DRAFTS_AT_ONCE):
+            some = drafts[start : start + DRAFTS_AT_ONCE]
             for draft, based in zip(some, self._pool.map(attempt, some), strict=True):
                 found |= {draft.name: based} if based else {}
                 self._advance(1)
@@ -102,7 +102,7 @@ class Baser:
 
     def _encoded(
         self, draft: Draft, pictures: list[Picture | None], encoder: BasedEncoder, number: int
-    ) -> Based | None:
+    ) -> BasedDraft | None:
         bodies, cost = Member.of_file(self._spool.get(draft.place)).bodies, 0
         most = int((1 - LEAST_SAVING) * self._cost(draft))
         for place, picture in enumerate(pictures):
@@ -112,7 +112,7 @@ class Baser:
                 if not body or (cost := cost + len(body)) > most:
                     return None
                 bodies[place] = body
-        return Based(number, tuple(map(self._spool.put, bodies)), cost)
+        return BasedDraft(number, tuple(map(self._spool.put, bodies)), cost)
 
 
 def _mode_for(pictures: list[Picture]) -> Mode:

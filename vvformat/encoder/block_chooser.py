@@ -18,10 +18,12 @@ try:
 except ImportError:
     from vvformat import compiled as cython
 
-U32 = 0xFFFFFFFF
+if not cython.compiled:
+    from vvformat.constants import LEAF_HEIGHT, U32
+
 FORBIDDEN = 1 << 60
 
-LEAF_HEIGHT, MOST_HEIGHT = 2, 6
+MOST_HEIGHT = 6
 KIN_HEIGHTS = range(LEAF_HEIGHT, MOST_HEIGHT + 1)
 MEMORY_BITS = 18
 
@@ -56,7 +58,7 @@ def fill(code: int) -> int:
     return -1 - code
 
 
-class Chooser:
+class BlockChooser:
     """Paints the frames of one picture, one below the other, on `canvas`."""
 
     def __init__(

@@ -10,7 +10,7 @@ from vvformat.encoder.photo.regions import Region, box_of
 from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, area_in, area_of, overlap
 
-MOST_SIDE = 2048
+TILE_SIDE = 2048
 """A larger region is cut up, which bounds memory and gives each core its work."""
 NEARLY_ALL, FILL_SIDE = 0.99, 256
 """Where this share of a piece is holes, the rest is filled in squares of this side."""
@@ -19,7 +19,7 @@ MOST_OVERLAYS, MOST_CHANGED = 32, 0.5
 
 
 @dataclass
-class Piece:
+class PatchSource:
     box: Box
     frames: range
     colours: Array
@@ -27,10 +27,12 @@ class Piece:
     holes: Array
 
 
-def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> list[Piece]:
+def patch_sources(
+    frames: Sequence[Array], regions: Sequence[Sequence[Region]]
+) -> list[PatchSource]:
     """`frames` are colours without alpha. What stands still is coded once."""
-    pieces: list[Piece] = []
-    stacks: dict[Box, tuple[Region, list[Piece]]] = {}
+    pieces: list[PatchSource] = []
+    stacks: dict[Box, tuple[Region, list[PatchSource]]] = {}
     for number, (colours, found) in enumerate(zip(frames, regions, strict=True)):
         before, stacks = stacks, {}
         places = np.array([region.box for region in found])
@@ -56,7 +58,7 @@ def pieces_of(frames: Sequence[Array], regions: Sequence[Sequence[Region]]) -> l
                 holes = _holes_in(box, [found[place] for place in _overlapping(box, places)])
                 if holes.any():
                     shown = range(number, number + 1)
-                    pieces.append(Piece(box, shown, colours[area_of(box)], holes))
+                    pieces.append(PatchSource(box, shown, colours[area_of(box)], holes))
                     stack.append(pieces[-1])
             stacks[region.box] = region, stack
     return pieces
@@ -119,7 +121,7 @@ def _holes_in(box: Box, regions: Sequence[Region]) -> Array:
 
 def _tiles(box: Box) -> Iterator[Box]:
     def cuts(start: int, stop: int) -> Iterator[tuple[int, int]]:
-        count = -(-(stop - start) // MOST_SIDE)
+        count = -(-(stop - start) // TILE_SIDE)
         return pairwise([*range(start, stop, 32 * -(-(stop - start) // (32 * count))), stop])
 
     for (top, bottom), (left, right) in product(cuts(box[1], box[3]), cuts(box[0], box[2])):
