@@ -8,17 +8,13 @@ import png
 import pytest
 import tifffile
 
-from tests.support import photo, picture
+from tests.support import photo, picture, saved
 
 FLOATS = np.random.default_rng(0).random((8, 8))
 LOSING = {
     "a.tif": (lambda: tifffile.imwrite("a.tif", FLOATS), "rounded to floats of 32"),
     "a.png": (lambda: png.from_array([[1, 2, 3]], "RGB;16").save("a.png"), "8 of the 16 bits"),
     "a.ico": (lambda: picture(size=(48, 48)).save("a.ico"), "only the largest size"),
-    "a.mpo": (
-        lambda: photo().save("a.mpo", save_all=True, append_images=[photo()]),
-        "extra pictures",
-    ),
     "a.pgm": (lambda: Path("a.pgm").write_bytes(b"P5 1 1 255 a" * 2), "after the end"),
 }
 
@@ -33,6 +29,11 @@ def test_it_fails_and_writes_nothing_unless_every_sample_comes_back(run, name, f
     assert os.listdir() == [name]
     assert reason in run(f"vvconvert {name} {flags}").err
     assert reason in run(f"vvconvert {name} --verify {flags}", status=1).err
+
+
+def test_what_a_camera_appends_to_its_picture_is_only_a_warning(run):
+    Path("a.jpg").write_bytes(saved(photo(), "JPEG") + b"\0\0\0\x18ftypmp42")
+    assert "which hold a video" in run("vvconvert a.jpg --lossless --verify").err
 
 
 def test_the_way_back_is_held_to_the_same_and_metadata_is_only_a_warning(run):

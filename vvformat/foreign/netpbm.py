@@ -9,7 +9,13 @@ import numpy as np
 
 from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.decoding import encoded, load, opened, whole
-from vvformat.foreign.reporting import changed, cut_to_8, leave_out, leave_out_trailing
+from vvformat.foreign.reporting import (
+    changed,
+    cut_to_8,
+    leave_out,
+    leave_out_picture,
+    leave_out_trailing,
+)
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.pixels import to_image
 from vvformat.limits import Limits
@@ -18,6 +24,7 @@ from vvformat.notes import note
 
 COMMENT = re.compile(rb"#[ ]?([^\r\n]*)[\r\n]")
 NO_NUMBER = re.compile(rb"#[^\r\n]*|[^\d\s]")
+NEXT_IMAGE = re.compile(rb"\s*P[1-6f]\s")
 BINARY = (b"P4", b"P5", b"P6", b"Pf")
 USUAL_EXTENSIONS = {"1": "pbm", "L": "pgm", "I;16": "pgm", "RGB": "ppm", "F": "pfm"}
 
@@ -36,7 +43,10 @@ class Netpbm(Format):
         if data[:2] in BINARY:
             bits = {"1": 1, "F": 32}.get(image.mode, 8 * frame.mode.channels * (1 + (most > 255)))
             end += image.height * -(-image.width * bits // 8)
-        leave_out_trailing(data[end:])
+        if NEXT_IMAGE.match(data, end):
+            leave_out_picture("each picture after the end of the first")
+        else:
+            leave_out_trailing(data[end:])
         if image.mode == "F" and abs(last) != 1:
             leave_out("the scale of the floats")
         if most > 255 and image.mode != "I":

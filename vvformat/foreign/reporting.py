@@ -1,13 +1,11 @@
 """The words in which every format reports what is not carried, or is changed."""
 
-import re
 from dataclasses import replace
 
 from vvformat.frames.frame import Frame
 from vvformat.notes import note, note_loss
 
 PADDING = b"\0\xff \t\r\n\x1a"
-PICTURE_START = re.compile(rb"\xff\xd8\xff[\xdb\xe0-\xef]|\x89PNG|GIF8[79]a|\A\s*P[1-6f]\s")
 TRUNCATED = "truncated: the file ends too soon; get a whole copy, or save what a viewer shows"
 
 
@@ -24,8 +22,7 @@ def leave_out_trailing(data: bytes) -> None:
     """Report what follows the end of the image, unless it only pads the file."""
     if data.strip(PADDING):
         video = ", which hold a video," if b"ftyp" in data[:4096] else ""
-        say = note_loss if video or PICTURE_START.search(data) else note
-        say(f"{len(data):,} bytes after the end of the image{video} are left out")
+        note(f"{len(data):,} bytes after the end of the image{video} are left out")
 
 
 def leave_out_aspect(across: float, down: float) -> None:

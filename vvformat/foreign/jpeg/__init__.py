@@ -66,7 +66,7 @@ class Jpeg(Format):
             and trailing.lstrip(b"\0").startswith(START)
             and any(each.has(APP2, b"MPF\0") for each in segments)
         ):
-            note_loss("the extra pictures are left out")
+            note("the extra pictures are left out")
             trailing = (
                 trailing[max(0, trailing.find(b"ftyp") - 4) :] if b"ftyp" in trailing else b""
             )
