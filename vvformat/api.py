@@ -20,7 +20,7 @@ from vvformat.errors import whole_number
 from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import naming, warn_if_over_limits
 from vvformat.file.signature import H266_HINT, SIGNATURE, is_video
-from vvformat.file.writing import build_file
+from vvformat.file.writing import asks_for_release_1, build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
@@ -106,7 +106,7 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     """
     if not isinstance(tree, Tree):
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
-    picture = tree._picture if coding is None else tree._pure()
+    picture = tree._pure() if asks_for_release_1(coding) else tree._picture
     coding = tree._coding if coding is None else coding
     data = build_file([canonical_picture(picture)], coding)
     warn_if_over_limits(data)

@@ -12,6 +12,7 @@ import numpy as np
 
 from vvformat.errors import VVCError
 from vvformat.ndarrays import Array
+from vvformat.rectangles import MAX_SIDE, Size
 
 NUMBER_BYTES = 5
 
@@ -101,3 +102,9 @@ def inflate(data: bytes, most: int, what: str) -> bytes:
     if len(inflated) <= most and (not inflater.eof or inflater.unused_data):
         raise VVCError(f"damaged: {what} does not inflate: it is not one whole zlib stream")
     return inflated
+
+
+def checked_size(width: int, height: int) -> Size:
+    if not 1 <= min(width, height) <= max(width, height) <= MAX_SIDE:
+        raise VVCError(f"damaged: the size {width}x{height} is impossible")
+    return width, height

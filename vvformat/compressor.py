@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from vvformat import codings
+from vvformat.codings import Watcher
+from vvformat.compilation import COMPILED
 from vvformat.encoder.default import Source
 from vvformat.encoder.goals import by_default, meet_goal
 from vvformat.encoder.options import Options
 from vvformat.file.reading import warn_if_over_limits
-from vvformat.file.writing import Watcher, build_file, choose_coding
+from vvformat.file.writing import asks_for_release_1, build_file
 from vvformat.limits import Limits
 from vvformat.threads import thread_count
 from vvformat.tree.holes import flattened
@@ -24,11 +27,12 @@ class Compressor:
     """One image's way from exact pictures to a file. It is the encoder's `FileSizer` too."""
 
     def __init__(self, options: Options, coding: object) -> None:
-        self._options, chosen = options, choose_coding(coding)
-        self.coding = None if coding is None and options.v is None else chosen
+        self._options, chosen = options, codings.choose(coding)
+        self.coding = None if coding is None and options.v is None else chosen.name
         """With `v` it counts as named, since that too asks for a file that every release reads."""
-        self.rewards_prediction = chosen == "context"
-        self.allows_layer = self.rewards_prediction and self.coding is None
+        self.rewards_prediction = chosen.rewards_prediction
+        self._is_pure = asks_for_release_1(self.coding)
+        self.allows_layer = not self._is_pure and (COMPILED or coding is not None)
         self.may_lose = options.has_lossy_goal
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
@@ -37,7 +41,7 @@ class Compressor:
 
     def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
         """Pictures that were read from a file keep their layers only if nothing else is asked."""
-        keeps = self.coding is None and not self.may_lose
+        keeps = not (self._is_pure or self.may_lose)
         return pictures if keeps else [flattened(each, limits) for each in pictures]
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:

@@ -1,32 +1,153 @@
 """The kinds of value, and how a pixel's samples pack into one 32-bit value (SPEC.md, section 4)."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vvformat.errors import UPGRADE, VVCError
 from vvformat.ndarrays import Array, Numbers
 
 
-@dataclass(frozen=True)
+class Model(Enum):
+    """What a pixel's samples, other than alpha, stand for."""
+
+    GREY = auto()
+    INDEX = auto()
+    RGB = auto()
+    CMYK = auto()
+    YCBCR = auto()
+    LAB = auto()
+
+
+PROFILE_SPACES = {Model.GREY: b"GRAY", Model.CMYK: b"CMYK", Model.LAB: b"Lab "}
+RGB_SPACE = b"RGB "
+"""How an ICC profile's header names the colours that it is for. The other models show as RGB."""
+
+
+@dataclass(frozen=True, eq=False)
 class Mode:
-    """A Pillow mode that the format stores."""
+    """A Pillow mode that the format stores. Ask it for its facts, and do not compare its name."""
 
     name: str
     number: int
+    model: Model
     channels: int
     dtype: np.dtype[Any]
+    raw_mode: str
+    """Pillow's name for our layout of the bytes."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """There is one object for each mode, so that comparing and hashing them is quick."""
+        return mode_named, (self.name,)
+
+    # What the samples are.
+
+    @cached_property
+    def bits(self) -> int:
+        """The bits of one sample."""
+        return 1 if self.dtype.kind == "b" else 8 * self.dtype.itemsize
+
+    @cached_property
+    def is_bilevel(self) -> bool:
+        return self.bits == 1
+
+    @cached_property
+    def is_wide(self) -> bool:
+        return self.bits > 8
+
+    @cached_property
+    def is_signed(self) -> bool:
+        """Whether the samples are integers with a sign."""
+        return self.dtype.kind == "i"
+
+    @cached_property
+    def is_float(self) -> bool:
+        return self.dtype.kind == "f"
+
+    @cached_property
+    def peak(self) -> int | None:
+        """The sample that is full intensity, or None if the values have no natural range."""
+        return None if self.is_signed or self.is_float else (1 << self.bits) - 1
+
+    # What the samples mean.
+
+    @cached_property
+    def is_indexed(self) -> bool:
+        return self.model is Model.INDEX
+
+    @cached_property
+    def is_grey(self) -> bool:
+        return self.model is Model.GREY
+
+    @cached_property
+    def is_rgb(self) -> bool:
+        return self.model is Model.RGB
+
+    @cached_property
+    def has_alpha(self) -> bool:
+        """Whether the last channel is alpha."""
+        return (self.is_grey or self.is_rgb) and self.channels % 2 == 0
+
+    @cached_property
+    def colours(self) -> int:
+        """The channels other than alpha."""
+        return self.channels - self.has_alpha
+
+    @cached_property
+    def has_plain_colours(self) -> bool:
+        """Whether it is grey or RGB of 8 bits, with or without alpha. A layer needs that."""
+        return self.bits == 8 and (self.is_grey or self.is_rgb)
+
+    @cached_property
+    def fits_rgba(self) -> bool:
+        """Whether each value is one colour of 8-bit RGBA, directly or through a palette."""
+        return self.has_plain_colours or self.is_indexed
+
+    @cached_property
+    def channels_move_together(self) -> bool:
+        """Whether a change of brightness shows in each colour channel, so that one predicts all."""
+        return self.model in (Model.RGB, Model.CMYK)
+
+    @cached_property
+    def can_be_averaged(self) -> bool:
+        """Whether the mean of two values is a value that lies between them."""
+        return not (self.is_bilevel or self.is_indexed)
+
+    @cached_property
+    def holds_measurements(self) -> bool:
+        """Whether its pictures are as a rule labels or measurements, and so never photographs."""
+        return self.is_wide or not self.can_be_averaged
+
+    @cached_property
+    def can_have_key(self) -> bool:
+        """Whether one of its values can be marked as transparent."""
+        is_shown_as_it_is = self.is_grey or self.is_rgb or self.is_indexed
+        return is_shown_as_it_is and not (self.has_alpha or self.is_float)
+
+    def fits_profile(self, profile: bytes) -> bool:
+        """Return False for an ICC profile that says that it is for another kind of pixel."""
+        space = profile[16:20]
+        is_known = space in (*PROFILE_SPACES.values(), RGB_SPACE)
+        return not is_known or space == PROFILE_SPACES.get(self.model, RGB_SPACE)
+
+    # How the samples are stored.
 
     @cached_property
     def value_bytes(self) -> int:
         return self.channels * self.dtype.itemsize
 
     @cached_property
-    def has_alpha(self) -> bool:
-        """Whether the last channel is alpha."""
-        return self.name in ("LA", "RGBA")
+    def is_pillows_layout(self) -> bool:
+        """Whether Pillow can use our bytes as an image's memory. It pads most pixels to 4 bytes."""
+        return self.dtype.kind == "u" and self.channels in (1, 4)
+
+    def raw_bytes(self, pixels: int) -> int:
+        """Return the bytes that so many pixels take without any coding."""
+        return (pixels * self.channels * self.bits + 7) // 8
 
     @cached_property
     def pixel_shape(self) -> tuple[int, ...]:
@@ -34,7 +155,7 @@ class Mode:
 
     def pack(self, pixels: Array) -> Numbers:
         """One value for each pixel, its first sample in the lowest bits."""
-        if self.name == "1":  # Pillow's boolean arrays hold 255 for true
+        if self.is_bilevel:  # Pillow's boolean arrays hold 255 for true
             return np.minimum(np.asarray(pixels, bool).view(np.uint8), 1, dtype=np.uint32)
         samples = np.ascontiguousarray(pixels, self.dtype)
         shape = samples.shape[: samples.ndim - len(self.pixel_shape)]
@@ -65,23 +186,32 @@ class Mode:
 
 
 _ALL = (
-    Mode("1", 0, 1, np.dtype("?")),
-    Mode("L", 1, 1, np.dtype("u1")),
-    Mode("LA", 2, 2, np.dtype("u1")),
-    Mode("P", 3, 1, np.dtype("u1")),
-    Mode("RGB", 4, 3, np.dtype("u1")),
-    Mode("RGBA", 5, 4, np.dtype("u1")),
-    Mode("CMYK", 6, 4, np.dtype("u1")),
-    Mode("I;16", 7, 1, np.dtype("<u2")),
-    Mode("I", 8, 1, np.dtype("<i4")),
-    Mode("F", 9, 1, np.dtype("<f4")),
-    Mode("YCbCr", 10, 3, np.dtype("u1")),
-    Mode("LAB", 11, 3, np.dtype("u1")),
+    Mode("1", 0, Model.GREY, 1, np.dtype("?"), "1;8"),
+    Mode("L", 1, Model.GREY, 1, np.dtype("u1"), "L"),
+    Mode("LA", 2, Model.GREY, 2, np.dtype("u1"), "LA"),
+    Mode("P", 3, Model.INDEX, 1, np.dtype("u1"), "P"),
+    Mode("RGB", 4, Model.RGB, 3, np.dtype("u1"), "RGB"),
+    Mode("RGBA", 5, Model.RGB, 4, np.dtype("u1"), "RGBA"),
+    Mode("CMYK", 6, Model.CMYK, 4, np.dtype("u1"), "CMYK"),
+    Mode("I;16", 7, Model.GREY, 1, np.dtype("<u2"), "I;16"),
+    Mode("I", 8, Model.GREY, 1, np.dtype("<i4"), "I;32S"),
+    Mode("F", 9, Model.GREY, 1, np.dtype("<f4"), "F;32F"),
+    Mode("YCbCr", 10, Model.YCBCR, 3, np.dtype("u1"), "YCbCr"),
+    Mode("LAB", 11, Model.LAB, 3, np.dtype("u1"), "LAB"),
 )
+"""Number 12 is never used: released conformance files have it as the mode that no reader knows."""
 MODES = {mode.name: mode for mode in _ALL}
+_BY_NUMBER = {mode.number: mode for mode in _ALL}
 
 
 def mode_named(name: str) -> Mode:
     if name not in MODES:
         raise ValueError(f"mode must be one of {', '.join(MODES)}, not {name!r}")
     return MODES[name]
+
+
+def mode_numbered(number: int) -> Mode:
+    """Return the mode that a file names."""
+    if number not in _BY_NUMBER:
+        raise VVCError(f"mode {number} is unknown: {UPGRADE}")
+    return _BY_NUMBER[number]

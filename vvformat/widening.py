@@ -6,14 +6,12 @@ from vvformat.metadata import Metadata
 from vvformat.modes import MODES, Mode
 from vvformat.ndarrays import Numbers
 
-COLOUR_MODES = ("RGB", "RGBA")
-NARROWER_MODES = ("L", "LA", "P", *COLOUR_MODES)
 FULL_ALPHA = 0xFF000000
 GREY = 0x010101
 
 
 def can_narrow(coded: Mode, mode: Mode) -> bool:
-    return coded == mode or (coded.name in COLOUR_MODES and mode.name in NARROWER_MODES)
+    return coded == mode or (coded.is_rgb and mode.fits_rgba)
 
 
 def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Numbers:
@@ -21,11 +19,11 @@ def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Nu
     if coded == mode:
         return values
     colours = values if coded.has_alpha else values | np.uint32(FULL_ALPHA)
-    if mode.name == "P":
+    if mode.is_indexed:
         listed, firsts = np.unique(_palette(metadata), return_index=True)
         places = listed.searchsorted(colours).clip(max=len(listed) - 1)
         return np.where(listed[places] == colours, firsts[places], 0).astype(np.uint32)
-    if mode.name in COLOUR_MODES:
+    if mode.is_rgb:
         return colours if mode.has_alpha else colours & ~np.uint32(FULL_ALPHA)
     greys = (colours >> 8 & 255).astype(np.uint32)
     return greys | (colours >> 24 << 8).astype(np.uint32) if mode.has_alpha else greys
@@ -35,9 +33,9 @@ def widened(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Num
     """The inverse of `narrowed`, or None where there is none."""
     if coded == mode or not can_narrow(coded, mode):
         return values if coded == mode else None
-    if mode.name == "P":
+    if mode.is_indexed:
         colours = _palette(metadata)[values]
-    elif mode.name in COLOUR_MODES:
+    elif mode.is_rgb:
         colours = values if mode.has_alpha else values | np.uint32(FULL_ALPHA)
     else:
         alphas = values >> 8 << 24 if mode.has_alpha else np.uint32(FULL_ALPHA)

@@ -14,7 +14,7 @@ import vvformat
 from tests.albums import album_in, flipped, mask, packed, shot, shots
 from tests.support import opened, picture, same, saved, tree_of
 from vvformat import Limits, VVCError
-from vvformat.file.album import reading
+from vvformat.codings.context.base import DecodedBase
 
 pytestmark = pytest.mark.compiled
 
@@ -29,7 +29,7 @@ def data():
 
 @pytest.fixture
 def decoded_bases(monkeypatch):
-    made, base = [], reading.Base
+    made, base = [], DecodedBase
     monkeypatch.setattr(
         base, "__init__", lambda *a, real=base.__init__, **k: made.append(real(*a, **k))
     )

@@ -15,6 +15,7 @@ from recipes.forge_albums import album_of
 import vvformat
 from tests.albums import album_in, mask, packed, shot, shots
 from tests.support import SRGB, modes, photo, picture, psnr, same, sample, saved, sizes
+from vvformat.album import base_choice
 
 pytestmark = pytest.mark.compiled
 

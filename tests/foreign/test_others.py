@@ -151,7 +151,7 @@ def test_a_plain_pgm_keeps_every_comment_and_reports_a_second_image(converted):
     Path("a").write_bytes(b"P2 2 1 # one\n255\n1 # two\n2\nP2 1 1 255 3\n")
     result, (frame,) = converted("a")
     assert (frame.tobytes(), frame.info["comment"]) == (b"\1\2", b"one\ntwo")
-    assert result.notes == ("13 bytes after the end of the image are left out",)
+    assert result.notes == ("each picture after the end of the first is left out",)
 
 
 @pytest.mark.parametrize(

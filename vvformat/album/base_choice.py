@@ -9,7 +9,6 @@ import numpy as np
 from vvformat.album.drafts import Draft
 from vvformat.ndarrays import Array
 from vvformat.tree.skeleton import Skeleton
-from vvformat.widening import NARROWER_MODES
 
 MOST_BASES, MOST_BASE_BYTES, MOST_BASE_FRAMES = 16, 1 << 19, 512
 """A base takes about half a second to decode at most, and all of them fit in a reader's memory."""
@@ -32,8 +31,8 @@ def groups_of(drafts: Sequence[Draft], most: int) -> list[list[Draft]]:
     looks = Counter((draft.mode, draft.palette) for draft in drafts)
     families = defaultdict[object, list[Draft]](list)
     for draft in drafts:
-        name, look = draft.mode.name, (draft.mode, draft.palette)
-        apart = name not in NARROWER_MODES or (name in ("L", "P") and looks[look] >= OWN_FAMILY)
+        look = draft.mode, draft.palette
+        apart = not draft.mode.fits_rgba or (draft.mode.channels == 1 and looks[look] >= OWN_FAMILY)
         families[look if apart else None].append(draft)
     largest = sorted(families.values(), key=len, reverse=True)[:most]
     largest = [family for family in largest if len(family) > 1]
@@ -46,7 +45,7 @@ def by_looks(drafts: Sequence[Draft]) -> list[list[Draft]]:
     """Groups of one grey mode or one palette, for drafts that did not do well as colours."""
     families = defaultdict[object, list[Draft]](list)
     for draft in drafts:
-        if draft.mode.name in ("L", "P"):
+        if draft.mode.fits_rgba and draft.mode.channels == 1:
             families[draft.mode, draft.palette].append(draft)
     return [family for family in families.values() if 1 < len(family) < OWN_FAMILY]
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from vvformat.album import base_choice
 from vvformat.album.drafts import Draft, Place, Spool, parts_of
 from vvformat.budget import Budget
-from vvformat.codings.context.base import Base
-from vvformat.codings.context.base_writing import BasedEncoder, build_base
+from vvformat.codings import Base, MemberEncoder, for_bases
 from vvformat.file.album.writing import Member
 from vvformat.file.chunks import checksummed
 from vvformat.limits import NO_LIMITS
@@ -47,7 +46,7 @@ class BaseMaker:
         return member.with_bodies(map(self._spool.get, based.bodies)) if based else member
 
     def try_old(self, drafts: Sequence[Draft], base: Base, number: int) -> None:
-        self.based |= self._tried(drafts, BasedEncoder(base), number, {})
+        self.based |= self._tried(drafts, base, number, {})
 
     def try_new(self, group: list[Draft], number: int) -> bytes | None:
         """Make a base for a group. Returns its piece, if it has saved more than it takes."""
@@ -62,9 +61,9 @@ class BaseMaker:
         if not fitting or not (chosen := base_choice.choose(skeletons, costs)):
             self._advance(len(group))
             return None
-        piece = build_base([skeletons[place] for place in chosen], mode)
-        encoder = BasedEncoder(Base(piece, Budget(NO_LIMITS, len(piece))))
-        based = self._tried(group, encoder, number, pictures)
+        piece = for_bases().build([skeletons[place] for place in chosen], mode)
+        base = for_bases().decode(piece, Budget(NO_LIMITS, len(piece)))
+        based = self._tried(group, base, number, pictures)
         before = sum(self._cost(draft) for draft in group if draft.name in based)
         after = len(piece) + BASE_OVERHEAD + sum(each.cost for each in based.values())
         if before - after < LEAST_SAVING * sum(map(self._cost, group)):
@@ -78,19 +77,20 @@ class BaseMaker:
     def _pictures(self, draft: Draft) -> list[Picture | None]:
         """One for each part, but none for a part in another coding."""
         parts = parts_of(self._spool.get(draft.place))
-        return [part.decode() if part.front.header.coding == "context" else None for part in parts]
+        return [part.decode() if part.front.header.coding.bases else None for part in parts]
 
     def _tried(
         self,
         drafts: Sequence[Draft],
-        encoder: BasedEncoder,
+        base: Base,
         number: int,
         decoded: Mapping[Draft, list[Picture | None]],
     ) -> dict[str, BasedDraft]:
+        encoder = for_bases().encoder(base)
+
         def attempt(draft: Draft) -> BasedDraft | None:
-            return self._encoded(
-                draft, decoded.get(draft) or self._pictures(draft), encoder, number
-            )
+            pictures = decoded.get(draft) or self._pictures(draft)
+            return self._encoded(draft, pictures, encoder, base.mode, number)
 
         found: dict[str, BasedDraft] = {}
         for start in range(0, len(drafts), DRAFTS_AT_ONCE):
@@ -101,13 +101,18 @@ class BaseMaker:
         return found
 
     def _encoded(
-        self, draft: Draft, pictures: list[Picture | None], encoder: BasedEncoder, number: int
+        self,
+        draft: Draft,
+        pictures: list[Picture | None],
+        encoder: MemberEncoder,
+        mode: Mode,
+        number: int,
     ) -> BasedDraft | None:
         bodies, cost = Member.of_file(self._spool.get(draft.place)).bodies, 0
         most = int((1 - LEAST_SAVING) * self._cost(draft))
         for place, picture in enumerate(pictures):
             if picture is not None:
-                skeleton = _in_mode(picture, encoder.base.mode)
+                skeleton = _in_mode(picture, mode)
                 body = skeleton and encoder.encode(skeleton, most - cost)
                 if not body or (cost := cost + len(body)) > most:
                     return None
@@ -118,11 +123,11 @@ class BaseMaker:
 def _mode_for(pictures: list[Picture]) -> Mode:
     """The narrowest that holds them all."""
     first = pictures[0]
-    palettes = {p.metadata.palette_colours().tobytes() for p in pictures if p.mode.name == "P"}
+    palettes = {p.metadata.palette_colours().tobytes() for p in pictures if p.mode.is_indexed}
     if (
         {p.mode for p in pictures} == {first.mode}
         and len(palettes) <= 1
-        and first.mode.name != "RGBA"
+        and not (first.mode.is_rgb and first.mode.has_alpha)
     ):
         return first.mode
     opaque = (_in_mode(p, MODES["RGB"]) or not _in_mode(p, MODES["RGBA"]) for p in pictures)

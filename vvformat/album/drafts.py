@@ -41,7 +41,7 @@ class Draft:
     place: Place
     from_lossy: bool
     cost: int
-    """The bytes of its bodies in the context coding, which are all that a base can shrink."""
+    """The bytes of its bodies that a base could shrink."""
     mode: Mode
     palette: int
     """A hash of the colours of its indices."""
@@ -49,11 +49,11 @@ class Draft:
     @classmethod
     def of(cls, name: str, data: bytes, from_lossy: bool, spool: Spool) -> "Draft":
         parts = parts_of(data)
-        modelled = [part for part in parts if part.front.header.coding == "context"]
-        cost = sum(len(part.body.data) + len(part.body.counts) for part in modelled)
+        modelled = [part for part in parts if part.front.header.coding.bases]
+        cost = sum(part.body.coded_bytes for part in modelled)
         front = (modelled or parts)[0].front
         mode = front.header.mode
-        palette = zlib.crc32(front.metadata.palette_colours().data) if mode.name == "P" else 0
+        palette = zlib.crc32(front.metadata.palette_colours().data) if mode.is_indexed else 0
         return cls(name, spool.put(data), from_lossy, cost, mode, palette)
 
 

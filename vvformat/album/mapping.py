@@ -10,6 +10,7 @@ from typing import IO, Any, Self
 
 from PIL import Image
 
+from vvformat import codings
 from vvformat.album.locking import locked
 from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.api import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
@@ -20,7 +21,6 @@ from vvformat.errors import VVCError
 from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader, naming_member
 from vvformat.file.reading import naming
-from vvformat.file.writing import choose_coding
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
@@ -147,7 +147,7 @@ def write_album(
     goals: dict[str, Any] = {"v": v, "quality": quality, "psnr": psnr, "max_bytes": max_bytes}
     options = Options(lossless=lossless, method=method, seed=seed, progress=progress, **goals)
     options = replace(options.or_lossless(), progress=None)
-    choose_coding(coding)
+    codings.choose(coding)
     names = list(dict.fromkeys(map(check_name, images.keys())))
     report = progress or (lambda done: None)
     with (

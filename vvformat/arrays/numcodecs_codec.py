@@ -6,11 +6,11 @@ import numpy as np
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray
 
+from vvformat import codings
 from vvformat.arrays.reading import array_in, decode_array
 from vvformat.arrays.writing import file_of_array
 from vvformat.errors import LimitError
 from vvformat.file.array import DTYPES
-from vvformat.file.writing import choose_coding
 from vvformat.limits import Limits
 
 
@@ -20,7 +20,7 @@ class VVC(Codec):  # type: ignore[misc]
     codec_id = "vvc"
 
     def __init__(self, coding: str | None = None) -> None:
-        choose_coding(coding)
+        codings.choose(coding)
         self.coding = coding
 
     def encode(self, buf: Any) -> bytes:

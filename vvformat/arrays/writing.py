@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vvformat import codings
 from vvformat.arrays.elements import Pixels, as_stand_ins, as_values, for_storing
 from vvformat.arrays.slices import Order, as_frames, best_slices, usual_order
-from vvformat.codings import stored
 from vvformat.file.array import DTYPES
 from vvformat.file.header import Header
 from vvformat.file.reading import warn_if_over_limits
 from vvformat.file.signature import SIGNATURE
-from vvformat.file.writing import build_file, build_part, choose_coding
+from vvformat.file.writing import build_file, build_part
 from vvformat.metadata import ArrayLayout, Metadata
 from vvformat.modes import MODES
 from vvformat.ndarrays import Array
@@ -38,7 +38,7 @@ def encode_array(array: ArrayLike, *, coding: str | None = None) -> bytes:
 
 
 def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
-    choose_coding(coding)
+    codings.choose(coding)
     if np.ma.is_masked(given):
         raise TypeError("a masked array would lose its mask: give its `filled(value)` instead")
     array = np.asarray(given)
@@ -52,7 +52,7 @@ def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
     plain = for_storing(elements, shown)
     if (coding or _may_suit(elements)) and (pixels := shown or as_stand_ins(elements)):
         data = writer.tree(pixels, coding)
-        if len(data) <= stored.data_bytes(plain.pixels.size, plain.mode):
+        if len(data) <= plain.mode.raw_bytes(plain.pixels.size):
             return data
         return min(data, writer.stored(plain), key=len)
     return writer.stored(plain)
@@ -77,8 +77,8 @@ class _Writer:
         sides = [shape[axis] for axis in order if self.elements.size]
         frames, height, width = as_frames(np.broadcast_to(0, sides)).shape
         size = width * pixels.pixels.size // math.prod(sides), height
-        header = Header(size, pixels.mode, frames, "stored", lossless=True, more_parts=False)
-        body = stored.encode_pixels(pixels.pixels, pixels.mode)
+        coding, body = codings.store(pixels.pixels, pixels.mode)
+        header = Header(size, pixels.mode, frames, coding, lossless=True, more_parts=False)
         return SIGNATURE + build_part(
             header, self._metadata(pixels, order), body, None, compact=True
         )
@@ -112,5 +112,5 @@ def _may_suit(elements: Array) -> bool:
         return True
     shown = as_values(crops)
     plain, pixels = for_storing(crops, shown), shown or as_stand_ins(crops)
-    most = WORTH_THE_TIME * stored.data_bytes(plain.pixels.size, plain.mode)
+    most = WORTH_THE_TIME * plain.mode.raw_bytes(plain.pixels.size)
     return pixels is not None and len(_Writer(crops).tree(pixels, None)) <= most

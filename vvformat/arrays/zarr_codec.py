@@ -11,10 +11,10 @@ from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer, NDBuffer
 from zarr.core.common import JSON, parse_named_configuration
 
+from vvformat import codings
 from vvformat.arrays.reading import array_in, drawn
 from vvformat.arrays.writing import check_dtype, file_of_array
 from vvformat.errors import VVCError
-from vvformat.file.writing import choose_coding
 from vvformat.limits import Limits
 from vvformat.ndarrays import Array
 
@@ -32,7 +32,7 @@ class VVCCodec(ArrayBytesCodec):
     coding: str | None = None
 
     def __post_init__(self) -> None:
-        choose_coding(self.coding)
+        codings.choose(self.coding)
 
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:
@@ -40,7 +40,7 @@ class VVCCodec(ArrayBytesCodec):
         coding = given.pop("coding", None)
         if given:
             raise ValueError(f"the codec {NAME!r} takes only 'coding', and not {list(given)}")
-        return cls(coding=None if coding is None else choose_coding(coding))
+        return cls(coding=None if coding is None else codings.choose(coding).name)
 
     def to_dict(self) -> dict[str, JSON]:
         return {"name": NAME, "configuration": {"coding": self.coding} if self.coding else {}}

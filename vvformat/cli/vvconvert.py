@@ -12,6 +12,7 @@ from typing import Any
 import click
 from PIL import Image
 
+from vvformat import codings
 from vvformat.album.locking import locked
 from vvformat.atomic import write_all
 from vvformat.cli import terminal
@@ -24,7 +25,6 @@ from vvformat.convert.jobs import Job, Result, Settings, reason_for
 from vvformat.convert.packing import Packing
 from vvformat.convert.planning import plan
 from vvformat.encoder.options import METHODS, Options
-from vvformat.file.writing import CHOICES
 from vvformat.threads import core_count
 
 PIPE = "-"
@@ -84,7 +84,9 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @click.option("--psnr", type=float, metavar="DB", help="Lossy, reaching at least this PSNR.")
 @click.option("--max-bytes", type=int, metavar="N", help="The best file of at most this size.")
 @click.option("--v", metavar="V[,V...]", callback=_numbers, help="At most V types on each level.")
-@click.option("--coding", type=click.Choice(CHOICES), help="Smallest, quicker, or the paper's.")
+@click.option(
+    "--coding", type=click.Choice(codings.choices()), help="Smallest, quicker, or the paper's."
+)
 @click.option("--method", type=click.Choice(METHODS), help="How --v clusters.  [default: ward]")
 @click.option("--seed", type=int, default=0, help="Seeds the clustering.")
 @click.option("--crop", metavar="L,T,R,B", callback=_numbers, help="Only this box of a .vvc input.")

@@ -116,17 +116,16 @@ def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
 
 def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
     header, layout = part.front.header, part.front.metadata.array
-    # Plain may list types twice and stored lists none, so only their trees tell the true counts.
-    decode = verify or header.coding in ("plain", "stored")
+    counts = None if verify else part.body.counts
     return {
         "width": header.size[0],
         "height": header.size[1],
         "mode": header.mode.name,
         "frames": header.frames,
-        "coding": header.coding,
+        "coding": header.coding.name,
         "lossless": header.lossless,
         "levels": header.levels,
-        "counts": list(part.decode().skeleton.counts if decode else part.body.counts),
+        "counts": list(counts or part.decode().skeleton.counts),
         "array": layout and {"dtype": layout.dtype.str, "shape": layout.shape, "form": layout.form},
         "patches": [
             {

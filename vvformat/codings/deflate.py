@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vvformat.binary import inflate
-from vvformat.codings.body import Body, build_body
+from vvformat.codings.coding import Body, Coding, Outline, Watcher
+from vvformat.codings.listing import Listing, build_listing, exactly, parse_listing
 from vvformat.errors import VVCError
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
@@ -19,32 +20,36 @@ OWN_BLOCK_BYTES = 512
 NUMBERS_AT_ONCE = 1 << 20
 
 
-def encode(skeleton: Skeleton, mode: Mode) -> bytes:
+def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
     deflater, pieces = zlib.compressobj(ZLIB_LEVEL), []
     for plane in _planes(skeleton, mode):
         pieces.append(deflater.compress(plane.tobytes()))
         if len(plane) >= OWN_BLOCK_BYTES:
             pieces.append(deflater.flush(zlib.Z_BLOCK))
-    return build_body(skeleton.counts, b"".join([*pieces, deflater.flush()]))
+    return build_listing(skeleton.counts, b"".join([*pieces, deflater.flush()]))
 
 
-def decode(body: Body) -> Skeleton:
-    mode, counts = body.header.mode, body.counts
+def read(outline: Outline, payload: bytes, cut: bool) -> Body:
+    return parse_listing(outline, payload, cut).as_body(decode, are_counts_true=True)
+
+
+def decode(listing: Listing) -> Skeleton:
+    mode, counts = listing.outline.mode, listing.counts
     sizes = []
-    for references, count in zip(body.reference_counts, counts, strict=True):
+    for references, count in zip(listing.reference_counts, counts, strict=True):
         sizes += [(references + 7) // 8, (references - count) * _number_bytes(count)]
     length = sum(sizes) + counts[-1] * mode.value_bytes
-    data = body.exactly(inflate(body.data, length, "the body"), length)
+    data = exactly(inflate(listing.data, length, "the body"), length)
     *sections, value_planes = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes))
 
     levels = []
-    for level, (references, count) in enumerate(zip(body.reference_counts, counts, strict=True)):
+    for level, (references, count) in enumerate(zip(listing.reference_counts, counts, strict=True)):
         planes = sections[2 * level + 1].reshape(_number_bytes(count), references - count)
         levels.append(_numbers(sections[2 * level], planes, count, level))
 
     values = value_planes.reshape(mode.value_bytes, -1).cumsum(axis=1, dtype=np.uint8)
     values[1:] += values[0] if mode.channels >= 3 else 0
-    return body.skeleton(levels, mode.from_bytes(values.T.reshape(-1)))
+    return listing.skeleton(levels, mode.from_bytes(values.T.reshape(-1)))
 
 
 def _numbers(marks: NDArray[np.uint8], planes: NDArray[np.uint8], count: int, level: int) -> Array:
@@ -83,3 +88,6 @@ def _planes(skeleton: Skeleton, mode: Mode) -> Iterator[NDArray[np.uint8]]:
 
 def _number_bytes(count: int) -> int:
     return ((count - 1).bit_length() + 7) // 8
+
+
+CODING = Coding(name="deflate", encode=encode, read=read, asks_for_release_1=True)

@@ -5,7 +5,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vvformat.codings.body import Body, build_body, reference_counts
+from vvformat.codings.coding import Body, Coding, Outline, Watcher
+from vvformat.codings.listing import (
+    Listing,
+    build_listing,
+    exactly,
+    parse_listing,
+    reference_counts,
+)
 from vvformat.errors import VVCError
 from vvformat.modes import Mode
 from vvformat.ndarrays import Numbers
@@ -13,7 +20,7 @@ from vvformat.tree.sharing import canonical
 from vvformat.tree.skeleton import Skeleton, dtype_for
 
 
-def encode(skeleton: Skeleton, mode: Mode) -> bytes:
+def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
     # As in the paper, the first levels and the values may be listed in full, repeats and all.
     tops = range(skeleton.depth + 1)
     choices = [_listed_counts(skeleton, top, values) for top in tops for values in (False, True)]
@@ -22,19 +29,24 @@ def encode(skeleton: Skeleton, mode: Mode) -> bytes:
     for rows, count in zip((*skeleton.children, skeleton.values), counts, strict=True):
         packed.append(_pack(numbers, count))
         numbers = (rows[numbers] if count == len(numbers) else rows).reshape(-1)
-    return build_body(counts, b"".join([*packed, mode.to_bytes(numbers).tobytes()]))
+    return build_listing(counts, b"".join([*packed, mode.to_bytes(numbers).tobytes()]))
 
 
-def decode(body: Body) -> Skeleton:
-    mode, counts = body.header.mode, body.counts
+def read(outline: Outline, payload: bytes, cut: bool) -> Body:
+    """A level may list a type twice, so its count is only a bound."""
+    return parse_listing(outline, payload, cut).as_body(decode, are_counts_true=False)
+
+
+def decode(listing: Listing) -> Skeleton:
+    mode, counts = listing.outline.mode, listing.counts
     if any(below == 1 < above for above, below in pairwise(counts)):
         # Such a level would take no bytes, so a tiny file could ask for any amount of memory.
         raise VVCError("damaged: a level with one type lies below a level with more")
-    sizes = list(map(_packed_bytes, body.reference_counts, counts))
-    data = body.exactly(body.data, sum(sizes) + counts[-1] * mode.value_bytes)
+    sizes = list(map(_packed_bytes, listing.reference_counts, counts))
+    data = exactly(listing.data, sum(sizes) + counts[-1] * mode.value_bytes)
     *levels, values = np.split(np.frombuffer(data, np.uint8), np.cumsum(sizes))
-    references = list(map(_unpack, levels, body.reference_counts, counts))
-    return canonical(body.skeleton(references, mode.from_bytes(values)), narrow=True)
+    references = list(map(_unpack, levels, listing.reference_counts, counts))
+    return canonical(listing.skeleton(references, mode.from_bytes(values)), narrow=True)
 
 
 def _listed_counts(skeleton: Skeleton, top: int, values: bool) -> tuple[int, ...]:
@@ -78,3 +90,6 @@ def _unpack(data: NDArray[np.uint8], references: int, count: int) -> Numbers:
     for place in range(width):
         numbers |= bits[place::width].astype(numbers.dtype) << place
     return numbers
+
+
+CODING = Coding(name="plain", encode=encode, read=read, asks_for_release_1=True)

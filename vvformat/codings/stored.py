@@ -1,8 +1,11 @@
 """The stored coding: the pixels as they are, for noise (SPEC.md, section 9)."""
 
+from functools import partial
+
 import numpy as np
 
-from vvformat.codings.body import Body
+from vvformat.codings.coding import Body, Coding, Decoder, Outline, Watcher
+from vvformat.codings.listing import exactly
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
 from vvformat.tree.render import render
@@ -10,31 +13,31 @@ from vvformat.tree.sharing import share_frames
 from vvformat.tree.skeleton import Skeleton
 
 
-def data_bytes(pixels: int, mode: Mode) -> int:
-    return (pixels + 7) // 8 if mode.name == "1" else pixels * mode.value_bytes
-
-
-def encode(skeleton: Skeleton, mode: Mode) -> bytes:
+def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
     frames = range(len(skeleton.roots))
     box = 0, 0, *skeleton.size
     return encode_pixels(np.stack([render(skeleton.frame(n), mode, box) for n in frames]), mode)
 
 
 def encode_pixels(pixels: Array, mode: Mode) -> bytes:
-    data = np.packbits(pixels, bitorder="little") if mode.name == "1" else pixels
+    data = np.packbits(pixels, bitorder="little") if mode.is_bilevel else pixels
     return data.tobytes()
 
 
-def decode(body: Body) -> Skeleton:
-    return Reader(body).skeleton(range(body.header.frames))
+def read(outline: Outline, payload: bytes, cut: bool) -> Body:
+    """The tree of noise has about one type for every three pixels."""
+    return Body(
+        types=outline.area // 3, blocks=0, decoder=partial(StoredDecoder, outline, payload, cut)
+    )
 
 
-class Reader:
-    def __init__(self, body: Body) -> None:
-        self._mode, self._size = body.header.mode, body.header.size
+class StoredDecoder(Decoder):
+    def __init__(self, outline: Outline, payload: bytes, cut: bool) -> None:
+        super().__init__(outline)
+        self._mode, self._size = outline.mode, outline.size
         self._area = self._size[0] * self._size[1]
-        length = data_bytes(body.header.frames * self._area, self._mode)
-        data = body.exactly(body.data.ljust(length * body.cut, b"\0"), length)
+        length = self._mode.raw_bytes(outline.area)
+        data = exactly(payload.ljust(length * cut, b"\0"), length)
         self._data = np.frombuffer(data, np.uint8)
 
     def skeleton(self, frames: range) -> Skeleton:
@@ -42,9 +45,12 @@ class Reader:
 
     def pixels(self, frame: int) -> Array:
         mode, start, stop = self._mode, frame * self._area, (frame + 1) * self._area
-        if mode.name == "1":
+        if mode.is_bilevel:
             bits = np.unpackbits(self._data[start // 8 : (stop + 7) // 8], bitorder="little")
             data = bits[start % 8 :][: self._area]
         else:
             data = self._data[start * mode.value_bytes : stop * mode.value_bytes]
         return data.view(mode.dtype).reshape(*self._size[::-1], *mode.pixel_shape)
+
+
+CODING = Coding(name="stored", encode=encode, read=read, can_be_named=False)

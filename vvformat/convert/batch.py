@@ -21,6 +21,7 @@ from typing import Any
 
 from PIL import Image
 
+from vvformat import codings
 from vvformat.atomic import temporary_beside
 from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
@@ -28,7 +29,6 @@ from vvformat.convert.one_file import convert
 from vvformat.convert.planning import plan
 from vvformat.convert.sources import forget_albums
 from vvformat.encoder.options import Options
-from vvformat.file.writing import choose_coding
 from vvformat.limits import Limits
 
 POLL_SECONDS = 1.0
@@ -77,7 +77,7 @@ def convert_files(
     """
     if isinstance(inputs, str | bytes | os.PathLike):
         raise TypeError(f"inputs must be a list of paths, not {inputs!r}")
-    choose_coding(coding)
+    codings.choose(coding)
     if to is not None:
         format_of(to)
     settings = Settings(

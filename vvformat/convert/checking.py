@@ -16,11 +16,9 @@ from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright, upright_metadata
 from vvformat.metadata import Metadata
+from vvformat.modes import Model
 from vvformat.notes import collecting, note
 from vvformat.rectangles import Size
-
-SHOWN_AS_RGB = {"1", "L", "LA", "P", "RGB", "RGBA"}
-"""The modes that become RGB or RGBA without loss."""
 
 REWRITTEN = ("exif", "geotiff")
 """Blocks of tags, whose bytes may differ while they say the same."""
@@ -167,20 +165,21 @@ def _same_duration(wanted: Frame, kept: Frame) -> bool:
 
 def _error_between(ours: Frame, theirs: Frame) -> float | None:
     """The squared error between upright frames as they are shown; None if they do not compare."""
-    names = {ours.mode.name, theirs.mode.name}
+    modes = ours.mode, theirs.mode
     if ours.size != theirs.size:
         return None
     if _same_values(ours, theirs):
         return 0.0
-    if names == {"CMYK"}:
+    if all(mode.model is Model.CMYK for mode in modes):
         return _squared_error(ours, theirs)
-    return _squared_error(*in_one_mode([ours, theirs])) if names <= SHOWN_AS_RGB else None
+    can_be_rgb = all(mode.fits_rgba or mode.is_bilevel for mode in modes)
+    return _squared_error(*in_one_mode([ours, theirs])) if can_be_rgb else None
 
 
 def _same_values(ours: Frame, theirs: Frame) -> bool:
     if look_of(ours) == look_of(theirs):
         return ours.pixels.tobytes() == theirs.pixels.tobytes()
-    whole_numbers = {ours.mode.name, theirs.mode.name} <= {"I", "I;16"}
+    whole_numbers = all(each.mode.is_wide and not each.mode.is_float for each in (ours, theirs))
     return whole_numbers and np.array_equal(ours.pixels, theirs.pixels)
 
 

@@ -13,7 +13,6 @@ from vvformat.tree.picture import Picture
 
 DEFAULT_QUALITY = 80
 PHOTOGRAPH = "all of it looks like a photograph"
-EXACT_MODES = ("1", "P", "I;16", "I", "F")
 
 CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
 MOST_BYTES_A_LEAF = 40
@@ -56,7 +55,7 @@ def verdict_on(picture: Picture, source: Source, sizer: FileSizer) -> Verdict:
     """The quick questions come first."""
     if source.exact_because:
         return Verdict(False, source.exact_because)
-    if picture.mode.name in EXACT_MODES:
+    if picture.mode.holds_measurements:
         return Verdict(False, f"mode {picture.mode.name} holds labels or measurements")
     if _is_cheap(picture, sizer):
         return Verdict(False, "exact is cheap")

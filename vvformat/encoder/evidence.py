@@ -56,7 +56,7 @@ class Evidence:
 def evidence_of(picture: Picture) -> Evidence:
     """For a mode of 8-bit channels. Alpha is not looked at."""
     skeleton, mode = picture.skeleton, picture.mode
-    colours = np.atleast_2d(mode.unpack(skeleton.values).T)[: mode.channels - mode.has_alpha]
+    colours = np.atleast_2d(mode.unpack(skeleton.values).T)[: mode.colours]
     is_grey = bool(np.all(colours == colours[0]))
     counts = np.zeros(9)
     width, height = skeleton.size
@@ -106,7 +106,7 @@ def _counts(pixels: Array, mode: Mode, *, is_grey: bool) -> list[float]:
         across[1] + down[1],
         _strokes(packed, planes) + _strokes(packed.T, planes.swapaxes(1, 2)),
         int(np.count_nonzero(abs(np.diff(planes[0], 2)) >= SHARP_BEND)),
-        *_cells(planes, related=mode.name not in ("YCbCr", "LAB")),
+        *_cells(planes, related=mode.channels_move_together or mode.is_grey),
     ]
 
 

@@ -19,16 +19,14 @@ class ErrorSpace:
     def __init__(self, picture: Picture) -> None:
         self.mode, self._key = picture.mode, picture.metadata.transparent_value
         self._values = picture.skeleton.values
-        if self.mode.name == "P":
+        if self.mode.is_indexed:
             colours = picture.metadata.palette_colours()
             self._palette = colours[:, :3] if colours[self._values, 3].min() == 255 else colours
         points = self.points(self._values)
         if not np.isfinite(points).all():
             raise ValueError("an image with NaN or infinite values can only be stored lossless")
         self.channels: int = points.shape[1]
-        self.peak: float = {"1": 1, "I;16": 65535}.get(self.mode.name, 255)
-        if self.mode.name in ("I", "F"):  # these have no natural range
-            self.peak = float(np.ptp(points)) or 1.0
+        self.peak: float = self.mode.peak or float(np.ptp(points)) or 1.0
 
     def squared_error(self, per_sample: float) -> float:
         """The squared distance that amounts to this error in every sample, on a scale of 255."""
@@ -36,12 +34,12 @@ class ErrorSpace:
 
     def points(self, values: Numbers) -> Array:
         """(values, channels)."""
-        samples = self._palette[values] if self.mode.name == "P" else self.mode.unpack(values)
+        samples = self._palette[values] if self.mode.is_indexed else self.mode.unpack(values)
         with np.errstate(invalid="ignore"):  # a signalling NaN
             return samples.reshape(len(values), -1).astype(np.float64)
 
     def opacities(self, values: Numbers) -> Array:
-        if self.mode.name == "P" and self._palette.shape[1] == 4:
+        if self.mode.is_indexed and self._palette.shape[1] == 4:
             alphas = self._palette[values, 3]
         elif self.mode.has_alpha:
             alphas = self.mode.unpack(values)[:, -1]
@@ -53,7 +51,7 @@ class ErrorSpace:
 
     def snap(self, points: Array, opacities: Array) -> Numbers:
         """The value nearest to each point among those of the given opacity."""
-        if self.mode.name == "P":
+        if self.mode.is_indexed:
             apart = ((points[:, None] - self.points(self._values)) ** 2).sum(axis=2)
             apart[opacities[:, None] != self.opacities(self._values)] += 1e9
             nearest: Array = apart.argmin(axis=1)
@@ -61,7 +59,7 @@ class ErrorSpace:
         if self.mode.dtype.kind in "iu":
             reach = np.iinfo(self.mode.dtype)
             points = np.clip(np.rint(points), reach.min, reach.max)
-        elif self.mode.name == "1":
+        elif self.mode.is_bilevel:
             points = points >= 0.5
         if self.mode.has_alpha:
             least, most = np.array([0, 1, 255])[opacities], np.array([0, 254, 255])[opacities]

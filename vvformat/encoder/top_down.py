@@ -85,7 +85,7 @@ def _pieces_of(exact: Skeleton, space: ErrorSpace, level: int) -> Pieces:
         side = exact.side(below)
         values = blit(values, children)[:, : -(-height // side), : -(-width // side)]
 
-    needs_double = space.mode.dtype.itemsize > 1 or exact.area < SINGLE_PRECISION_AREA
+    needs_double = space.mode.is_wide or exact.area < SINGLE_PRECISION_AREA
     dtype = np.float64 if needs_double else np.float32
     coverage = np.zeros(values.shape, dtype)
     for (columns, rows), uses in next(islice(exact.usage(), level, None)).items():

@@ -30,7 +30,7 @@ def magnification(picture: Picture) -> float:
     picture, so it has to suit the values at which the curve is steepest.
     """
     greys = shown_greys(picture.metadata)
-    if greys is None or picture.mode.name in ("1", "I", "F"):
+    if greys is None or picture.mode.is_bilevel or picture.mode.peak is None:
         return 1.0
     space = ErrorSpace(picture)
     samples = space.points(picture.skeleton.values)[:, : 3 if space.channels > 2 else 1]

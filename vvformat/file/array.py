@@ -71,6 +71,6 @@ def from_fields(fields: Any, *, shows: bool) -> ArrayLayout:
 def fits(layout: ArrayLayout, header: Header) -> bool:
     mode, halved = header.mode, layout.form == "halves"
     pixels = max(1, math.prod(layout.shape) * (1 + halved))
-    sound_mode = mode.name == "I" if halved else mode.channels == 1 and mode.name != "P"
-    is_bilevel = mode.name == "1" or layout.dtype.kind != "b"
+    sound_mode = mode.is_signed if halved else mode.channels == 1 and not mode.is_indexed
+    is_bilevel = mode.is_bilevel or layout.dtype.kind != "b"
     return sound_mode and is_bilevel and pixels == header.frames * math.prod(header.size)

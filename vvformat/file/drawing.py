@@ -1,15 +1,11 @@
 """Draw the frames of a file, and decode no more of it than they need."""
 
 from bisect import bisect_right
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
-from vvformat.codings import stored
-from vvformat.codings.body import Body, FrameReader
-from vvformat.codings.context import reading as context
 from vvformat.file.reading import Part, within_memory
 from vvformat.limits import Limits
 from vvformat.ndarrays import Array
@@ -17,11 +13,6 @@ from vvformat.rectangles import Box
 from vvformat.tree.holes import draw
 from vvformat.tree.picture import Picture
 from vvformat.tree.tree import Tree
-
-READERS: dict[str, Callable[[Body], FrameReader]] = {
-    "context": context.Reader,
-    "stored": stored.Reader,
-}
 
 
 class FrameSequence:
@@ -44,20 +35,19 @@ class FrameSequence:
 
 
 class Drawer:
-    """The deflate and plain codings list a level for all frames at once, and are decoded whole."""
+    """Draws the frames of one part, and keeps what has been decoded for the next one."""
 
     def __init__(self, part: Part) -> None:
         self.part, self._header = part, part.front.header
-        self._reader = part.body.reader
-        if not (self._reader or part.body.cut) and self._header.coding in READERS:
-            self._reader = READERS[self._header.coding](part.body)
+        # Of a body that is cut short, `Part.decode` saves what it can.
+        self._decoder = None if part.is_body_cut else part.body.decoder()
         self._whole: Picture | None = None
 
     def pixels(self, frame: int) -> Array:
         """All of a frame. The caller has held its size against a limit."""
-        if self._reader is None or self.part.layer is not None:
+        if self._decoder is None or self.part.layer is not None:
             return draw(self._picture_with(frame), frame, (0, 0, *self._header.size))
-        return within_memory(self._reader.pixels, frame)
+        return within_memory(self._decoder.pixels, frame)
 
     def view(
         self, frame: int, box: Box | None, reduce: int, limits: Limits, labels: bool = False
@@ -72,9 +62,9 @@ class Drawer:
 
     def _picture_with(self, frame: int) -> Picture:
         """A picture in which at least this frame is right."""
-        if self._reader is None or self._header.frames == 1:
+        if self._decoder is None or self._header.frames == 1:
             self._whole = self._whole or self.part.decode()
             return self._whole
-        alone = within_memory(self._reader.skeleton, range(frame, frame + 1))
+        alone = within_memory(self._decoder.skeleton, range(frame, frame + 1))
         roots = np.broadcast_to(alone.roots, self._header.frames)
         return self.part.picture_of(replace(alone, roots=roots))

@@ -1,34 +1,25 @@
 """The header that opens each part of a file (SPEC.md, section 3)."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
-from vvformat.binary import parse
+from vvformat.binary import checked_size, parse
+from vvformat.codings import Coding, Outline, by_number
 from vvformat.errors import UPGRADE, VVCError
 from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION
-from vvformat.modes import MODES, Mode
-from vvformat.rectangles import MAX_SIDE, Size, depth_of
-
-CODINGS = ("plain", "deflate", "context", "stored")
-"""A coding's number is its place here."""
+from vvformat.modes import mode_numbered
+from vvformat.rectangles import depth_of
 
 REMEMBERED = 64
 """Tiles, icons and masks come by the thousand, and in few sizes."""
 
 
 @dataclass(frozen=True)
-class Header:
-    size: Size
-    mode: Mode
-    frames: int
-    coding: str
+class Header(Outline):
+    coding: Coding
     lossless: bool
     more_parts: bool
-
-    @cached_property
-    def levels(self) -> int:
-        return depth_of(self.size) + 1
 
     @property
     def flags(self) -> int:
@@ -42,7 +33,7 @@ def build_header(header: Header) -> bytes:
             "version": VERSION,
             "flags": header.flags,
             "mode": header.mode.number,
-            "coding": CODINGS.index(header.coding),
+            "coding": header.coding.number,
             "levels": header.levels,
             "width": header.size[0],
             "height": header.size[1],
@@ -61,9 +52,7 @@ def parse_header(payload: bytes) -> Header:
 def checked_header(fields: Any) -> Header:
     if fields.flags & ~(LOSSLESS_FLAG | MORE_PARTS_FLAG):
         raise VVCError(f"header flags {fields.flags:#04x} are unknown: {UPGRADE}")
-    mode = checked_mode(fields.mode)
-    if fields.coding >= len(CODINGS):
-        raise VVCError(f"coding {fields.coding} is unknown: {UPGRADE}")
+    mode, coding = mode_numbered(fields.mode), by_number(fields.coding)
     size = checked_size(fields.width, fields.height)
     if fields.levels != depth_of(size) + 1:
         raise VVCError(f"damaged: {fields.levels} levels do not fit the size {size[0]}x{size[1]}")
@@ -73,19 +62,7 @@ def checked_header(fields: Any) -> Header:
         size,
         mode,
         fields.frames,
-        CODINGS[fields.coding],
+        coding,
         lossless=bool(fields.flags & LOSSLESS_FLAG),
         more_parts=bool(fields.flags & MORE_PARTS_FLAG),
     )
-
-
-def checked_mode(number: int) -> Mode:
-    if number >= len(MODES):
-        raise VVCError(f"mode {number} is unknown: {UPGRADE}")
-    return list(MODES.values())[number]
-
-
-def checked_size(width: int, height: int) -> Size:
-    if not 1 <= min(width, height) <= max(width, height) <= MAX_SIDE:
-        raise VVCError(f"damaged: the size {width}x{height} is impossible")
-    return width, height

@@ -9,7 +9,6 @@ from vvformat.errors import VVCError
 from vvformat.file.header import Header
 from vvformat.file.layout import PATCH, PATCHES
 from vvformat.layer.patches import MOST_SIDE, Layer, Patch
-from vvformat.tree.holes import LAYERED_MODES
 
 PATCH_BORDER = 128
 """What a patch counts against the limit beyond each of its sides, so that their number ends."""
@@ -59,9 +58,9 @@ def build_layer(layer: Layer) -> tuple[bytes, bytes]:
 def parse_patches(payload: bytes, header: Header, spend: Callable[[int], None]) -> PatchList:
     """`spend` counts pixels against the limit on layers."""
     mode, what = header.mode, "the list of patches"
-    if mode.name not in LAYERED_MODES:
+    if not mode.has_plain_colours:
         raise VVCError(f"damaged: a layer does not fit mode {mode.name}")
-    fields = parse(PATCHES, payload, what, colours=mode.channels - mode.has_alpha)
+    fields = parse(PATCHES, payload, what, colours=mode.colours)
     spend(fields.count * _counted(0, 0))
     patches, listed = [], parse(PATCH[fields.count], fields.patches, what)
     for each in listed:

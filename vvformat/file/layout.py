@@ -24,9 +24,6 @@ HEADER = c.Struct(
     "frames" / Number,
 ).compile()
 
-BODY = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes).compile()
-
-CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes).compile()
 
 PATCHES = c.Struct("hole" / c.Bytes(c.this._.colours), "count" / Number, "patches" / c.GreedyBytes)
 PATCH = c.Struct(

@@ -16,7 +16,6 @@ from vvformat.file.header import Header
 from vvformat.file.layout import DURATIONS, PALETTE, TEXT
 from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
 
-MODES_WITH_A_TRANSPARENT_VALUE = ("1", "L", "P", "RGB", "I;16", "I")
 MOST_TEXTS = 65_536
 
 
@@ -131,12 +130,11 @@ def _fits(name: str, value: Any, header: Header) -> bool:
     mode = header.mode
     if name == "palette":
         entries, rest = divmod(len(value.colours), value.channels)
-        return mode.name == "P" and rest == 0 and entries <= PALETTE_SIZE
+        return mode.is_indexed and rest == 0 and entries <= PALETTE_SIZE
     if name == "array":
         return array.fits(value, header)
     if name == "palette_alphas":
-        return mode.name == "P" and len(value) <= PALETTE_SIZE
+        return mode.is_indexed and len(value) <= PALETTE_SIZE
     if name == "transparent_value":
-        bits = 1 if mode.name == "1" else 8 * mode.value_bytes
-        return mode.name in MODES_WITH_A_TRANSPARENT_VALUE and value < 1 << bits
+        return mode.can_have_key and value < 1 << mode.bits * mode.channels
     return True

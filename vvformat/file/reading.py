@@ -7,14 +7,12 @@ its checksum. `Part.decode` runs the coding.
 import io
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO, Any, TypeVar
 
 from vvformat.budget import CHUNK_COST, Budget
-from vvformat.codings import deflate, plain, stored
-from vvformat.codings.body import Body, parse_body
-from vvformat.codings.context import reading as context
+from vvformat.codings import Body
 from vvformat.errors import UPGRADE, VVCError
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError
 from vvformat.file.header import Header, parse_header
@@ -30,13 +28,6 @@ from vvformat.tree.skeleton import Skeleton
 
 T = TypeVar("T")
 U = TypeVar("U")
-
-DECODERS: dict[str, Callable[[Body], Skeleton]] = {
-    "plain": plain.decode,
-    "deflate": deflate.decode,
-    "context": context.decode,
-    "stored": stored.decode,
-}
 
 
 @dataclass(frozen=True)
@@ -60,16 +51,15 @@ class Part:
     cut: bool
     """The file ended inside it, and the caller wants whatever can be saved."""
     layer: Layer | None = None
+    is_body_cut: bool = False
 
     def decode(self) -> Picture:
         header = self.front.header
+        frames = range(header.frames)
         try:
-            if self.body.reader is None:
-                skeleton = within_memory(DECODERS[header.coding], self.body)
-            else:
-                skeleton = within_memory(self.body.reader.skeleton, range(header.frames))
+            skeleton = within_memory(lambda body: body.decoder().skeleton(frames), self.body)
         except VVCError:
-            if not self.body.cut:
+            if not self.is_body_cut:
                 raise
             skeleton = Skeleton.blank(header.size, header.frames)
         return self.picture_of(skeleton)
@@ -171,27 +161,27 @@ class PartReader:
         return parts
 
     def body_of(self, front: Front, payload: bytes, cut: bool) -> Body:
-        return parse_body(front.header, payload, cut=cut)
+        return front.header.coding.read(front.header, payload, cut)
 
     def _read_part(self, front: Front, allow_truncated: bool) -> Part:
         payload, cut = self._read_data(front.chunks[-1], allow_truncated)
         body = self.body_of(front, payload, cut)
         self.budget.spend("types", body.types)
         self.budget.spend("blocks", body.blocks)
+        part = Part(front, body, front.chunks, cut, is_body_cut=cut)
         if front.patches is None:
-            return Part(front, body, front.chunks, cut)
+            return part
         try:
             head = self.chunks.read_head()
         except TruncatedError:
             if not allow_truncated:
                 raise
-            return Part(front, body, front.chunks, True, front.patches.with_data(b"", cut=True))
+            return replace(part, cut=True, layer=front.patches.with_data(b"", cut=True))
         if head.tag != LAYER_TAG:
             raise VVCError(f"damaged: chunk {head.tag!a} stands where the layer should")
         payload, cut = self._read_data(head, allow_truncated)
-        return Part(
-            front, body, (*front.chunks, head), cut, front.patches.with_data(payload, cut=cut)
-        )
+        layer = front.patches.with_data(payload, cut=cut)
+        return replace(part, chunks=(*front.chunks, head), cut=cut, layer=layer)
 
     def _read_data(self, head: ChunkHead, allow_truncated: bool) -> tuple[bytes, bool]:
         """The payload of a body or a layer, and whether it is cut short."""

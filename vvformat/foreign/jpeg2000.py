@@ -114,7 +114,7 @@ def _changes(components: list[list[int]], frame: Frame) -> Iterator[str]:
         depth = (kind & ~SIGNED_FLAG) + 1
         if depth > kept:
             yield cut_to_8(depth) if kept == 8 else f"samples of {depth} bits are cut to {kept}"
-        elif depth < kept and frame.mode.name != "P":
+        elif depth < kept and not frame.mode.is_indexed:
             yield f"samples of {depth} bits are shifted up to {kept}"
         if kind & SIGNED_FLAG:
             yield "signed samples are moved up by half of their range"

@@ -70,7 +70,7 @@ def _as_kept(frame: Frame, request: Request) -> Frame:
 
 def _jpeg_of(frame: Frame, request: Request) -> bytes | None:
     """None for a page that stays exact."""
-    if request.quality is None or frame.mode.name not in ("L", "RGB"):
+    if request.quality is None or not frame.mode.has_plain_colours or frame.mode.has_alpha:
         return None
     image = to_image(frame.pixels, frame.mode, Metadata())
     return encoded(image, "JPEG", quality=request.lossy_quality)
@@ -95,12 +95,12 @@ def _page(document: _Document, frame: Frame, request: Request) -> str:
 
 
 def _colour_space(document: _Document, frame: Frame) -> str:
-    channels = 3 if frame.mode.name == "P" else frame.mode.channels - frame.mode.has_alpha
+    channels = 3 if frame.mode.is_indexed else frame.mode.colours
     space = DEVICE_SPACES[channels]
     if profile := frame.metadata.icc_profile:
         stream = document.add(f"/N {channels} /Filter /FlateDecode", zlib.compress(profile))
         space = f"[/ICCBased {stream}]"
-    if frame.mode.name == "P":
+    if frame.mode.is_indexed:
         return f"[/Indexed {space} 255 <{frame.metadata.palette_colours()[:, :3].tobytes().hex()}>]"
     return space
 

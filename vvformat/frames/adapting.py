@@ -9,8 +9,7 @@ import numpy as np
 from PIL import Image
 
 from vvformat.frames.frame import Frame, image_of
-from vvformat.frames.info import profile_fits
-from vvformat.modes import MODES
+from vvformat.modes import MODES, Model
 from vvformat.ndarrays import Array
 from vvformat.notes import note
 
@@ -27,19 +26,19 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
         name = frame.mode.name
         if name in modes and (name in keys or not _keyed(frame)):
             return frame
-        if name in ("I;16", "I", "F"):
-            frame = _narrowed(frame, "I;16" if name != "I;16" and "I;16" in modes else "L")
+        if frame.mode.is_wide:
+            frame = _narrowed(frame, "I;16" if frame.mode.bits > 16 and "I;16" in modes else "L")
         elif _keyed(frame):
-            frame = _converted(frame, "LA" if name in ("1", "L") else "RGBA")
-        elif name in ("CMYK", "LAB"):
+            frame = _converted(frame, "LA" if frame.mode.is_grey else "RGBA")
+        elif frame.mode.model in (Model.CMYK, Model.LAB):
             frame = _through_profile(frame)
         elif frame.mode.has_alpha and "RGBA" not in modes:
             frame = _flattened(frame)
         elif name in NEXT_MODE:
-            if name == "YCbCr":
+            if frame.mode.model is Model.YCBCR:
                 note("YCbCr is converted to RGB, which rounds its values")
             frame = _converted(frame, NEXT_MODE[name])
-        elif name == "RGB" and "RGBA" in modes:
+        elif frame.mode.is_rgb and "RGBA" in modes:
             frame = _converted(frame, "RGBA")
         else:
             return frame  # Pillow's writer will say what it cannot do
@@ -69,14 +68,14 @@ def _is_transparent(frame: Frame) -> bool:
 
 
 def _keyed(frame: Frame) -> bool:
-    if frame.mode.name == "P":
+    if frame.mode.is_indexed:
         return bool(frame.metadata.palette_colours()[:, 3].min() < 255)
     return frame.metadata.transparent_value is not None
 
 
 def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
     profile = frame.metadata.icc_profile
-    if profile and not profile_fits(profile, mode):
+    if profile and not MODES[mode].fits_profile(profile):
         note(f"the ICC profile does not fit mode {mode} and is left out")
         profile = None
     if frame.metadata.sbit and min(frame.metadata.sbit) < 8 * frame.mode.dtype.itemsize:
@@ -93,7 +92,7 @@ def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
 
 
 def _converted(frame: Frame, mode: str) -> Frame:
-    if frame.mode.name == "P":
+    if frame.mode.is_indexed:
         pixels = frame.metadata.palette_colours()[frame.pixels, : len(mode)]
     else:
         pixels = np.asarray(image_of(frame).convert(mode))
@@ -116,11 +115,11 @@ def _narrowed(frame: Frame, mode: str) -> Frame:
     finite = values[np.isfinite(values)]
     least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
     top = np.iinfo(MODES[mode].dtype).max
-    if frame.mode.name == "F" and least >= 0 and most <= 1:
+    if frame.mode.is_float and least >= 0 and most <= 1:
         least, most = 0, 1
-    elif frame.mode.name != "F" and least >= 0 and most <= 65535:
+    elif not frame.mode.is_float and least >= 0 and most <= 65535:
         least, most = 0, 65535
-    if (least, most) != (0, top) or frame.mode.name == "F":
+    if (least, most) != (0, top) or frame.mode.is_float:
         bits = top.bit_length()
         note(f"depth is lost: values from {least:g} to {most:g} are scaled to {bits} bits")
     scaled = np.nan_to_num(values, nan=least, neginf=least, posinf=most) - least
@@ -139,7 +138,7 @@ def _through_profile(frame: Frame) -> Frame:
     """CMYK or LAB as sRGB. The profile has then done its work, and is dropped."""
     image, profile = image_of(frame), frame.metadata.icc_profile
     rgb: Image.Image | None = None
-    if frame.mode.name == "CMYK" and profile:
+    if frame.mode.model is Model.CMYK and profile:
         from PIL import ImageCms  # absent from some builds of Pillow
 
         with suppress(ImageCms.PyCMSError):

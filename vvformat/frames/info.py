@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from vvformat.file.metadata import MODES_WITH_A_TRANSPARENT_VALUE
 from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
 from vvformat.modes import Mode
 from vvformat.notes import note
@@ -24,13 +23,6 @@ SAME_IN_INFO = (*BLOCKS, "icc_profile", "dpi", "gamma", "chromaticity", "srgb", 
 
 INFO_KEYS = (*SAME_IN_INFO, "exif", "transparency", "duration", "lossless")
 """Keys that mean something to Pillow or to us, and that text therefore must not take."""
-
-PROFILE_SPACES = {
-    b"GRAY": ("1", "L", "LA", "I;16", "I", "F"),
-    b"RGB ": ("P", "RGB", "RGBA", "YCbCr"),
-    b"CMYK": ("CMYK",),
-    b"Lab ": ("LAB",),
-}
 
 
 def to_metadata(
@@ -88,18 +80,13 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
         info["transparency"] = metadata.palette_alphas
     elif metadata.transparent_value is not None:
         key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
-        scale = 255 if mode.name == "1" else 1
+        scale = 255 if mode.is_bilevel else 1
         info["transparency"] = tuple(key) if mode.channels > 1 else scale * key
     return info
 
 
-def profile_fits(profile: bytes, mode_name: str) -> bool:
-    """False for an ICC profile that says it is for another kind of pixel."""
-    return mode_name in PROFILE_SPACES.get(profile[16:20], (mode_name,))
-
-
 def fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
-    if profile is None or profile_fits(profile, mode.name):
+    if profile is None or mode.fits_profile(profile):
         return profile
     space = profile[16:20].decode().strip()
     note(f"an ICC profile for {space} does not fit mode {mode.name}: left out")
@@ -124,12 +111,12 @@ def _string(value: object) -> str:
 
 def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
     """The palette's alphas and the transparent value. A key that no pixel can have is neither."""
-    if given is None or mode.name not in MODES_WITH_A_TRANSPARENT_VALUE:
+    if given is None or not mode.can_have_key:
         return None, None
     if isinstance(given, bytes):
-        return given[:PALETTE_SIZE] if mode.name == "P" else None, None
-    key = np.array(bool(given) if mode.name == "1" else given)
-    if mode.name == "RGB":  # a 16-bit PNG keeps its wide key, and Pillow goes by the low bytes
+        return given[:PALETTE_SIZE] if mode.is_indexed else None, None
+    key = np.array(bool(given) if mode.is_bilevel else given)
+    if mode.is_rgb:  # a 16-bit PNG keeps its wide key, and Pillow goes by the low bytes
         key = key.astype(mode.dtype)
     if key.shape != mode.pixel_shape or np.any(key.astype(mode.dtype) != key):
         return None, None

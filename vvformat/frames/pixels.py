@@ -4,13 +4,11 @@ import numpy as np
 from PIL import Image
 
 from vvformat.metadata import Metadata, Palette
-from vvformat.modes import MODES, Mode
+from vvformat.modes import MODES, Mode, Model
 from vvformat.ndarrays import Array
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
 """The mode in which each of Pillow's other modes is stored."""
-LAID_OUT_ALIKE = ("L", "P", "RGBA", "CMYK", "I;16")
-"""Pillow keeps these in memory as we do."""
 
 
 def stored_mode(image: Image.Image) -> Mode:
@@ -36,20 +34,19 @@ def to_image(pixels: Array, mode: Mode, metadata: Metadata, *, take: bool = Fals
 
     With `take`, nothing else uses `pixels`, and they may become the image's own memory.
     """
-    if mode.name == "LAB":
+    if mode.model is Model.LAB:
         return Image.merge("LAB", [Image.fromarray(pixels[..., band]) for band in range(3)])
-    raw_mode = {"1": "1;8", "I": "I;32S", "F": "F;32F"}.get(mode.name, mode.name)
     size = pixels.shape[1], pixels.shape[0]
     data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8)
-    if take and mode.name in LAID_OUT_ALIKE and data.flags.writeable:
-        image = Image.frombuffer(mode.name, size, data, "raw", raw_mode, 0, 1)
+    if take and mode.is_pillows_layout and data.flags.writeable:
+        image = Image.frombuffer(mode.name, size, data, "raw", mode.raw_mode, 0, 1)
         image.readonly = 0
     else:
         image = Image.new(mode.name, size, None)  # `Image.frombytes` would first fill it with black
-        image.frombytes(data.data, "raw", raw_mode)
+        image.frombytes(data.data, "raw", mode.raw_mode)
     if metadata.palette is not None:
         image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])
-    elif mode.name == "P":
+    elif mode.is_indexed:
         image.putpalette(metadata.palette_colours()[:, :3].tobytes())
     return image
 

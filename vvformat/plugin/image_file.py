@@ -170,7 +170,7 @@ class VVCImageFile(ImageFile.ImageFile):
         if self._members is not None:
             self.info["name"] = self._member
         self.text = dict(front.metadata.text or ())
-        self.palette = _palette_of(front.metadata) if self.mode == "P" else None
+        self.palette = _palette_of(front.metadata) if header.mode.is_indexed else None
 
     def _read(self, frame: int) -> FrameSequence:
         """Read the member that has a frame; or else the whole file, once, and let go of it."""

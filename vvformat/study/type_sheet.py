@@ -39,7 +39,7 @@ def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image
         (side, side), np.array([number], np.uint32), whole.children[level:], whole.values
     )
     pixels = Tree(replace(picture, skeleton=block)).render((0, 0, *inside), reduce)
-    if picture.mode.dtype.itemsize > 1:
+    if picture.mode.is_wide:
         image = Image.fromarray(stretched(pixels, picture.mode.unpack(whole.values)))
     else:
         image = to_image(pixels, picture.mode, picture.metadata)

@@ -10,7 +10,7 @@ from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sliceable
 
 WAY_OUT = "vvformat.encode_array keeps any array of numbers"
-FOR_WHOLE_NUMBERS = ("I", "LA", "RGB", "RGBA")
+FOR_WHOLE_NUMBERS = [MODES[name] for name in ("I", "LA", "RGB", "RGBA")]
 """The modes that integers of another dtype get. Mode I is exact by default, as labels must be."""
 
 
@@ -31,7 +31,7 @@ class Fitted:
             m for m in modes if (m.dtype.kind, m.dtype.itemsize) == (dtype.kind, dtype.itemsize)
         ]
         if dtype.kind in "biu":
-            found += [m for m in modes if m.name != "F" and (name or m.name in FOR_WHOLE_NUMBERS)]
+            found += [m for m in modes if not m.is_float and (name or m in FOR_WHOLE_NUMBERS)]
         if not found:
             raise TypeError(
                 f"{_described(array)} "

@@ -12,8 +12,6 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.render import paint, render, sample, value_numbers
 from vvformat.tree.sharing import share_frames
 
-LAYERED_MODES = ("L", "LA", "RGB", "RGBA")
-
 
 def are_holes(values: Numbers, hole: bytes) -> Array:
     colours = values & np.uint32((1 << 8 * len(hole)) - 1)

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 from PIL import Image
 
+from vvformat.modes import Model
 from vvformat.ndarrays import Array
 from vvformat.tree.picture import Picture
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
@@ -21,18 +22,18 @@ GOLDEN_TURN = 0x9E3779B9
 def thumbnail_png(picture: Picture) -> bytes:
     size, mode = picture.skeleton.size, picture.mode
     factor, labels = 1 << ((max(size) - 1) // MOST_SHOWN_SIDE).bit_length(), _has_labels(picture)
-    reduced = reduce_by_picking if labels or mode.name in ("1", "P") else reduce_by_averaging
+    reduced = reduce_by_picking if labels or not mode.can_be_averaged else reduce_by_averaging
     pixels = reduced(picture, 0, (0, 0, *size), factor)
     if labels:
         image = _in_colours(pixels)
-    elif mode.name == "P":
+    elif mode.is_indexed:
         image = Image.fromarray(picture.metadata.palette_colours()[pixels])
-    elif mode.dtype.itemsize > 1:
+    elif mode.is_wide:
         image = Image.fromarray(stretched(pixels, pixels))
-    elif mode.name in ("CMYK", "YCbCr"):
+    elif mode.model in (Model.CMYK, Model.YCBCR):
         image = Image.frombytes(mode.name, pixels.shape[1::-1], pixels.tobytes()).convert("RGB")
     else:
-        image = Image.fromarray(pixels[..., 0] if mode.name == "LAB" else pixels)
+        image = Image.fromarray(pixels[..., 0] if mode.model is Model.LAB else pixels)
     times, stream = -(-LEAST_SHOWN_SIDE // max(image.size)), io.BytesIO()
     image.resize((times * image.width, times * image.height), Image.Resampling.NEAREST).save(
         stream, "PNG"
@@ -42,12 +43,13 @@ def thumbnail_png(picture: Picture) -> bytes:
 
 def _has_labels(picture: Picture) -> bool:
     skeleton, mode = picture.skeleton, picture.mode
-    is_bare = mode.name == "P" and picture.metadata.palette is None
-    if not (is_bare or mode.name in ("L", "I;16", "I")) or picture.layer:
+    is_bare = mode.is_indexed and picture.metadata.palette is None
+    is_whole_numbers = mode.is_grey and mode.channels == 1 and mode.dtype.kind in "iu"
+    if not (is_bare or is_whole_numbers) or picture.layer:
         return False
     if skeleton.values.max() < FEW_LABELS:
         return True
-    if not skeleton.depth or (mode.name == "L" and np.isin(skeleton.values, (0, 255)).all()):
+    if not skeleton.depth or (mode.has_plain_colours and np.isin(skeleton.values, (0, 255)).all()):
         return False
     quads, uses = skeleton.children[-1].reshape(-1, 4), deque(skeleton.usage(), 2)[0]
     is_flat, areas = (quads == quads[:, :1]).all(axis=1), np.sum([*uses.values()], axis=0)

@@ -73,7 +73,7 @@ class Tree:
     @property
     def palette(self) -> Array | None:
         """In mode P the (256, 4) RGBA colours, so that `palette[render()]` is the picture."""
-        return self._picture.metadata.palette_colours() if self.mode == "P" else None
+        return self._picture.metadata.palette_colours() if self._picture.mode.is_indexed else None
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -150,7 +150,7 @@ class Tree:
         (limits or self._limits).check("pixels", area)
         if factor == 1:
             return draw(picture, frame, region)
-        if labels or self.mode in ("1", "P"):
+        if labels or not picture.mode.can_be_averaged:
             return reduce_by_picking(picture, frame, region, factor)
         return reduce_by_averaging(picture, frame, region, factor)
 

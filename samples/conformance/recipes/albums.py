@@ -16,7 +16,7 @@ from recipes.forge_albums import Album, Member, album_of, bare, bare_chunks_of
 from recipes.valid import ODD, SAMPLES, pattern
 from vvformat import modes
 from vvformat.budget import Budget
-from vvformat.codings.context.base import Base
+from vvformat.codings.context.base import DecodedBase
 from vvformat.codings.context.base_writing import BasedEncoder, build_base
 from vvformat.tree.sharing import share_frames
 
@@ -41,7 +41,7 @@ class Based:
     def __init__(self, mode: str, *frames: Pixels) -> None:
         self.mode = modes.MODES[mode]
         self.piece = build_base([self._skeleton([frame]) for frame in frames], self.mode)
-        self._encoder = BasedEncoder(Base(self.piece, Budget(vvformat.Limits(), 0)))
+        self._encoder = BasedEncoder(DecodedBase(self.piece, Budget(vvformat.Limits(), 0)))
 
     def body(self, *frames: Pixels) -> forge.Chunk:
         return "B", self._encoder.encode(self._skeleton(frames), 1 << 20) or b""

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vvformat.binary import parse
+from vvformat.binary import checked_size, parse
 from vvformat.budget import CHUNK_COST, Budget
+from vvformat.codings.context.layout import BASE, BASE_FRAMES
 from vvformat.codings.context.model import Inventory, Painter, RangeCoder
-from vvformat.codings.context.reading import check_end, let_python_run
-from vvformat.codings.context.state import LEAST_LEVELS, State
+from vvformat.codings.context.state import LEAST_LEVELS, State, decoder_of
 from vvformat.errors import VVCError
-from vvformat.file.album.layout import BASE, BASE_FRAMES
-from vvformat.file.header import checked_mode, checked_size
+from vvformat.modes import mode_numbered
 from vvformat.rectangles import Size, depth_of
 
 MOST_BASE_TYPES, MOST_BASE_LEADS = 1 << 28, 1 << 25
@@ -38,12 +37,12 @@ class Branch:
     painter: Painter
 
 
-class Base:
+class DecodedBase:
     """Its own state never changes, so threads can share it."""
 
     def __init__(self, piece: bytes, budget: Budget) -> None:
         fields = parse(BASE, piece, "the base")
-        self.mode, self.types = checked_mode(fields.mode), int(fields.types)
+        self.mode, self.types = mode_numbered(fields.mode), int(fields.types)
         self.cost = fields.types + fields.splits + fields.leads + CHUNK_COST * fields.count
         budget.limits.check("base", self.cost)
         budget.spend_work("types", self.cost - fields.splits)
@@ -58,20 +57,17 @@ class Base:
         if not 1 <= fields.leads <= MOST_BASE_LEADS:
             raise VVCError(f"damaged: {fields.leads:,} leads do not fit a base")
 
-        coder = RangeCoder(memoryview(bytearray(listed.stream)), False)
-        self.state = State.new(coder, tuple(fields.bits), fields.types)
+        self.state = State.new(decoder_of(listed.stream), tuple(fields.bits), fields.types)
         inventory = self.state.inventory
         room = room_for(max(sizes, key=max), len(sizes), fields.types, fields.splits)
-        inventory.make_room(room, fields.types)
-        inventory.track_costs()
         self.leads = np.zeros(fields.leads, np.uint32)
-        walk = self.state.walk(self.mode, self.leads)
-        walk.most_splits, walk.on_pause = fields.splits, let_python_run
+        walk = self.state.decoding_walk(self.mode, self.leads, room, fields.types, fields.splits)
+        inventory.track_costs()  # An encoder may start from this base too.
         self.roots: list[Root] = []
         for size, (*_, before) in zip(sizes, frames, strict=True):
             earlier = type_before(inventory, self.roots, before, size)
             self.roots.append(Root(size, walk.code_frame(depth_of(size), size, 0, earlier)))
-        check_end(coder, walk, fields.splits, inventory)
+        self.state.check_end(walk)
         self._idle: list[Branch] = []
 
     @contextmanager

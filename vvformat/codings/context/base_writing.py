@@ -5,12 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from vvformat.binary import numbers
-from vvformat.codings.context.base import MOST_BASE_LEADS, MOST_BASE_TYPES, Base, Root, type_before
+from vvformat.codings.context.base import (
+    MOST_BASE_LEADS,
+    MOST_BASE_TYPES,
+    DecodedBase,
+    Root,
+    type_before,
+)
 from vvformat.codings.context.drawing import by_serials
 from vvformat.codings.context.model import Inventory, RangeCoder, StreamEndedError, TreeWalk
 from vvformat.codings.context.state import State, arranged, leads_of
-from vvformat.codings.context.writing import source_of
-from vvformat.file.writing import MOST_BYTES_A_TYPE
+from vvformat.codings.context.writing import MOST_BYTES_A_TYPE, source_of
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Size
@@ -43,7 +48,7 @@ def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
     roots, listed, likeness = list[Root](), list[int](), Likeness(inventory)
     for skeleton in skeletons:
         values = arranged(skeleton.values, mode)
-        known = _want(inventory, skeleton, values, leads.searchsorted(leads_of(values, mode)))
+        known = _expect(state, skeleton, values, leads.searchsorted(leads_of(values, mode)))
         before = likeness.nearest(roots, skeleton, known)
         for serial in _coded(walk, skeleton, type_before(inventory, roots, before, skeleton.size)):
             listed += [*skeleton.size, before]
@@ -57,7 +62,7 @@ def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
 class BasedEncoder:
     """Encodes bodies from one base, on any number of threads."""
 
-    def __init__(self, base: Base) -> None:
+    def __init__(self, base: DecodedBase) -> None:
         self.base, self._likeness = base, Likeness(base.state.inventory)
 
     def encode(self, skeleton: Skeleton, room: int) -> bytes | None:
@@ -74,7 +79,7 @@ class BasedEncoder:
         coder = RangeCoder(stream.data, True)
         with base.branch(coder) as branch:
             inventory = branch.state.inventory
-            known = _want(inventory, skeleton, values, ranks)
+            known = _expect(branch.state, skeleton, values, ranks)
             before = self._likeness.nearest(base.roots, skeleton, known)
             walk = branch.state.walk(base.mode, np.append(base.leads, added), len(base.leads))
             try:
@@ -119,9 +124,9 @@ def _whole_grid(skeleton: Skeleton) -> Numbers:
     return grid_of(skeleton, level, (0, 0, side, side)).reshape(-1)
 
 
-def _want(inventory: Inventory, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
+def _expect(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
     """Make ready for a skeleton. Returns, for each level, the serials of the types that are met."""
-    table, met = inventory.table, inventory.table.count
+    table, met = state.inventory.table, state.inventory.table.count
     rows = np.zeros((len(values), 4), np.uint32)
     rows[:, 0], rows[:, 1], rows[:, 3] = values, ranks, 1
     serials = [numbers_in(table, rows)]
@@ -130,9 +135,7 @@ def _want(inventory: Inventory, skeleton: Skeleton, values: Numbers, ranks: Arra
     table.truncate(met)
     counts = [int(np.count_nonzero(each >= met)) for each in serials]
     known = [np.where(each < met, each, np.uint32(0)) for each in reversed(serials)]
-    inventory.make_room(counts, sum(counts))
-    inventory.track_costs()
-    inventory.set_source(source_of(skeleton, values, ranks).data, np.concatenate(known).data)
+    state.expect(counts, source_of(skeleton, values, ranks), np.concatenate(known))
     return known
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vvformat.codings.context.model import Inventory, Painter
-from vvformat.codings.context.state import TINTED_MODES, restored
+from vvformat.codings.context.state import restored
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
 from vvformat.rectangles import Size, depth_of
@@ -29,8 +29,8 @@ def skeleton_of(inventory: Inventory, mode: Mode, size: Size, roots: Sequence[in
 def painted(painter: Painter, coded: Mode, mode: Mode, size: Size, root: int) -> Array:
     """A frame in `mode`. Where that is not the `coded` one, it is L, RGB or RGBA, from colours."""
     width, height = size
-    alpha = FULL_ALPHA if (coded.name, mode.name) == ("RGB", "RGBA") else 0
-    painter.set_pixel_format(mode.value_bytes, mode.name in TINTED_MODES, alpha)
+    alpha = FULL_ALPHA if mode.has_alpha and not coded.has_alpha else 0
+    painter.set_pixel_format(mode.value_bytes, mode.channels_move_together, alpha)
     canvas = np.empty(height * width * mode.value_bytes, np.uint8)
     painter.draw(root, depth_of(size), size, canvas.data)
     if mode.dtype.itemsize == 4:

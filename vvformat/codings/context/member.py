@@ -2,102 +2,96 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vvformat.binary import parse
-from vvformat.codings.body import Body
+from vvformat.budget import Budget
+from vvformat.codings.coding import Body, Decoder, Outline
 from vvformat.codings.context.base import (
     MOST_BASE_LEADS,
-    Base,
     Branch,
+    DecodedBase,
     check_tree_size,
     room_for,
     type_before,
 )
 from vvformat.codings.context.drawing import painted, skeleton_of
-from vvformat.codings.context.model import RangeCoder
-from vvformat.codings.context.reading import check_end, let_python_run
+from vvformat.codings.context.layout import BASED_BODY
+from vvformat.codings.context.state import decoder_of
 from vvformat.errors import VVCError
-from vvformat.file.album.layout import BASED_BODY
-from vvformat.file.reading import Front
+from vvformat.metadata import Metadata
 from vvformat.ndarrays import Array
-from vvformat.tree.render import render
 from vvformat.tree.skeleton import Skeleton
 from vvformat.widening import can_narrow, narrowed
 
-PAINTED_FROM_COLOURS = ("L", "RGB", "RGBA")
 
-
-@dataclass(frozen=True, kw_only=True)
-class BasedBody(Body):
-    """It has no counts."""
-
-    fields: Any
-
-    @property
-    def types(self) -> int:
-        return int(self.fields.types)
-
-    @property
-    def blocks(self) -> int:
-        return int(self.fields.splits)
-
-
-def parse_based_body(front: Front, payload: bytes, base: Callable[[], Base]) -> BasedBody:
-    """`base` is not called until something is decoded."""
+def read(
+    outline: Outline,
+    metadata: Metadata,
+    payload: bytes,
+    base: Callable[[], DecodedBase],
+    budget: Budget,
+) -> Body:
+    # The tree may reach as many of the base's types as fit its root, in the image or not.
+    budget.spend_work("drawn", min(4 ** (outline.levels - 1), budget.limits.base))
     fields = parse(BASED_BODY, payload, "the body")
-    check_tree_size(front.header.size, fields.types)
+    check_tree_size(outline.size, fields.types)
     if fields.leads > min(fields.types, MOST_BASE_LEADS):
         raise VVCError(f"damaged: {fields.leads:,} leads do not fit {fields.types:,} types")
-    return BasedBody(front.header, (), payload, False, _Reader(front, fields, base), fields=fields)
+    decoder = partial(MemberDecoder, outline, metadata, fields, base)
+    return Body(types=fields.types, blocks=fields.splits, decoder=decoder)
 
 
-class _Reader:
+class MemberDecoder(Decoder):
     """The base's state is only on loan, so all frames are decoded at once."""
 
-    def __init__(self, front: Front, fields: Any, base: Callable[[], Base]) -> None:
-        self._header, self._metadata = front.header, front.metadata
-        self._fields, self._base = fields, base
+    def __init__(
+        self, outline: Outline, metadata: Metadata, fields: Any, base: Callable[[], DecodedBase]
+    ) -> None:
+        super().__init__(outline)
+        self._metadata, self._fields, self._base = metadata, fields, base
         self._whole: Skeleton | None = None
 
     def skeleton(self, frames: range) -> Skeleton:
         if self._whole is None:
             base = self._base()
             with self._decoded(base) as (branch, roots):
-                found = skeleton_of(branch.state.inventory, base.mode, self._header.size, roots)
-            values = narrowed(found.values, base.mode, self._header.mode, self._metadata)
+                found = skeleton_of(branch.state.inventory, base.mode, self.outline.size, roots)
+            values = narrowed(found.values, base.mode, self.outline.mode, self._metadata)
             self._whole = replace(found, values=values)
         return replace(self._whole, roots=self._whole.roots[frames.start : frames.stop])
 
     def pixels(self, frame: int) -> Array:
-        mode, size = self._header.mode, self._header.size
-        if self._header.frames == 1:
+        mode, size = self.outline.mode, self.outline.size
+        if self.outline.frames == 1:
             base = self._base()
-            if mode == base.mode or mode.name in PAINTED_FROM_COLOURS:
+            # The painter writes a prefix of a colour's bytes, which grey with alpha is not.
+            if mode == base.mode or (mode.has_plain_colours and mode.channels != 2):
                 with self._decoded(base) as (branch, roots):
                     return painted(branch.painter, base.mode, mode, size, roots[0])
-        return render(self.skeleton(range(frame, frame + 1)), mode, (0, 0, *size))
+        return super().pixels(frame)
 
     @contextmanager
-    def _decoded(self, base: Base) -> Iterator[tuple[Branch, list[int]]]:
-        header, fields = self._header, self._fields
-        if not can_narrow(base.mode, header.mode):
+    def _decoded(self, base: DecodedBase) -> Iterator[tuple[Branch, list[int]]]:
+        outline, fields = self.outline, self._fields
+        if not can_narrow(base.mode, outline.mode):
             raise VVCError(
-                f"damaged: a base in mode {base.mode.name} does not fit mode {header.mode.name}"
+                f"damaged: a base in mode {base.mode.name} does not fit mode {outline.mode.name}"
             )
-        coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
+        coder = decoder_of(fields.stream)
         leads = np.append(base.leads, np.zeros(fields.leads, np.uint32))
         with base.branch(coder) as branch:
             inventory = branch.state.inventory
-            roots = [type_before(inventory, base.roots, fields.before, header.size)]
-            room = room_for(header.size, header.frames, fields.types, fields.splits)
-            inventory.make_room(room, fields.types)
-            walk = branch.state.walk(base.mode, leads, len(base.leads))
-            walk.most_splits, walk.on_pause = fields.splits, let_python_run
-            for _ in range(header.frames):
-                roots.append(walk.code_frame(header.levels - 1, header.size, 0, roots[-1]))
-            check_end(coder, walk, fields.splits, inventory)
+            roots = [type_before(inventory, base.roots, fields.before, outline.size)]
+            room = room_for(outline.size, outline.frames, fields.types, fields.splits)
+            walk = branch.state.decoding_walk(
+                base.mode, leads, room, fields.types, fields.splits, len(base.leads)
+            )
+            for _ in range(outline.frames):
+                roots.append(walk.code_frame(outline.levels - 1, outline.size, 0, roots[-1]))
+            branch.state.check_end(walk)
             yield branch, roots[1:]

@@ -1,17 +1,24 @@
 """A body in the context coding to types or pixels, as far as they are asked for."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from vvformat.codings.body import Body
+from vvformat.binary import parse
+from vvformat.codings.coding import Body, Decoder, Outline
 from vvformat.codings.context.drawing import painted, skeleton_of
-from vvformat.codings.context.model import Inventory, Painter, RangeCoder, TreeWalk
+from vvformat.codings.context.layout import CONTEXT_DATA
+from vvformat.codings.context.model import Painter, TreeWalk
 from vvformat.codings.context.state import (
     LEAST_LEVELS,
     MOST_LEADS,
     MOST_TYPES,
     State,
     bits_for,
+    decoder_of,
 )
+from vvformat.codings.listing import Listing, has_numbers, parse_listing
 from vvformat.errors import VVCError
 from vvformat.ndarrays import Array
 from vvformat.tree.skeleton import Skeleton
@@ -20,16 +27,31 @@ CUT_SLACK = 32
 """Room on each level for the nonsense that is decoded just after a stream breaks off."""
 
 
-def decode(body: Body) -> Skeleton:
-    return Reader(body).skeleton(range(body.header.frames))
+def read(outline: Outline, payload: bytes, cut: bool) -> Body:
+    listing = parse_listing(outline, payload, cut)
+    fields = (
+        None
+        if cut and not has_numbers(listing.data, 2)
+        else parse(CONTEXT_DATA, listing.data, "the body")
+    )
+    return Body(
+        types=sum(listing.counts),
+        blocks=fields.splits if fields else 0,
+        decoder=partial(ContextDecoder, listing, fields, cut),
+        counts=listing.counts,
+        coded_bytes=len(listing.data) + len(listing.counts),
+    )
 
 
-class Reader:
+class ContextDecoder(Decoder):
     """Decodes the frames up to the last one that was asked for, each once."""
 
-    def __init__(self, body: Body) -> None:
-        self._body, self._header, counts = body, body.header, body.counts
-        self._fields = fields = body.context_fields
+    def __init__(self, listing: Listing, fields: Any, cut: bool) -> None:
+        super().__init__(listing.outline)
+        counts = self._counts = listing.counts
+        self._fields, self._cut = fields, cut
+        if fields is None:
+            raise VVCError("truncated: the file ends before the body's stream starts")
         if len(counts) < LEAST_LEVELS or sum(counts) > MOST_TYPES:
             raise VVCError("damaged: the context coding cannot hold a tree of this size")
         if not 1 <= fields.leads <= min(counts[-1], MOST_LEADS):
@@ -42,51 +64,39 @@ class Reader:
         """The types that these frames use."""
         self._decode(frames.stop)
         roots = self._roots[frames.start : frames.stop]
-        return skeleton_of(self._inventory, self._header.mode, self._header.size, roots)
+        return skeleton_of(self._state.inventory, self.outline.mode, self.outline.size, roots)
 
     def pixels(self, frame: int) -> Array:
         self._decode(frame + 1)
-        self._painter, mode = self._painter or Painter(self._inventory), self._header.mode
-        return painted(self._painter, mode, mode, self._header.size, self._roots[frame])
+        self._painter, mode = self._painter or Painter(self._state.inventory), self.outline.mode
+        return painted(self._painter, mode, mode, self.outline.size, self._roots[frame])
 
     def _decode(self, frames: int) -> None:
         if frames <= len(self._roots):
             return
         # A walk that an error or Ctrl-C has stopped cannot go on, so the next call starts anew.
         walk, self._walk = self._walk or self._begin(), None
-        header, depth = self._header, len(self._body.counts) - 1
+        outline, depth = self.outline, len(self._counts) - 1
         while len(self._roots) < frames:
-            root = walk.code_frame(depth, header.size, 0, self._roots[-1] if self._roots else 0)
-            if len(self._roots) + 1 == header.frames:
+            root = walk.code_frame(depth, outline.size, 0, self._roots[-1] if self._roots else 0)
+            if len(self._roots) + 1 == outline.frames:
                 self._finish(walk)
             self._roots.append(root)
-        self._walk = walk if frames < header.frames else None
+        self._walk = walk if frames < outline.frames else None
 
     def _begin(self) -> TreeWalk:
-        body, fields, slack = self._body, self._fields, CUT_SLACK * self._body.cut
+        fields, slack = self._fields, CUT_SLACK * self._cut
         self._roots, self._painter = [], None
-        self._coder = RangeCoder(memoryview(bytearray(fields.stream)), False)
-        counts = [count + slack for count in body.counts[::-1]]
-        state = State.new(self._coder, bits_for(sum(body.counts)), sum(counts))
-        self._inventory = state.inventory
-        self._inventory.make_room(counts, sum(counts))
-        walk = state.walk(body.header.mode, np.zeros(fields.leads, np.uint32))
-        walk.most_splits, walk.cut = fields.splits + slack, body.cut
-        walk.on_pause = let_python_run
+        room = [count + slack for count in self._counts[::-1]]
+        self._state = State.new(decoder_of(fields.stream), bits_for(sum(self._counts)), sum(room))
+        leads = np.zeros(fields.leads, np.uint32)
+        walk = self._state.decoding_walk(
+            self.outline.mode, leads, room, sum(room), fields.splits + slack
+        )
+        walk.cut = self._cut
         return walk
 
     def _finish(self, walk: TreeWalk) -> None:
-        self._inventory.table.seal()
-        if not self._body.cut:
-            check_end(self._coder, walk, self._fields.splits, self._inventory)
-
-
-def let_python_run() -> None:
-    """It is in running Python code that Ctrl-C is seen."""
-
-
-def check_end(coder: RangeCoder, walk: TreeWalk, splits: int, inventory: Inventory) -> None:
-    if not (coder.finish() and walk.splits == splits):
-        raise VVCError("damaged: the stream and the picture do not end together")
-    if inventory.table.count <= inventory.last:
-        raise VVCError("damaged: the stream has fewer types than the counts say")
+        self._state.inventory.table.seal()
+        if not self._cut:
+            self._state.check_end(walk)

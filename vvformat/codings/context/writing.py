@@ -1,12 +1,12 @@
 """A skeleton to a body in the context coding."""
 
-from collections.abc import Callable
 from itertools import accumulate
 
 import numpy as np
 
 from vvformat.binary import numbers
-from vvformat.codings.body import build_body
+from vvformat.codings.choice import GROWTH_ALLOWED
+from vvformat.codings.coding import Watcher
 from vvformat.codings.context.model import (
     RangeCoder,
     StreamEndedError,
@@ -20,32 +20,34 @@ from vvformat.codings.context.state import (
     bits_for,
     leads_of,
 )
-from vvformat.compiled import zeros
+from vvformat.codings.listing import build_listing
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.skeleton import Skeleton
 
+MOST_BYTES_A_TYPE = 32
+"""This is far more than a type takes, and bounds the room set aside for a huge image."""
 
-def can_hold(skeleton: Skeleton) -> bool:
+
+def can_hold(skeleton: Skeleton, mode: Mode) -> bool:
     counts = skeleton.counts
     return len(counts) >= LEAST_LEVELS and sum(counts) <= MOST_TYPES and counts[-1] <= MOST_LEADS
 
 
-def encode(
-    skeleton: Skeleton, mode: Mode, room: int, watch: Callable[[float, int], object]
-) -> bytes | None:
-    """The body, or None as soon as the stream needs more than `room` bytes."""
+def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes | None:
+    """Return the body, or None as soon as the stream is longer than the raw pixels."""
+    ample = MOST_BYTES_A_TYPE * (sum(skeleton.counts) + len(skeleton.roots))
+    room = min(mode.raw_bytes(skeleton.area), ample) + GROWTH_ALLOWED
     values, counts = arranged(skeleton.values, mode), skeleton.counts
     leads, ranks = _ranked(leads_of(values, mode), mode)
     stream = np.empty(room, np.uint8)
     coder = RangeCoder(stream.data, True)
     state = State.new(coder, bits_for(sum(counts)), sum(counts))
-    inventory = state.inventory
-    inventory.make_room([*counts[::-1]], sum(counts))
-    inventory.track_costs()
-    inventory.set_source(source_of(skeleton, values, ranks).data, zeros(sum(counts)))
+    state.expect(
+        [*counts[::-1]], source_of(skeleton, values, ranks), np.zeros(sum(counts), np.uint32)
+    )
     walk = state.walk(mode, np.asarray(leads, np.uint32))
-    walk.on_pause = lambda: watch(inventory.leaves() / skeleton.leaves, coder.position)
+    walk.on_pause = lambda: watch(state.inventory.leaves() / skeleton.leaves, coder.position)
     try:
         before = 0
         for root in skeleton.roots.tolist():
@@ -55,7 +57,7 @@ def encode(
     if not coder.finish():
         return None
     used = stream[: coder.position].tobytes()
-    return build_body(counts, numbers(walk.splits, len(leads)) + used)
+    return build_listing(counts, numbers(walk.splits, len(leads)) + used)
 
 
 def _ranked(leads: Array, mode: Mode) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from vvformat.modes import MODES
 from vvformat.ndarrays import Array
 from vvformat.rectangles import area_of
 from vvformat.threads import in_parallel, thread_count
-from vvformat.tree.holes import LAYERED_MODES, are_holes
+from vvformat.tree.holes import are_holes
 from vvformat.tree.picture import Picture
 from vvformat.tree.render import render
 from vvformat.tree.sharing import share_frames
@@ -34,9 +34,7 @@ HOLE_COLOURS = (b"\xff\0\xff", b"\0\xff\0", b"\0\0\xff", b"\0\xff\xff", b"\xff\0
 def may_have_layer(picture: Picture) -> bool:
     """A layer could give any colour, the transparent value too."""
     has_key = picture.metadata.transparent_value is not None
-    return (
-        picture.mode.name in LAYERED_MODES and not has_key and picture.skeleton.area >= LEAST_PIXELS
-    )
+    return picture.mode.has_plain_colours and not has_key and picture.skeleton.area >= LEAST_PIXELS
 
 
 class Hybrid:
@@ -45,7 +43,7 @@ class Hybrid:
     def __init__(self, exact: Picture, seed: int, sizer: FileSizer, *, by_eye: bool) -> None:
         self._exact, self._seed, self._sizer, self._by_eye = exact, seed, sizer, by_eye
         self._mode = exact.mode
-        self._colours = exact.mode.channels - exact.mode.has_alpha
+        self._colours = exact.mode.colours
         self._frames = [_pixels_of(exact, frame) for frame in range(len(exact.skeleton.roots))]
         self._holes: list[Array] = []
         self._pieces: list[PatchSource] = []

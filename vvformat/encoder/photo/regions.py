@@ -113,9 +113,7 @@ def _cells_under(box: Box) -> Area:
 def _rectangles_at(pixels: Array, mode: Mode, place: Area, core: Array) -> Iterator[Box]:
     (rows, columns), (height, width) = place, pixels.shape[:2]
     x, y = CELL * columns.start, CELL * rows.start
-    colours = pixels[
-        y : CELL * rows.stop, x : CELL * columns.stop, : mode.channels - mode.has_alpha
-    ]
+    colours = pixels[y : CELL * rows.stop, x : CELL * columns.stop, : mode.colours]
     open_sides = x == 0, y == 0, CELL * columns.stop >= width, CELL * rows.stop >= height
     for left, top, right, bottom in rectangles_in(colours, _enlarged(core, colours), open_sides):
         yield x + left, y + top, x + right, y + bottom

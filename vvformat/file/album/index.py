@@ -14,7 +14,7 @@ from vvformat.budget import CHUNK_COST, Budget
 from vvformat.errors import VVCError
 from vvformat.file.album.layout import ALBUM_HEADER, COLUMNS, PAGE, PAGE_START
 from vvformat.file.chunks import ChunkReader, build_chunk
-from vvformat.file.header import CODINGS, REMEMBERED, Header, checked_header
+from vvformat.file.header import REMEMBERED, Header, checked_header
 from vvformat.file.layout import CHECKSUM, HEADER_TAG, INDEX_TAG, VERSION
 from vvformat.file.signature import ALBUM_FLAGS, SIGNATURE
 from vvformat.ndarrays import Array
@@ -47,8 +47,7 @@ class IndexEntry:
 
 
 def fields_of(header: Header) -> tuple[int, ...]:
-    coding = CODINGS.index(header.coding)
-    return header.flags, header.mode.number, coding, *header.size, header.frames
+    return header.flags, header.mode.number, header.coding.number, *header.size, header.frames
 
 
 @lru_cache(REMEMBERED)

@@ -28,24 +28,3 @@ PAGE = c.Struct(
     ),
     "names" / c.GreedyBytes,
 )
-
-BASE = c.Struct(
-    "mode" / c.Byte,
-    "bits" / c.Byte[2],
-    "types" / Number,
-    "splits" / Number,
-    "leads" / Number,
-    "count" / Number,
-    "rest" / c.GreedyBytes,
-)
-BASE_FRAMES = c.Struct(
-    "frames" / NumberRun(lambda this: 3 * this._.count), "stream" / c.GreedyBytes
-)
-
-BASED_BODY = c.Struct(
-    "before" / Number,
-    "types" / Number,
-    "splits" / Number,
-    "leads" / Number,
-    "stream" / c.GreedyBytes,
-).compile()

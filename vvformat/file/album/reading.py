@@ -11,9 +11,7 @@ from typing import IO
 import numpy as np
 
 from vvformat.budget import CHUNK_COST, Budget
-from vvformat.codings.body import Body
-from vvformat.codings.context.base import Base
-from vvformat.codings.context.member import parse_based_body
+from vvformat.codings import Base, Body, for_bases
 from vvformat.errors import VVCError
 from vvformat.file.album.index import Index, IndexEntry
 from vvformat.file.album.storage import ProcessLock, Storage
@@ -187,14 +185,18 @@ class AlbumReader:
     def _decoded(self, common: int) -> Base | VVCError:
         budget = Budget(self.limits, self.size, self._work)
         try:
-            return within_memory(partial(Base, budget=budget), self.piece(common, "its base"))
+            return within_memory(
+                lambda piece: for_bases().decode(piece, budget), self.piece(common, "its base")
+            )
         except VVCError as error:
             return error.with_traceback(None)
         finally:
             self._work += budget.work
 
     def _make_room(self) -> None:
-        decoded = {number: base for number, base in self._bases.items() if isinstance(base, Base)}
+        decoded = {
+            number: base for number, base in self._bases.items() if not isinstance(base, VVCError)
+        }
         kept = sum(base.cost + TABLES_COST for base in decoded.values())
         for number, base in decoded.items():
             if kept > min(MOST_KEPT, 2 * self.limits.base):
@@ -210,9 +212,7 @@ class _MemberReader(PartReader):
         self._base = base
 
     def body_of(self, front: Front, payload: bytes, cut: bool) -> Body:
-        if self._base is None or front.header.coding != "context":
+        header = front.header
+        if self._base is None or header.coding.bases is None:
             return super().body_of(front, payload, cut)
-        # Its tree may reach as many of the base's types as fit its root, in the image or not.
-        root = 4 ** (front.header.levels - 1)
-        self.budget.spend_work("drawn", min(root, self.budget.limits.base))
-        return parse_based_body(front, payload, self._base)
+        return header.coding.bases.read(header, front.metadata, payload, self._base, self.budget)

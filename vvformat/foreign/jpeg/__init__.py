@@ -46,7 +46,8 @@ from vvformat.frames.info import EXIF_PREFIX
 from vvformat.frames.pixels import to_image
 from vvformat.limits import Limits
 from vvformat.metadata import Metadata as Metadata
-from vvformat.notes import collecting, note, note_loss
+from vvformat.modes import Model
+from vvformat.notes import collecting, note
 
 
 class Jpeg(Format):
@@ -105,7 +106,7 @@ class Jpeg(Format):
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
         frame, metadata = frames[0], frames[0].metadata
         dpi = metadata.dpi if metadata.dpi and max(metadata.dpi) <= 0xFFFF else (0, 0)
-        if frame.mode.name == "CMYK":  # JFIF is not for four channels
+        if frame.mode.model is Model.CMYK:  # JFIF is not for four channels
             dpi, metadata = (0, 0), exif.with_dpi_in_exif(metadata)
         image = to_image(frame.pixels, frame.mode, metadata)
         data = encoded(image, "JPEG", quality=request.lossy_quality, subsampling="4:4:4", dpi=dpi)

@@ -145,10 +145,9 @@ def chunks_of(frame: Frame) -> Iterator[PngChunk]:
         if block := getattr(metadata, name):
             yield PngChunk(tag, block)
     if metadata.sbit and len(metadata.sbit) == (
-        3 if frame.mode.name == "P" else frame.mode.channels
+        3 if frame.mode.is_indexed else frame.mode.channels
     ):
-        depth = 1 if frame.mode.name == "1" else 8 * frame.mode.dtype.itemsize
-        yield PngChunk(b"sBIT", bytes(min(bits, depth) for bits in metadata.sbit))
+        yield PngChunk(b"sBIT", bytes(min(bits, frame.mode.bits) for bits in metadata.sbit))
     if metadata.dpi and max(metadata.dpi) < METRES_IN_AN_INCH * 2**31:
         across, down = (round(dpi / METRES_IN_AN_INCH) for dpi in metadata.dpi)
         yield PngChunk(b"pHYs", PHYSICAL.build({"across": across, "down": down, "in_metres": True}))

@@ -125,7 +125,7 @@ class _PngReader:
             frame = self._decoded(patch)
             if not needs_alpha:
                 return frame
-            deep = frame.mode.dtype.itemsize > 1
+            deep = frame.mode.is_wide
             grey = self._header.kind in (png.GREY, png.GREY_ALPHA)
             frame = adapted(frame, ("LA", "RGBA") if grey else ("RGBA",), ())
             return replace(frame, exact=False) if deep else frame

@@ -21,6 +21,7 @@ from vvformat.frames.directories import (
     build_header,
 )
 from vvformat.frames.frame import Frame
+from vvformat.modes import Model
 
 PHOTOMETRICS = {
     "P": tiff.PALETTE,
@@ -38,7 +39,7 @@ MOST_BYTES = 0xFFFF_0000
 def write(frames: Sequence[Frame]) -> bytes:
     pages, start = [build_header()], len(build_header())
     for number, frame in enumerate(frames):
-        rows, strips = _by_group_4(frame) if frame.mode.name == "1" else _by_deflate(frame)
+        rows, strips = _by_group_4(frame) if frame.mode.is_bilevel else _by_deflate(frame)
         data = b"".join(strips)
         data += bytes(len(data) % 2)
         if start + len(data) > MOST_BYTES:
@@ -57,9 +58,9 @@ def write(frames: Sequence[Frame]) -> bytes:
 
 
 def _layout_entries(frame: Frame) -> dict[int, TagEntry]:
-    mode, bilevel = frame.mode, frame.mode.name == "1"
+    mode, bilevel = frame.mode, frame.mode.is_bilevel
     shorts: dict[int, object] = {
-        Tag.BitsPerSample: [1 if bilevel else 8 * mode.dtype.itemsize] * mode.channels,
+        Tag.BitsPerSample: [mode.bits] * mode.channels,
         Tag.Compression: GROUP_4 if bilevel else tiff.DEFLATE,
         Tag.PhotometricInterpretation: PHOTOMETRICS.get(mode.name, tiff.MIN_IS_BLACK),
         Tag.SamplesPerPixel: mode.channels,
@@ -68,14 +69,14 @@ def _layout_entries(frame: Frame) -> dict[int, TagEntry]:
         shorts[Tag.ExtraSamples] = STRAIGHT
     if mode.name in SAMPLE_FORMATS:
         shorts[Tag.SampleFormat] = SAMPLE_FORMATS[mode.name]
-    if mode.name == "P":
+    if mode.is_indexed:
         shorts[Tag.ColorMap] = frame.metadata.palette_colours()[:, :3].T * np.uint16(257)
     return {tag: TagEntry.of(SHORT, value) for tag, value in shorts.items()}
 
 
 def _by_deflate(frame: Frame) -> tuple[int, list[bytes]]:
     pixels = frame.pixels.astype(frame.mode.dtype, copy=False)
-    if frame.mode.name == "LAB":  # TIFF's a* and b* are signed
+    if frame.mode.model is Model.LAB:  # TIFF's a* and b* are signed
         pixels = pixels ^ np.array([0, 128, 128], np.uint8)
     rows = max(1, STRIP_BYTES // pixels[0].nbytes)
     return rows, [

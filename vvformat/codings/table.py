@@ -1,0 +1,12 @@
+"""The one table of codings."""
+
+NUMBERS = {
+    "plain": 0,
+    "deflate": 1,
+    "context": 2,
+    "stored": 3,
+}
+"""Each coding's number in a header, by its name, which is also that of its module or folder.
+
+Number 4 is never used: released conformance files have it as the coding that no reader knows.
+"""
