@@ -1,6 +1,15 @@
 """The .vvc image format: V-variable image compression. Importing this registers it with Pillow.
 
 The names in `__all__` are the public interface. Every submodule is private.
+
+To write an image, `foreign` reads it into the plain pixels and metadata of `frames`, and `tree`
+finds its distinct blocks. `compressor` lets `encoder` make that tree lossy if the goal calls for
+it. Then `codings` turns the tree into bytes, and `file` puts chunks around them. To read an image,
+`file` checks the chunks against the `limits`, `codings` decodes the tree, and `tree` and `layer`
+draw the pixels.
+
+The entry points are `api`, `plugin` (for Pillow), `album`, `arrays` and `cli`. docs/development.md
+has a map of all the packages.
 """
 
 from importlib import import_module
@@ -49,11 +58,12 @@ _HOMES = {
     "write": "api",
     "write_album": "album.mapping",
 }
+"""The submodule that defines each public name, other than `register`."""
 
-if not TYPE_CHECKING:  # which would take any misspelt name for one of these
+if not TYPE_CHECKING:  # Hidden from type checkers, which would otherwise accept any misspelt name.
 
     def __getattr__(name: str) -> object:
-        """NumPy and construct load with the first name that needs them."""
+        """Import a public name on first use, so that NumPy and construct load only if needed."""
         if name not in _HOMES:
             raise AttributeError(f"module 'vvformat' has no attribute {name!r}")
         return getattr(import_module(f"vvformat.{_HOMES[name]}"), name)

@@ -147,7 +147,7 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
 
 
 def count_parts(file: File, *, limits: Limits | None = None) -> int:
-    """How many trees `read` finds in a path or a binary stream. None of them is decoded."""
+    """Return how many trees `read` finds in a path or a binary stream, without decoding any."""
     if is_a_path(file):
         with open(file, "rb") as opened:
             return count_parts(opened, limits=limits)
@@ -156,6 +156,7 @@ def count_parts(file: File, *, limits: Limits | None = None) -> int:
 
 
 def is_a_path(file: File) -> "TypeIs[Name]":
+    """Return whether `file` is a path. Raise ValueError if it is a .vvc file's contents."""
     if isinstance(file, bytes) and file.startswith(SIGNATURE):
         raise ValueError("these bytes are a .vvc, and not its path: give io.BytesIO(data)")
     return isinstance(file, str | bytes | os.PathLike)
@@ -168,6 +169,7 @@ def checked_limits(limits: Limits | None) -> Limits:
 
 
 def seekable(file: IO[bytes]) -> IO[bytes]:
+    """Return the stream if it can seek, and otherwise a copy of its contents in memory."""
     stream = _stream(file, "read")
     return (
         stream if hasattr(stream, "seekable") and stream.seekable() else io.BytesIO(stream.read())
@@ -176,12 +178,16 @@ def seekable(file: IO[bytes]) -> IO[bytes]:
 
 @contextmanager
 def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
-    """A stream to the file, and a folder on its disk. A path is replaced whole or not at all."""
+    """Yield a stream that writes to `file`, and the file's folder, or None if there is none.
+
+    The path of an ordinary file is replaced whole or not at all. A stream, a device or a pipe is
+    written to directly, and has no folder.
+    """
     if not is_a_path(file):
         yield _stream(file, "write"), None
         return
     path = Path(os.fsdecode(file))
-    if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
+    if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
         with path.open("wb") as stream:
             yield stream, None
         return
@@ -198,7 +204,10 @@ def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
 
 
 def without_pillow(image: Any, mode: str | None, compressor: Compressor) -> tuple[Pictures, Source]:
-    """The picture of an array or a tree. As an array, a tree would lose its palette."""
+    """Return the exact picture of an array or a `Tree`, and what is known of its origin.
+
+    A tree is not read as an array, because it would lose its palette.
+    """
     if not isinstance(image, Tree):
         return [_picture_of(image, mode)], Source()
     picture = image._picture

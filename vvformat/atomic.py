@@ -13,11 +13,14 @@ from typing import IO
 from vvformat.notes import note
 
 OWN_PREFIX = ".vvformat-"
-"""How the names of our temporary files and lock files start."""
+"""The prefix of the names of vvformat's temporary files and lock files."""
 
 
 def temporary_beside(target: Path, token: str) -> Path:
-    """Beside the file that a link leads to. The name is short, to fit wherever that one's does."""
+    """Return a temporary path in the folder of `target`, after following symbolic links.
+
+    The name leaves out the target's own, which may already be as long as a name can be.
+    """
     return Path(os.path.realpath(target)).with_name(f"{OWN_PREFIX}{token}.tmp")
 
 
@@ -37,10 +40,10 @@ def replacing(target: Path, token: str | None = None) -> Iterator[Path]:
     temporary = temporary_beside(target, token or secrets.token_hex(8))
     old = target.stat() if target.exists() else None
     try:
-        temporary.unlink(missing_ok=True)  # left by a worker that died on this job
+        temporary.unlink(missing_ok=True)  # A worker that died on this job may have left one.
         temporary.touch(0o600 if old else 0o666, exist_ok=False)
         yield temporary
-        _flush(temporary)  # or a crash could leave the new name on an empty file
+        _flush(temporary)  # Otherwise a crash could leave the new name on an empty file.
         if old:
             _copy_access(target, old, temporary)
         os.replace(temporary, target)
@@ -49,7 +52,7 @@ def replacing(target: Path, token: str | None = None) -> Iterator[Path]:
 
 
 def write_all(stream: IO[bytes], data: bytes) -> None:
-    """A raw stream may take only some of what it is given."""
+    """Write all of `data`, even to a raw stream that takes only part of it in each call."""
     taken, rest = stream.write(data), memoryview(data)
     if not isinstance(stream, io.RawIOBase):
         return
@@ -68,7 +71,8 @@ def _copy_access(source: Path, status: os.stat_result, target: Path) -> None:
                 os.chown(target, owner, group)
         if (group := target.stat().st_gid) != status.st_gid:
             note(f"the group of {source} changes from {status.st_gid} to {group}")
-    with suppress(OSError, AttributeError):  # On Linux, access control lists are among these.
+    # On Linux, the extended attributes include access control lists.
+    with suppress(OSError, AttributeError):
         for name in os.listxattr(source):
             with suppress(OSError):
                 os.setxattr(target, name, os.getxattr(source, name))
@@ -80,5 +84,5 @@ def _flush(path: Path) -> None:
         try:
             os.fsync(file.fileno())
         except OSError as error:
-            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some file systems cannot sync.
                 raise

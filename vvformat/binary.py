@@ -1,4 +1,4 @@
-"""What the container and the codings both parse with: Numbers, and zlib (SPEC.md, section 2)."""
+"""Parsing that the container and the codings share: Numbers and zlib (SPEC.md, section 2)."""
 
 import io
 import struct
@@ -15,6 +15,7 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import MAX_SIDE, Size
 
 NUMBER_BYTES = 5
+"""The most bytes that one Number takes."""
 
 if TYPE_CHECKING:
     Layout = c.Construct[Any, Any]
@@ -23,7 +24,10 @@ else:
 
 
 class _Number(Layout):
-    """LEB128 below 2**32. construct's own VarInt would read any length, in quadratic time."""
+    """The format's Number: an unsigned LEB128 integer below 2**32.
+
+    construct's own VarInt is not used, because it reads any length, in quadratic time.
+    """
 
     def _parse(self, stream: IO[bytes], context: Any, path: str) -> int:
         number = 0
@@ -44,7 +48,10 @@ class _Number(Layout):
 
 
 class NumberRun(Layout):
-    """Many Numbers as an array, some hundred times as fast as `Number[count]`. It only parses."""
+    """Parses many Numbers into an array, some hundred times as fast as `Number[count]`.
+
+    It cannot build: use `numbers` for that.
+    """
 
     def __init__(self, count: Callable[[Any], int]) -> None:
         super().__init__()
@@ -67,7 +74,7 @@ class NumberRun(Layout):
 
 
 def numbers(*values: int) -> bytes:
-    """A run of Numbers. Chunk heads and counts are written with this, as a Struct is slow."""
+    """Return the values as consecutive Numbers. This is faster than building a Struct."""
     data = bytearray()
     for rest in values:
         while rest > 0x7F:

@@ -1,7 +1,8 @@
-"""What a picture's stated colour space does to its values, as measured against sRGB.
+"""Compare the colour space that a picture's metadata states with sRGB.
 
-The statements count in PNG's order: cICP, an ICC profile, the sRGB chunk, and then gamma and
-chromaticities. A profile is judged by running colours through it, and never by its name.
+Where the metadata disagrees, PNG's order of precedence holds: cICP, an ICC profile, the sRGB chunk,
+and then gamma and chromaticities. A profile is judged by converting colours with it, and never by
+its name.
 """
 
 import io
@@ -21,7 +22,7 @@ LINEAR_TRANSFER, PQ_TRANSFER = 8, 16
 MOST_LEVELS_APART = 3
 """The profiles of sRGB that are in use differ from each other by up to this many levels."""
 NO_OPTIMISATION = 0x100
-"""This flag keeps littleCMS from taking short cuts, which are coarse in the shadows."""
+"""The littleCMS flag that turns off its approximations, which are coarse in dark colours."""
 RAMP = np.arange(256, dtype=np.uint8)
 
 
@@ -38,7 +39,7 @@ def is_srgb(metadata: Metadata) -> bool:
 
 
 def shown_greys(metadata: Metadata) -> Array | None:
-    """Return the sRGB level at which each of 256 greys is shown, or None if that is itself."""
+    """Return the sRGB level at which each of 256 greys is shown, or None if none is adjusted."""
     signal = RAMP / 255
     if metadata.cicp:
         light = {LINEAR_TRANSFER: signal, PQ_TRANSFER: _from_pq(signal)}.get(metadata.cicp[1])

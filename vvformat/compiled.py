@@ -22,7 +22,7 @@ compiled = False
 nogil = nullcontext()
 
 CACHE_LINE, SMALL_TABLE, HUGE_PAGE = 64, 1 << 17, 1 << 21
-"""In bytes."""
+"""Sizes in bytes. A table of up to `SMALL_TABLE` bytes is a plain, unaligned bytearray."""
 
 T = TypeVar("T")
 Code = Literal["B", "h", "I", "q"]
@@ -34,15 +34,19 @@ Grid = Any
 
 
 def boundscheck(on: bool) -> Callable[[T], T]:
+    """Stand in for Cython's decorator of this name, and change nothing."""
     return lambda unchanged: unchanged
 
 
 def prefetch(table: memoryview, place: int) -> None:
-    """Compiled, this starts fetching an item into the cache. See `intrinsics.pxd`."""
+    """Do nothing. The compiled version in `intrinsics.pxd` prefetches the item into the cache."""
 
 
 def copy_rows(data: memoryview, to: int, start: int, length: int, rows: int, stride: int) -> None:
-    """Copy a rectangle of `length` bytes a row to a place that does not overlap it."""
+    """Copy `rows` rows of `length` bytes from offset `start` to offset `to`.
+
+    Rows are `stride` bytes apart. The source and the destination must not overlap.
+    """
     for down in range(0, rows * stride, stride):
         data[to + down : to + down + length] = data[start + down : start + down + length]
 
@@ -53,7 +57,10 @@ def store(data: memoryview, at: int, value: int, length: int) -> None:
 
 
 def zeros(count: int, code: Code = "I") -> memoryview:
-    """A table whose items read as Python ints. A large one costs nothing until it is written."""
+    """Return a table of zeros whose items read as Python ints.
+
+    A large table takes no memory until it is written to.
+    """
     length = count * ITEM_BYTES[code]
     if length <= SMALL_TABLE:
         return memoryview(bytearray(length)).cast(code)
@@ -61,7 +68,7 @@ def zeros(count: int, code: Code = "I") -> memoryview:
 
 
 def hash_table(count: int) -> memoryview:
-    """Zeros that will be used all over, at random, which is quicker in huge pages."""
+    """Return a table of 32-bit zeros for random access, in huge pages if it is large enough."""
     length = 4 * count
     if length < HUGE_PAGE or not hasattr(mmap, "MADV_HUGEPAGE"):
         return zeros(count)

@@ -20,16 +20,20 @@ from vvformat.tree.picture import Picture, Pictures
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
 SURELY_FEW = 1 << 15
-"""A file with no more bytes and no more pixels than this cannot pass a default limit."""
+"""A file with at most this many bytes and this many pixels cannot exceed a default limit."""
 
 
 class Compressor:
-    """One image's way from exact pictures to a file. It is the encoder's `FileSizer` too."""
+    """Turns one image's exact pictures into a file, and reports the progress.
+
+    It also implements `FileSizer`, through which the encoder learns the size of each attempt.
+    """
 
     def __init__(self, options: Options, coding: object) -> None:
         self._options, chosen = options, codings.choose(coding)
         self.coding = None if coding is None and options.v is None else chosen.name
-        """With `v` it counts as named, since that too asks for a file that every release reads."""
+        """The name of the coding that was asked for, or None. Giving `v` counts as asking for the
+        default coding, because it too calls for a file that every release can read."""
         self.rewards_prediction = chosen.rewards_prediction
         self._is_pure = asks_for_release_1(self.coding)
         self.allows_layer = not self._is_pure and (COMPILED or coding is not None)
@@ -37,15 +41,18 @@ class Compressor:
         self._built: list[tuple[list[Picture], bytes]] = []
         self._done = 0.0
         self.why: str | None = None
-        """Why the default chose as it did."""
+        """The reason for choosing an exact or a lossy result, if the caller gave no goal."""
 
     def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
-        """Pictures that were read from a file keep their layers only if nothing else is asked."""
+        """Return pictures that were read from a file, ready to be compressed again.
+
+        Their layers are drawn into the tree if the goal is lossy or the coding rules out a layer.
+        """
         keeps = not (self._is_pure or self.may_lose)
         return pictures if keeps else [flattened(each, limits) for each in pictures]
 
     def approximate(self, exact: Pictures, source: Source) -> Pictures:
-        """The pictures that meet the goal, or that the default chooses."""
+        """Return the pictures that meet the goal or, without a goal, that the default chooses."""
 
         def progress(done: float) -> None:
             self.report(APPROXIMATING_SHARE * done)
@@ -56,6 +63,7 @@ class Compressor:
         return pictures
 
     def file_of(self, pictures: Pictures) -> bytes:
+        """Return the bytes of the file, and warn if it exceeds a reader's default limits."""
         start = self._done
         data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
         if len(data) > SURELY_FEW or sum(each.skeleton.area for each in pictures) > SURELY_FEW:
@@ -64,7 +72,7 @@ class Compressor:
         return data
 
     def report(self, done: float) -> None:
-        """Tell the caller of any progress, but never of going back."""
+        """Pass the share of the work that is done to the progress callback, if it has grown."""
         if self._options.progress is not None and done > self._done:
             self._done = min(done, 1.0)
             self._options.progress(self._done)
@@ -76,7 +84,11 @@ class Compressor:
         return self._size_unless_over(pictures, lambda: most) <= most
 
     def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
-        """Both are coded at once, and `other` only until it has lost."""
+        """Return whichever makes the smaller file, or `other` if they are equal.
+
+        Both are encoded in parallel if threads are allowed. Encoding `other` stops as soon as it is
+        known to be the larger.
+        """
         if thread_count() == 1:
             return other if self.fits(other, self.size(likely)) else likely
         most = math.inf
@@ -86,9 +98,11 @@ class Compressor:
                 most = self.size(likely)
                 return other if rival.result() <= most else likely
             finally:
-                most = 0  # so that Ctrl-C does not wait for it
+                most = 0  # This stops the other thread, so that Ctrl-C does not wait for it.
 
     def _size_unless_over(self, pictures: Pictures, most: Callable[[], float]) -> float:
+        """Return the file's size, or infinity if the encoding was stopped at `most()` bytes."""
+
         def watch(done: float, size: int) -> None:
             if size >= most():
                 raise _TooLargeError
@@ -99,7 +113,7 @@ class Compressor:
             return math.inf
 
     def _build(self, pictures: Pictures, watch: Watcher) -> bytes:
-        """A file that was built to be measured need not be built again."""
+        """Return the bytes of the file. They are cached, so a measured file is not built again."""
         data = next((data for known, data in self._built if known == list(pictures)), None)
         if data is None:
             data = build_file(pictures, self.coding, watch)
@@ -108,4 +122,4 @@ class Compressor:
 
 
 class _TooLargeError(Exception):
-    """Ends the building of a file that nobody will want."""
+    """Raised from a watcher to stop building a file that has already grown too large."""

@@ -5,20 +5,22 @@ from this file. A compiled module cimports a name in its .pxd, and imports it wh
 """
 
 U32 = 0xFFFFFFFF
-"""Masks a number as C's unsigned 32 bits would."""
+"""The mask that makes a Python int wrap around like an unsigned 32-bit integer in C."""
 LEAF_HEIGHT = 2
 """A leaf is a block of 4x4 pixels, which has this many levels below it."""
 
 # The context coding's mixer (SPEC.md, section 10.3).
 AGE_LANE = 5
-"""The place in a set of weights that counts the set's decisions."""
+"""The index, within a weight set, of the count of decisions that the set has coded."""
 BIAS_INPUT = 256
+"""The constant input that the bias weight multiplies."""
 
 # The wavelet layer (SPEC.md, section 11).
 MARGIN = 2
-"""Every plane has this many extra rows and columns on each side, which spares loops the edges."""
+"""The extra rows and columns on each side of a plane, so that loops need no cases for the edges."""
 SEGMENT = 16
-"""A quiet run of this many indices can be skipped with one decision."""
+"""The number of indices in a segment. One decision can skip a segment that is all zeros."""
 BINS = 16
-"""The counters that each context has for the size of an index."""
+"""The number of counters that each context has for coding the magnitude of an index."""
 MOST_EXPONENT = 383
+"""The largest exponent of a quantiser step (SPEC.md, section 11.2)."""

@@ -10,16 +10,18 @@ class VVCError(OSError):
 
 
 class LimitError(VVCError):
-    """Has its parts apart too, so that a command can word the remedy as a flag."""
+    """A file exceeds a limit. The attributes let a command say which flag would allow it."""
 
     __module__ = "vvformat.tree.limits"  # Released examples print this name.
 
     limit: str
+    """The name of the field of `Limits` that was exceeded."""
     excess: str
+    """The part of the message that says what was needed and what is allowed."""
 
 
 def whole_number(name: str, value: object, least: int | None = None) -> int:
-    """The argument called `name` as an int, or the error that a wrong call deserves."""
+    """Return the argument `name` as an int. Raise if it is no integer, or is below `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if least is not None and int(value) < least:

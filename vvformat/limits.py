@@ -16,6 +16,7 @@ UNITS = {
     "base": "types, blocks and leads in a base",
     "work": "units of work for each byte",
 }
+"""What each limit counts, as error messages word it. Any other limit goes by its own name."""
 
 WORK = {
     "frames": 1_000_000,
@@ -28,9 +29,13 @@ WORK = {
     "metadata": 20,
     "index": 200,
 }
-"""What one of each may cost at worst. A unit is about a nanosecond, or a fifteenth of a byte."""
+"""The worst-case cost of one item of each kind, in units of work.
+
+A unit is about a nanosecond of time, or a fifteenth of a byte of memory. "drawn" counts the pixels
+of all frames, and "shown_again" the pixels of patches that later frames may decode again.
+"""
 LEAST_LENGTH = 100_000
-"""A shorter file is allowed the work of one this long."""
+"""A length in bytes. A shorter file is allowed as much work as a file of this length."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +55,8 @@ class Limits:
     """Types on all levels of a file. An exact 100-megapixel photograph has under 50 million."""
 
     blocks: int = 1 << 25
-    """Blocks that a file may spell out: 400 million unshared pixels, or 250 dense scanned pages."""
+    """Blocks that the context coding may split: 400 million unshared pixels, or 250 dense scanned
+    pages."""
 
     metadata: int = 1 << 26
     """Bytes of metadata in a file, once inflated. Pillow allows a PNG the same 64 MiB of text."""
@@ -59,19 +65,22 @@ class Limits:
     """Pixels in the wavelet layers of a file: 240 frames of full HD, all photographs."""
 
     members: int = 1 << 21
-    """Members of an album, to each of which the limits above apply anew."""
+    """Members of an album. The limits above apply to each member separately."""
 
     index: int = 1 << 27
-    """Bytes of an album's index, once inflated: 64 for each of the most members."""
+    """Bytes of an album's index, once inflated: 64 for each member at the default `members`."""
 
     base: int = 1 << 23
-    """Types, blocks and leads in one base of an album: some 8 times what we put in one."""
+    """Types, blocks and leads in one base of an album: about 8 times what vvformat puts in one."""
 
     frame_pixels: int | None = None
-    """Pixels in a frame, whether or not it is drawn. Unlike `pixels`, it holds in the plugin."""
+    """Pixels in a frame, drawn or not. Unlike `pixels`, it also applies in the Pillow plugin."""
 
     work: int | None = None
-    """What decoding and drawing all of a file may take, for each of its bytes."""
+    """The estimated time to decode and draw a whole file, in nanoseconds for each of its bytes.
+
+    For example, 40,000 allows about 40 seconds for each megabyte.
+    """
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -80,7 +89,7 @@ class Limits:
 
     @classmethod
     def for_uploads(cls) -> Self:
-        """For files from strangers: ordinary pictures of up to 25 megapixels, and no more."""
+        """Return limits for untrusted files, which allow ordinary pictures up to 25 megapixels."""
         pixels = 6144 * 4096
         return cls(
             pixels=pixels,
@@ -97,14 +106,18 @@ class Limits:
         )
 
     def check(self, name: str, needed: int) -> None:
-        """Refuse when `needed` is over the limit called `name`."""
+        """Raise LimitError if `needed` is over the limit called `name`."""
         limit = getattr(self, name)
         if limit is not None and needed > limit:
             raise _excess_over(name, needed, limit)
 
 
 def _excess_over(name: str, needed: int, limit: int) -> LimitError:
-    """As a local of the frame that raises it, it would keep all its callers' buffers alive."""
+    """Return the error for an exceeded limit.
+
+    It is built here because, as a local variable of the function that raises it, it would form a
+    reference cycle with its traceback and keep all the callers' buffers alive.
+    """
     excess = f"{needed:,} {UNITS.get(name, name)} are over the limit of {limit:,}"
     error = LimitError(f"{excess}; to allow that, raise the limit called {name!r}")
     error.limit, error.excess = name, excess
@@ -112,4 +125,4 @@ def _excess_over(name: str, needed: int, limit: int) -> LimitError:
 
 
 NO_LIMITS = Limits(**{each.name: sys.maxsize for each in fields(Limits) if each.default})
-"""For reading back what was just written."""
+"""Limits that allow everything, for reading back a file that was just written."""

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 PALETTE_SIZE = 256
 
 Form = Literal["values", "bits", "table", "halves"]
-"""What a pixel is of an array's element. Only with the first do the frames show the array."""
+"""How pixels encode an array's elements (SPEC.md, section 5.1).
+
+Only with "values" does each pixel equal its element, so that the frames show the array.
+"""
 ONLY_AN_ARRAY = "its pixels only stand for the elements of an array: use vvformat.decode_array"
 
 
@@ -30,15 +33,16 @@ class ArrayLayout:
     dtype: np.dtype[Any]
     shape: tuple[int, ...]
     order: tuple[int, ...]
-    """The array's axes as the pixels go through them, the slowest first."""
+    """The array's axes in the order in which the pixels run through them, the slowest first."""
     fortran: bool
+    """Whether the array was in Fortran order in memory, with its first axis the fastest."""
     form: Form
     table: bytes = b""
-    """For the form "table": its elements, 8 little-endian bytes each."""
+    """The lookup table of the form "table", with 8 little-endian bytes for each element."""
 
     @property
     def is_turned(self) -> bool:
-        """Whether the frames are slices along another axis than the first."""
+        """Whether the pixels run through the axes in another order than the array's own."""
         long = [axis for axis in self.order if self.shape[axis] > 1]
         return long != sorted(long)
 
@@ -52,11 +56,11 @@ class Metadata:
     transparent_value: int | None = None
     icc_profile: bytes | None = None
     exif: bytes | None = None
-    """From the TIFF header on, without JPEG's `Exif` prefix."""
+    """The EXIF block from its TIFF header on, without JPEG's `Exif` prefix."""
     xmp: bytes | None = None
     iptc: bytes | None = None
     geotiff: bytes | None = None
-    """GeoTIFF's tags in one directory, from a TIFF header on."""
+    """A TIFF header and one directory, which holds the GeoTIFF tags."""
     comment: bytes | None = None
     text: tuple[tuple[str, str], ...] | None = None
     dpi: tuple[float, ...] | None = None
@@ -68,13 +72,13 @@ class Metadata:
     clli: bytes | None = None
     sbit: bytes | None = None
     durations: tuple[int, ...] | None = None
-    """Microseconds, one for each frame."""
+    """How long each frame is shown, in microseconds."""
     loop: int | None = None
-    """How often the animation plays, with 0 for ever. Without it, once."""
+    """How many times the animation plays. 0 means for ever, and None means once."""
     array: ArrayLayout | None = None
 
     def palette_colours(self) -> NDArray[np.uint8]:
-        """The RGBA colour of every index, as (256, 4). Without a palette an index is its grey."""
+        """Return the RGBA colour of every index, as (256, 4). Without a palette they are greys."""
         colours = np.zeros((PALETTE_SIZE, 4), np.uint8)
         colours[:, 3] = 255
         if self.palette is None:

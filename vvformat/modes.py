@@ -25,12 +25,12 @@ class Model(Enum):
 
 PROFILE_SPACES = {Model.GREY: b"GRAY", Model.CMYK: b"CMYK", Model.LAB: b"Lab "}
 RGB_SPACE = b"RGB "
-"""How an ICC profile's header names the colours that it is for. The other models show as RGB."""
+"""An ICC header's name for RGB, which is the space of every model not in `PROFILE_SPACES`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """A Pillow mode that the format stores. Ask it for its facts, and do not compare its name."""
+    """A Pillow mode that the format stores. Test its properties rather than its name."""
 
     name: str
     number: int
@@ -38,17 +38,17 @@ class Mode:
     channels: int
     dtype: np.dtype[Any]
     raw_mode: str
-    """Pillow's name for our layout of the bytes."""
+    """The Pillow raw mode that describes how vvformat lays out a pixel's bytes."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """There is one object for each mode, so that comparing and hashing them is quick."""
+        """Pickle by name, so that each mode stays one object and can be compared by identity."""
         return mode_named, (self.name,)
 
     # What the samples are.
 
     @cached_property
     def bits(self) -> int:
-        """The bits of one sample."""
+        """The number of bits in one sample."""
         return 1 if self.dtype.kind == "b" else 8 * self.dtype.itemsize
 
     @cached_property
@@ -57,6 +57,7 @@ class Mode:
 
     @cached_property
     def is_wide(self) -> bool:
+        """Whether a sample has more than 8 bits."""
         return self.bits > 8
 
     @cached_property
@@ -70,7 +71,7 @@ class Mode:
 
     @cached_property
     def peak(self) -> int | None:
-        """The sample that is full intensity, or None if the values have no natural range."""
+        """The sample value of full intensity, or None if the values have no natural range."""
         return None if self.is_signed or self.is_float else (1 << self.bits) - 1
 
     # What the samples mean.
@@ -94,7 +95,7 @@ class Mode:
 
     @cached_property
     def colours(self) -> int:
-        """The channels other than alpha."""
+        """The number of channels other than alpha."""
         return self.channels - self.has_alpha
 
     @cached_property
@@ -142,7 +143,7 @@ class Mode:
 
     @cached_property
     def is_pillows_layout(self) -> bool:
-        """Whether Pillow can use our bytes as an image's memory. It pads most pixels to 4 bytes."""
+        """Whether Pillow can use these bytes without a copy. It pads most pixels to 4 bytes."""
         return self.dtype.kind == "u" and self.channels in (1, 4)
 
     def raw_bytes(self, pixels: int) -> int:
@@ -154,24 +155,24 @@ class Mode:
         return (self.channels,) if self.channels > 1 else ()
 
     def pack(self, pixels: Array) -> Numbers:
-        """One value for each pixel, its first sample in the lowest bits."""
-        if self.is_bilevel:  # Pillow's boolean arrays hold 255 for true
+        """Return one 32-bit value for each pixel, with its first sample in the lowest bits."""
+        if self.is_bilevel:  # Pillow's boolean arrays hold 255 for true.
             return np.minimum(np.asarray(pixels, bool).view(np.uint8), 1, dtype=np.uint32)
         samples = np.ascontiguousarray(pixels, self.dtype)
         shape = samples.shape[: samples.ndim - len(self.pixel_shape)]
         return self.from_bytes(samples.reshape(-1).view(np.uint8)).reshape(shape)
 
     def colours_of(self, pixels: Array) -> Numbers:
-        """The values of (rows, columns, channels) pixels, with 0 for alpha."""
+        """Return the values of (rows, columns, channels) pixels, with any alpha set to 0."""
         values = self.pack(pixels).reshape(pixels.shape[:2])
         return values & np.uint32((1 << 8 * (self.channels - 1)) - 1) if self.has_alpha else values
 
     def unpack(self, values: Numbers) -> Array:
-        """The pixels of these values: the inverse of `pack`."""
+        """Return the pixels of these values. This is the inverse of `pack`."""
         return self.to_bytes(values).view(self.dtype).reshape(values.shape + self.pixel_shape)
 
     def from_bytes(self, data: NDArray[np.uint8]) -> Numbers:
-        """The values in a run of little-endian numbers, `value_bytes` long each."""
+        """Return the values in a run of little-endian numbers of `value_bytes` bytes each."""
         if self.value_bytes != 3:
             return data.view(f"<u{self.value_bytes}").astype(np.uint32, copy=False)
         # Overlapping four-byte reads are several times as fast as three shifts.
@@ -180,7 +181,7 @@ class Mode:
         return overlapping & np.uint32(0xFFFFFF)
 
     def to_bytes(self, values: Numbers) -> NDArray[np.uint8]:
-        """The bytes of each value, lowest first, as (values, value_bytes)."""
+        """Return the bytes of each value, lowest first, as (values, value_bytes)."""
         quads = np.ascontiguousarray(values, "<u4").reshape(-1, 1).view(np.uint8)
         return np.ascontiguousarray(quads[:, : self.value_bytes])
 

@@ -7,4 +7,4 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Numbers = NDArray[np.uint32]
-"""Type numbers or packed values."""
+"""An array of type numbers or of packed pixel values."""

@@ -1,4 +1,7 @@
-"""Warnings about one file, which a batch can collect on any thread. Python's own filters cannot."""
+"""Warnings about one file, which a batch can collect separately on each thread.
+
+Python's own warning filters are global to the process, so they cannot do that.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -17,7 +20,7 @@ def note_loss(message: str) -> None:
 
 
 def note(message: str) -> None:
-    """A warning, unless someone is collecting."""
+    """Add the message to the innermost `collecting` block or, outside any, issue a warning."""
     if (notes := _collected.get()) is None:
         warnings.warn(message, stacklevel=2)
     else:
@@ -35,6 +38,7 @@ def losses() -> list[str]:
 
 @contextmanager
 def collecting() -> Iterator[list[str]]:
+    """Yield a list that receives the notes made inside the block, in place of warnings."""
     notes: list[str] = []
     token = _collected.set(notes)
     try:

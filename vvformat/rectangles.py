@@ -5,9 +5,9 @@ MAX_SIDE = (1 << 31) - 1
 Size = tuple[int, int]
 """Width and height."""
 Box = tuple[int, int, int, int]
-"""Left, top, right and bottom. The last two are outside it."""
+"""Left, top, right and bottom, in pixels. Right and bottom are exclusive."""
 Area = tuple[slice, slice]
-"""Rows and columns."""
+"""The slices of rows and of columns that select a box from an array."""
 
 
 def overlap(a: Box, b: Box) -> Box | None:
@@ -20,11 +20,11 @@ def area_of(box: Box) -> Area:
 
 
 def area_in(outer: Box, inner: Box) -> Area:
-    """Where `inner` lies in the pixels of `outer`."""
+    """Return the slices that select `inner` from an array of the pixels of `outer`."""
     left, top = outer[:2]
     return area_of((inner[0] - left, inner[1] - top, inner[2] - left, inner[3] - top))
 
 
 def depth_of(size: Size) -> int:
-    """How often the smallest power-of-two square that covers `size` halves down to a pixel."""
+    """Return the number of levels below the root in the tree of an image of this size."""
     return (max(size) - 1).bit_length()

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 MOST_THREADS = 4
-"""Each holds a patch's planes, so memory is a reason to stop here."""
+"""The most threads to use. Each holds the planes of a patch, so more would cost too much memory."""
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -17,13 +17,14 @@ def core_count() -> int:
 
 
 def thread_count() -> int:
-    """OMP_NUM_THREADS=1 is the usual request to keep to one core."""
+    """Return how many threads to use. OMP_NUM_THREADS=1 is the usual way to ask for one."""
     return 1 if os.environ.get("OMP_NUM_THREADS") == "1" else min(core_count(), MOST_THREADS)
 
 
 def in_parallel(function: Callable[[T], U], items: Sequence[T]) -> list[U]:
-    """For work that releases the GIL."""
+    """Map `function` over `items` on several threads. This helps only if it releases the GIL."""
     if len(items) < 2 or thread_count() < 2:
         return list(map(function, items))
     with ThreadPoolExecutor(thread_count()) as pool:
-        return list(pool.map(function, items))  # which cancels the rest after Ctrl-C
+        # After Ctrl-C, `map` cancels the items that have not started.
+        return list(pool.map(function, items))

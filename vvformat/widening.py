@@ -1,4 +1,8 @@
-"""Values of one mode as the colours of a base, and back (SPEC.md, section 12.4)."""
+"""Convert values between a part's mode and the mode of its album's base (SPEC.md, section 12.4).
+
+A base in RGB or RGBA also serves grey and palette pictures. Their values are *widened* to colours
+for encoding, and *narrowed* again after decoding. `coded` is always the base's mode.
+"""
 
 import numpy as np
 
@@ -8,14 +12,16 @@ from vvformat.ndarrays import Numbers
 
 FULL_ALPHA = 0xFF000000
 GREY = 0x010101
+"""Multiplying a grey level by this repeats it in red, green and blue."""
 
 
 def can_narrow(coded: Mode, mode: Mode) -> bool:
+    """Return whether a part in `mode` may start from a base in the mode `coded`."""
     return coded == mode or (coded.is_rgb and mode.fits_rgba)
 
 
 def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Numbers:
-    """Values of a base's mode as those of a part in `mode`."""
+    """Convert values from the base's mode `coded` to the part's `mode`."""
     if coded == mode:
         return values
     colours = values if coded.has_alpha else values | np.uint32(FULL_ALPHA)
@@ -30,7 +36,7 @@ def narrowed(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Nu
 
 
 def widened(values: Numbers, coded: Mode, mode: Mode, metadata: Metadata) -> Numbers | None:
-    """The inverse of `narrowed`, or None where there is none."""
+    """Convert values from `mode` to `coded`. Return None if `narrowed` would not restore them."""
     if coded == mode or not can_narrow(coded, mode):
         return values if coded == mode else None
     if mode.is_indexed:
