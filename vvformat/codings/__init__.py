@@ -1,12 +1,14 @@
 """The codings: the ways in which a picture becomes the bytes of a body, and back.
 
 The rest of vvformat sees a coding only as its `Coding` record, and imports only from this module.
+`coding` defines that record. The codings are `context`, `deflate`, `plain` and `stored`, and
+`listing` holds the parsing that they share.
 
-On the way out, `encode_body` gives a picture's skeleton to the coding that was asked for, and falls
-back on a simpler one where that serves better. On the way in, the container finds the record by the
-header's number, and `Coding.read` checks the payload and returns a `Body`. The container holds the
-body's costs against the limits. Only then does anyone ask for a `Decoder`, which gives the skeleton
-or the pixels of the frames that are wanted.
+For writing, `encode_body` in `choice` gives a picture's skeleton to the coding that was asked for,
+and falls back on a simpler one where that serves better. For reading, the container finds the
+record by the header's number, and `Coding.read` checks the payload and returns a `Body`. The
+container checks the body's costs against the limits. Only then is a `Decoder` made, which gives the
+skeleton or the pixels of the frames that are wanted.
 
 To add a coding, write a module or folder here that defines `CODING`, and list it in `table.py`.
 """

@@ -10,7 +10,9 @@ from vvformat.tree.picture import Picture
 GROWTH_ALLOWED = 64
 """A body may exceed the raw pixels by this many bytes, so that tiny images keep their coding."""
 NOISE_SHARE, QUICK_BYTES, WORTHWHILE_SHARE = 0.85, 1 << 14, 0.97
-"""A body that is over 85% of its raw blocks, and too long to be read quickly, has to save 3%."""
+"""When a coding gives way on noise. A body counts as noise if it has more than `QUICK_BYTES` bytes
+and more than `NOISE_SHARE` of the raw size of the pixels or of the distinct 4x4 blocks. It is then
+kept only if it is smaller than `WORTHWHILE_SHARE` of the fallback's body."""
 
 
 def choices() -> list[str]:
@@ -28,7 +30,7 @@ def choose(name: object) -> Coding:
 
 
 def for_bases() -> BaseSupport:
-    """A base has no field for its coding, so the format has one kind of them."""
+    """Return the coding functions for an album's bases, which always use the context coding."""
     support = by_name("context").bases
     assert support is not None
     return support
@@ -45,11 +47,12 @@ def encode_body(picture: Picture, coding: Coding, watch: Watcher) -> tuple[Codin
     """Return the coding that was used, and the payload. The skeleton must be canonical."""
     skeleton, mode = picture.skeleton, picture.mode
     raw, leaf_bytes = mode.raw_bytes(skeleton.area), mode.raw_bytes(16 * skeleton.leaves)
-    # A model is the slowest to read where it gains the least: on blocks that are noise.
+    # An adaptive model is slowest to decode where it saves the least, which is on noise.
     noisy = min(NOISE_SHARE * raw, max(QUICK_BYTES, NOISE_SHARE * leaf_bytes))
     fallback, wanted = by_name("deflate"), None
     if coding is not fallback and coding.can_hold(skeleton, mode):
-        # Bytes beyond `noisy` are not spent for good, since another coding may yet take over.
+        # The watcher is told of at most `noisy` bytes, because beyond that a fallback may yet give
+        # a smaller body.
         wanted = coding.encode(
             skeleton, mode, lambda done, size: watch(done, min(size, int(noisy)))
         )
@@ -57,7 +60,7 @@ def encode_body(picture: Picture, coding: Coding, watch: Watcher) -> tuple[Codin
         if wanted is not None and (is_good or not coding.gives_way_on_noise):
             return coding, wanted
     body = fallback.encode(skeleton, mode, watch)
-    # Stored as pixels, a lossy tree would lose its bound on V at the edges.
+    # Storing a lossy tree as pixels could break its bound on V at the image's edges.
     if body is None or (len(body) > raw + GROWTH_ALLOWED and picture.lossless):
         fallback = by_name("stored")
         body = fallback.encode(skeleton, mode, watch)

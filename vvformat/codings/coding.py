@@ -1,4 +1,4 @@
-"""What a coding has to say about itself, and what it gives to a reader."""
+"""The interface that every coding implements, and the lookup of codings by name or number."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -18,9 +18,9 @@ from vvformat.tree.render import render
 from vvformat.tree.skeleton import Skeleton
 
 Watcher = Callable[[float, int], object]
-"""An encoder may call this with the share of its work that is done, and the bytes written so far.
+"""A callback that an encoder may give the share of its work that is done and its bytes so far.
 
-It may raise, to end the work.
+The callback may raise an exception to stop the encoding.
 """
 
 
@@ -38,7 +38,7 @@ class Outline:
 
     @property
     def area(self) -> int:
-        """The pixels of all frames together."""
+        """The number of pixels in all frames together."""
         return self.frames * self.size[0] * self.size[1]
 
 
@@ -63,24 +63,25 @@ class Body:
     """A payload whose cost is known, but of which nothing has been decoded."""
 
     types: int
-    """What counts against the limit on types, which bounds memory: the most that its tree has."""
+    """An upper bound on the types in the tree. It counts against `Limits.types`, to bound
+    memory."""
     blocks: int
-    """What counts against the limit on blocks, which bounds time: the 4x4 blocks that an adaptive
-    model has to decode. It is 0 for a coding whose time simply follows its types."""
+    """The number of blocks that an adaptive model has to split. It counts against `Limits.blocks`,
+    to bound time. It is 0 for a coding whose time is proportional to its types."""
     decoder: Callable[[], Decoder]
-    """Makes a new decoder. That must never do more work than the two costs allow."""
+    """Makes a new decoder, which must never do more work than `types` and `blocks` allow."""
     counts: tuple[int, ...] | None = None
-    """The types on each level, if the body states them truly."""
+    """The number of types on each level, or None if the body does not state it exactly."""
     coded_bytes: int = 0
-    """About how many of its bytes a base could save."""
+    """Roughly how many of the body's bytes could be saved by starting from an album's base."""
 
 
 class Base(Protocol):
-    """Pictures of an album, decoded, from which its members can start. Threads may share one."""
+    """A decoded base: the state from which an album's members start. Threads may share one."""
 
     mode: Mode
     cost: int
-    """What it counts against the limit on bases."""
+    """The amount that the base counts against `Limits.base`."""
 
 
 class MemberEncoder(Protocol):
@@ -90,27 +91,37 @@ class MemberEncoder(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class BaseSupport:
-    """How a coding starts from an album's base. Skeletons have their values in the base's mode."""
+    """The functions of a coding that can start from an album's base.
+
+    The skeletons that they take must have their values in the base's mode.
+    """
 
     build: Callable[[Sequence[Skeleton], Mode], bytes]
+    """Encodes skeletons as the bytes of a base."""
     decode: Callable[[bytes, Budget], Base]
+    """Decodes the bytes of a base."""
     encoder: Callable[[Any], MemberEncoder]
-    """It is given what `decode` returned."""
+    """Makes an encoder of members from the base that `decode` returned."""
     read: Callable[[Outline, Metadata, bytes, Callable[[], Any], Budget], Body]
-    """As `Coding.read`. The fourth argument gives the base, and is called only to decode."""
+    """Checks a member's payload, as `Coding.read` does. The fourth argument returns the base, and
+    is not called until the body is decoded."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Coding:
+    """One coding's functions and properties. Its module defines this record as `CODING`."""
+
     name: str
     encode: Callable[[Skeleton, Mode, Watcher], bytes | None]
-    """Returns the payload of the body. It may give up, with None, if that would be very large."""
+    """Returns the payload of the body, or None if it gives up because that would be very large."""
     read: Callable[[Outline, bytes, bool], Body]
-    """Checks a payload. The flag says that the file ends inside it, and that whatever can be saved
-    is wanted; if decoding then raises VVCError, the picture is blank."""
+    """Checks a payload and returns its `Body`. The flag is True if the payload is truncated and the
+    caller wants whatever can be recovered. If decoding then raises VVCError, the picture is
+    blank."""
     can_hold: Callable[[Skeleton, Mode], bool] = lambda skeleton, mode: True
+    """Returns whether the coding can represent this skeleton. If not, a fallback is used."""
     can_be_named: bool = True
-    """Whether users can ask for it. If not, it is only ever fallen back on."""
+    """Whether users can ask for it by name. If not, it is used only as a fallback."""
     gives_way_on_noise: bool = False
     """Whether a simpler coding takes its place where it saves next to nothing."""
     rewards_prediction: bool = False
@@ -119,6 +130,7 @@ class Coding:
     asks_for_release_1: bool = False
     """Whether naming it asks for a file that every release reads, which has no layer."""
     bases: BaseSupport | None = None
+    """The functions for an album's bases, or None if the coding cannot start from one."""
 
     @property
     def number(self) -> int:
@@ -130,7 +142,7 @@ class Coding:
 
 @cache
 def by_name(name: str) -> Coding:
-    """A coding's module is imported only when a file or a caller needs it."""
+    """Return the coding with this name, and import its module on first use."""
     coding: Coding = import_module(f"vvformat.codings.{name}").CODING
     return coding
 

@@ -16,7 +16,7 @@ from vvformat.tree.skeleton import Skeleton, dtype_for
 
 ZLIB_LEVEL = 6
 OWN_BLOCK_BYTES = 512
-"""A plane this long earns a Huffman table of its own."""
+"""A plane of at least this many bytes ends its deflate block, to keep its Huffman table apart."""
 NUMBERS_AT_ONCE = 1 << 20
 
 
@@ -53,7 +53,10 @@ def decode(listing: Listing) -> Skeleton:
 
 
 def _numbers(marks: NDArray[np.uint8], planes: NDArray[np.uint8], count: int, level: int) -> Array:
-    """A level's references, a piece at a time, so that little is held beside them."""
+    """Return a level's references, given the bits that mark new types and the others' byte planes.
+
+    They are decoded in batches, to keep the temporary arrays small.
+    """
     numbers = np.empty(count + planes.shape[1], dtype_for(count))
     new = old = 0
     for start in range(0, len(numbers), NUMBERS_AT_ONCE):
@@ -74,8 +77,9 @@ def _numbers(marks: NDArray[np.uint8], planes: NDArray[np.uint8], count: int, le
 
 
 def _planes(skeleton: Skeleton, mode: Mode) -> Iterator[NDArray[np.uint8]]:
+    """Yield the bit runs and the byte planes of the data, in the order of SPEC.md, section 8."""
     for numbers, count in zip(skeleton.references(), skeleton.counts, strict=True):
-        # Types are numbered by first use, so a new one is one that is above all before it.
+        # Types are numbered by first use, so a type is new if its number exceeds all earlier ones.
         is_new = np.ones(len(numbers), bool)
         is_new[1:] = numbers[1:] > np.maximum.accumulate(numbers)[:-1]
         yield np.packbits(is_new, bitorder="little")

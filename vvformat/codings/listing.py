@@ -1,4 +1,4 @@
-"""What the codings share that list a tree's types level by level (SPEC.md, section 6)."""
+"""The parsing shared by codings whose body starts with each level's count (SPEC.md, section 6)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ class Listing:
         return reference_counts(self.outline.frames, self.counts)
 
     def skeleton(self, references: list[Numbers], values: Numbers) -> Skeleton:
-        """Put the levels together, once every number is known to have a type."""
+        """Return the skeleton of these references and values. Raise VVCError if one is invalid."""
         for level, (listed, count) in enumerate(zip(references, self.counts, strict=True)):
             if listed.max() >= count:
                 raise VVCError(f"damaged: level {level} has no type {listed.max()}")

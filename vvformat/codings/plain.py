@@ -33,7 +33,7 @@ def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
 
 
 def read(outline: Outline, payload: bytes, cut: bool) -> Body:
-    """A level may list a type twice, so its count is only a bound."""
+    """Return the body. A level may list a type twice, so its count is only an upper bound."""
     return parse_listing(outline, payload, cut).as_body(decode, are_counts_true=False)
 
 
@@ -50,7 +50,10 @@ def decode(listing: Listing) -> Skeleton:
 
 
 def _listed_counts(skeleton: Skeleton, top: int, values: bool) -> tuple[int, ...]:
-    """The counts when each block on the first `top` levels, and perhaps the last, is a type."""
+    """Return the counts if every block on the first `top` levels is listed as a type of its own.
+
+    With `values`, the last level is listed in full too.
+    """
     counts, references = [], len(skeleton.roots)
     for level, count in enumerate(skeleton.counts):
         listed = level < top or (values and level == skeleton.depth)
@@ -65,7 +68,7 @@ def _data_bytes(counts: tuple[int, ...], frames: int, mode: Mode) -> int:
 
 
 def _width(references: int, count: int) -> int:
-    """Bits for each number. Where every reference has a type of its own, they are just in order."""
+    """Return the bits for each reference: 0 if each has its own type, since they are in order."""
     return 0 if references == count else (count - 1).bit_length()
 
 

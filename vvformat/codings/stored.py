@@ -25,7 +25,7 @@ def encode_pixels(pixels: Array, mode: Mode) -> bytes:
 
 
 def read(outline: Outline, payload: bytes, cut: bool) -> Body:
-    """The tree of noise has about one type for every three pixels."""
+    """Return the body. Its cost is that of a tree of noise: one type for every three pixels."""
     return Body(
         types=outline.area // 3, blocks=0, decoder=partial(StoredDecoder, outline, payload, cut)
     )

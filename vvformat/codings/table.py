@@ -1,4 +1,4 @@
-"""The one table of codings."""
+"""The table of all codings."""
 
 NUMBERS = {
     "plain": 0,

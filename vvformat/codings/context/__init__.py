@@ -1,16 +1,24 @@
 """The context coding: arithmetic coding along a walk of the tree (SPEC.md, section 10).
 
-`reading` and `writing` convert a body from and to the model. `base`, `base_writing` and `member`
-do the same for albums. `state` sets the model up for all of them. The model itself is compiled:
+`writing` runs the model over a skeleton to make a body. `reading` runs the same model over a body
+to fill an inventory of types, which `drawing` turns into a skeleton or pixels. In an album, `base`
+and `member` do the reading and `base_writing` the writing. `state` sets the model up for all of
+them, and `layout` has the fields that precede a stream.
 
-    walk -> pixels -> values      what is decided, for blocks, pixels and new values
-    candidates, inventory         the guesses, and the types met so far
-    mixer -> range_coder          how likely each decision is, and its bits
-    journal                       what a member of an album has changed in those tables
-    painter                       the inventory's types as pixels
+The model is compiled as one unit, `model`, from these modules:
 
-Its tables are larger than a core's cache, and most of its time is spent waiting for them. So the
-methods called `expect` fetch early what may be needed next. They never change a result.
+    walk, pixels, values       the binary decisions for blocks, pixels and new values
+    candidates, inventory      the guesses at the next type, and the types met so far
+    mixer, hashing             the probability of each decision, given its hashed contexts
+    range_coder                decisions to bytes and back
+    journal                    undoes an album member's changes to the hash tables
+    painter                    draws the inventory's types as pixels
+
+The mixer takes its fixed tables from `tables`, and its learning rule from `weights`.
+
+The model's hash tables are larger than a core's cache, and most of its time is spent waiting for
+memory. So its methods named `expect...` prefetch what may be needed next. They never change a
+result.
 """
 
 from vvformat.codings.coding import BaseSupport, Coding

@@ -1,4 +1,4 @@
-"""A base: frames that are decoded for the state that they leave (SPEC.md, section 12.3)."""
+"""Decode a base: hidden frames that train the model for members (SPEC.md, section 12.3)."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +16,9 @@ from vvformat.modes import mode_numbered
 from vvformat.rectangles import Size, depth_of
 
 MOST_BASE_TYPES, MOST_BASE_LEADS = 1 << 28, 1 << 25
-"""Half of what the context coding can hold, for a base and for a member each."""
+"""The most types and leads in a base, and in a member: half of what the coding can hold."""
 TABLES_WORK = 5
-"""Making and copying the largest tables takes as long as this many frames may."""
+"""The work of making and copying the largest hash tables, counted in frames (see `WORK`)."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Branch:
 
 
 class DecodedBase:
-    """Its own state never changes, so threads can share it."""
+    """The model's state after decoding a base. It never changes, so threads can share it."""
 
     def __init__(self, piece: bytes, budget: Budget) -> None:
         fields = parse(BASE, piece, "the base")
@@ -72,7 +72,11 @@ class DecodedBase:
 
     @contextmanager
     def branch(self, coder: RangeCoder) -> Iterator[Branch]:
-        """There are as many as threads have needed at once. No lock is held, for forks' sake."""
+        """Lend out a copy of the base's state that uses `coder`, and reset it afterwards.
+
+        Copies are pooled, so there are as many as threads have needed at once. No lock is used,
+        because a forked child could inherit it while it is held.
+        """
         try:
             branch = self._idle.pop()
         except IndexError:
@@ -92,14 +96,17 @@ def check_tree_size(size: Size, types: int) -> None:
 
 
 def room_for(size: Size, frames: int, types: int, splits: int) -> list[int]:
-    """By height, the most types that frames of at most this size can add."""
+    """Return, for each height, the most types that frames of at most this size can add."""
     depth = depth_of(size)
     blocks = [min(types, splits, frames << 2 * level) for level in range(depth - 2, -1, -1)]
     return [types, types, *blocks]
 
 
 def type_before(inventory: Inventory, roots: list[Root], before: int, size: Size) -> int:
-    """The serial that the field `before` gives a frame of this size."""
+    """Return the serial of the type that predicts a frame of this size, or 0 for none.
+
+    `before` is 0, or 1 + the number of one of `roots` (SPEC.md, section 12.3).
+    """
     if before > len(roots):
         raise VVCError(f"damaged: the base has no frame {before - 1} to go before this one")
     if not before or (above := depth_of(roots[before - 1].size) - depth_of(size)) < 0:

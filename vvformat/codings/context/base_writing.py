@@ -1,4 +1,4 @@
-"""Skeletons to a base, and to bodies that start from one. Their values are in the base's mode."""
+"""Encode a base, and bodies that start from one. The skeletons' values are in the base's mode."""
 
 from collections.abc import Sequence
 
@@ -24,12 +24,14 @@ from vvformat.tree.sharing import numbers_in
 from vvformat.tree.skeleton import Skeleton
 
 MANY_LEADS, BYTE_LEADS = 64, 256
-"""A base with many of the leads that a byte can be lists them all, so that all have their order."""
+"""An 8-bit base that uses more than `MANY_LEADS` leads lists all 256. Its members then never have
+to append a lead out of order, which would spoil the prediction of ranks."""
 GRID_LEVEL = 5
-"""Frames are compared as grids of 32x32 blocks."""
+"""The level on which frames are compared, as grids of 32 by 32 blocks."""
 MOST_COUNTER_BITS, USUAL_SLOT_BITS, PATIENCE = 16, 17, 2
-"""Tables that stay in a core's cache, and blocks named sooner than in a file of their own. Albums
-are then a sixth larger than they could be, and are read in two thirds of the time."""
+"""Settings that trade size for speed: hash tables that fit a core's cache, and a low
+`TreeWalk.patience`, which names known blocks by number more often than in a single file. Albums are
+then a sixth larger than they could be, and are read in two thirds of the time."""
 
 
 def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
@@ -66,7 +68,7 @@ class BasedEncoder:
         self.base, self._likeness = base, Likeness(base.state.inventory)
 
     def encode(self, skeleton: Skeleton, room: int) -> bytes | None:
-        """The body, or None as soon as its stream needs more than `room` bytes."""
+        """Return the body, or None as soon as its stream needs more than `room` bytes."""
         base, values = self.base, arranged(skeleton.values, self.base.mode)
         wanted = leads_of(values, base.mode)
         ranks = base.leads.searchsorted(wanted).clip(max=len(base.leads) - 1)
@@ -98,10 +100,13 @@ class Likeness:
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
         self._grids: dict[int, Numbers] = {}
-        """By the depth of the picture: a row for each frame."""
+        """For each depth of picture, a cache of the base's frames as grids, one in each row."""
 
     def nearest(self, roots: list[Root], skeleton: Skeleton, known: list[Numbers]) -> int:
-        """The field `before`. `known` has, for each level, the serial of each type or 0."""
+        """Return the field `before`: 1 + the number of the most similar frame, or 0 for none.
+
+        `known` has, for each level, the serial of each of the skeleton's types, or 0 if it is new.
+        """
         if not roots:
             return 0
         level = min(GRID_LEVEL, skeleton.depth - 1)
@@ -125,7 +130,10 @@ def _whole_grid(skeleton: Skeleton) -> Numbers:
 
 
 def _expect(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
-    """Make ready for a skeleton. Returns, for each level, the serials of the types that are met."""
+    """Prepare the state for encoding a skeleton.
+
+    Return, for each level, the serial of each type that the inventory already has, or else 0.
+    """
     table, met = state.inventory.table, state.inventory.table.count
     rows = np.zeros((len(values), 4), np.uint32)
     rows[:, 0], rows[:, 1], rows[:, 3] = values, ranks, 1
@@ -140,7 +148,7 @@ def _expect(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> 
 
 
 def _coded(walk: TreeWalk, skeleton: Skeleton, before: int) -> list[int]:
-    """The serial of each frame."""
+    """Encode the skeleton's frames, and return the serial of each."""
     serials, walk.patience = [before], PATIENCE
     for root in skeleton.roots.tolist():
         serials.append(walk.code_frame(skeleton.depth, skeleton.size, root, serials[-1]))

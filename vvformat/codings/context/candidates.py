@@ -15,22 +15,25 @@ if not cython.compiled:
     from vvformat.compiled import prefetch
 MOST_SOURCES = 6
 SURE_CHANCE, SURE_DECISIONS = 4036, 20
-"""A gate this sure, after this many decisions, codes alone: mixing would gain nothing."""
+"""A gate codes a decision without mixing once its probability, in 4096ths, and its count of
+decisions reach these numbers. Mixing would gain nothing then."""
 MOST_WAITING = 256
-"""Passed-over candidates of every block that is being split: at most 6 on each of 32 levels."""
+"""The size of the stack of skipped candidates. It needs at most 6 for each of 32 levels."""
 
 
 def lowest_bit(bits: int) -> int:
-    """The place of the lowest of six bits, or 0, without a loop or a branch."""
+    """Return the index of the lowest set bit among six, or 0 if none is set, without branching."""
     lowest = bits & -bits
     return (lowest & 0b101010 != 0) | (lowest & 0b001100 != 0) << 1 | (lowest > 8) << 2
 
 
 class Candidates:
-    """A caller fills `sources`, calls `begin`, and then `next` until a candidate is accepted.
+    """Predicts the next type from hash tables and neighbours, and offers the guesses in turn.
 
-    A slot of the memory is two numbers: 24 bits of hash, 5 of height and the last 3 hits or
-    misses; and the type that last followed its key.
+    A caller fills `sources`, calls `begin`, and then calls `next` until a candidate is accepted.
+
+    A slot of the hash table is two numbers. The first has 24 bits of hash, 5 bits of height and 3
+    bits for the latest hits and misses. The second is the type that the slot predicts.
     """
 
     def __init__(self, mixer: Mixer, bits: int) -> None:
@@ -43,7 +46,7 @@ class Candidates:
         self.journal: Journal | None = None
 
     def branch(self, mixer: Mixer) -> "Candidates":
-        """A copy, which `restore` can make equal to this one again."""
+        """Return a copy, which `restore` can reset to this state."""
         other = Candidates(mixer, 32 - self.shift)
         other.journal = Journal(other.slots, self.slots)
         return other
@@ -54,11 +57,11 @@ class Candidates:
         self.waiting_count = 0
 
     def expect(self, key: int, height: int) -> None:
-        """Start fetching a slot that may soon be needed."""
+        """Prefetch a slot that may soon be needed."""
         prefetch(self.slots, 2 * (spread(key + height) >> self.shift))
 
     def slot(self, key: int, height: int) -> int:
-        """The place of a key's slot. Another key's slot there is emptied."""
+        """Return the index of a key's slot. If another key held that slot, it is emptied."""
         hashed = spread(key + height)
         place, check = 2 * (hashed >> self.shift), (hashed << 8 | height << 3) & U32
         if self.journal is not None:
@@ -69,28 +72,32 @@ class Candidates:
         return place
 
     def recall(self, source: int, key: int, height: int) -> int:
-        """Fill one source from the memory, and return the place of its slot."""
+        """Fill one source from the slot of `key`, and return that slot's index."""
         place = self.slot(key, height)
         self.sources[source] = self.slots[place + 1]
         self.source_hits[source] = self.slots[place] & 7
         return place
 
     def remember(self, place: int, serial: int) -> int:
-        """A type that has just been right survives one miss."""
+        """Record the type that occurred. A slot that was right last time survives one miss."""
         state, before = self.slots[place], self.slots[place + 1]
         self.slots[place + 1] = before if state & 1 else serial
         self.slots[place] = state >> 3 << 3 | (state << 1 | (before == serial)) & 7
         return 0
 
     def begin(self, excluded: int) -> None:
-        """Offer each distinct type among the sources once, except for `excluded` and none."""
+        """Start offering each distinct type among the sources, other than 0 and `excluded`."""
         self.left = 0
         for source in range(MOST_SOURCES):
             serial = self.sources[source]
             self.left |= ((serial != 0) & (serial != excluded)) << source
 
     def next(self) -> bool:
-        """Move on to a candidate `type`: `votes` has a bit for each source that names it."""
+        """Advance to the next candidate, or return False if there is none.
+
+        This sets `type`, `first` (its first source), that source's `hits`, and `votes`, which has a
+        bit for each source that names the type.
+        """
         if not self.left:
             return False
         self.first = lowest_bit(self.left)
@@ -102,11 +109,15 @@ class Candidates:
         return True
 
     def peek(self) -> int:
-        """The type that `next` would move on to, if there is one."""
+        """Return the type that `next` would advance to. It is arbitrary if there is none."""
         return self.sources[lowest_bit(self.left)]
 
     def admits(self, context: int, least: int) -> bool:
-        """Whether candidates like this one are right often enough to spend a decision on it."""
+        """Return whether candidates in this context are right at least `least` times in 4096.
+
+        The counter that tracks this is the `gate`. A candidate that fails it is not coded, but
+        waits on a stack for `settle`.
+        """
         self.gate = self.mixer.find(context)
         chance, seen = self.mixer.latest >> 20, self.mixer.latest >> 11 & 31
         if chance >= least:
@@ -118,7 +129,7 @@ class Candidates:
         return False
 
     def settle(self, mark: int, serial: int) -> int:
-        """Tell the gates of all that were passed over since `mark` whether they were right."""
+        """Update the gates of the candidates skipped since `mark`, now that the type is known."""
         for entry in range(mark, self.waiting_count):
             self.mixer.update(self.waiting[2 * entry], self.waiting[2 * entry + 1] == serial)
         self.waiting_count = mark

@@ -1,4 +1,4 @@
-"""The hashes that name contexts and keys (SPEC.md, section 10)."""
+"""The hash functions for contexts and keys (SPEC.md, section 10)."""
 
 from vvformat.constants import U32
 
@@ -8,5 +8,5 @@ def mix(a: int, b: int) -> int:
 
 
 def spread(number: int) -> int:
-    """Its high bits pick a place in a table, and its low bits check what is found there."""
+    """Return a hash whose high bits index a table and whose low bits verify the entry there."""
     return number * 0x2C1B3C6D & U32

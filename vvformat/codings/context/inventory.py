@@ -10,9 +10,10 @@ from vvformat.errors import VVCError
 from vvformat.tree.type_table import TypeTable
 
 NO_SERIAL = 1 << 30
-"""Is above every serial."""
+"""A number that is larger than every serial."""
 UNWRITTEN = zeros(4)
-"""Stands for a table until it is needed. To a decoder it is the source of the type 0."""
+"""A placeholder for tables that are not allocated yet. A decoder keeps it as its `source`, and
+reads only the row of type 0 there."""
 
 
 def copied_table(table: memoryview, length: int) -> memoryview:
@@ -22,17 +23,21 @@ def copied_table(table: memoryview, length: int) -> memoryview:
 
 
 class Inventory:
-    """A type's row in `table` is its four children, and a value's is (value, rank, 0, 1).
+    """The table of the types met so far, by serial, with their count for each height.
 
-    A caller makes room for the types to come. An encoder also calls `track_costs` and `set_source`.
+    A type's row in `table` is its four children, and a value's row is (value, rank, 0, 1).
+
+    Call `make_room` before adding types. An encoder also calls `track_costs` and `set_source`.
     """
 
     def __init__(self, table: TypeTable) -> None:
         self.table = table
         self.table.number(0, 0, 0, 0)
+        # `met` and `most` count the types of each height: so far, and at most. `last` is the
+        # highest serial that is allowed.
         self.met, self.most, self.last = [0] * 32, [0] * 32, 0
-        self.lengths = [0] * 32  # the bits of a number, by height
-        self.starts = [0] * 33  # where each height begins in `serials`
+        self.lengths = [0] * 32  # For each height, this is the bit length of a type's number.
+        self.starts = [0] * 33  # For each height, this is where its types begin in `serials`.
         self.source = self.serials = self.numbers = self.costs = UNWRITTEN
         self.known = zeros(1)
         self.first_tracked, self.tracks_costs = NO_SERIAL, False
@@ -50,7 +55,10 @@ class Inventory:
             self.spread_out()
 
     def spread_out(self) -> None:
-        """Only types above the leaves are ever named by their numbers."""
+        """Reallocate `serials`, which maps a type's number to its serial, to fit every height.
+
+        It leaves out the leaves and what is below them, which are never named by number.
+        """
         starts = [0] * 33
         for height in range(LEAF_HEIGHT + 1, 32):
             room = max(self.most[height], self.starts[height + 1] - self.starts[height])
@@ -63,7 +71,7 @@ class Inventory:
         self.starts = starts
 
     def track_costs(self) -> None:
-        """Keep the number of each type to come, and its cost in bits, for an encoder's choices."""
+        """Start recording each new type's number and its cost in bits, which an encoder needs."""
         self.first_tracked = self.table.count
         if not self.tracks_costs or len(self.costs) <= self.last:
             length = max(len(self.costs), self.first_tracked + self.last + 1)
@@ -71,17 +79,18 @@ class Inventory:
             self.costs, self.tracks_costs = copied_table(self.costs, length), True
 
     def set_source(self, source: memoryview, known: memoryview) -> None:
-        """`source` has the encoder's types as rows, and `known` the serial of each, or 0."""
+        """Set the types to encode: `source` has them as rows, and `known` their serials or 0."""
         self.source, self.known = source, known
 
     def branch(self) -> "Inventory":
-        """A copy, which `restore` can make equal to this one again."""
+        """Return a copy, which `restore` can reset to this state."""
         other = Inventory(self.table.copy())
         other.restore(self)
         for height in range(33):
             other.starts[height] = self.starts[height]
         other.serials = copied_table(self.serials, len(self.serials))
-        other.numbers, other.costs = self.numbers, self.costs  # until `track_costs` copies them
+        # These two are shared until `track_costs` copies them.
+        other.numbers, other.costs = self.numbers, self.costs
         return other
 
     def restore(self, original: "Inventory") -> None:
@@ -91,7 +100,7 @@ class Inventory:
         self.source, self.known = UNWRITTEN, zeros(1)
 
     def intern(self, height: int, a: int, b: int, c: int, d: int) -> int:
-        """The serial of this row, which is added to its level if it is new."""
+        """Return the serial of this row, which is added to its level if it is new."""
         new = self.table.count
         serial = self.table.number(a, b, c, d)
         if serial == new:

@@ -1,4 +1,4 @@
-"""Put a table back as a base left it, at the cost of what was touched (SPEC.md, section 12.4)."""
+"""Reset a table to a base's state by undoing only what was touched (SPEC.md, section 12.4)."""
 
 from vvformat.compiled import zeros
 
@@ -8,14 +8,14 @@ except ImportError:
     from vvformat import compiled as cython
 
 ITEMS_A_NOTE = 16
-"""With more notes than one for this many items, it is as quick to copy the whole table."""
+"""The journal has one entry for this many table items. Beyond that, a full copy is as quick."""
 
 
 @cython.boundscheck(False)
 class Journal:
-    """Makes `table` a copy of `original`, and notes where it may have come to differ.
+    """Makes `table` a copy of `original`, and records the indices that may have changed since.
 
-    Bounds checks are off: a place that is noted has been used in the table.
+    Bounds checks are off, because every recorded index is a valid index of the table.
     """
 
     def __init__(self, table: memoryview, original: memoryview) -> None:
@@ -29,7 +29,7 @@ class Journal:
         self.count += 1
 
     def undo(self) -> None:
-        """Items go in pairs, since a slot is two."""
+        """Restore the recorded items. They are restored in pairs, since a slot is two items."""
         count, self.count = self.count, 0
         if count > len(self.places):
             self.table[:] = self.original

@@ -36,7 +36,7 @@ def read(
     base: Callable[[], DecodedBase],
     budget: Budget,
 ) -> Body:
-    # The tree may reach as many of the base's types as fit its root, in the image or not.
+    # The tree can use as many of the base's types as its root has room for, even outside the image.
     budget.spend_work("drawn", min(4 ** (outline.levels - 1), budget.limits.base))
     fields = parse(BASED_BODY, payload, "the body")
     check_tree_size(outline.size, fields.types)
@@ -47,7 +47,7 @@ def read(
 
 
 class MemberDecoder(Decoder):
-    """The base's state is only on loan, so all frames are decoded at once."""
+    """Decodes all frames of a member at once, since it only borrows a copy of the base's state."""
 
     def __init__(
         self, outline: Outline, metadata: Metadata, fields: Any, base: Callable[[], DecodedBase]
@@ -69,7 +69,7 @@ class MemberDecoder(Decoder):
         mode, size = self.outline.mode, self.outline.size
         if self.outline.frames == 1:
             base = self._base()
-            # The painter writes a prefix of a colour's bytes, which grey with alpha is not.
+            # The painter writes the first bytes of a colour, which cannot give grey with alpha.
             if mode == base.mode or (mode.has_plain_colours and mode.channels != 2):
                 with self._decoded(base) as (branch, roots):
                     return painted(branch.painter, base.mode, mode, size, roots[0])
@@ -77,6 +77,7 @@ class MemberDecoder(Decoder):
 
     @contextmanager
     def _decoded(self, base: DecodedBase) -> Iterator[tuple[Branch, list[int]]]:
+        """Decode every frame, and yield the borrowed state with the serial of each frame."""
         outline, fields = self.outline, self._fields
         if not can_narrow(base.mode, outline.mode):
             raise VVCError(

@@ -26,22 +26,24 @@ if not cython.compiled:
 EVEN_ODDS = 0x80000000
 
 SET_MASK, LANES = 0xFF, 8
-"""A weight set has a lane for each input, then the bias, then its age."""
+"""There are 256 weight sets of 8 *lanes*, or items: four weights, the bias, the age, two spare."""
 BIAS_LANE = 4
 INITIAL_WEIGHT = 3328
-"""In 8192ths."""
+"""The weight that each input starts with, in 8192ths."""
 FIRST_WEIGHTS = array("h", [INITIAL_WEIGHT] * BIAS_LANE + [0] * (LANES - BIAS_LANE)) * (
     SET_MASK + 1
 )
 SQUASH, STRETCH, RATES = tables.SQUASH.data, tables.STRETCH.data, tables.RATES.data
 LARGE_BITS = 18
-"""Smaller tables stay in a core's cache, and fetching early would only cost time."""
+"""Counter tables of at least 2**18 items are prefetched. Smaller ones stay in a core's cache."""
 STEADY_RATE, EXTRA_RATE, MOST_AGE = 8, 48, 384
+"""The learning rate is `STEADY_RATE` plus `EXTRA_RATE`, which halves every 64 decisions until the
+weight set's age reaches `MOST_AGE`."""
 
 
 @cython.boundscheck(False)
 class Mixer:
-    """Codes decisions under contexts, which are hashes."""
+    """Codes binary decisions with adaptive counters, which it finds by hashes of their contexts."""
 
     def __init__(self, coder: RangeCoder, bits: int) -> None:
         self.coder = coder
@@ -52,7 +54,7 @@ class Mixer:
         self.journal: Journal | None = None
 
     def branch(self) -> "Mixer":
-        """A copy, which `restore` can make equal to this one again."""
+        """Return a copy, which `restore` can reset to this state."""
         other = Mixer(self.coder, 32 - self.shift)
         other.journal = Journal(other.counters, self.counters)
         other.restore(self)
@@ -64,11 +66,11 @@ class Mixer:
         self.weights[:] = original.weights
 
     def expect(self, context: int) -> None:
-        """Start fetching a counter that may soon be needed."""
+        """Prefetch a counter that may soon be needed."""
         prefetch(self.counters, spread(context >> 4) >> self.shift)
 
     def find(self, context: int) -> int:
-        """The place of a context's counter. Another context's counter there is thrown away."""
+        """Return the index of a context's counter, and leave the counter itself in `latest`."""
         place = self.place_of(context)
         if self.journal is not None:
             self.journal.note(place)
@@ -76,10 +78,11 @@ class Mixer:
         return place
 
     def place_of(self, context: int) -> int:
-        """Contexts that differ only in their last four bits share a cache line."""
+        """Return a context's index. Contexts that differ in only 4 low bits share a cache line."""
         return (spread(context >> 4) >> self.shift ^ context & 15) & self.mask
 
     def claim(self, place: int, context: int) -> int:
+        """Return the counter at `place`, after resetting it if another context held it."""
         counter, check = self.counters[place], spread(context >> 4) & 0x7FF
         counter = counter if counter & 0x7FF == check else EVEN_ODDS | check
         self.counters[place] = counter
@@ -92,7 +95,7 @@ class Mixer:
         self.counters[place] = counter + (step << 16) + ((seen < 31) << 11)
 
     def code_alone(self, bit: int, place: int) -> int:
-        """Code a decision by one counter."""
+        """Code a decision with the probability of one counter, and return the decision."""
         bit = self.coder.code(bit, max(1, self.counters[place] >> 20))
         self.update(place, bit)
         return bit
@@ -100,9 +103,10 @@ class Mixer:
     def code_mixed(
         self, bit: int, weight_set: int, count: int, a: int, b: int, c: int, d: int
     ) -> int:
-        """Code a decision by the first `count` of four contexts, weighted by a set that learns too.
+        """Code a decision by mixing the first `count` of the contexts `a` to `d`, and return it.
 
-        All places are worked out before any is written, so that the counters can load side by side.
+        The counters and the weight set then learn from it. All indices are computed before any
+        counter is written, so that the processor can load the counters in parallel.
         """
         base = (weight_set & SET_MASK) * LANES
         at_a, at_b, at_c, at_d = (

@@ -1,4 +1,4 @@
-"""Draw a frame straight from the inventory, at the cost of its pixels alone."""
+"""Draw a frame straight from the inventory, without building a skeleton first."""
 
 from vvformat.codings.context.inventory import Inventory
 from vvformat.compiled import zeros
@@ -14,18 +14,26 @@ if not cython.compiled:
 
 
 class Painter:
-    """A type that has stood whole in a frame is copied from its last place: that is in cache."""
+    """Draws frames. A type that was drawn whole before is copied from its latest position.
+
+    That position is the likeliest to be in the cache.
+    """
 
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory
-        # Places are counted on through all frames, so that those of the last need no wiping.
+        # `places` holds the latest byte offset of each type, plus `origin`. That grows with each
+        # frame, so the entries of earlier frames become invalid without being cleared.
         self.places, self.origin = zeros(self.inventory.last + 1, "q"), 1
         self.canvas = self.nothing = zeros(0, "B")
         self.stride = self.value_bytes = self.added = 0
         self.swapped = False
 
     def set_pixel_format(self, value_bytes: int, swapped: bool, added: int) -> None:
-        """Paint this many bytes of a value, its first two `swapped` or not, with bits `added`."""
+        """Set how a value becomes a pixel.
+
+        The bits of `added` are set in it, its two lowest bytes are exchanged if `swapped`, and its
+        lowest `value_bytes` bytes are written.
+        """
         self.value_bytes, self.swapped, self.added = value_bytes, swapped, added
 
     def draw(self, root: int, height: int, size: tuple[int, int], canvas: memoryview) -> None:

@@ -14,28 +14,34 @@ ROW = 8
 ORIGIN = 18
 """The window is 7 rows of 8, and the block starts at column 2 of row 2."""
 
+# A tag is hashed into a context to keep the kinds of decision apart. A `_SETS` constant is the
+# first of the mixer's weight sets for that kind.
 FLAT_TAG, PIXEL_TAG = 10, 20
 FLAT_SETS, PIXEL_SETS = 16, 32
 LEAST_PIXEL_CHANCE = 150
+"""A candidate is offered only if its gate's probability is at least this, in 4096ths."""
 
 
 def stand_in(place: int, inside: int) -> int:
-    """The column (or row) that `place` repeats when only `inside` of the four are in the image."""
+    """Return the column (or row) that `place` repeats if only `inside` of four are in the image."""
     return place if place < inside else 2 if inside == 3 else place & inside - 1
 
 
 def among(neighbours: int, asked: int, serial: int) -> int:
-    """The context of a candidate among four neighbours."""
+    """Return the context of a candidate together with the hash of four neighbouring pixels."""
     return mix(mix(PIXEL_TAG + 2 + asked, neighbours), serial)
 
 
 def beside(w: int, asked: int, serial: int) -> int:
-    """The context of a candidate beside one."""
+    """Return the context of a candidate together with the pixel `w` to its left."""
     return mix(mix(PIXEL_TAG + 5 + asked, w), serial)
 
 
 class PixelModel:
-    """A caller gives `set_source` and `surround` one block, and then calls `code_block`."""
+    """Codes the pixels of a 4x4 block. Neighbours are named as on a compass: w, n, nw, ne.
+
+    For each block, call `set_source` (only when encoding), `surround` and then `code_block`.
+    """
 
     def __init__(
         self, mixer: Mixer, candidates: Candidates, inventory: Inventory, values: ValueModel
@@ -44,9 +50,13 @@ class PixelModel:
         self.inventory, self.values = inventory, values
         self.window = [0] * 56
         self.wanted, self.before = [0] * 16, [0] * 16
+        # This stays True while every pixel so far equals the one to the left of the block's first.
         self.plain = True
-        self.spelled = False  # whether the last pixel that was not flat was a new value
-        self.flat_value = self.flat_quad = 0  # the last 2x2 type of one value, to save a search
+        # This says whether `values` had to code the last pixel that the flat decision did not
+        # settle.
+        self.spelled = False
+        # These cache the last 2x2 type of a single value, to save a hash lookup.
+        self.flat_value = self.flat_quad = 0
 
     def child(self, serial: int, quadrant: int) -> int:
         return self.inventory.table.cells[4 * serial + quadrant]
@@ -74,7 +84,10 @@ class PixelModel:
         return 0
 
     def set_source(self, block: int, width: int, rows: int) -> bool:
-        """Take the encoder's pixels. True if those outside the image are not mere repeats."""
+        """Load the block to encode. Return whether its pixels outside the image are irregular.
+
+        They are regular if they repeat the pixels inside, as `stand_in` says.
+        """
         irregular = False
         for y in range(4):
             for x in range(4):
@@ -105,6 +118,7 @@ class PixelModel:
         return self.inventory.intern(2, a, b, c, d)
 
     def quad(self, at: int) -> int:
+        """Return the serial of the 2x2 type whose upper left pixel is at `at` in the window."""
         a, b = self.window[at], self.window[at + 1]
         c, d = self.window[at + ROW], self.window[at + ROW + 1]
         if (a ^ b) | (a ^ c) | (a ^ d):
@@ -114,6 +128,10 @@ class PixelModel:
         return self.flat_quad
 
     def code_pixel(self, at: int, position: int) -> int:
+        """Code the pixel at index `at` of the window and `position` of the block, as a serial.
+
+        This tries the value of a flat neighbourhood, then the candidates, and then spells it out.
+        """
         w, n = self.window[at - 1], self.window[at - ROW]
         nw, ne = self.window[at - ROW - 1], self.window[at - ROW + 1]
         wanted = self.wanted[position]
@@ -128,7 +146,8 @@ class PixelModel:
             if self.spelled:
                 self.values.expect(w, n, nw)
             self.expect_candidate(n if flat else w, 0, w, neighbours)
-            if position & 3 == 2:  # the next row does not depend on the end of this one
+            # The slots for the start of the next row do not depend on the end of this one.
+            if position & 3 == 2:
                 self.expect_slots(at + ROW - 2, self.window[at + ROW - 3])
         wide_slot = self.candidates.recall(0, self.wide_key(at, w), 0)
         self.candidates.sources[1], self.candidates.source_hits[1] = self.before[position], 0
@@ -150,16 +169,17 @@ class PixelModel:
         return serial
 
     def near(self, at: int, w: int) -> int:
-        """A hash of the three nearest pixels, if the one to the left is `w`."""
+        """Return a hash of the three nearest pixels, taking `w` as the one to the left."""
         return mix(mix(w, self.window[at - ROW]), self.window[at - ROW - 1])
 
     def wide_key(self, at: int, w: int) -> int:
-        """The same of eight."""
+        """Return a hash of eight nearby pixels, taking `w` as the one to the left."""
         far = mix(self.window[at - ROW - 2], self.window[at - 2 * ROW - 1])
         far = mix(far, self.window[at - 2 * ROW - 2])
         return mix(mix(mix(self.near(at, w), self.window[at - 2]), self.window[at - 2 * ROW]), far)
 
     def expect_slots(self, at: int, w: int) -> None:
+        """Prefetch the slots of the pixel at `at`, unless that is past the block's right edge."""
         if self.mixer.is_large and at & ROW - 1 < (ORIGIN & ROW - 1) + 4:
             self.candidates.expect(self.wide_key(at, w), 0)
             self.candidates.expect(mix(self.near(at, w), PIXEL_TAG), 0)
@@ -169,7 +189,7 @@ class PixelModel:
         self.mixer.expect(beside(w, asked, serial))
 
     def code_flat(self, bit: int, at: int, position: int) -> int:
-        """Whether a pixel goes on with the one value that is all around it."""
+        """Code whether a pixel has the same value as its neighbours, which are all equal."""
         w = self.window[at - 1]
         pattern = self.outer_pattern(at, w)
         by_place = mix(FLAT_TAG, (pattern * 2 + self.plain) * 16 + position)
@@ -177,7 +197,7 @@ class PixelModel:
         return self.mixer.code_mixed(bit, FLAT_SETS + self.plain, 2, by_place, by_value, 0, 0)
 
     def code_candidates(self, known: int, at: int, flat: bool, neighbours: int) -> int:
-        """Returns the accepted candidate, or 0. `known` is the wanted value's serial, if any."""
+        """Return the accepted candidate, or 0. `known` is the wanted value's serial, if any."""
         w, n, nw = self.window[at - 1], self.window[at - ROW], self.window[at - ROW - 1]
         shape = (w == n) | (w == nw) << 1 | (n == nw) << 2
         asked = 0
@@ -209,7 +229,7 @@ class PixelModel:
         return 0
 
     def outer_pattern(self, at: int, serial: int) -> int:
-        """Which pixels of the second ring are `serial`, and whether the upper right is unknown."""
+        """Return a bit for each of five outer neighbours that is `serial`, and for ne unknown."""
         return (
             (self.window[at - 2] == serial)
             | (self.window[at - 2 * ROW] == serial) << 1
@@ -220,7 +240,7 @@ class PixelModel:
         )
 
     def inner_pattern(self, at: int, serial: int) -> int:
-        """Which of six other near pixels are `serial`."""
+        """Return a bit for each of six inner neighbours that is `serial`."""
         return (
             (self.window[at - 1] == serial)
             | (self.window[at - ROW] == serial) << 1

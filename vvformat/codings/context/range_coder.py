@@ -4,7 +4,7 @@ from vvformat.constants import U32
 
 PROBABILITY_BITS = 12
 PADDING = 3
-"""The zero bytes that a decoder imagines after the stream, since it reads four bytes ahead."""
+"""The number of zero bytes that a decoder reads past the stream's end, since it reads ahead."""
 
 
 class RangeCoder:
@@ -38,14 +38,14 @@ class RangeCoder:
         return 1 if bit else 0
 
     def bits_spent(self) -> int:
-        """To within a bit, and modulo 2**32."""
+        """Return the bits coded so far, to within one bit and modulo 2**32."""
         bits, span = 8 * self.position, self.high - self.low
         while span >> 31 == 0:
             bits, span = bits + 1, span << 1 | 1
         return bits & U32
 
     def finish(self) -> bool:
-        """End the stream. False if it did not fit, or if a decoder did not use all of it."""
+        """End the stream. Return False if it did not fit, or if decoding did not end with it."""
         if self.encoding:
             self.write_byte((self.low >> 24) + 1)
             return not self.exhausted

@@ -1,4 +1,4 @@
-"""A body in the context coding to types or pixels, as far as they are asked for."""
+"""Decode a body in the context coding to types or pixels, up to the last frame that is needed."""
 
 from functools import partial
 from typing import Any
@@ -24,7 +24,8 @@ from vvformat.ndarrays import Array
 from vvformat.tree.skeleton import Skeleton
 
 CUT_SLACK = 32
-"""Room on each level for the nonsense that is decoded just after a stream breaks off."""
+"""The extra types on each level, and the extra splits, that a truncated stream is allowed. The
+decoder produces some garbage before it notices that the stream has ended."""
 
 
 def read(outline: Outline, payload: bytes, cut: bool) -> Body:
@@ -61,7 +62,7 @@ class ContextDecoder(Decoder):
         self._painter: Painter | None = None
 
     def skeleton(self, frames: range) -> Skeleton:
-        """The types that these frames use."""
+        """Return the tree of these frames, with only the types that they use."""
         self._decode(frames.stop)
         roots = self._roots[frames.start : frames.stop]
         return skeleton_of(self._state.inventory, self.outline.mode, self.outline.size, roots)

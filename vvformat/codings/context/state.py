@@ -23,17 +23,17 @@ from vvformat.tree.type_table import TypeTable
 LEAST_LEVELS = 3
 MOST_TYPES = 1 << 29
 MOST_LEADS = 1 << 26
-"""With these, every index and every prediction fits 32 bits."""
+"""The coding's bounds on types and leads, which keep every index and prediction within 32 bits."""
 
 LEADS_AT_ONCE = 1 << 16
-"""Between batches of this many, Python sees Ctrl-C."""
+"""Leads are coded in batches of this many, so that Python can handle Ctrl-C between them."""
 
 SIGN_BIT = np.uint32(1 << 31)
 
 
 @dataclass(frozen=True)
 class State:
-    """All that the model has learnt: what a base hands on to its members."""
+    """Everything that the model has learnt. The members of an album start from their base's."""
 
     mixer: Mixer
     candidates: Candidates
@@ -41,7 +41,10 @@ class State:
 
     @classmethod
     def new(cls, coder: RangeCoder, bits: tuple[int, int], types: int) -> "State":
-        """`bits` are those of the counters and the slots. `types` is how many are expected."""
+        """Return an untrained state with room for `types` types.
+
+        `bits` has `counter_bits` and `slot_bits` (SPEC.md, section 10.2), which are clamped here.
+        """
         if not COMPILED:
             warn_of_interpreting()
         mixer = Mixer(coder, min(max(bits[0], 14), 20))
@@ -49,7 +52,7 @@ class State:
         return cls(mixer, candidates, Inventory(TypeTable(types + 1)))
 
     def branch(self) -> "State":
-        """A copy, which `restore` can make equal to this one again."""
+        """Return a copy, which `restore` can reset to this state."""
         mixer = self.mixer.branch()
         return State(mixer, self.candidates.branch(mixer), self.inventory.branch())
 
@@ -74,7 +77,7 @@ class State:
         self.inventory.set_source(source.data, known.data)
 
     def check_end(self, walk: TreeWalk) -> None:
-        """Refuse a stream that has not used up just what its counts have promised."""
+        """Raise VVCError unless the stream's length, splits and types are exactly as declared."""
         if not (self.mixer.coder.finish() and walk.splits == walk.most_splits):
             raise VVCError("damaged: the stream and the picture do not end together")
         if self.inventory.table.count <= self.inventory.last:
@@ -95,20 +98,25 @@ def decoder_of(stream: bytes) -> RangeCoder:
 
 
 def _let_python_run() -> None:
-    """Python sees Ctrl-C only while it runs Python code."""
+    """Do nothing. Calling Python code from the compiled walk lets Python handle Ctrl-C."""
 
 
 def bits_for(types: int) -> tuple[int, int]:
+    """Return `counter_bits` and `slot_bits` for a tree of this many types, before clamping."""
     return types.bit_length() + 4, types.bit_length() + 2
 
 
 def leads_of(values: Numbers, mode: Mode) -> Numbers:
-    """The lead of each arranged value."""
+    """Return the lead of each arranged value."""
     return values & np.uint32(255) if mode.channels > 1 else values
 
 
 def arranged(values: Numbers, mode: Mode) -> Numbers:
-    """Put green first, since it predicts the others best, and signed numbers in their order."""
+    """Return the values as the model codes them (SPEC.md, section 10.8).
+
+    Green comes first, since it predicts the other channels best. Signed integers and floats are
+    mapped to unsigned numbers of the same order.
+    """
     if mode.channels_move_together:
         swapped = values & np.uint32(0xFFFF0000) | (values & 0xFF) << 8 | values >> 8 & 0xFF
         return swapped.astype(np.uint32, copy=False)
@@ -118,6 +126,7 @@ def arranged(values: Numbers, mode: Mode) -> Numbers:
 
 
 def restored(values: Numbers, mode: Mode) -> Numbers:
+    """Undo `arranged`."""
     if mode.is_float:
         return np.where(values & SIGN_BIT, values ^ SIGN_BIT, ~values)
-    return arranged(values, mode)  # the others are their own inverses
+    return arranged(values, mode)  # The other arrangements are their own inverses.

@@ -12,12 +12,12 @@ SQUASH_KNOTS = (
 
 _RISES = (np.diff(SQUASH_KNOTS)[:, None] * np.arange(128) + 64) >> 7
 SQUASH = (np.array(SQUASH_KNOTS[:-1])[:, None] + _RISES).reshape(-1).astype(np.int16)
-"""The probability in 4096 for each log-odds in 256ths, from -2048 on."""
+"""The logistic function: the probability in 4096ths of each log-odds in 256ths, from -2048 on."""
 
 STRETCH = np.searchsorted(SQUASH, np.arange(4096)).astype(np.int16) - 2048
-"""The least log-odds whose probability is at least the index."""
+"""The inverse of `SQUASH`: the least log-odds whose probability is at least the index."""
 
 RATES = (65536 // (2 * np.arange(32) + 3)).astype(np.int16)
-"""In 32768ths, the step of a counter that has seen this many decisions: 1 / (n + 1.5)."""
+"""The learning rate of a counter that has seen n decisions, in 32768ths: 1 / (n + 1.5)."""
 
 BIT_LENGTHS = np.array([number.bit_length() for number in range(1024)], np.int32)

@@ -20,29 +20,35 @@ except ImportError:
 if not cython.compiled:
     from vvformat.compiled import prefetch
 
-# Places in `around`.
+# These are the indices of the neighbours in `around`, named as on a compass.
 W, N, NW, NE, WW, NN = 0, 1, 2, 3, 4, 5
 
+# A tag is hashed into a context to keep the kinds of decision apart. A `_SETS` constant is the
+# first of the mixer's weight sets for that kind.
 LEAD_TAG, COMPLETION_TAG, FOLLOWER_TAG, LIST_TAG = 30, 40, 50, 60
 LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS = 64, 96, 128
 LEAST_COMPLETION_CHANCE = 300
+"""A completion is offered only if its gate's probability is at least this, in 4096ths."""
 
 BIT_LENGTHS = tables.BIT_LENGTHS.data
 
-# The steps of a follower's binarisation.
+# A follower's residual is coded in these steps: whether it is zero, its sign, its bit length in
+# unary (from GROW on), and its lower bits (from REFINE on).
 IS_PREDICTED, IS_ABOVE, GROW, REFINE = 0, 1, 2, 9
 
 
 def in_line(context: int, node: int) -> int:
-    """A context for which the last four bits of `node` pick a counter within one cache line."""
+    """Return a context in which the last four bits of `node` pick a counter in one cache line."""
     return (context * 0x1E3779B0 + node) & U32
 
 
 def first_node(low: int, scale: int) -> int:
+    """Return the node that starts a group of four decisions, for the ranks from `low` on."""
     return ((low * 32 + scale) * 16 + 1) & U32
 
 
 def completing(serial: int, asked: int) -> int:
+    """Return the context of a candidate for completing a value, after `asked` rejected ones."""
     return mix(mix(COMPLETION_TAG + 1, serial), asked)
 
 
@@ -51,12 +57,12 @@ def byte(value: int, place: int) -> int:
 
 
 def coarse(offset: int, scale: int) -> int:
-    """An offset in quarters of 2 ** scale, as one of 8 classes."""
+    """Quantise an offset to one of 8 classes, in steps of a quarter of 2 ** scale."""
     return max(-4, min(3, offset * 4 >> scale)) + 4
 
 
 class ValueModel:
-    """`code_leads` comes first, and then `code` for each value."""
+    """Codes values sample by sample. Call `code_leads` first, and then `code` for each value."""
 
     def __init__(
         self,
@@ -67,7 +73,7 @@ class ValueModel:
         followers: int,
         colour: bool,
     ) -> None:
-        """With `colour`, the first two followers are predicted relative to the lead."""
+        """Set up the model. With `colour`, two followers are predicted relative to the lead."""
         self.mixer, self.candidates, self.inventory = mixer, candidates, inventory
         self.leads, self.rank_bits = leads, (len(leads) - 1).bit_length()
         self.followers, self.colour = followers, colour
@@ -76,7 +82,10 @@ class ValueModel:
         self.predicted = self.planar = self.blended = self.busy = 0
 
     def code_leads(self, first: int, start: int, stop: int, most: int) -> None:
-        """Code part of the leads that ascend from rank `first`, as gaps. A decoder fills it in."""
+        """Code the leads of ranks `start` to `stop` as gaps. A decoder stores them in `leads`.
+
+        The leads ascend from rank `first` on, and none may exceed `most`.
+        """
         for rank in range(start, stop):
             least = self.leads[rank - 1] if rank > first else -1
             least += 1
@@ -117,13 +126,13 @@ class ValueModel:
         return serial
 
     def expect(self, w: int, n: int, nw: int) -> int:
-        """Start fetching what `code` would first need among these neighbours."""
+        """Prefetch the counters that `code` would need first with these neighbours."""
         self.set_lines(w, n, nw)
         self.expect_lines(1)
         return 0
 
     def set_lines(self, w: int, n: int, nw: int) -> int:
-        """The three contexts of a rank that stay the same through all its decisions."""
+        """Set `lines` to the three contexts that stay the same through a rank's decisions."""
         place_class = self.inventory.table.cells[4 * w + 1] * 16 >> self.rank_bits << 7
         place_class |= self.inventory.table.cells[4 * n + 1] * 16 >> self.rank_bits << 3
         place_class |= self.inventory.table.cells[4 * nw + 1] * 8 >> self.rank_bits
@@ -136,11 +145,11 @@ class ValueModel:
             self.mixer.expect(in_line(self.lines[lane], node))
 
     def completion_key(self, lead: int, source: int) -> int:
-        """The lead with W, with N, or alone."""
+        """Return the slot key of a lead: with W for source 0, with N for 1, and alone for 2."""
         return mix(mix(lead, self.around[source]) if source <= N else lead, COMPLETION_TAG + source)
 
     def code_rank(self, wanted: int) -> int:
-        """Halve the range of ranks until one is left."""
+        """Code the lead's rank by binary search, and return it. `miss` gets its residual."""
         for place in range(6):
             self.samples[place] = self.inventory.table.cells[4 * self.around[place] + 1]
         self.predict()
@@ -149,7 +158,9 @@ class ValueModel:
         while high - low > 1:
             middle = (low + high) >> 1
             classes = coarse(self.blended - middle, scale) * 8 + coarse(self.planar - middle, scale)
-            if node & 12 == 4 and high - low > 4:  # two decisions before the next lines
+            # Two decisions before the next group of four, prefetch each of its possible cache
+            # lines.
+            if node & 12 == 4 and high - low > 4:
                 self.expect_lines(first_node(low, scale - 2))
                 self.expect_lines(first_node((low + middle) >> 1, scale - 2))
                 self.expect_lines(first_node(middle, scale - 2))
@@ -168,13 +179,14 @@ class ValueModel:
                 mix(LEAD_TAG + 3, (scale * 16 + self.busy) * 64 + classes),
             )
             low, high, scale = middle if bit else low, high if bit else middle, scale - 1
-            # Four decisions in a row are numbered 1 to 15; the rest says where they began.
+            # The low four bits of `node` number the nodes of a group of four decisions from 1 to
+            # 15. The higher bits say where the group began.
             node = node + (node & 15) + bit if node & 8 == 0 else first_node(low, scale)
         self.miss = max(-255, min(255, low - self.predicted))
         return low
 
     def code_completion(self, known: int) -> int:
-        """Offer the values that last had this lead. Returns the accepted one, or 0."""
+        """Offer whole values that had this lead before. Return the accepted one's serial, or 0."""
         self.candidates.sources[3] = self.candidates.sources[4] = self.candidates.sources[5] = 0
         for source in range(3):
             self.mixer.expect(completing(self.candidates.sources[source], 0))
@@ -199,7 +211,7 @@ class ValueModel:
         return self.inventory.table.cells[4 * self.around[place]]
 
     def tint_apart(self, serial: int, place: int) -> int:
-        """How far a value is from a neighbour in its first two followers, relative to the lead."""
+        """Return how far a value's first two followers are from a neighbour's, less the lead's."""
         ours, theirs = self.inventory.table.cells[4 * serial], self.value_at(place)
         lead = byte(ours, 0) - byte(theirs, 0)
         first, second = byte(ours, 1) - byte(theirs, 1), byte(ours, 2) - byte(theirs, 2)
@@ -237,11 +249,11 @@ class ValueModel:
         return (self.predicted + self.miss) & 255
 
     def question(self, step: int, sign: int, distance: int) -> int:
-        """The context of a follower's decision that holds all the bytes before it."""
+        """Return the context of a follower's decision that includes the value's earlier bytes."""
         return mix(mix(self.stem, (self.predicted + sign * distance) * 2 + (sign > 0)), step)
 
     def decide(self, bit: int, follower: int, step: int, sign: int, distance: int) -> int:
-        """One decision of a follower, about the sample at `distance` from the prediction."""
+        """Code one decision about a follower, whose threshold is `distance` from the prediction."""
         if GROW <= step < REFINE:
             self.mixer.expect(self.question(step + 1, sign, 2 * distance))
             self.mixer.expect(self.question(step - GROW + REFINE - 1, sign, distance * 3 >> 2))
@@ -268,7 +280,7 @@ class ValueModel:
         )
 
     def predict(self) -> int:
-        """Three guesses at a sample from its neighbours', and how much those differ."""
+        """Set three predictions of a sample from `samples`, and `busy`, the local activity."""
         w, n, nw, ne = self.samples[W], self.samples[N], self.samples[NW], self.samples[NE]
         self.planar = w + n - nw
         self.predicted = max(min(w, n), min(max(w, n), self.planar))
@@ -291,7 +303,7 @@ class ValueModel:
         return max(0, min(255, byte(near, follower) + along))
 
     def fine(self, offset: int) -> int:
-        """An offset as one of 64 classes: exact near zero, and then two for each doubling."""
+        """Quantise an offset to one of 64 classes: exact near zero, then two for each doubling."""
         size = offset if offset >= 0 else -1 - offset
         if size >= 4:
             length = BIT_LENGTHS[size]

@@ -1,7 +1,8 @@
 """The depth-first walk of the tree that both encodes and decodes it (SPEC.md, section 10.6).
 
-A block's neighbours come as arguments and their children are looked up, so there is no canvas.
-`wanted` is always the encoder's own number for a type; a decoder passes 0, and is told nothing.
+A block's neighbours are passed as arguments and their children are looked up in the inventory, so
+no pixels are drawn. `wanted` is always the type to encode, as a row number in `Inventory.source`. A
+decoder passes 0 for it, and the decisions that are derived from it are ignored.
 """
 
 from collections.abc import Callable
@@ -20,15 +21,23 @@ except ImportError:
     from vvformat import compiled as cython
 
 
+# A tag is hashed into a context to keep the kinds of decision apart. A `_SETS` constant is the
+# first of the mixer's weight sets for that kind.
 BLOCK_TAG, NUMBER_TAG, EDGE_TAG = 1, 5, 9
 BLOCK_SETS, NUMBER_SETS = 0, 8
 LEAST_LEAF_CHANCE, LEAST_CHANCE = 700, 1200
+"""The gate probability, in 4096ths, that a candidate needs: for a leaf, and for a larger block."""
 MOST_ASKED = 2
+"""The most candidates that are offered for one block."""
 
 PAUSE_MASK = 1023
-"""Python gets a turn, to see Ctrl-C, after this many blocks: some milliseconds."""
+"""The walk calls `on_pause` every 1024 blocks, or few milliseconds, so that Python sees Ctrl-C."""
 MOST_RESPELLED_HEIGHT, USUAL_PATIENCE = 5, 11
-"""A known block is spelled out again if it first took at most this many quarters of its number."""
+"""When the encoder splits a known block again, rather than naming it by its number.
+
+It does so if the block is no higher than `MOST_RESPELLED_HEIGHT`, and its recorded cost in bits is
+at most `patience` / 4 times the estimated cost of its number.
+"""
 
 
 class StreamEndedError(VVCError):
@@ -44,7 +53,8 @@ class TreeWalk:
         self.coder, self.mixer, self.candidates = mixer.coder, mixer, candidates
         self.inventory, self.pixels = inventory, pixels
         self.most_splits = 1 << 32
-        self.cut = False  # whether the blocks after the end of the stream are blank, or an error
+        # If this is True, blocks after the end of the stream are blank instead of an error.
+        self.cut = False
         self.on_pause: Callable[[], object] = lambda: None
         self.patience = USUAL_PATIENCE
         self.splits = self.visits = 0
@@ -95,7 +105,7 @@ class TreeWalk:
     def code_candidates(
         self, known: int, height: int, left: int, top: int, corner: int, ahead: int, edge_key: int
     ) -> int:
-        """Returns the accepted candidate, or 0. `known` is the wanted type's serial, if any."""
+        """Return the accepted candidate, or 0. `known` is the wanted type's serial, if any."""
         self.candidates.begin(0)
         least = LEAST_LEAF_CHANCE if height == LEAF_HEIGHT else LEAST_CHANCE
         asked = 0
@@ -125,10 +135,11 @@ class TreeWalk:
         return 0
 
     def code_number(self, wanted: int, height: int, left: int, top: int) -> int:
-        """Perhaps name a type that has been met by its number. Returns that type, or 0."""
+        """Code whether a known type is named by its number. Return that type's serial, or 0."""
         met, known = self.inventory.met[height], self.inventory.known[wanted]
         length = self.inventory.lengths[height]
-        # The encoder's choice: a simple block is cheaper, and teaches more, when spelled out again.
+        # This is the encoder's choice: splitting a simple block again is cheaper than its number,
+        # and trains the model.
         cost = self.inventory.costs[known] if self.coder.encoding else 0
         worthwhile = height > MOST_RESPELLED_HEIGHT or 4 * cost > self.patience * (length + 2)
         context = mix(NUMBER_TAG, self.numbered[height] * 32 + height)
@@ -151,7 +162,7 @@ class TreeWalk:
         self, height: int, width: int, rows: int, wanted: int,
         left: int, top: int, corner: int, ahead: int, before: int,
     ) -> int:  # fmt: skip
-        """Spell a block out, and return its type."""
+        """Code a block as its four children, or a leaf as its pixels, and return its type."""
         if self.splits == self.most_splits:
             raise VVCError("damaged: the stream splits more blocks than it says")
         self.splits += 1
@@ -189,13 +200,13 @@ class TreeWalk:
         return self.inventory.intern(height, a, b, c, d)
 
     def is_irregular(self, wanted: int, narrow: bool, low: bool) -> bool:
-        """Whether the encoder's type has children outside the image that are not mere repeats."""
+        """Return whether the wanted type's children outside the image differ from those inside."""
         a, b = self.part(wanted, 0), self.part(wanted, 1)
         c, d = self.part(wanted, 2), self.part(wanted, 3)
         return (narrow and (b != a or d != c)) or (low and (c != a or d != b))
 
     def edge_key(self, left: int, top: int) -> int:
-        """A hash of the eight grandchildren of the neighbours that touch the block."""
+        """Return a hash of the eight grandchildren of `left` and `top` that touch the block."""
         key = BLOCK_TAG
         for half in range(2):
             aside, above = self.child(left, 1 + 2 * half), self.child(top, 2 + half)
@@ -204,7 +215,7 @@ class TreeWalk:
         return key
 
     def pattern(self, serial: int, left: int, top: int, corner: int, ahead: int) -> int:
-        """How the neighbours resemble each other, and how a candidate goes on from them."""
+        """Return bits that say which neighbours are equal, and where a candidate continues them."""
         left_1, left_3 = self.child(left, 1), self.child(left, 3)
         top_2, top_3, ahead_2 = self.child(top, 2), self.child(top, 3), self.child(ahead, 2)
         a, b, c = self.child(serial, 0), self.child(serial, 1), self.child(serial, 2)
@@ -218,10 +229,11 @@ class TreeWalk:
         return self.inventory.table.cells[4 * serial + quadrant]
 
     def part(self, wanted: int, quadrant: int) -> int:
+        """Return a child of the type to encode, as a row number in `Inventory.source`."""
         return self.inventory.source[4 * wanted + quadrant]
 
     def blank(self, height: int) -> int:
-        """What stands in for a block that comes after the end of the stream."""
+        """Return a block of value 0 for a truncated stream. Raise StreamEndedError unless `cut`."""
         if not self.cut:
             raise StreamEndedError("damaged: the stream ends before the picture does")
         serial = self.inventory.intern(0, 0, 0, 0, 1)

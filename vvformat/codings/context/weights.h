@@ -1,4 +1,4 @@
-/* The twin of weights.py. A set is eight 16-bit lanes, which is one SSE2 register. */
+/* The C version of weights.py. A weight set is eight 16-bit lanes, or one SSE2 register. */
 
 #include <stdint.h>
 

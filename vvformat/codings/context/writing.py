@@ -1,4 +1,4 @@
-"""A skeleton to a body in the context coding."""
+"""Encode a skeleton as a body in the context coding."""
 
 from itertools import accumulate
 
@@ -26,7 +26,8 @@ from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.skeleton import Skeleton
 
 MOST_BYTES_A_TYPE = 32
-"""This is far more than a type takes, and bounds the room set aside for a huge image."""
+"""The bytes of output buffer for each type. It is far more than a type takes, and keeps the buffer
+for a huge image smaller than its pixels."""
 
 
 def can_hold(skeleton: Skeleton, mode: Mode) -> bool:
@@ -61,7 +62,7 @@ def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes | None:
 
 
 def _ranked(leads: Array, mode: Mode) -> tuple[Array, Array]:
-    """The distinct leads in order, and the place of each lead among them."""
+    """Return the distinct leads in ascending order, and the rank of each lead among them."""
     if mode.dtype.itemsize > 2:
         return np.unique(leads, return_inverse=True)
     distinct = np.bincount(leads).nonzero()[0]
@@ -69,7 +70,11 @@ def _ranked(leads: Array, mode: Mode) -> tuple[Array, Array]:
 
 
 def source_of(skeleton: Skeleton, values: Numbers, ranks: Array) -> Numbers:
-    """The encoder's types as flat rows of four, numbered on from the roots through all levels."""
+    """Return the skeleton as one flat table with a row of four numbers for each type.
+
+    Types are numbered consecutively through all levels, from the roots down. A row holds a type's
+    children, or a value and its rank.
+    """
     starts = [0, *accumulate(skeleton.counts)]
     source = np.zeros((starts[-1], 2, 2), np.uint32)
     for level, children in enumerate(skeleton.children):
