@@ -1,4 +1,4 @@
-"""An array's layout to its chunk and back (SPEC.md, section 5.1)."""
+"""Convert an `ArrayLayout` to the fields of its chunk and back (SPEC.md, section 5.1)."""
 
 import math
 from typing import Any, get_args
@@ -44,7 +44,10 @@ def to_fields(layout: ArrayLayout) -> dict[str, object]:
 
 
 def from_fields(fields: Any, *, shows: bool) -> ArrayLayout:
-    """`shows` says that the chunk is the one that any reader may skip."""
+    """Return the layout in a parsed chunk. Raise VVCError if its fields are invalid.
+
+    `shows` is True for chunk `y`, whose frames show the array's values, and False for chunk `Y`.
+    """
     known = (
         fields.dtype < len(DTYPES)
         and fields.flags <= BIG_ENDIAN | FORTRAN
@@ -69,6 +72,7 @@ def from_fields(fields: Any, *, shows: bool) -> ArrayLayout:
 
 
 def fits(layout: ArrayLayout, header: Header) -> bool:
+    """Return whether a part's mode and number of pixels are right for this array."""
     mode, halved = header.mode, layout.form == "halves"
     pixels = max(1, math.prod(layout.shape) * (1 + halved))
     sound_mode = mode.is_signed if halved else mode.channels == 1 and not mode.is_indexed

@@ -21,10 +21,14 @@ class TruncatedError(VVCError):
 
 @dataclass(frozen=True)
 class ChunkHead:
+    """The tag and the length that come before a chunk's payload."""
+
     tag: str
     length: int
     raw: bytes
+    """The tag and the length as the file has them, which the checksum covers too."""
     checksum_bytes: int
+    """The size of the checksum after the payload: 4, or 0 inside a member of an album."""
 
     @property
     def required(self) -> bool:
@@ -45,7 +49,7 @@ def checksummed(data: bytes) -> bytes:
 
 
 def is_sound(checked: bytes) -> bool:
-    """Whether these bytes end in the checksum of the others."""
+    """Return whether the last four bytes are the checksum of the bytes before them."""
     covered, checksum = checked[: -CHECKSUM.length], checked[-CHECKSUM.length :]
     return checksum == _checksum(zlib.crc32(covered))
 
@@ -55,7 +59,7 @@ def build_chunk(tag: str, payload: bytes) -> bytes:
 
 
 def bare_chunk(tag: str, payload: bytes) -> bytes:
-    """Without its checksum, as in a member of an album."""
+    """Return a chunk without a checksum, as it is stored in a member of an album."""
     if len(payload) >> 32:
         raise ValueError(f"chunk {tag!a} would take {len(payload):,} bytes, and 4 GiB is the most")
     return tag.encode() + numbers(len(payload)) + payload
@@ -100,6 +104,7 @@ class ChunkReader:
         return head
 
     def is_cut(self, head: ChunkHead) -> bool:
+        """Return whether the file ends inside the chunk whose head was just read."""
         return head.length + self._checksum_bytes > self.remaining
 
     def read_payload(self, head: ChunkHead) -> bytes:
@@ -112,11 +117,11 @@ class ChunkReader:
         return payload
 
     def read_cut_payload(self, head: ChunkHead) -> bytes:
-        """What there is of a chunk that the file ends in. Nothing vouches for these bytes."""
+        """Return as much of a truncated chunk's payload as there is. No checksum is verified."""
         return self._read(self.remaining)[: head.length]
 
     def _read(self, length: int) -> bytes:
-        """A raw stream may give fewer bytes than it has."""
+        """Read `length` bytes or up to the end, even if a raw stream gives fewer in each call."""
         pieces = []
         while length and (piece := self._stream.read(length)):
             pieces.append(piece)
@@ -124,7 +129,7 @@ class ChunkReader:
         return b"".join(pieces)
 
 
-@lru_cache(64)  # that of a header is much the same in every file
+@lru_cache(64)  # The head of the header chunk is much the same in every file.
 def _head_at_start_of(data: bytes, checksum_bytes: int) -> ChunkHead:
     stream = io.BytesIO(data)
     try:

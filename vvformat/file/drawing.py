@@ -16,7 +16,7 @@ from vvformat.tree.tree import Tree
 
 
 class FrameSequence:
-    """Numbers the frames of parts on. Only the part that was last drawn from stays decoded."""
+    """Numbers the frames of several parts consecutively. Only the last part drawn stays decoded."""
 
     def __init__(self, parts: list[Part]) -> None:
         self.parts = parts
@@ -24,7 +24,7 @@ class FrameSequence:
         self._drawer: Drawer | None = None
 
     def locate(self, frame: int) -> tuple[int, int]:
-        """The number of the part that holds a frame, and the frame's number within it."""
+        """Return the number of the part that holds a frame, and the frame's number within it."""
         number = bisect_right(self._starts, frame) - 1
         return number, frame - self._starts[number]
 
@@ -39,12 +39,12 @@ class Drawer:
 
     def __init__(self, part: Part) -> None:
         self.part, self._header = part, part.front.header
-        # Of a body that is cut short, `Part.decode` saves what it can.
+        # A truncated body goes through `Part.decode`, which recovers what it can.
         self._decoder = None if part.is_body_cut else part.body.decoder()
         self._whole: Picture | None = None
 
     def pixels(self, frame: int) -> Array:
-        """All of a frame. The caller has held its size against a limit."""
+        """Return the pixels of a whole frame. The caller must have checked its size limit."""
         if self._decoder is None or self.part.layer is not None:
             return draw(self._picture_with(frame), frame, (0, 0, *self._header.size))
         return within_memory(self._decoder.pixels, frame)
@@ -52,7 +52,7 @@ class Drawer:
     def view(
         self, frame: int, box: Box | None, reduce: int, limits: Limits, labels: bool = False
     ) -> Array:
-        """As `Tree.render`."""
+        """Return a region of a frame, perhaps reduced. The arguments are as in `Tree.render`."""
         if box is None and reduce == 1:
             limits.check("pixels", self._header.size[0] * self._header.size[1])
             return self.pixels(frame)
@@ -61,7 +61,7 @@ class Drawer:
         )
 
     def _picture_with(self, frame: int) -> Picture:
-        """A picture in which at least this frame is right."""
+        """Return a picture in which this frame is correct. Its other frames may be stand-ins."""
         if self._decoder is None or self._header.frames == 1:
             self._whole = self._whole or self.part.decode()
             return self._whole

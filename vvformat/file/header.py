@@ -12,7 +12,7 @@ from vvformat.modes import mode_numbered
 from vvformat.rectangles import depth_of
 
 REMEMBERED = 64
-"""Tiles, icons and masks come by the thousand, and in few sizes."""
+"""The size of the header caches. Tiles, icons and masks come by the thousand, but in few sizes."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def build_header(header: Header) -> bytes:
 
 @lru_cache(REMEMBERED)
 def parse_header(payload: bytes) -> Header:
-    if payload and payload[0] != VERSION:  # another version may lay out the rest differently
+    if payload and payload[0] != VERSION:  # Another version may lay out the rest differently.
         raise VVCError(f"format version {payload[0]} is unknown: {UPGRADE}")
     return checked_header(parse(HEADER, payload, "the header"))
 

@@ -1,4 +1,4 @@
-"""A layer to its two chunks and back: the list of patches, and their data (SPEC.md, 11.1)."""
+"""Convert a layer to its two chunks, the list of patches and their data (SPEC.md, section 11.1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,18 +11,22 @@ from vvformat.file.layout import PATCH, PATCHES
 from vvformat.layer.patches import MOST_SIDE, Layer, Patch
 
 PATCH_BORDER = 128
-"""What a patch counts against the limit beyond each of its sides, so that their number ends."""
+"""The pixels added to a patch's width and height when it is counted against the limit on layers, so
+that tiny patches are limited too."""
 
 
 @dataclass(frozen=True)
 class PatchList:
+    """The parsed chunk `W`, which describes the patches whose data comes later in chunk `L`."""
+
     layer: Layer
-    """Its patches have no data yet."""
+    """The layer, with empty data in each patch."""
     lengths: tuple[int, ...]
+    """The length of each patch's data, in bytes."""
 
     @property
     def shown_again(self) -> int:
-        """The pixels of later frames, for which a patch that was let go is decoded once more."""
+        """The pixels of patches in frames after their first, which may be decoded once more."""
         return sum(_counted(*patch.shape) * (len(patch.frames) - 1) for patch in self.layer.patches)
 
     def with_data(self, data: bytes, *, cut: bool) -> Layer:
@@ -36,7 +40,7 @@ class PatchList:
 
 
 def build_layer(layer: Layer) -> tuple[bytes, bytes]:
-    """The payloads of the list and of the data."""
+    """Return the payloads of chunk `W`, which lists the patches, and `L`, which has their data."""
     listed = b"".join(
         PATCH.build(
             {
@@ -56,7 +60,7 @@ def build_layer(layer: Layer) -> tuple[bytes, bytes]:
 
 
 def parse_patches(payload: bytes, header: Header, spend: Callable[[int], None]) -> PatchList:
-    """`spend` counts pixels against the limit on layers."""
+    """Parse and check chunk `W`. `spend` is called to count pixels against the limit on layers."""
     mode, what = header.mode, "the list of patches"
     if not mode.has_plain_colours:
         raise VVCError(f"damaged: a layer does not fit mode {mode.name}")

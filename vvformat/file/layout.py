@@ -9,7 +9,8 @@ VERSION = 1
 HEADER_TAG, BODY_TAG = "H", "B"
 PATCHES_TAG, LAYER_TAG, INDEX_TAG = "W", "L", "I"
 LOSSLESS_FLAG, MORE_PARTS_FLAG = 1, 2
-# Those that every file has are compiled, since parsing them is much of a small file's time.
+# The structures that every file has are compiled, since parsing them is much of the time that a
+# small file takes.
 CHUNK_HEAD = c.Struct("tag" / c.Byte, "length" / Number).compile()
 CHECKSUM = c.Int32ul
 

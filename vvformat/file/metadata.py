@@ -35,13 +35,14 @@ def _split_text(joined: str) -> tuple[tuple[str, str], ...]:
 
 
 def _to_differences(palette: Palette) -> dict[str, object]:
+    """Return the fields of chunk `Q`: the palette as a plane of differences for each channel."""
     planes = np.frombuffer(palette.colours, np.uint8).reshape(-1, palette.channels).T
     return {"channels": palette.channels, "colours": np.diff(planes, prepend=np.uint8(0)).tobytes()}
 
 
 def _from_differences(fields: Any) -> Palette:
     entries, rest = divmod(len(fields.colours), fields.channels)
-    if rest or entries > PALETTE_SIZE:  # it will be refused, as a raw one would
+    if rest or entries > PALETTE_SIZE:  # `parse_field` will refuse it, as in chunk `P`.
         return Palette(fields.channels, fields.colours)
     planes = np.frombuffer(fields.colours, np.uint8).reshape(fields.channels, entries)
     return Palette(fields.channels, planes.cumsum(axis=1, dtype=np.uint8).T.tobytes())
@@ -90,7 +91,7 @@ FIELDS = {
 
 
 def build_metadata(metadata: Metadata, header: Header, *, compact: bool) -> list[tuple[str, bytes]]:
-    """The tag and the payload of each chunk. Whatever a reader would refuse is a ValueError.
+    """Return each chunk's tag and payload. Raise ValueError if a reader would refuse one.
 
     With `compact`, a palette goes into chunk Q where that is smaller than chunk P.
     """
@@ -116,7 +117,7 @@ def _build_field(tag: str, value: object, header: Header) -> bytes:
 
 
 def parse_field(tag: str, payload: bytes, header: Header) -> Any:
-    """The value in a chunk whose payload has been inflated already."""
+    """Return the value in a chunk, whose payload must already be inflated."""
     field = FIELDS[tag]
     what = f"chunk {tag!a} ({field.name})"
     value = field.decode(parse(field.layout, payload, what, frames=header.frames))

@@ -32,26 +32,29 @@ U = TypeVar("U")
 
 @dataclass(frozen=True)
 class Front:
-    """What a part says before its body."""
+    """Everything in a part that comes before its body: the header, the metadata and any patches."""
 
     header: Header
     metadata: Metadata
     chunks: tuple[ChunkHead, ...]
-    """The part's chunks up to the body, which is the last."""
+    """The heads of the part's chunks, up to and including that of the body."""
     patches: PatchList | None
     spent: dict[str, int]
-    """Of each limit, from the start of the file to here."""
+    """The totals of `Budget.spent`, from the start of the file up to this part's body."""
 
 
 @dataclass(frozen=True)
 class Part:
+    """One picture of a file, with its chunks read and checked but its body not yet decoded."""
+
     front: Front
     body: Body
     chunks: tuple[ChunkHead, ...]
     cut: bool
-    """The file ended inside it, and the caller wants whatever can be saved."""
+    """Whether the file ends inside this part, which is then recovered as far as possible."""
     layer: Layer | None = None
     is_body_cut: bool = False
+    """Whether the file ends inside the body, rather than in the layer after it."""
 
     def decode(self) -> Picture:
         header = self.front.header
@@ -69,7 +72,7 @@ class Part:
         return self.front.header.lossless and not self.cut
 
     def check_drawing(self, limits: Limits) -> None:
-        """Of all its frames."""
+        """Raise LimitError if drawing every frame would exceed the pixel limits."""
         header = self.front.header
         limits.check("pixels", area := header.size[0] * header.size[1])
         limits.check("total_pixels", header.frames * area)
@@ -80,6 +83,7 @@ class Part:
 
 
 def within_memory(decode: Callable[[T], U], what: T) -> U:
+    """Return `decode(what)`, and turn a MemoryError into a VVCError."""
     try:
         return decode(what)
     except MemoryError:
@@ -93,9 +97,9 @@ def read_front(stream: IO[bytes], limits: Limits) -> Front:
 def read_parts(
     stream: IO[bytes], limits: Limits, *, allow_truncated: bool = False, first: Front | None = None
 ) -> list[Part]:
-    """Every part of a file. With `allow_truncated`, those that have begun when it ends.
+    """Return every part of a file. With `allow_truncated`, the last one may be incomplete.
 
-    `first` is what `read_front` gave under the same limits, and need not be parsed again.
+    `first` is what `read_front` returned under the same limits, and saves parsing that again.
     """
     reader = _reader_of(stream, limits)
     front = reader.read_front() if first is None else reader.skip(first)
@@ -110,9 +114,9 @@ def _reader_of(stream: IO[bytes], limits: Limits) -> "PartReader":
 
 
 def warn_if_over_limits(data: bytes, *, drawn: bool = False) -> None:
-    """Nobody should learn only when they need a file that a reader will refuse it.
+    """Warn if a reader with the default limits would refuse the file that was just built.
 
-    A file that is `drawn` can only be read by drawing all of it.
+    Pass `drawn` if the file can only be used by drawing all of it, to check the pixel limits too.
     """
     try:
         for part in read_parts(io.BytesIO(data), limits := Limits()):
@@ -123,7 +127,7 @@ def warn_if_over_limits(data: bytes, *, drawn: bool = False) -> None:
 
 
 class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
-    """Put a file's name, where it has one, in front of the reason for refusing it."""
+    """A context manager that puts a name, if there is one, before the message of any VVCError."""
 
     def __init__(self, name: object, kind: str = "") -> None:
         self._name, self._kind = name, kind
@@ -144,6 +148,7 @@ class PartReader:
         self.chunks, self.budget = chunks, budget
 
     def skip(self, first: Front) -> Front:
+        """Move past a front that was parsed earlier, take over its totals, and return it."""
         self.chunks.skip(sum(head.size for head in first.chunks[:-1]) + len(first.chunks[-1].raw))
         self.budget.take_over(first.spent)
         return first
@@ -184,7 +189,7 @@ class PartReader:
         return replace(part, chunks=(*front.chunks, head), cut=cut, layer=layer)
 
     def _read_data(self, head: ChunkHead, allow_truncated: bool) -> tuple[bytes, bool]:
-        """The payload of a body or a layer, and whether it is cut short."""
+        """Return the payload of a body or a layer, and whether it is truncated."""
         if allow_truncated and self.chunks.is_cut(head):
             return self.chunks.read_cut_payload(head), True
         return self.chunks.read_payload(head), False
@@ -197,6 +202,7 @@ class PartReader:
         return self.read_front_after(parse_header(payload), [head])
 
     def read_front_after(self, header: Header, heads: list[ChunkHead]) -> Front:
+        """Read the chunks between a header and the body. `heads` has those read so far."""
         self.budget.limits.check("frame_pixels", area := header.size[0] * header.size[1])
         self.budget.spend("frames", header.frames)
         self.budget.spend_work("drawn", area * header.frames)
@@ -234,6 +240,7 @@ class PartReader:
         )
 
     def _read_payload(self, head: ChunkHead) -> bytes:
-        if not self.chunks.is_cut(head):  # else the better reason is that the file ends
+        # A truncated chunk should be reported as that, and not as over a limit.
+        if not self.chunks.is_cut(head):
             self.budget.spend("metadata", head.length + CHUNK_COST)
         return self.chunks.read_payload(head)

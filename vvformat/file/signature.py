@@ -1,6 +1,7 @@
-"""How a .vvc starts: ours, or raw H.266/VVC video, which has to be recognised and spared.
+"""Tell from a file's first bytes whether it is an image, an album or raw H.266/VVC video.
 
-Registering with Pillow imports this, so it imports next to nothing itself.
+Such video has the extension .vvc too, and must not be overwritten. Registering with Pillow imports
+this module, so it imports next to nothing itself.
 """
 
 from typing import TYPE_CHECKING
@@ -14,7 +15,7 @@ PREFIX_BYTES = 16
 START_CODES = (b"\0\0\1", b"\0\0\0\1")
 H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
 _FOLLOWED = bytes(range(0x80, 0x100))
-"""The bytes of a Number that are not its last."""
+"""The byte values that say that another byte of a Number follows."""
 
 
 def is_album(prefix: bytes) -> bool:
@@ -35,7 +36,11 @@ def looks_like_h266(prefix: bytes) -> bool:
 
 
 def is_video(path: "Path") -> bool:
-    """Under the name .vvc a start code is enough; elsewhere it could as well open an icon."""
+    """Return whether a file looks like raw H.266 video.
+
+    A start code alone is enough only if the name ends in .vvc, since an icon can start that way
+    too.
+    """
     prefix = prefix_of(path)
     start_code = prefix.startswith(START_CODES)
     return looks_like_h266(prefix) or (start_code and path.suffix.lower() == ".vvc")

@@ -1,4 +1,4 @@
-"""Pictures to bytes."""
+"""Build the bytes of a file from its pictures."""
 
 from functools import partial
 
@@ -23,9 +23,10 @@ def asks_for_release_1(named: str | None) -> bool:
 def build_file(
     pictures: Pictures, named: str | None, watch: Watcher = lambda done, size: None
 ) -> bytes:
-    """A file with one part for each picture, whose skeletons must be canonical.
+    """Return a file with one part for each picture. The skeletons must be canonical.
 
-    If the coding that is `named` asks for it, the palette is in the chunk that every release reads.
+    `named` is the coding's name, or None for the default. If it asks for a file that every release
+    reads, a palette goes into chunk `P` and never into the compact chunk `Q`.
     """
     data, coding = bytearray(SIGNATURE), codings.choose(named)
 

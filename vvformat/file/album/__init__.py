@@ -1,9 +1,12 @@
-"""An album to bytes and back (SPEC.md, section 12). What goes into which base is not decided here.
+"""An album to bytes and back (SPEC.md, section 12).
 
-reading, writing       the whole file: its pieces, and the members that they make
-layout, index          the structures; the header and the pages
-base, based            decoding a base, and a body that starts from one
-base_writing           encoding both
-storage                reading from any thread or forked process
-widening               values of one mode in the colours of another
+An album is an index followed by checksummed *pieces*. The first pieces are the *commons*, which
+several members share: bases and metadata chunks. Then comes one piece for each member.
+
+`writing` splits a member's chunks into its index entry and its piece, and writes the album.
+`reading` parses the index, and reads a member's pieces only when that member is asked for. Both use
+`index` for the header and the pages of the index, whose structures are in `layout`. `storage` lets
+threads and forked processes read from one file.
+
+Bases are coded in `vvformat.codings`, and `vvformat.album` decides what goes into each.
 """

@@ -21,7 +21,9 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import depth_of
 
 USUAL_PAGE, LEAST_PAGE = 512, 128
-"""In members. A page ends at a name whose hash says so, and so stays when others come and go."""
+"""The sizes of index pages, in members. Once a page has `LEAST_PAGE` members, one name in
+`USUAL_PAGE` starts a new page, chosen by its hash. So most pages keep their bytes when members are
+added or removed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,12 +32,17 @@ class IndexEntry:
 
     name: str
     length: int
+    """The bytes in the member's own piece, without its checksum."""
     fields: tuple[int, ...]
     """The flags, mode, coding, width, height and frames of its first part. They are unchecked."""
     later: int
+    """The number of frames in all of its parts after the first."""
     base: int | None
+    """The number of the common that is its base, or None."""
     shared: tuple[int, ...]
+    """The numbers of the commons that hold its shared metadata chunks."""
     from_lossy: bool
+    """Whether the picture came from a lossy format."""
 
     @property
     def header(self) -> Header:
@@ -58,10 +65,10 @@ def _header_of(fields: tuple[int, ...]) -> Header:
 
 
 class Index:
-    """Keeps the columns as arrays, so that opening costs next to nothing for each member."""
+    """An album's parsed index. Its columns stay arrays, so that a large album opens quickly."""
 
     def __init__(self, chunks: ChunkReader, budget: Budget) -> None:
-        """`chunks` stands after the signature, and is left at the first piece."""
+        """Read the index from `chunks`, which starts after the signature and ends at the pieces."""
         head = chunks.read_head()
         budget.limits.check("index", 0 if chunks.is_cut(head) else head.length)
         header = parse(ALBUM_HEADER, chunks.read_payload(head), "the album's header")
@@ -82,7 +89,7 @@ class Index:
         self.commons: int = header.commons
         lengths = np.concatenate([[0], pages[0].lengths + CHECKSUM.length])
         self.starts = np.concatenate([lengths, self.column("length") + CHECKSUM.length]).cumsum()
-        """Of each piece, counted from the first, and then the end of the last."""
+        """The offset of each piece in bytes from the first piece, and then the end of the last."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -102,10 +109,12 @@ class Index:
 
 
 def _pages(chunks: ChunkReader, budget: Budget, header: Any) -> Iterator[Any]:
+    """Yield each page of the index, parsed and checked, with its names as a list of strings."""
     room, what = header.members, "the index"
     for number in range(header.pages):
         head = chunks.read_head()
-        if not chunks.is_cut(head):  # else the better reason is that the file ends
+        # A truncated chunk should be reported as that, and not as over a limit.
+        if not chunks.is_cut(head):
             budget.spend("index", head.length + CHUNK_COST)
         payload = chunks.read_payload(head)
         if head.tag != INDEX_TAG:
@@ -125,7 +134,7 @@ def _pages(chunks: ChunkReader, budget: Budget, header: Any) -> Iterator[Any]:
 
 
 def check_name(name: object) -> str:
-    """The name, or the error that one deserves which no index can hold."""
+    """Return the name. Raise TypeError or ValueError if an index cannot hold it."""
     if not isinstance(name, str):
         raise TypeError(f"a member's name must be a string, not {name!r:.60}")
     if not name or "\0" in name or any("\ud800" <= char <= "\udfff" for char in name):
@@ -134,7 +143,7 @@ def check_name(name: object) -> str:
 
 
 def build_index(commons: Sequence[int], entries: Sequence[IndexEntry]) -> bytes:
-    """All that comes before the first piece. `commons` are their lengths."""
+    """Return the signature, the header and the index. `commons` has each common's length."""
     pages: list[list[IndexEntry]] = [[]]
     for entry in entries:
         if len(pages[-1]) >= LEAST_PAGE and zlib.crc32(entry.name.encode()) % USUAL_PAGE == 0:

@@ -1,4 +1,4 @@
-"""An album's members as parts. Only the index is read until one is asked for."""
+"""Read an album's members as parts. Only the index is read until a member is asked for."""
 
 import hashlib
 import io
@@ -22,14 +22,18 @@ from vvformat.file.signature import PREFIX_BYTES, is_album
 from vvformat.limits import Limits
 
 MOST_KEPT, TABLES_COST = 1 << 24, 1 << 18
-"""Bases stay decoded while their costs, and this for each one's tables, add up to no more: about a
-gigabyte, and more than all the bases of an album that we pack afresh. A lower `Limits.base` lowers
-it to twice that limit."""
+"""The size of the cache of decoded bases, in the units of `Base.cost`, not counting the newest.
+
+Each base counts its cost plus `TABLES_COST` for its hash tables. `MOST_KEPT` is about a gigabyte,
+which is more than all the bases of a freshly packed album. The cache is also held to twice
+`Limits.base`.
+"""
 MOST_FRONTS, SMALL_FRONT = 256, 1 << 16
+"""The cache of parsed fronts holds this many, each with fewer than this many bytes of metadata."""
 
 
 def starts_an_album(stream: IO[bytes]) -> bool:
-    """The stream stays where it is."""
+    """Return whether an album starts at the stream's position, without moving that position."""
     return is_album(ChunkReader(stream).peek(PREFIX_BYTES))
 
 
@@ -38,7 +42,7 @@ def naming_member(name: str | None) -> naming:
 
 
 def parts_in(stream: IO[bytes], limits: Limits) -> "list[Part] | AlbumParts":
-    """Of any file."""
+    """Return the parts of a file, whether it is an album or a single image."""
     return (
         AlbumParts(AlbumReader(stream, limits))
         if starts_an_album(stream)
@@ -47,7 +51,7 @@ def parts_in(stream: IO[bytes], limits: Limits) -> "list[Part] | AlbumParts":
 
 
 class AlbumParts:
-    """Those of all members in turn. Only a member that has several is read to count them."""
+    """The parts of all members in order. Only members with several are read to count them."""
 
     def __init__(self, album: "AlbumReader") -> None:
         self._album, counts = album, np.ones(len(album.index), int)
@@ -68,14 +72,15 @@ class AlbumParts:
 
 
 class AlbumReader:
-    """Any number of threads can use one. The stream stays the caller's to close."""
+    """Reads the members of an album, on any number of threads. The caller closes the stream."""
 
     def __init__(self, stream: IO[bytes], limits: Limits) -> None:
         chunks, is_one = ChunkReader(stream), starts_an_album(stream)
         self.limits, self.size = limits, chunks.remaining
         chunks.read_signature()
         if not is_one:
-            chunks.read_payload(chunks.read_head())  # the better reason may be damage
+            # If the first chunk is damaged, this reports that instead.
+            chunks.read_payload(chunks.read_head())
             raise VVCError("this is a single .vvc image, and not an album")
         budget = Budget(limits, self.size)
         self.index = Index(chunks, budget)
@@ -88,12 +93,12 @@ class AlbumReader:
         )
         self.index_bytes = self.size - self._left
         self._bases: dict[int, Base | VVCError] = {}
-        """The one that was used last comes last."""
+        """The cache of decoded bases, or of their errors, with the most recently used last."""
         self._fronts: dict[object, Front] = {}
         self._lock, self._work, self._work_of = ProcessLock(), budget.work, dict[int, int]()
 
     def parts(self, number: int) -> list[Part]:
-        """A member, read and checked but not decoded."""
+        """Return the parts of a member, read and checked but not decoded."""
         entry = self.index.entry(number)
         budget = Budget(self.limits, self.size, self._work - self._work_of.get(number, 0))
         own = self.piece(self.index.commons + number, "its data")
@@ -125,12 +130,13 @@ class AlbumReader:
         return int(self.index.starts[piece + 1] - self.index.starts[piece]) - CHECKSUM.length
 
     def raw_piece(self, piece: int) -> bytes:
-        """With its checksum, and as much of it as is there."""
+        """Return a piece with its checksum, unchecked. It is short if the file is truncated."""
         start, end = self.index.starts[piece : piece + 2].tolist()
         length = max(0, min(end, self._left) - start)
         return self._storage.read_at(self._first_piece + start, length)
 
     def piece(self, piece: int, what: str) -> bytes:
+        """Return a piece without its checksum. Raise a VVCError that names `what` if it is bad."""
         data = self.raw_piece(piece)
         if len(data) < self.length_of(piece) + CHECKSUM.length:
             raise TruncatedError(f"truncated: the file ends before {what} does")
@@ -139,7 +145,7 @@ class AlbumReader:
         return data[: -CHECKSUM.length]
 
     def base(self, common: int) -> Base:
-        """Decoded once, however many threads ask, and even if it is damaged."""
+        """Return the decoded base. It is cached for all threads, and so is a failure to decode."""
         with self._lock():
             base = self._bases.pop(common, None)
             if base is None:
@@ -147,7 +153,7 @@ class AlbumReader:
                 self._make_room()
             self._bases[common] = base
         if isinstance(base, VVCError):
-            raise copy(base)  # since each caller adds a name to it
+            raise copy(base)  # It is copied because each caller adds a name to the message.
         return base
 
     def forget_bases(self) -> None:
@@ -155,7 +161,11 @@ class AlbumReader:
             self._bases.clear()
 
     def _start(self, entry: IndexEntry, own: bytes, budget: Budget) -> tuple[PartReader, Front]:
-        """Members whose own piece starts with the body have the front of many others."""
+        """Return a member's front, and a reader that stands at the payload of its first body.
+
+        A member without metadata of its own has the same front as any other with the same header
+        and commons, so such fronts are cached.
+        """
         key, base = (entry.fields, entry.shared), self._base_of(entry)
         is_bare = own.startswith(BODY_TAG.encode())
         if is_bare and (known := self._fronts.get(key)):
@@ -194,6 +204,7 @@ class AlbumReader:
             self._work += budget.work
 
     def _make_room(self) -> None:
+        """Evict the least recently used bases until the cache is within its size."""
         decoded = {
             number: base for number, base in self._bases.items() if not isinstance(base, VVCError)
         }
@@ -205,6 +216,8 @@ class AlbumReader:
 
 
 class _MemberReader(PartReader):
+    """A `PartReader` whose bodies start from the member's base, if their coding can."""
+
     def __init__(
         self, chunks: ChunkReader, budget: Budget, base: Callable[[], Base] | None
     ) -> None:

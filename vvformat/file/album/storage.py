@@ -17,12 +17,13 @@ from contextlib import suppress
 from typing import IO
 
 MOST_COPIED = 1 << 30
-"""A longer stream is not copied before a fork, since the child may never want it."""
+"""A stream of more bytes is not copied before a fork, since the child may never read it."""
 COMPARED_BYTES = 64
+"""How many bytes are compared to tell whether a stream and its descriptor have the same data."""
 
 
 class ProcessLock:
-    """A lock that a forked child does not inherit, since the thread that held it is not there."""
+    """Gives each process its own lock, since a forked child could inherit one that is held."""
 
     def __init__(self) -> None:
         self._locks: dict[int, threading.Lock] = {}
@@ -46,7 +47,7 @@ class Storage:
                 _to_copy.add(self)
 
     def read_at(self, start: int, length: int) -> bytes:
-        """Return fewer than `length` bytes only where the file ends."""
+        """Return `length` bytes from offset `start`, or fewer if the file ends first."""
         pieces = []
         while length and (piece := self._some_at(start, length)):
             pieces.append(piece)
@@ -81,9 +82,10 @@ class Storage:
 
 
 def _descriptor_of(stream: IO[bytes]) -> int | None:
-    """Return the descriptor of a file that has the stream's very bytes, if there is one.
+    """Return the descriptor of a file that has exactly the stream's bytes, or None.
 
-    A stream that unpacks a file, as gzip's does, gives that file's descriptor as its own.
+    `fileno` alone is not enough: a stream that decompresses a file, as gzip's does, returns the
+    descriptor of the compressed file.
     """
     if not getattr(stream, "_rolled", True):  # Asking would move a SpooledTemporaryFile to disk.
         return None

@@ -1,4 +1,4 @@
-"""Chunks to members, and pieces to an album."""
+"""Turn the chunks of a file into a member of an album, and write an album from its pieces."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +18,7 @@ TaggedPayload = tuple[str, bytes]
 
 @dataclass(frozen=True)
 class Member:
-    """All the chunks of a member, its first header too."""
+    """All the chunks of a member, including the first header, which goes into the index."""
 
     chunks: tuple[TaggedPayload, ...]
 
@@ -37,7 +37,7 @@ class Member:
 
     @property
     def shareable(self) -> list[bytes]:
-        """The metadata of the first part, as bare chunks."""
+        """The metadata chunks of the first part, without checksums. Members may share these."""
         return [
             bare_chunk(*chunk) for chunk in self.chunks[: self._first_body] if chunk[0] in FIELDS
         ]
@@ -55,7 +55,10 @@ class Member:
     def built(
         self, name: str, base: int | None, commons: Mapping[bytes, int], from_lossy: bool
     ) -> tuple[IndexEntry, bytes]:
-        """Its entry and its piece. `commons` has the numbers of the chunks that are shared."""
+        """Return the member's index entry and its checksummed piece.
+
+        `commons` maps each shared chunk to its number. Those chunks are left out of the piece.
+        """
         first, *later = (parse_header(data) for tag, data in self.chunks if tag == HEADER_TAG)
         chunks, body = [bare_chunk(*chunk) for chunk in self.chunks], self._first_body
         shared = tuple(commons[chunk] for chunk in chunks[1:body] if chunk in commons)
@@ -71,7 +74,7 @@ def write_pieces(
     entries: Sequence[IndexEntry],
     pieces: Iterable[bytes],
 ) -> None:
-    """`commons` are their lengths. `pieces` have their checksums."""
+    """Write a whole album. `commons` has each common's length, and `pieces` include checksums."""
     write_all(stream, build_index(commons, entries))
     for piece in pieces:
         write_all(stream, piece)
