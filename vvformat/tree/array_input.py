@@ -1,4 +1,4 @@
-"""A caller's array as the pixels of a mode."""
+"""Fit a caller's array to a mode, so that it can be read as pixels."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,19 +11,20 @@ from vvformat.tree.sharing import Sliceable
 
 WAY_OUT = "vvformat.encode_array keeps any array of numbers"
 FOR_WHOLE_NUMBERS = [MODES[name] for name in ("I", "LA", "RGB", "RGBA")]
-"""The modes that integers of another dtype get. Mode I is exact by default, as labels must be."""
+"""The modes for an integer array whose dtype matches no mode. One channel gets mode I, which stays
+exact by default, as labels must."""
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """Converts the rows that are asked for, and refuses any value that would be changed."""
+    """A view of an array in a mode's dtype. Slicing it raises TypeError if a value does not fit."""
 
     array: Sliceable
     mode: Mode
 
     @classmethod
     def of(cls, array: Sliceable, pixel_shape: tuple[int, ...], name: str | None) -> "Fitted":
-        """In the mode called `name`, or else the usual one for the dtype and the channels."""
+        """Fit the array to the mode `name`, or else to the usual one for its dtype and channels."""
         dtype = np.dtype(array.dtype)
         modes = list(MODES.values()) if name is None else [mode_named(name)]
         modes = [mode for mode in modes if pixel_shape in (mode.pixel_shape, (mode.channels,))]

@@ -1,4 +1,9 @@
-"""The paper's Code matrix: 4V rows, a column for each level after n0, and grey values last."""
+"""Convert between a skeleton and the paper's Code matrix.
+
+The matrix has 4V rows, where V is the most types on a level. It has a column for each level after
+n0, the last level with at most V blocks. The last column holds grey values, and the others hold
+type numbers that count from 1.
+"""
 
 import numpy as np
 
@@ -35,7 +40,7 @@ def from_code_matrix(matrix: Array) -> Skeleton:
 
 
 def to_code_matrix(skeleton: Skeleton) -> Array:
-    """The matrix for the least power of 4 that can serve as V. Spare rows repeat used ones."""
+    """Return the matrix whose V is the least power of 4 that fits. Spare rows repeat used ones."""
     n0 = ((max(skeleton.counts[:-1]) - 1).bit_length() + 1) // 2
     tables = [children.reshape(-1, 4)[:, PAPER_ORDER] for children in skeleton.children]
     first = skeleton.roots

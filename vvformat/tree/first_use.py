@@ -12,9 +12,9 @@ except ImportError:
 
 
 def renumber(numbers: Numbers, count: int) -> Numbers:
-    """Renumber these, which are below `count`, in place. Returns the old number of each new one.
+    """Renumber `numbers` in place by first use, and return the old number of each new one.
 
-    The time follows the numbers, and not `count`.
+    All of them must be below `count`. The time depends on how many there are, and not on `count`.
     """
     if not cython.compiled:
         return _by_sorting(numbers)
@@ -23,6 +23,7 @@ def renumber(numbers: Numbers, count: int) -> Numbers:
 
 
 def _in_one_pass(numbers: memoryview, ordinals: memoryview, used: memoryview) -> int:
+    # `ordinals` holds 1 + the new number of each old one, or 0 until that is first seen.
     found = 0
     with cython.nogil:
         for at in range(len(numbers)):

@@ -1,4 +1,7 @@
-"""Draw a picture whose holes show a layer (SPEC.md, section 11.1)."""
+"""Draw a picture together with its wavelet layer (SPEC.md, section 11.1).
+
+A *hole* is a pixel of the tree that has one reserved colour, and shows the layer instead.
+"""
 
 import math
 from dataclasses import replace
@@ -19,13 +22,14 @@ def are_holes(values: Numbers, hole: bytes) -> Array:
 
 
 def draw(picture: Picture, frame: int, box: Box) -> Array:
-    """The pixels of a frame inside `box`, with or without a layer."""
+    """Return the pixels of a frame inside `box`, with any holes filled from the layer."""
     skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     if layer is None or not (patches := layer.seen_in(frame, box)):
         return render(skeleton, mode, box)
     holes = are_holes(skeleton.values, layer.hole)
     if not mode.has_alpha and 2 * sum(math.prod(patch.shape) for patch in patches) > _area(box):
-        pixels = layer.colours(frame, box)  # most of it shows, so lay the tree on that
+        # Patches cover much of the box, so start from the layer and draw the tree over it.
+        pixels = layer.colours(frame, box)
         if not holes.all():
             places = np.flatnonzero(paint(skeleton, box, lambda numbers: ~holes[numbers]))
             colours = mode.to_bytes(skeleton.values)[value_numbers(skeleton, box).take(places)]
@@ -46,7 +50,7 @@ def _area(box: Box) -> int:
 
 
 def pick(picture: Picture, frame: int, xs: Array, ys: Array) -> Array:
-    """The pixels of a frame at every crossing of the ascending columns `xs` and rows `ys`."""
+    """Return a frame's pixels on the grid of the ascending columns `xs` and rows `ys`."""
     layer, mode = picture.layer, picture.mode
     values = sample(picture.skeleton.frame(frame), xs, ys)
     picked = mode.unpack(values)
@@ -70,7 +74,10 @@ def pick(picture: Picture, frame: int, xs: Array, ys: Array) -> Array:
 
 
 def flattened(picture: Picture, limits: Limits, frame: int | None = None) -> Picture:
-    """The same pixels as a pure tree: those of all frames, or of one. A layer has to be drawn."""
+    """Return the picture, or one `frame` of it, as a tree without a layer.
+
+    A layer is drawn to do that, so its pixels are checked against `limits`.
+    """
     skeleton = picture.skeleton
     if picture.layer is None:
         return picture if frame is None else replace(picture, skeleton=skeleton.frame(frame))

@@ -1,4 +1,4 @@
-"""Released tracebacks and pickles name these classes here, so they can still be found here."""
+"""Keeps these classes importable under the names that earlier tracebacks and pickles use."""
 
 from vvformat.errors import LimitError, VVCError
 from vvformat.limits import Limits

@@ -11,14 +11,14 @@ from vvformat.tree.skeleton import Skeleton
 
 @dataclass(frozen=True)
 class Picture:
-    """Frames of one size and mode over one set of types: what one part of a file holds."""
+    """What one part of a file holds: frames of one size and mode that share a set of types."""
 
     skeleton: Skeleton
     mode: Mode
     metadata: Metadata = field(default_factory=Metadata)
     lossless: bool = True
     layer: Layer | None = None
-    """What shows in the skeleton's holes."""
+    """The wavelet layer that shows through the skeleton's holes, if there is one."""
 
 
 Pictures = Sequence[Picture]

@@ -1,4 +1,4 @@
-"""Reduced views, made from sums over types instead of from pixels."""
+"""Draw a picture at a reduced size. Means are computed once for each type, not from pixels."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,20 +16,20 @@ from vvformat.tree.render import grid_of
 from vvformat.tree.skeleton import Skeleton
 
 Span = tuple[int, int]
-"""From and to, in pixels along one side of a block."""
+"""A start and an exclusive stop, in pixels along one side of a block."""
 
 
 def reduce_by_picking(picture: Picture, frame: int, box: Box, factor: int) -> Array:
-    """The pixel at the centre of each cell of `factor` pixels: for values that name things."""
+    """Return the centre pixel of each square cell of side `factor`. This suits labels."""
     xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
     return pick(picture, frame, (xs[:-1] + xs[1:]) // 2, (ys[:-1] + ys[1:]) // 2)
 
 
 def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> Array:
-    """The mean of each cell of `factor` pixels, weighted by alpha as `Image.reduce` does it.
+    """Return the mean of each square cell of side `factor`, weighted by alpha as in Pillow.
 
-    Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the
-    blocks at the same few places, and one table of sums for each kind of cut serves them all.
+    Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the blocks
+    at the same few places, and one table of sums for each kind of cut serves them all.
     """
     skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     level = max(0, skeleton.depth - factor.bit_length() + 1)
@@ -45,7 +45,7 @@ def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> 
     xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
     total = np.zeros((len(ys) - 1, len(xs) - 1, samples.shape[1]))
     cuts = product(_cuts(ys, below.side(0)), _cuts(xs, below.side(0)))
-    with np.errstate(invalid="ignore"):  # mode F may hold infinities of both signs
+    with np.errstate(invalid="ignore"):  # Mode F may hold infinities of both signs.
         for (rows, cell_rows, block_rows), (columns, cell_columns, block_columns) in cuts:
             types = grid[block_rows, block_columns]
             total[cell_rows, cell_columns] += sums.over(0, rows, columns).take(types, axis=0)
@@ -62,8 +62,11 @@ def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> 
 
 
 def _samples(values: Numbers, mode: Mode, layer: Layer | None) -> Array:
-    """What each value adds to a sum. A hole adds no colour, but its weight in one more column."""
-    with np.errstate(invalid="ignore"):  # a signalling NaN
+    """Return what each value adds to a sum, as (values, channels), premultiplied by any alpha.
+
+    With a layer there is one more column, in which a hole adds its weight instead of a colour.
+    """
+    with np.errstate(invalid="ignore"):  # Converting a signalling NaN would warn.
         samples = mode.unpack(values).reshape(-1, mode.channels).astype(np.float64)
     if mode.has_alpha:
         samples[:, :-1] *= samples[:, -1:]
@@ -75,14 +78,14 @@ def _samples(values: Numbers, mode: Mode, layer: Layer | None) -> Array:
 
 
 class _Sums:
-    """The sum of the samples in a rectangle of every type, each table computed once."""
+    """Computes and caches the sum of the samples in a given rectangle of every type of a level."""
 
     def __init__(self, skeleton: Skeleton, samples: Array) -> None:
         self._skeleton = skeleton
         self._tables = {(skeleton.depth, (0, 1), (0, 1)): samples}
 
     def over(self, level: int, rows: Span, columns: Span) -> Array:
-        """(types, channels)."""
+        """Return the sums over `rows` and `columns` of a level's types, as (types, channels)."""
         if (level, rows, columns) not in self._tables:
             children, half = self._skeleton.children[level], self._skeleton.side(level + 1)
             quadrants = product(_halves(rows, half), _halves(columns, half))
@@ -98,6 +101,7 @@ class _Sums:
 
 
 def _halves(span: Span, half: int) -> Iterator[tuple[int, Span]]:
+    """Yield each half of a block (0 or 1) that `span` touches, with the span inside that half."""
     start, stop = span
     if start < half:
         yield 0, (start, min(stop, half))
@@ -110,7 +114,7 @@ def _cell_edges(start: int, stop: int, factor: int) -> Array:
 
 
 def _cuts(edges: Array, side: int) -> Iterator[tuple[Span, slice, slice]]:
-    """Along one axis: each span that cells cut from blocks, with those cells and those blocks."""
+    """Yield each span that cells cut out of blocks along one axis, with those cells and blocks."""
     offset, whole = int(edges[0]) % side, len(edges) - 2
     # The last cell may be short, so it is cut apart from the others.
     for first, count, length in ((0, whole, side), (whole, 1, int(edges[-1] - edges[-2]))):

@@ -1,4 +1,4 @@
-"""Draw regions and single pixels, at a cost that follows the answer and not the image."""
+"""Draw regions and single pixels, in a time that depends on the region and not on the image."""
 
 from collections.abc import Callable
 
@@ -10,24 +10,25 @@ from vvformat.rectangles import Box
 from vvformat.tree.skeleton import Skeleton
 
 TILE_SIDES = (64, 32, 16, 8)
-"""The sizes in which a region may be pieced together. Larger tiles copy faster, if they repeat."""
+"""The sides, in pixels, of the tiles that a region may be assembled from. Larger tiles are faster
+to copy, but pay off only if they repeat."""
 
 Brush = Callable[[Numbers], Array]
-"""Gives what is drawn for the values of these numbers."""
+"""A function that takes indices into a skeleton's values, and returns what to draw for each."""
 
 
 def render(skeleton: Skeleton, mode: Mode, box: Box) -> Array:
-    """The pixels of the first frame inside `box`."""
+    """Return the pixels of the first frame inside `box`."""
     return paint(skeleton, box, lambda numbers: mode.unpack(skeleton.values[numbers]))
 
 
 def value_numbers(skeleton: Skeleton, box: Box) -> Numbers:
-    """For each pixel of the first frame inside `box`, the number of its value."""
+    """Return the index in `skeleton.values` of each pixel of the first frame inside `box`."""
     return paint(skeleton, box, lambda numbers: numbers)
 
 
 def paint(skeleton: Skeleton, box: Box, brush: Brush) -> Array:
-    """Whatever `brush` gives, for each pixel of the first frame inside `box`."""
+    """Return what `brush` gives for each pixel of the first frame inside `box`."""
     left, top, right, bottom = box
     level = _tile_level(skeleton, right - left, bottom - top)
     side = skeleton.side(level)
@@ -37,7 +38,7 @@ def paint(skeleton: Skeleton, box: Box, brush: Brush) -> Array:
 
 
 def grid_of(skeleton: Skeleton, level: int, box: Box) -> Numbers:
-    """The types of the first frame's blocks on `level` that touch `box`."""
+    """Return the grid of the types of the first frame's blocks on `level` that touch `box`."""
     left, top, right, bottom = box
     grid = skeleton.roots[:1, None]
     for parent_level, children in enumerate(skeleton.children[:level]):
@@ -49,7 +50,7 @@ def grid_of(skeleton: Skeleton, level: int, box: Box) -> Numbers:
 
 
 def _draw(skeleton: Skeleton, brush: Brush, level: int, grids: Numbers) -> Array:
-    """The pixels of (n, rows, columns) grids of types. Each distinct type is drawn once."""
+    """Return the pixels of (n, rows, columns) grids of types, drawing each distinct type once."""
     count = skeleton.counts[level]
     if count > grids.size:
         used, places = np.unique(grids, return_inverse=True)
@@ -64,7 +65,7 @@ def _draw(skeleton: Skeleton, brush: Brush, level: int, grids: Numbers) -> Array
 
 
 def blit(grids: Array, tiles: Array) -> Array:
-    """Lay out (count, side, side, ...) tiles as (n, rows, columns) grids of their numbers say."""
+    """Replace each number in (n, rows, columns) `grids` by its tile in (count, side, side, ...)."""
     n, rows, columns = grids.shape
     side, pixel = tiles.shape[1], tiles.shape[3:]
     # Copying one line of a tile at a time writes the result in order, with no transpose.
@@ -74,7 +75,7 @@ def blit(grids: Array, tiles: Array) -> Array:
 
 
 def sample(skeleton: Skeleton, xs: Array, ys: Array) -> Numbers:
-    """The first frame's values at every crossing of the columns `xs` and the rows `ys`."""
+    """Return the first frame's values on the grid of the columns `xs` and the rows `ys`."""
     types = np.full((len(ys), len(xs)), skeleton.roots[0])
     for level, children in enumerate(skeleton.children, 1):
         shift = skeleton.depth - level
@@ -83,7 +84,7 @@ def sample(skeleton: Skeleton, xs: Array, ys: Array) -> Numbers:
 
 
 def _tile_level(skeleton: Skeleton, width: int, height: int) -> int:
-    """The level of the largest tiles that fit the region and add little to its area."""
+    """Return the level of the largest tiles that fit the region and are few enough to pay off."""
     counts = skeleton.counts
     for side in TILE_SIDES:
         level = skeleton.depth - side.bit_length() + 1

@@ -15,7 +15,7 @@ from vvformat.tree.skeleton import Skeleton, strip_rows
 from vvformat.tree.type_table import TypeTable
 
 DENSE_VALUES = 1 << 24
-"""For millions of values below this, a table of all that there could be beats hashing."""
+"""For millions of values that are all below this, a direct lookup table is faster than hashing."""
 
 
 class Sliceable(Protocol):
@@ -50,17 +50,17 @@ class Sharer:
         self.add_grid(grid, self.depth - halvings)
 
     def add_stack(self, frames: Array) -> None:
-        """Add small frames in one go, since the calls for each would cost more than its pixels."""
+        """Add many small frames at once, which saves the overhead of the calls for each one."""
         grids: Array = self.mode.pack(frames).reshape(frames.shape[:3])
         for table in reversed(self._tables):
-            if grids.shape[1] % 2:  # so that no square reaches from one frame into the next
+            if grids.shape[1] % 2:  # Repeat the last row, so that no 2x2 square spans two frames.
                 grids = np.concatenate([grids, grids[:, -1:]], axis=1)
             count, rows, columns = grids.shape
             grids = _share(grids.reshape(-1, columns), [table]).reshape(count, rows // 2, -1)
         self._roots += grids.reshape(-1).tolist()
 
     def share_pixels(self, pixels: Array, halvings: int) -> Numbers:
-        """The grid of the types of side `2 ** halvings` that these pixels make."""
+        """Add the blocks of side `2 ** halvings` in these pixels, and return their types."""
         grid = self.mode.pack(pixels).reshape(pixels.shape[:2])
         return _share(grid, self._tables[self.depth - halvings :])
 
@@ -83,13 +83,16 @@ def share_frames(size: Size, mode: Mode, frames: Iterable[Sliceable]) -> Skeleto
 
 
 def share_numbers(size: Size, frames: Iterable[Numbers], values: Numbers) -> Skeleton:
-    """The skeleton of frames that give each pixel's place among `values`, which are distinct."""
+    """Return the skeleton of frames whose pixels are indices into the distinct `values`."""
     numbered = share_frames(size, MODES["I"], (frame.view(np.int32) for frame in frames))
     return replace(numbered, values=values[numbered.values])
 
 
 def canonical(skeleton: Skeleton, *, narrow: bool = False) -> Skeleton:
-    """The same picture with no duplicate or unused type, numbered by first use."""
+    """Return the same picture with no duplicate or unused type, numbered by first use.
+
+    With `narrow`, the type numbers get the smallest dtype that holds them.
+    """
     numbers, values = distinct_values(skeleton.values)
     references = []
     for children in reversed(skeleton.children):
@@ -114,7 +117,7 @@ def same_types(a: Skeleton, b: Skeleton) -> bool:
 
 
 def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
-    """Each value's place among the distinct ones, and those."""
+    """Return each value's index among the distinct values, and the distinct values."""
     if values.size >= DENSE_VALUES // 4 and values.max() < DENSE_VALUES:
         is_used = np.zeros(DENSE_VALUES, bool)
         is_used[values] = True
@@ -128,7 +131,7 @@ def distinct_values(values: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def _share(grid: Numbers, tables: list[TypeTable]) -> Numbers:
-    """Halve the grid once for each table, the last table first."""
+    """Replace each 2x2 square of the grid by its type, once for each table, the last one first."""
     grid = np.ascontiguousarray(grid)
     for table in reversed(tables):
         rows, columns = grid.shape
@@ -144,7 +147,7 @@ def _share(grid: Numbers, tables: list[TypeTable]) -> Numbers:
 
 
 def numbers_in(table: TypeTable, rows: Numbers) -> Numbers:
-    """The type of each row of four children."""
+    """Return the type number of each row of four children, adding new rows to the table."""
     if COMPILED:
         return _look_up(table, rows)
     # Interpreted, the table is slow, so let NumPy find the distinct rows first.
@@ -160,5 +163,6 @@ def _look_up(table: TypeTable, rows: Numbers) -> Numbers:
 
 
 def _ranks(high: Numbers, low: Numbers) -> Array:
+    """Return the rank of each pair (high, low) among the distinct pairs."""
     pairs: Array = high.astype(np.int64) << 32 | low
     return np.unique(pairs, return_inverse=True)[1]

@@ -14,18 +14,22 @@ from vvformat.rectangles import Box, Size, depth_of
 from vvformat.tree.first_use import renumber
 
 STRIP_PIXELS = 1 << 19
+"""A strip, which is the rows that are handled at once, has about twice this many pixels at most,
+unless the image is so wide that `LEAST_STRIP_ROWS` rows have more."""
 LEAST_STRIP_ROWS = 16
 
 Usage = dict[Size, Array]
-"""How many blocks of one level have each type, by the width and height that is inside the image."""
+"""The number of blocks of each type on one level, keyed by the size of their part in the image."""
 
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Level 0 holds the roots and level `depth` the values. Types are numbered within a level.
+    """The types of a picture on all levels, without a mode or metadata.
 
-    A type always has four children. Where a block reaches past the image, whatever lies outside
-    is ignored; it costs least as a copy of the child to its left or above it.
+    Level 0 holds the roots and level `depth` the values. Types are numbered within a level.
+
+    A type always has four children. Where a block reaches past the image, the children outside are
+    ignored. They take the fewest bytes if they repeat the child to the left or above.
 
     Type numbers that were read from a file have the dtype that `dtype_for` gives.
     """
@@ -34,8 +38,9 @@ class Skeleton:
     roots: Numbers
     """The type of each frame, on level 0."""
     children: tuple[Numbers, ...]
-    """For each level above the last, (types, 2, 2): the next level's types, by row and column."""
+    """For each level but the last, a (types, 2, 2) array of the children by row and column."""
     values: Numbers
+    """The packed pixel value of each type of the last level."""
 
     @property
     def depth(self) -> int:
@@ -47,19 +52,19 @@ class Skeleton:
 
     @property
     def leaves(self) -> int:
-        """The distinct 4x4 blocks: the best quick measure of how much a picture holds."""
+        """The number of distinct 4x4 blocks, which is the best quick measure of complexity."""
         return self.counts[max(0, self.depth - 2)]
 
     @property
     def area(self) -> int:
-        """Pixels in all frames together."""
+        """The number of pixels in all frames together."""
         return self.size[0] * self.size[1] * len(self.roots)
 
     def side(self, level: int) -> int:
         return 1 << (self.depth - level)
 
     def references(self) -> list[Numbers]:
-        """For each level, the flat list of numbers that refer to its types."""
+        """Return, for each level, the flat list of the numbers that refer to its types."""
         return [self.roots, *(children.reshape(-1) for children in self.children)]
 
     @classmethod
@@ -69,12 +74,15 @@ class Skeleton:
 
     @classmethod
     def blank(cls, size: Size, frames: int) -> "Skeleton":
-        """Every value is 0."""
+        """Return a skeleton in which every pixel has the value 0."""
         children = (np.zeros((1, 2, 2), np.uint32),) * depth_of(size)
         return cls(size, np.zeros(frames, np.uint32), children, np.zeros(1, np.uint32))
 
     def by_first_use(self, *, narrow: bool = False) -> "Skeleton":
-        """The same picture without unused types, and the rest numbered in order of first use."""
+        """Return the same picture without unused types, and the rest numbered by first use.
+
+        With `narrow`, the type numbers get the smallest dtype that holds them.
+        """
         references, numbers = [], self.roots.copy()
         for rows in (*self.children, self.values):
             numbers = numbers.astype(np.uint32, copy=False).ravel()
@@ -101,14 +109,14 @@ class Skeleton:
             yield usage
 
     def value_areas(self) -> NDArray[np.float64]:
-        """The number of pixels that have each value."""
+        """Return the number of pixels that have each value."""
         for usage in self.usage():
             last = usage
         return last[1, 1]
 
 
 def strips(skeleton: Skeleton) -> Iterator[tuple[int, Box]]:
-    """The frame and the box of each of the strips, of about a megapixel, that cover a picture."""
+    """Yield the frame and the box of each strip, of about a megapixel, that covers a picture."""
     width, height = skeleton.size
     rows = strip_rows(width)
     for frame, top in product(range(len(skeleton.roots)), range(0, height, rows)):
@@ -116,10 +124,10 @@ def strips(skeleton: Skeleton) -> Iterator[tuple[int, Box]]:
 
 
 def strip_rows(width: int) -> int:
-    """A power of two, so that strips hold whole blocks."""
+    """Return the height of a strip. It is a power of two, so that strips hold whole blocks."""
     return max(LEAST_STRIP_ROWS, 1 << (STRIP_PIXELS // width).bit_length())
 
 
 def dtype_for(count: int) -> type[Any]:
-    """The narrowest that can number this many types."""
+    """Return the smallest unsigned dtype that can number this many types."""
     return np.uint8 if count <= 1 << 8 else np.uint16 if count <= 1 << 16 else np.uint32

@@ -1,4 +1,4 @@
-"""Index a picture as NumPy would index its pixels, at a cost that follows the answer."""
+"""Index a picture as NumPy would index its pixels, drawing only what the index selects."""
 
 import math
 import operator
@@ -12,7 +12,7 @@ from vvformat.tree.holes import draw, pick
 from vvformat.tree.picture import Picture
 
 Places = range | Array
-"""Along one axis: ascending and distinct."""
+"""The positions that an index selects along one axis, ascending and without repeats."""
 
 
 def shape_of(picture: Picture) -> tuple[int, ...]:
@@ -21,7 +21,7 @@ def shape_of(picture: Picture) -> tuple[int, ...]:
 
 
 def sliced(picture: Picture, key: Any, limits: Limits) -> Any:
-    """Draw every crossing of the frames, rows and columns in `key`, and let NumPy do the rest."""
+    """Return `pixels[key]`: draw the frames, rows and columns that it touches, then index those."""
     shape, mode = shape_of(picture), picture.mode
     drawn_axes = len(shape) - len(mode.pixel_shape)
     places, rest = list[Places](), list[Any]()
@@ -43,7 +43,7 @@ def sliced(picture: Picture, key: Any, limits: Limits) -> Any:
 
 
 def _spelled_out(key: Any, ndim: int) -> list[Any]:
-    """With an index for every axis."""
+    """Return `key` as a list with an index for every axis, adding full slices where needed."""
     indices = list(key) if isinstance(key, tuple) else [key]
     dots = [place for place, index in enumerate(indices) if index is ...]
     missing = ndim - sum(index is not None and index is not ... for index in indices)
@@ -51,12 +51,13 @@ def _spelled_out(key: Any, ndim: int) -> list[Any]:
         raise IndexError(f"{key!r:.60} has too many indices for a tree of {ndim} dimensions")
     if any(isinstance(index, bool | np.bool_) for index in indices):
         raise IndexError("a lone bool is no index of a tree")
-    at = dots[0] if dots else len(indices)  # the dots stay, since even empty they part two lists
+    # The ellipsis stays, because in NumPy even an empty one separates two array indices.
+    at = dots[0] if dots else len(indices)
     return [*indices[:at], *[slice(None)] * missing, *indices[at:]]
 
 
 def _split(index: Any, length: int) -> tuple[Places, Any]:
-    """The places that an index touches, and the index that picks the same from just those."""
+    """Return the positions that an index touches, and the equivalent index into just those."""
     if isinstance(index, slice):
         places = range(length)[index]
         return (places, slice(None)) if places.step > 0 else (places[::-1], slice(None, None, -1))
@@ -75,6 +76,7 @@ def _split(index: Any, length: int) -> tuple[Places, Any]:
 
 
 def _crossings(picture: Picture, frame: int, xs: Places, ys: Places) -> Array:
+    """Return a frame's pixels on the grid of the columns `xs` and the rows `ys`."""
     box = int(xs[0]), int(ys[0]), int(xs[-1]) + 1, int(ys[-1]) + 1
     if (box[2] - box[0], box[3] - box[1]) == (len(xs), len(ys)):
         return draw(picture, frame, box)

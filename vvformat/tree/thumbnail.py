@@ -13,10 +13,12 @@ from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 
 LEAST_SHOWN_SIDE, MOST_SHOWN_SIDE = 128, 512
 FLAT_AREA, FLAT_VALUES = 0.6, 0.5
-"""Labels fill most 2x2 blocks evenly, and most labels fill one. The greys of text do not."""
+"""The thresholds for taking an image as labels: the share of its 2x2 blocks that have a single
+value, and the share of its values that fill such a block. Antialiased text fails the second."""
 FEW_LABELS = 32
-"""Whole numbers below this would all look black, so they are labels however they lie."""
+"""An image whose values are all below this would look black, so it is always shown as labels."""
 GOLDEN_TURN = 0x9E3779B9
+"""2**32 divided by the golden ratio. Its multiples give consecutive labels very different hues."""
 
 
 def thumbnail_png(picture: Picture) -> bytes:
@@ -42,6 +44,7 @@ def thumbnail_png(picture: Picture) -> bytes:
 
 
 def _has_labels(picture: Picture) -> bool:
+    """Guess whether the values are labels, as in a segmentation mask, rather than greys."""
     skeleton, mode = picture.skeleton, picture.mode
     is_bare = mode.is_indexed and picture.metadata.palette is None
     is_whole_numbers = mode.is_grey and mode.channels == 1 and mode.dtype.kind in "iu"
@@ -58,7 +61,7 @@ def _has_labels(picture: Picture) -> bool:
 
 
 def _in_colours(labels: Array) -> Image.Image:
-    """Label 0 is black. Any other always has the same colour, far from its neighbours'."""
+    """Return the labels in false colours: black for 0, and distinct colours for close numbers."""
     numbers = labels.astype(np.uint32)
     hues = numbers * np.uint32(GOLDEN_TURN) >> 24
     bands = hues, 250 - numbers % 7 * 22, np.where(numbers, 255 - numbers % 5 * 25, 0)
@@ -68,8 +71,8 @@ def _in_colours(labels: Array) -> Image.Image:
 
 
 def stretched(pixels: Array, among: Array) -> Array:
-    """As greys, from the least to the greatest finite number `among` some."""
-    with np.errstate(invalid="ignore"):  # a signalling NaN
+    """Return the pixels as 8-bit greys, scaled to the range of the finite numbers in `among`."""
+    with np.errstate(invalid="ignore"):  # Converting a signalling NaN would warn.
         finite, numbers = among[np.isfinite(among)].astype(float), pixels.astype(float)
     least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
     above = np.nan_to_num(numbers, nan=least).clip(least, most) - least

@@ -1,4 +1,4 @@
-"""Maps that are given as a tile set and a grid of tile numbers."""
+"""Build a tree from a tile map: a set of tiles and a grid of tile numbers."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from vvformat.tree.skeleton import Skeleton
 
 
 def share_tiles(tiles: Array, grid: Array, mode: Mode) -> Skeleton:
-    """The skeleton of the map, where `tiles` is (n, side, side[, channels])."""
+    """Return the skeleton of the map, where `tiles` is (n, side, side[, channels])."""
     if grid.ndim != 2 or grid.size == 0:
         raise ValueError(f"grid must be 2-D and not empty, not of shape {grid.shape}")
     if grid.dtype.kind not in "iu":
@@ -23,7 +23,8 @@ def share_tiles(tiles: Array, grid: Array, mode: Mode) -> Skeleton:
             raise ValueError(f"grid has the number {number}, but there are {len(tiles)} tiles")
     side = tiles.shape[1]
     size = grid.shape[1] * side, grid.shape[0] * side
-    if side & (side - 1):  # such tiles straddle blocks, so their pixels have to be seen
+    # Unless the side is a power of two, tiles straddle blocks and the map has to be drawn.
+    if side & (side - 1):
         return share_frames(size, mode, [_DrawnMap(tiles, grid)])
     sharer, halvings = Sharer(size, mode), side.bit_length() - 1
     types = sharer.share_pixels(tiles.reshape(-1, *tiles.shape[2:]), halvings)

@@ -1,4 +1,4 @@
-"""`Tree`, the public face of a picture: it checks arguments and hands the work on."""
+"""The public class `Tree`, which checks its arguments and calls the rest of this package."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -42,15 +42,15 @@ class Tree:
 
     @classmethod
     def from_code_matrix(cls, matrix: ArrayLike) -> "Tree":
-        """The grey image of the paper's 4V x (levels - n0) matrix, whose types count from 1."""
+        """Return the grey image of the paper's 4V x (levels - n0) matrix. Types count from 1."""
         return cls(Picture(from_code_matrix(np.asarray(matrix)), MODES["L"]))
 
     @classmethod
     def from_tiles(cls, tiles: ArrayLike, grid: ArrayLike, *, mode: str | None = None) -> "Tree":
-        """The map that has `tiles[grid[row, column]]` at each place.
+        """Return the tree of the map that has `tiles[grid[row, column]]` at each place.
 
-        `tiles` is (n, side, side) or (n, side, side, channels). When the side is a power of two
-        the map is never drawn; otherwise it is drawn a strip at a time.
+        `tiles` is (n, side, side) or (n, side, side, channels). When the side is a power of two the
+        map is never drawn; otherwise it is drawn a strip at a time.
         """
         tiles = np.asarray(tiles)
         if tiles.ndim not in (3, 4) or tiles.shape[1] != tiles.shape[2] or tiles.size == 0:
@@ -62,7 +62,7 @@ class Tree:
 
     @property
     def size(self) -> Size:
-        """(width, height)."""
+        """The width and the height, in pixels."""
         return self._picture.skeleton.size
 
     @property
@@ -72,7 +72,7 @@ class Tree:
 
     @property
     def palette(self) -> Array | None:
-        """In mode P the (256, 4) RGBA colours, so that `palette[render()]` is the picture."""
+        """The (256, 4) RGBA colours in mode P, and else None. `palette[render()]` applies them."""
         return self._picture.metadata.palette_colours() if self._picture.mode.is_indexed else None
 
     @property
@@ -91,7 +91,7 @@ class Tree:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """As an array: ([frames, ]height, width[, channels]), with frames if there are several."""
+        """The array shape: ([frames, ]height, width[, channels]). A single frame has no axis."""
         return shape_of(self._picture)
 
     @property
@@ -106,7 +106,7 @@ class Tree:
         return self.shape[0]
 
     def __getitem__(self, key: Any) -> Any:
-        """As NumPy would index the pixels, drawing only the rows and columns that are asked for."""
+        """Index the pixels as NumPy would, drawing only the rows and columns that are selected."""
         return sliced(self._picture, key, self._limits)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -115,7 +115,7 @@ class Tree:
         return np.asarray(self[...], dtype)
 
     def _repr_png_(self) -> bytes:
-        """What a notebook shows."""
+        """Return the thumbnail that a notebook shows."""
         return thumbnail_png(self._picture)
 
     def __repr__(self) -> str:
@@ -131,7 +131,7 @@ class Tree:
         labels: bool = False,
         limits: Limits | None = None,
     ) -> Array:
-        """The pixels inside `box` (left, top, right, bottom), `reduce` times smaller.
+        """Return the pixels inside `box` (left, top, right, bottom), `reduce` times smaller.
 
         `reduce` is a power of two. Each reduced pixel is the mean of its cell, as in
         `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
@@ -155,7 +155,7 @@ class Tree:
         return reduce_by_averaging(picture, frame, region, factor)
 
     def pixel(self, x: int, y: int, frame: int = 0) -> Pixel:
-        """The value at column `x` and row `y`: a number, or a tuple if the mode has channels."""
+        """Return the value at column `x` and row `y`: a number, or a tuple for several channels."""
         x, y = whole_number("x", x), whole_number("y", y)
         if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
             raise ValueError(f"pixel {x, y} is outside the image of size {self.size}")
@@ -163,7 +163,7 @@ class Tree:
         return self._pixels(self._picture.mode.pack(picked[0]))[0]
 
     def histogram(self, frame: int = 0) -> dict[Pixel, int]:
-        """The number of pixels that have each value, in order of value."""
+        """Return the number of pixels that have each value, in order of value."""
         skeleton = self._pure(self._checked_frame(frame)).skeleton
         areas: dict[Pixel, int] = {}
         for pixel, area in zip(self._pixels(skeleton.values), skeleton.value_areas(), strict=True):
@@ -172,10 +172,11 @@ class Tree:
         return dict(sorted(areas.items()))
 
     def map_values(self, function: Callable[[Pixel], Pixel], *, mode: str | None = None) -> "Tree":
-        """A tree with `function(pixel)` in place of each pixel. It is called once for each value.
+        """Return a tree with `function(pixel)` in place of each pixel.
 
-        Give `mode` when the results are of another mode, such as colours for labels; the
-        metadata, which described the old values, is then left behind, except for the timing.
+        The function is called once for each value, and not for each pixel. Give `mode` when the
+        results are of another mode, such as colours for labels. The metadata described the old
+        values, so it is then dropped, except for the timing.
         """
         old = self._pure()
         new_mode = mode_named(self.mode if mode is None else mode)
@@ -186,7 +187,7 @@ class Tree:
         return Tree(Picture(skeleton, new_mode, metadata, old.lossless), self._coding, self._limits)
 
     def code_matrix(self) -> Array:
-        """The paper's form of a square grey image whose side is a power of two."""
+        """Return the paper's Code matrix of a square grey image whose side is a power of two."""
         side = self._picture.skeleton.side(0)
         if (self.mode, self.size, self.n_frames) != ("L", (side, side), 1) or side == 1:
             raise ValueError(
@@ -196,6 +197,7 @@ class Tree:
         return to_code_matrix(self._pure().skeleton)
 
     def _pure(self, frame: int | None = None) -> Picture:
+        """Return the picture, or one frame of it, with any layer drawn into the tree."""
         return flattened(self._picture, self._limits, frame)
 
     def _checked_frame(self, frame: int) -> int:
@@ -221,7 +223,7 @@ def checked_box(box: Sequence[int] | None, size: Size) -> Box:
 
 
 def _fit(pixels: list[Pixel], mode: Mode) -> Array:
-    """The pixels as an array of `mode`, refusing any that would be changed to fit."""
+    """Return the pixels as an array of `mode`. Raise ValueError if one would change to fit."""
     for pixel in pixels:
         if np.shape(pixel) != mode.pixel_shape or np.asarray(pixel).dtype.kind not in "biuf":
             raise ValueError(f"{pixel!r} is not a value of mode {mode.name}")

@@ -19,14 +19,16 @@ if not cython.compiled:
 LOW_32, LOW_64 = 0xFFFFFFFF, 0xFFFFFFFFFFFFFFFF
 GOLDEN_RATIO = 0x9E3779B97F4A7C15
 SECRET = secrets.randbits(64) | 1
-"""A factor of the hash, so that no file can be built to collide. The numbering ignores it."""
+"""A random multiplier in the hash, so that no file can be crafted to cause collisions. The numbers
+that rows get do not depend on it."""
 
 
 class TypeTable:
-    """Numbers rows of four 32-bit numbers from 0, in the order in which they are first seen.
+    """Gives each distinct row of four 32-bit numbers a number, from 0 in order of first sight.
 
-    A bucket has a row's number plus one in its low bits. The others are of the row's hash, so that
-    a search seldom has to look at a wrong row.
+    `cells` holds the rows, and `buckets` is a hash table with linear probing. A bucket holds a
+    row's number plus one in its low bits, or 0 if it is empty. Its high bits are taken from the
+    row's hash, so that a search seldom has to compare a wrong row.
     """
 
     def __init__(self, capacity: int = 64) -> None:
@@ -36,7 +38,7 @@ class TypeTable:
         self.buckets = hash_table(2 * self.capacity)
 
     def seal(self) -> None:
-        """Keep only the rows. No more can be looked up."""
+        """Free the hash table and keep only the rows. Nothing can be looked up after this."""
         self.buckets = zeros(0)
 
     def copy(self) -> "TypeTable":
@@ -47,7 +49,7 @@ class TypeTable:
         return other
 
     def truncate(self, count: int) -> None:
-        """Forget all rows but the first `count`. Last first, so that no search is cut short."""
+        """Remove all rows but the first `count`, newest first so that no probe chain breaks."""
         mask = len(self.buckets) - 1
         while self.count > count:
             at = 4 * self.count - 4
@@ -59,11 +61,11 @@ class TypeTable:
             self.count -= 1
 
     def rows(self) -> Numbers:
-        """Every row so far, as (count, 4)."""
+        """Return every row so far, as (count, 4)."""
         return np.frombuffer(self.memory, np.uint32, 4 * self.count).reshape(-1, 4)
 
     def number(self, a: int, b: int, c: int, d: int) -> int:
-        """The number of this row, which is added if it is new."""
+        """Return the number of this row, which is added if it is new."""
         hashed, mask = self.hash(a, b, c, d), len(self.buckets) - 1
         bucket, check = hashed >> 32 & mask, hashed & LOW_32 & ~mask
         while entry := self.buckets[bucket]:
@@ -87,7 +89,7 @@ class TypeTable:
         return self.count - 1
 
     def halve(self, grid: Grid, out: Grid) -> None:
-        """Number each 2x2 square of a grid. An odd last row or column is taken twice."""
+        """Write the number of each 2x2 square to `out`. An odd last row or column is repeated."""
         a = b = c = d = number = 0
         with cython.nogil:
             for y in range(out.shape[0]):
@@ -112,7 +114,7 @@ class TypeTable:
                 out[at] = self.number(rows[at, 0], rows[at, 1], rows[at, 2], rows[at, 3])
 
     def expect(self, a: int, b: int, c: int, d: int) -> None:
-        """Start fetching the bucket of a row that will soon be looked up."""
+        """Prefetch the bucket of a row that will soon be looked up."""
         prefetch(self.buckets, self.hash(a, b, c, d) >> 32 & len(self.buckets) - 1)
 
     def hash(self, a: int, b: int, c: int, d: int) -> int:
