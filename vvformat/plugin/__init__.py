@@ -1,6 +1,11 @@
 """Pillow's `ImageFile` and save handlers for .vvc.
 
-Every program that might meet a .vvc registers them, so they are imported only when one does.
+`Image.open` goes to `image_file`, which reads the header and the metadata at once and draws a frame
+on `load`. For an album, `album_frames` finds the member that holds each frame. `Image.save` goes to
+`saving`, which turns the frames into pictures and gives those to a `Compressor`.
+
+Registering has to be cheap for programs that never meet a .vvc file, so these modules are imported
+only when one is opened or saved.
 """
 
 from typing import IO
@@ -22,7 +27,10 @@ def register() -> None:
 
 
 def _accept(prefix: bytes) -> bool | str:
-    """A string means no, and becomes a warning if no other format takes the file."""
+    """Return whether the file is a .vvc image, or a hint if it is H.266 video.
+
+    Pillow takes a string as a refusal, and warns with it if no other format accepts the file.
+    """
     return H266_HINT if looks_like_h266(prefix) else prefix.startswith(SIGNATURE)
 
 

@@ -26,7 +26,8 @@ class VVCImageFile(ImageFile.ImageFile):
     format_description = "V-variable quadtree image"
 
     limits = Limits()
-    """Assign to this to adjust the limits. For pixels, `Image.MAX_IMAGE_PIXELS` holds instead."""
+    """The limits on reading, which you may assign to. `Image.MAX_IMAGE_PIXELS` replaces
+    `pixels`."""
 
     text: dict[str, str]
 
@@ -35,12 +36,13 @@ class VVCImageFile(ImageFile.ImageFile):
     _sequence: FrameSequence | None = None
     _members: AlbumFrames | None = None
     _member: str | None = None
-    """In an album: the name of the member that `_sequence` has, from frame `_first` on."""
+    """In an album, the name of the member whose frames `_sequence` holds."""
     _first = 0
+    """In an album, the number of that member's first frame."""
     _origin: object = None
-    """The file's name, for errors."""
+    """The file's name, for error messages."""
     _place: StampedGeotiff | None = None
-    """The current frame's georeference, which learns the checksum of the pixels in `load`."""
+    """The current frame's GeoTIFF tags. `load` stamps them with the checksum of the pixels."""
     _truncated = False
     _frame = 0
     _reduce = 0
@@ -63,7 +65,7 @@ class VVCImageFile(ImageFile.ImageFile):
 
     @classmethod
     def _of_member(cls, parts: list[Part], filename: object, name: str) -> Self:
-        """Loaded, and without a file."""
+        """Return an album's member as an image with its first frame loaded and no open file."""
         image = cls.__new__(cls)
         Image.Image.__init__(image)
         image.fp, image.filename, image.tile, image.custom_mimetype = None, "", [], None
@@ -120,7 +122,7 @@ class VVCImageFile(ImageFile.ImageFile):
     def load(self) -> Any:
         if self._pending:
             part, pixels = self._drawn()
-            if not self.is_animated:  # make room for Pillow's copy of the pixels
+            if not self.is_animated:  # Free the decoder before Pillow copies the pixels.
                 self._sequence = None
                 self._let_go_of_the_file()
             if (layout := part.front.metadata.array) and layout.form != "values":
@@ -129,14 +131,15 @@ class VVCImageFile(ImageFile.ImageFile):
             if image.palette:
                 image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
-            self.palette = self.palette or image.palette  # `putpalette` may have come first
+            # The caller may already have called `putpalette`.
+            self.palette = self.palette or image.palette
             self.info["lossless"] = part.lossless
             if self._place is not None:
                 self._place.checksum = checksum_of(self)
         return Image.Image.load(self)
 
     def load_seek(self, position: int) -> None:
-        """Its presence makes `ImageFile.Parser` collect the whole file before it decodes."""
+        """Do nothing. Having this method makes `ImageFile.Parser` wait for the whole file."""
 
     def verify(self) -> None:
         """Check every checksum and decode every tree, but draw nothing."""
@@ -159,6 +162,7 @@ class VVCImageFile(ImageFile.ImageFile):
         self.text = state[1]
 
     def _describe(self, front: Front, frame: int) -> None:
+        """Set the size, mode, info and palette for a frame of a part, and mark it as undrawn."""
         header = front.header
         self._size, self._mode = header.size, header.mode.name
         self._reduce, self._pending, self._exif = 0, True, None
@@ -173,7 +177,11 @@ class VVCImageFile(ImageFile.ImageFile):
         self.palette = _palette_of(front.metadata) if header.mode.is_indexed else None
 
     def _read(self, frame: int) -> FrameSequence:
-        """Read the member that has a frame; or else the whole file, once, and let go of it."""
+        """Return the sequence that holds `frame`.
+
+        In an album this reads the frame's member. Any other file is read whole on the first call,
+        and then released.
+        """
         if self._members is not None:
             return self._read_member(self._members, frame)
         if self._sequence is None:
@@ -204,7 +212,7 @@ class VVCImageFile(ImageFile.ImageFile):
         return self._sequence
 
     def _drawn(self) -> tuple[Part, Array]:
-        """The current frame. Pillow has held its size against its own limit already."""
+        """Return the current frame's part and pixels. Pillow has already checked its size."""
         sequence = self._read(self._frame)
         number, within = sequence.locate(self._frame - self._first)
         with naming(self._origin), naming_member(self._member):

@@ -20,7 +20,8 @@ from vvformat.notes import note
 
 OPTIONS = {field.name for field in fields(Options)}
 SPELT_GOALS = ("lossless", "quality", "psnr", "max_bytes")
-"""Pillow ignores options that a format lacks, but a slip in one of these could cost pixels."""
+"""The options whose misspellings get a warning. Pillow ignores unknown options, but ignoring one of
+these could lose detail that the caller meant to keep."""
 
 
 def save(image: Image.Image, stream: IO[bytes]) -> None:
@@ -43,7 +44,7 @@ def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> Non
     sources = [source_of(image)]
 
     def appended() -> Iterator[Frame]:
-        for other in given.get("append_images") or ():  # it may be a generator of many
+        for other in given.get("append_images") or ():  # This may be a long generator.
             sources.append(source_of(other))
             yield from frames_of(other, given)
 
