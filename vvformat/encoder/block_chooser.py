@@ -1,9 +1,10 @@
-"""Choose each block's content by its error plus a price for its bits. Compiled.
+"""Choose each block's content so as to minimise its error plus the price of its bits.
 
-The walk follows the context coding's order, with a rough model of what that coding finds cheap:
-a copy of a neighbouring or earlier block, one flat value, or else pixels that their neighbours
-predict. It paints *codes*, the numbers of the k-means values, on a canvas. The model only guides
-choices, so it can change without changing the format. All arithmetic is in integers.
+Blocks are visited in the context coding's order, with a rough model of what that coding finds
+cheap: a copy of a neighbouring or earlier block, one flat value, or else pixels that their
+neighbours predict. The result is a canvas of *codes*, which are indices into the `Codebook`. The
+model only guides choices, so it can change without changing the format. This module is compiled,
+and all costs are integers.
 """
 
 from collections.abc import Callable
@@ -22,49 +23,65 @@ if not cython.compiled:
     from vvformat.constants import LEAF_HEIGHT, U32
 
 FORBIDDEN = 1 << 60
+"""A cost so high that a choice which has it is never taken."""
 
 MOST_HEIGHT = 6
+"""The tree height of the largest block that can be copied or filled: 64x64 pixels."""
 KIN_HEIGHTS = range(LEAF_HEIGHT, MOST_HEIGHT + 1)
+"""The heights at which blocks with equal codes are given a common id. See `BlockChooser.paint`."""
 MEMORY_BITS = 18
+"""The base-2 logarithm of the number of slots in each of the two hash tables."""
 
 CODE_FIELDS, OPACITY, RARITY = 8, 4, 5
-"""A code's row has four samples, and then these."""
+"""The length of a row of `code_table`, and the columns that follow its four samples."""
 
-# What each way to paint is taken to cost, in sixteenths of a bit. First for blocks, then pixels.
+# These are the estimated costs of each choice, in sixteenths of a bit. The first two lines are for
+# blocks and the last two for pixels. WIDE and NEAR are the codes remembered for a context of seven
+# and of three neighbours. Such a code is PROVEN if it was right the last time.
 COPY_LEFT, COPY_TOP, COPY_BY_EDGE, COPY_KIN = 32, 48, 32, 192
 FILL_ON, FILL_ANEW, SPLIT = 64, 176, 16
 STAY_FLAT, TAKE_W_OR_N, TAKE_NE, SPELL_OUT = 5, 40, 64, 48
 WIDE_PROVEN, WIDE_UNPROVEN, NEAR_PROVEN, NEAR_UNPROVEN = 14, 48, 32, 64
 
 MOST_PIXEL_BITS = 256
-"""No pixel of a copy or a fill may err by more than these sixteenths are worth."""
+"""The largest error allowed in one pixel of a copy or a fill, as a cost in sixteenths of a bit."""
 
 LOGARITHMS = np.rint(16 * np.log2(1 + np.arange(4096) / 16)).astype(np.int32)
-"""log2(1 + x) in sixteenths, for x in sixteenths."""
+"""A table of log2(1 + x), where both x and the result are in sixteenths."""
 
 
 def code_table(samples: Array, opacities: Array, rarities: Array) -> memoryview:
+    """Return a flat table with a row for each code: four samples, its opacity and its rarity."""
     table = np.zeros((len(samples), CODE_FIELDS), np.int32)
     table[:, :OPACITY], table[:, OPACITY], table[:, RARITY] = samples, opacities, rarities
     return table.reshape(-1).data
 
 
 def mix(a: int, b: int) -> int:
+    """Return the hash `a` with the number `b` mixed in."""
     return (a * 0x2F0B4C47 + b) & U32
 
 
 def fill(code: int) -> int:
-    """An offer is a place on the canvas to copy from, or this for a code to fill with."""
+    """Return the choice that means "fill the block with this code".
+
+    A choice is negative for a fill, and otherwise it is the position on the canvas to copy from.
+    This function is its own inverse, so it also turns such a choice back into its code.
+    """
     return -1 - code
 
 
 class BlockChooser:
-    """Paints the frames of one picture, one below the other, on `canvas`."""
+    """Chooses a code for each pixel of a picture. The frames lie below each other on `canvas`."""
 
     def __init__(
         self, size: tuple[int, int], canvas: memoryview, codes: memoryview, near: Grid, price: int
     ) -> None:
-        """`near` lists each code's nearest. `price` is the weighted error that a bit is worth."""
+        """Prepare to paint frames of this size, with `codes` from `code_table`.
+
+        `near` lists the nearest codes to each code. `price` is the weighted squared error that one
+        bit is worth.
+        """
         self.width, self.height = size
         self.canvas, self.codes, self.near = canvas, codes, near
         self.price, self.step = price, max(1, int(price**0.5) // 2)
@@ -83,10 +100,12 @@ class BlockChooser:
         kin: Grid,
         first: memoryview,
     ) -> None:
-        """Paint a frame from four `samples`, the `own` code and the weight of each pixel.
+        """Paint a frame, given each pixel's four `samples`, its `own` code and its error weight.
 
-        `kin` gives the blocks that have the same own codes one number. It is indexed by height
-        and by the block's place in units of 4 pixels. `first` keeps where each kin was first seen.
+        A pixel's own code is the one that the codebook assigns to its exact value. `kin` holds an
+        id for each block, which is equal for blocks whose own codes are equal. It is indexed by the
+        height above a leaf, and then by row and column in units of 4 pixels. For each id, `first`
+        holds 1 + the canvas position where it was first seen, or 0.
         """
         self.samples, self.own, self.weights = samples, own, weights
         self.kin, self.first = kin, first
@@ -96,10 +115,14 @@ class BlockChooser:
             self.block(height, 0, 0, True)
 
     def block(self, height: int, x: int, y: int, ahead: bool) -> int:
-        """Paint a block and return its cost. `ahead` says that its upper right is painted."""
+        """Paint a block in the cheapest way, and return the cost.
+
+        `ahead` says whether the block above and to the right has been painted already.
+        """
         if x >= self.width or y >= self.height:
             return 0
-        if height > MOST_HEIGHT:  # too large to copy, so nobody asks for its cost
+        # A block this large is always split, so its cost is never compared with another.
+        if height > MOST_HEIGHT:
             self.split(height, x, y, ahead, FORBIDDEN)
             return 0
         side, at = 1 << height, y * self.width + x
@@ -140,7 +163,10 @@ class BlockChooser:
         return min(cost, split_cost)
 
     def split(self, height: int, x: int, y: int, ahead: bool, most: int) -> int:
-        """Paint a block part by part and return the cost, giving up once that reaches `most`."""
+        """Paint a block's quadrants, or a leaf's rows of pixels, and return the cost.
+
+        Stop early once the cost reaches `most`.
+        """
         cost, half = self.cost_of(SPLIT), 1 << height - 1
         for part in range(4):
             if cost >= most:
@@ -154,19 +180,21 @@ class BlockChooser:
         return cost
 
     def offer(self, choice: int, bits: int, at: int, columns: int, rows: int) -> int:
-        """Keep a way to paint the whole block, if it is the best so far."""
+        """Record a copy or a fill of the whole block in `best`, if it is the cheapest so far."""
         cost, most_error = self.cost_of(bits), self.cost_of(MOST_PIXEL_BITS)
         for row in range(rows):
             for offset in range(row * self.width, row * self.width + columns):
                 error = self.error(at + offset, self.offered(choice, offset))
                 cost += error
-                # Bound each pixel and not only the sum, or a 6 could pass for an 8.
+                # Each pixel's error is bounded as well as the sum. Otherwise a printed 6 could be
+                # replaced by a copy of an 8.
                 if error > most_error or cost >= self.best_cost:
                     return 0
         self.best_cost, self.best = cost, choice
         return 0
 
     def offered(self, choice: int, offset: int) -> int:
+        """Return the code that `choice` gives the pixel at `offset` from the block's corner."""
         return self.canvas[choice + offset] if choice >= 0 else fill(choice)
 
     def pixel(self, x: int, y: int, ahead: bool) -> int:
@@ -200,7 +228,10 @@ class BlockChooser:
         return self.best_cost
 
     def predict(self, w: int, n: int, nw: int, ne: int) -> int:
-        """Fill `predicted`, and return how much the neighbours differ, in thirds of a step."""
+        """Predict a pixel's samples from its neighbours' codes, and store them in `predicted`.
+
+        Return how much the neighbours differ from each other, in thirds of `step`.
+        """
         busy = 0
         for channel in range(4):
             a, b = self.field(w, channel), self.field(n, channel)
@@ -216,13 +247,14 @@ class BlockChooser:
         return 0
 
     def try_remembered(self, at: int, slot: int, bits_if_proven: int, bits: int) -> int:
+        """Try the code that last followed the context in this slot, if one is remembered."""
         entry = self.pixel_memory[slot + 1]
         if entry:
             self.try_code(at, (entry >> 1) - 1, bits_if_proven if entry & 1 else bits)
         return 0
 
     def try_nearest(self, at: int, least_bits: int, spread: int) -> int:
-        """The codes near the pixel's own cost more the further they are from the prediction."""
+        """Try the codes near the pixel's own. Those further from the prediction cost more bits."""
         for rank in range(self.near.shape[1]):
             code = self.near[self.own[at], rank]
             bits = least_bits + self.field(code, RARITY)
@@ -236,7 +268,11 @@ class BlockChooser:
         return 0
 
     def remember(self, slot: int, code: int) -> int:
-        """An entry is twice (code + 1), plus 1 once it has been right. Then it survives a miss."""
+        """Update a context's entry in `pixel_memory` with the code that was chosen.
+
+        An entry is 2 * (code + 1), plus 1 if that code was right the last time. An entry with this
+        flag survives one miss, and any other is replaced at once.
+        """
         entry, fresh = self.pixel_memory[slot + 1], 2 * (code + 1)
         if entry | 1 == fresh + 1:
             self.pixel_memory[slot + 1] = fresh + 1
@@ -245,7 +281,7 @@ class BlockChooser:
         return 0
 
     def error(self, at: int, code: int) -> int:
-        """The weighted squared error of a code at a pixel, beyond that of the pixel's own."""
+        """Return how much more weighted squared error `code` gives a pixel than its own code."""
         own = self.own[at]
         if code == own:
             return 0
@@ -258,19 +294,24 @@ class BlockChooser:
         return excess * self.weights[at]
 
     def cost_of(self, bits: int) -> int:
+        """Convert sixteenths of a bit into weighted squared error."""
         return self.price * bits >> 4
 
     def field(self, code: int, field: int) -> int:
         return self.codes[CODE_FIELDS * code + field]
 
     def pixel_slot(self, key: int) -> int:
+        """Return the slot of `pixel_memory` for a context's hash, evicting any other context."""
         slot = 2 * ((key * 0x2C1B3C6D & U32) >> 32 - MEMORY_BITS)
         if self.pixel_memory[slot] != key:
             self.pixel_memory[slot], self.pixel_memory[slot + 1] = key, 0
         return slot
 
     def block_slot(self, here: int, side: int) -> int:
-        """The slot for the pixels that border a block. It holds where they were last seen."""
+        """Return the slot of `block_memory` for the pixels just left of and above a block.
+
+        The slot holds the canvas position of the last block that had the same border, or 0.
+        """
         key = side
         for along in range(side):
             key = mix(key, self.canvas[here - 1 + along * self.width])
@@ -282,5 +323,6 @@ class BlockChooser:
         return slot
 
     def pause(self) -> int:
+        """Take the GIL and report the number of pixels painted so far."""
         self.on_pause(self.painted)
         return 0

@@ -1,4 +1,4 @@
-"""The values of a lossy picture, by k-means that counts bits as well as error."""
+"""Choose the values of a lossy picture, by a k-means that counts bits as well as error."""
 
 from dataclasses import dataclass
 
@@ -11,51 +11,59 @@ from vvformat.encoder.ward import ward
 from vvformat.ndarrays import Array, Numbers
 
 CELL_SIDE = 0.7
-"""In square roots of the price. Values within one cell are pooled before k-means."""
+"""The spacing of the grid on which values are pooled first, in square roots of the price."""
 
 BITS_OF_A_VALUE = 300
-"""What one more value costs before it is ever used, mostly in diluted statistics."""
+"""The fixed cost in bits of one more value, which comes mostly from diluting the statistics."""
 
 POOL_DOUBLINGS, POOL_SHARE = 3, 0.5
-"""Larger cells are pooled where that costs this share of what a merge is allowed to."""
+"""How often `_pools` doubles the grid's spacing, and the share of a merge's budget it may use."""
 FEW_PIECES = 2048
+"""With no more distinct points than this, `_pools` pools nothing."""
 
 VALUES_A_BUCKET = 128
-"""With so few coordinates, a small bucket holds a value's nearest neighbour too."""
+"""The bucket size for `ward`. In so few dimensions, a small one holds the nearest neighbour."""
 
 REFINING_STEPS = 1
 NEAR_CODES = 6
+"""The number of codes that the block chooser tries around a pixel's own, including that one."""
 COMMONEST_SHARE = 1 / 200
-"""Values that are more common than this count as equally cheap."""
+"""The share of all uses above which values count as equally cheap."""
 
 FLAT_AREA_A_CHANGE, LEAST_FLAT_AREA = 4, 64
+"""A value forms flat areas if its area is over the first times its changes, plus the second."""
 
 
 @dataclass(frozen=True)
 class ValueCensus:
-    """What k-means needs to know of each distinct value of a picture."""
+    """The statistics that k-means needs. Each array has a row for each distinct value."""
 
     points: Array
     opacities: Array
     areas: Array
-    """Its pixels, each by its weight."""
+    """The number of pixels that have the value, each weighted by how much its error would show."""
     changes: Array
-    """Its pixels that differ from their left or upper neighbour. Only those cost bits."""
+    """The number of its pixels that differ from their left or upper neighbour, and so cost bits."""
 
 
 @dataclass(frozen=True)
 class Codebook:
+    """The values that a lossy picture may use. A *code* is an index into `values`."""
+
     values: Numbers
     own: Numbers
-    """The code of each value of the exact picture."""
+    """The code assigned to each value of the exact picture."""
     near: Numbers
-    """(codes, NEAR_CODES): each code and its nearest others."""
+    """Each code followed by the codes nearest to it, in the shape (codes, NEAR_CODES)."""
     rarity: Array
-    """Sixteenths of a bit: half of the code's information, since context explains the rest."""
+    """Each code's cost in sixteenths of a bit: half its information, as context gives the rest."""
 
 
 def find_codebook(census: ValueCensus, space: ErrorSpace, price: float, seed: int) -> Codebook:
-    """Keep two values apart only where that saves more squared error than `price` for each bit."""
+    """Cluster a picture's values into a codebook.
+
+    Two values stay apart only if that saves more squared error than `price` for each bit it costs.
+    """
     as_pixels = (slice(None), None, None)
     values = Pieces(census.points[as_pixels], census.areas[as_pixels], census.opacities[as_pixels])
     is_flat = census.areas > FLAT_AREA_A_CHANGE * census.changes + LEAST_FLAT_AREA
@@ -88,15 +96,18 @@ def find_codebook(census: ValueCensus, space: ErrorSpace, price: float, seed: in
 def _nearest_codes(points: Array) -> Numbers:
     itself = np.arange(len(points))[:, None]
     near = np.asarray(KDTree(points).query(points, NEAR_CODES)[1])
-    near = np.where(near < len(points), near, itself)  # where there are too few
-    near[:, :1] = itself  # two palette indices may have one colour
+    # With fewer than NEAR_CODES codes, KDTree pads its answer with an index that is out of range.
+    near = np.where(near < len(points), near, itself)
+    # Two palette indices may have the same colour, so KDTree might not list the code itself first.
+    near[:, :1] = itself
     return near.astype(np.uint32)
 
 
 def _cells(values: Pieces, is_flat: Array, side: float) -> Array:
-    """The cell of each value, on a grid. The value of a flat area has a cell to itself."""
+    """Return the grid cell of each value. A value that forms flat areas gets a cell to itself."""
     keys = values.opacity.reshape(-1).astype(np.int64)
-    most_steps = 2 ** (56 // values.rows.shape[1])  # so that the key fits 64 bits
+    # The steps along each axis are limited so that the key fits in 64 bits.
+    most_steps = 2 ** (56 // values.rows.shape[1])
     for coordinates in values.rows.T:
         offsets = coordinates - coordinates.min()
         steps = (offsets / max(side, offsets.max() / most_steps)).astype(np.int64)
@@ -106,7 +117,10 @@ def _cells(values: Pieces, is_flat: Array, side: float) -> Array:
 
 
 def _pools(pieces: Pieces, changes: Array, is_flat: Array, price: float) -> Array:
-    """Spare Ward's merging the rare values, by pooling them in the largest cell that is cheap."""
+    """Return a pool number for each piece, so that `ward` has fewer rare values to merge.
+
+    Each piece is pooled with the others in the largest grid cell where that adds little error.
+    """
     pools = np.arange(len(pieces))
     if len(pieces) <= FEW_PIECES:
         return pools

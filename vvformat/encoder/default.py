@@ -1,7 +1,8 @@
-"""Without a goal: lossy only on positive evidence that the whole picture is a photograph.
+"""Choose between exact and lossy when the caller gives no goal.
 
-The two errors are not equal. A photograph left exact costs bytes, but a changed label or sprite
-is lost data, so any doubt means exact.
+The choice is lossy only on positive evidence that the whole picture is a photograph. The two
+mistakes are not equally bad: a photograph left exact costs bytes, but a changed label or sprite is
+lost data. So any doubt means exact.
 """
 
 from dataclasses import dataclass
@@ -15,11 +16,15 @@ DEFAULT_QUALITY = 80
 PHOTOGRAPH = "all of it looks like a photograph"
 
 CHEAP_BITS_A_PIXEL, CHEAP_BYTES = 2, 4096
+"""An exact file within either of these sizes is cheap, and the picture then stays exact."""
 MOST_BYTES_A_LEAF = 40
-"""What a distinct 4x4 block costs in a rough colour photograph."""
+"""The bytes that a distinct 4x4 block takes in a noisy colour photograph, as an upper estimate."""
 
 LEAST_GREYS, LEAST_COLOURS, PIXELS_A_COLOUR = 64, 8000, 16
-"""A small photograph need only have a colour for every few pixels."""
+"""The number of distinct values that a grey or a colour photograph must exceed.
+
+A small colour photograph needs only one colour for every PIXELS_A_COLOUR pixels.
+"""
 
 AGAINST = (
     ("repeated", 0.02, "blocks of it repeat exactly"),
@@ -32,7 +37,11 @@ AGAINST = (
     ("lettered", 0.000_04, "it has thin strokes of one colour, as lettering does"),
     ("smooth", 0.999_5, "it is grey and has no sharp edge, like a map of heights"),
 )
-"""A field of `Evidence`, the most that photographs have, and what more than that means."""
+"""The tests that rule out a photograph.
+
+Each has a field of `Evidence`, the highest value that photographs have there, and the reason to
+report if it is exceeded.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,9 +49,10 @@ class Source:
     """What is known of the file that a picture came from."""
 
     exact_because: str | None = None
+    """The reason why the picture must stay exact, if the source gives one."""
     is_lossy: bool = False
     size: int | None = None
-    """Its bytes."""
+    """The size of the file in bytes, if it is known."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,7 @@ class Verdict:
 
 
 def verdict_on(picture: Picture, source: Source, sizer: FileSizer) -> Verdict:
-    """The quick questions come first."""
+    """Decide whether a picture may be lossy. The quickest tests are made first."""
     if source.exact_because:
         return Verdict(False, source.exact_because)
     if picture.mode.holds_measurements:
@@ -67,6 +77,7 @@ def verdict_on(picture: Picture, source: Source, sizer: FileSizer) -> Verdict:
 
 
 def judged(evidence: Evidence, pixels: int) -> Verdict:
+    """Decide from its statistics whether a picture of this many pixels is a photograph."""
     least = (
         LEAST_GREYS if evidence.is_grey else min(LEAST_COLOURS, max(256, pixels // PIXELS_A_COLOUR))
     )
@@ -87,6 +98,7 @@ def _is_transparent(picture: Picture) -> bool:
 def _is_cheap(picture: Picture, sizer: FileSizer) -> bool:
     skeleton = picture.skeleton
     cheap = max(CHEAP_BYTES, CHEAP_BITS_A_PIXEL * skeleton.area / 8)
-    if not sizer.rewards_prediction:  # such codings take twice the bytes for the same graphics
+    # Codings without prediction take about twice the bytes for the same graphics.
+    if not sizer.rewards_prediction:
         cheap *= 2
     return skeleton.leaves * MOST_BYTES_A_LEAF <= cheap or estimated_size(picture, sizer) <= cheap

@@ -1,4 +1,4 @@
-"""How far a lossy picture is from the exact one."""
+"""Measure how far a lossy picture is from the exact one."""
 
 import math
 
@@ -12,7 +12,10 @@ from vvformat.tree.skeleton import strips
 
 
 def psnr_between(exact: Pictures, lossy: Pictures) -> float:
-    """Decibels over all samples of all frames, alpha included. Palette indices count as colours."""
+    """Return the PSNR in decibels over all samples of all frames, including alpha.
+
+    Palette indices are compared by their colours.
+    """
     error = samples = 0.0
     for ours, theirs in zip(exact, lossy, strict=True):
         if ours.skeleton is theirs.skeleton:

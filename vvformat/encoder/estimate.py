@@ -8,19 +8,24 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton
 
 SAMPLE_HEIGHT = 5
+"""The tree height of the sampled blocks, which are therefore 32x32 pixels."""
 
 
 def estimated_size(picture: Picture, sizer: FileSizer, blocks: int = 24) -> float:
-    """In bytes, by the distinct 4x4 blocks and what some of them cost."""
+    """Estimate the bytes of the exact file by coding a sample of `blocks` blocks.
+
+    The sample's size is scaled by the ratio of distinct 4x4 blocks in the picture and the sample.
+    """
     is_small = picture.skeleton.area <= blocks << 2 * SAMPLE_HEIGHT
-    if is_small and picture.metadata == NO_METADATA:  # then the file is at hand, if it is wanted
+    # A small picture is coded whole. The sizer caches that file, in case it is the one to write.
+    if is_small and picture.metadata == NO_METADATA:
         return sizer.size([picture])
     sample = _sample(picture.skeleton, blocks)
     return sizer.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
 
 
 def _sample(skeleton: Skeleton, blocks: int) -> Skeleton:
-    """A few distinct blocks from all over the picture, as frames."""
+    """Return a skeleton whose frames are a few distinct blocks from all over the picture."""
     level = max(0, skeleton.depth - SAMPLE_HEIGHT)
     count, side = skeleton.counts[level], skeleton.side(level)
     roots = np.linspace(0, count - 1, min(count, blocks)).astype(np.uint32)

@@ -1,4 +1,4 @@
-"""Measure what tells a photograph from everything else. `default.py` draws the conclusion."""
+"""Measure the statistics that tell photographs from other pictures. `default.py` judges them."""
 
 from dataclasses import dataclass
 
@@ -11,50 +11,55 @@ from vvformat.tree.render import render
 from vvformat.tree.skeleton import Skeleton, strips
 
 JUDGED_CELL = 16
-"""The side of the regions that are judged one by one."""
+"""The side in pixels of the square cells that are classified one by one."""
 BORDER = 6
-"""Scanners and video leave lines of this width at the edges of real photographs."""
+"""The width in pixels of the ignored border, where scanners and video leave artificial lines."""
 HARD_STEP = 32
+"""The least difference between neighbouring samples that counts as a hard edge."""
 WHITE_WEIGHT = 1 / 8
-"""A sky that is blown out is flat too, so the edges of white count for less."""
+"""The weight of a hard edge of pure white. It is low because an overexposed sky is flat too."""
 LEAST_ACTIVITY = 1.5
-"""The mean squared step under which a cell is too calm to say anything."""
+"""The mean squared difference between neighbours from which a cell is *active*, and is judged."""
 LINE, LINE_STEP = 48, 6
-"""No lens draws this many pixels in a row in exactly one colour, with a step all along them."""
+"""The length in pixels of a ruled line of one colour, and the least contrast along one side."""
 STROKE, STROKE_STEP = 6, 64
-"""Nor this many, where pixels two away on both sides differ this much, as in a letter."""
+"""The length in pixels of a letter's stroke of one colour, and its least contrast.
+
+The contrast is measured against the pixels two away on both sides. Photographs rarely have such
+strokes.
+"""
 SHARP_BEND = 16
-"""How much one step differs from the next where an object in a photograph ends."""
+"""The least second difference that counts as a sharp edge, such as an object's outline."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Each but `colours` is a share, from 0 to 1."""
+    """The statistics of one picture. Each float is a share from 0 to 1."""
 
     colours: int
     is_grey: bool
     repeated: float
-    """Of the blocks of 4x4 with detail in them, those that occur earlier too."""
+    """The share of the 4x4 blocks with detail that repeat an earlier block."""
     flat: float
-    """Of the cells, those that have a single colour."""
+    """The share of cells that have a single colour."""
     hard_edges: float
-    """Of the pixels, those where an exactly flat area ends in a hard step."""
+    """The share of pixels at which an exactly flat area ends in a hard edge."""
     ruled: float
-    """Of the pixels, those on a long and exactly straight border of one colour."""
+    """The share of pixels that lie on a long, exactly straight border of one colour."""
     lettered: float
-    """Of the pixels, those that start a short thin stroke of one colour."""
+    """The share of pixels that start a short, thin stroke of one colour."""
     smooth: float
-    """Of the pixels of a grey picture, those where the slope does not bend sharply. Else 0."""
+    """The share of pixels that are not on a sharp edge, or 0 if the picture is not grey."""
     stepped: float
-    """Of the active cells, those where neighbours are equal or far apart, but seldom near."""
+    """The share of active cells in which neighbours are equal or far apart, but seldom close."""
     unrelated: float
-    """Of the active cells, those whose channels do not move together."""
+    """The share of active cells whose channels are not correlated."""
     noise: float
-    """Of the active cells, those where a pixel says nothing of the next."""
+    """The share of active cells in which a pixel does not predict the next."""
 
 
 def evidence_of(picture: Picture) -> Evidence:
-    """For a mode of 8-bit channels. Alpha is not looked at."""
+    """Measure a picture whose mode has 8-bit channels. Alpha is ignored."""
     skeleton, mode = picture.skeleton, picture.mode
     colours = np.atleast_2d(mode.unpack(skeleton.values).T)[: mode.colours]
     is_grey = bool(np.all(colours == colours[0]))
@@ -82,7 +87,7 @@ def evidence_of(picture: Picture) -> Evidence:
 
 
 def _repeated(skeleton: Skeleton) -> float:
-    """In the first frame, since a film repeats what stands still."""
+    """Return `Evidence.repeated` for the first frame only, since a film repeats its still parts."""
     if skeleton.depth < 2:
         return 0.0
     uses = sum(list(skeleton.frame(0).usage())[-3].values())
@@ -94,8 +99,11 @@ def _repeated(skeleton: Skeleton) -> float:
 
 
 def _counts(pixels: Array, mode: Mode, *, is_grey: bool) -> list[float]:
-    """Hard edges, ruled pixels, strokes and bends; then flat, active, stepped, unrelated and noisy
-    cells."""
+    """Return nine counts for one strip of pixels.
+
+    The first four are of pixels: hard edges, ruled lines, strokes and sharp bends. The other five
+    are the counts of `_cells`.
+    """
     packed = mode.pack(pixels)
     planes = np.moveaxis(np.atleast_3d(pixels), 2, 0)[: 1 if is_grey else 3].astype(
         np.int16, order="C"
@@ -111,7 +119,7 @@ def _counts(pixels: Array, mode: Mode, *, is_grey: bool) -> list[float]:
 
 
 def _edges(packed: Array, planes: Array) -> tuple[float, int]:
-    """Of the edges that run along the rows: how many pixels are hard, and how many ruled."""
+    """Count the pixels on horizontal hard edges of flat areas, and on horizontal ruled lines."""
     if min(packed.shape) < 4:
         return 0, 0
     along = packed[:, 1:] == packed[:, :-1]
@@ -131,7 +139,7 @@ def _edges(packed: Array, planes: Array) -> tuple[float, int]:
 
 
 def _strokes(packed: Array, planes: Array) -> int:
-    """How many run along the rows."""
+    """Count the horizontal strokes."""
     if min(packed.shape) < STROKE:
         return 0
     apart = abs(planes[:, 2:] - planes[:, :-2]).max(axis=0) >= STROKE_STEP
@@ -142,6 +150,10 @@ def _strokes(packed: Array, planes: Array) -> int:
 
 
 def _cells(planes: Array, *, related: bool) -> list[int]:
+    """Count the flat, active, stepped, unrelated and noisy cells.
+
+    `related` says whether the channels of a photograph in this mode should be correlated.
+    """
     rows, columns = (side // JUDGED_CELL for side in planes.shape[1:])
     if not rows * columns:
         return [0] * 5
@@ -165,7 +177,8 @@ def _cells(planes: Array, *, related: bool) -> list[int]:
     noise = (np.mean(np.diff(brightness) ** 2, axis=(1, 2)) > 1.5 * spread) & (
         spread > HARD_STEP**2 / 4
     )
-    # The share of the steps' energy that is common to the channels: 1/3 if they are unrelated.
+    # This is the share of the steps' energy that the channels have in common. It is 1/3 if they are
+    # unrelated.
     common = np.mean(steps.mean(axis=0) ** 2, axis=1) / np.maximum(energy.mean(axis=0), 1e-6)
     unrelated = (common < 0.5) & related
     return [

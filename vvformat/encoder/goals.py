@@ -1,7 +1,7 @@
-"""From the caller's goal, or from the default, to the pictures that meet it.
+"""Turn exact pictures into those that meet the caller's goal, or that the default chooses.
 
-The modules that need SciPy are imported where they are used, since that takes half a second and
-reading or writing an exact file should not pay it.
+The modules that need SciPy are imported where they are used. The import takes half a second, which
+reading or writing an exact file should not have to pay.
 """
 
 from contextlib import suppress
@@ -32,6 +32,7 @@ def meet_goal(exact: Pictures, options: Options, sizer: FileSizer, progress: Pro
 
 
 def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Picture:
+    """Return the picture with no more types on each level than `options.v` allows."""
     counts = exact.skeleton.counts
     v = options.v_by_level(len(counts))
     if all(count <= most for count, most in zip(counts, v, strict=True)):
@@ -47,7 +48,10 @@ def _with_at_most(exact: Picture, options: Options, progress: Progress) -> Pictu
 def by_default(
     exact: Pictures, source: Source, options: Options, sizer: FileSizer, progress: Progress
 ) -> tuple[Pictures, str]:
-    """The pictures, and why. They are never both lossy and larger than their source."""
+    """Return the pictures that the default chooses, and the reason for the choice.
+
+    A lossy result is never larger than the source file.
+    """
     verdicts = [verdict_on(picture, source, sizer) for picture in exact]
     why = "; ".join(dict.fromkeys(verdict.reason for verdict in verdicts))
     photographs = [
@@ -66,7 +70,8 @@ def by_default(
     if source.size is None or sizer.size(pictures) <= source.size:
         return pictures, why
     others = [picture for picture in exact if picture not in photographs]
-    with suppress(ValueError):  # not even the least possible fits
+    # ValueError means that even the smallest lossy file is larger than the source.
+    with suppress(ValueError):
         pictures = with_goal(max_bytes=source.size - (sizer.size(others) if others else 0))
         return pictures, f"{why}; it is held to the size of its source"
     return exact, "lossy would be larger than the source too"

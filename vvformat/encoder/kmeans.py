@@ -1,4 +1,4 @@
-"""Two ways to cluster the pieces of one level: the paper's k-means, and ours."""
+"""Cluster the blocks of one level, by the paper's k-means or by our weighted one."""
 
 import warnings
 from dataclasses import dataclass
@@ -13,10 +13,10 @@ from vvformat.ndarrays import Array
 PAPER_STEPS = 20
 LLOYD_STEPS = 4
 MOST_LLOYD_DISTANCES = 1 << 26
-"""Lloyd steps compare every piece with every centre, so beyond this Ward's clusters stand."""
+"""The largest product of pieces and centres for which Lloyd steps refine Ward's clusters."""
 
 DISTANCES_AT_ONCE = 1 << 21
-"""`vq` builds the whole table of distances, so it is given a few rows at a time."""
+"""The most distances in one call of `vq`, which holds all of them in memory."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,14 @@ class Pieces:
     """Blocks of one level as real-valued pixels."""
 
     pixels: Array
-    """(pieces, height, width, channels)."""
+    """The samples, in the shape (pieces, height, width, channels)."""
     coverage: Array
-    """(pieces, height, width): how many pixels of the image each of these stands for."""
+    """How many of the image's pixels each pixel stands for, as (pieces, height, width)."""
     opacity: Array
-    """(pieces, height, width): the same in all pieces of a cluster, where V allows it."""
+    """The opacity class of each pixel, in the shape (pieces, height, width).
+
+    Pieces that differ in it are kept in different clusters, if V is large enough for that.
+    """
 
     def __len__(self) -> int:
         return len(self.pixels)
@@ -41,7 +44,7 @@ class Pieces:
         return self.pixels.reshape(len(self), -1)
 
     def merged(self, clusters: Array, *, weighted: bool = True) -> "Pieces":
-        """The mean of each cluster. They must be numbered without gaps."""
+        """Return the mean piece of each cluster. The clusters must be numbered without gaps."""
         ones = np.ones(len(self), self.pixels.dtype)
         members = csr_array((ones, (clusters, np.arange(len(self)))))
 
@@ -59,13 +62,14 @@ class Pieces:
 
 
 def cluster_as_published(pieces: Pieces, most: int, rng: np.random.Generator) -> Array:
-    """The cluster of each piece, by unweighted k-means from random pieces."""
+    """Return each piece's cluster, by unweighted k-means that starts from random pieces."""
     if len(pieces) <= most:
         return np.arange(len(pieces))
     rows = pieces.rows
     if (same := _equal_rows(rows)).max() < most:
         return same
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a cluster may go empty
+    # SciPy warns when a cluster becomes empty, which does no harm here.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
         starts = rows[rng.choice(len(rows), most, replace=False)]
         centres = kmeans2(rows, starts, iter=PAPER_STEPS, minit="matrix")[0]
     return without_gaps(nearest_centres(rows, centres))
@@ -74,7 +78,7 @@ def cluster_as_published(pieces: Pieces, most: int, rng: np.random.Generator) ->
 def cluster_by_weight(
     pieces: Pieces, most: int, rng: np.random.Generator, threshold: float = 0.0
 ) -> Array:
-    """The cluster of each piece, by k-means that weights pieces by area and starts from Ward's."""
+    """Return each piece's cluster, by area-weighted k-means that starts from Ward's clusters."""
     if len(pieces) <= most and not threshold:
         return np.arange(len(pieces))
     groups = _equal_rows(pieces.opacity.reshape(len(pieces), -1))
@@ -86,7 +90,10 @@ def cluster_by_weight(
 
 
 def lloyd(pieces: Pieces, clusters: Array, groups: Array, steps: int) -> Array:
-    """Move each piece to the nearest centre of its group, and each centre to its mean."""
+    """Refine the clusters by up to `steps` Lloyd iterations, and return each piece's cluster.
+
+    A piece moves to its nearest centre only if that centre belongs to the same group.
+    """
     for _ in range(steps):
         if len(pieces) * (clusters.max() + 1) > MOST_LLOYD_DISTANCES:
             break
@@ -101,7 +108,8 @@ def lloyd(pieces: Pieces, clusters: Array, groups: Array, steps: int) -> Array:
 
 
 def nearest_centres(rows: Array, centres: Array) -> Array:
-    origin = centres.mean(axis=0)  # small numbers keep the difference of squares accurate
+    # Centring the data avoids cancellation when distances are computed from squares.
+    origin = centres.mean(axis=0)
     centres = centres - origin
     step = max(1, DISTANCES_AT_ONCE // max(centres.shape))
     batches = (rows[start : start + step] - origin for start in range(0, len(rows), step))
@@ -109,7 +117,7 @@ def nearest_centres(rows: Array, centres: Array) -> Array:
 
 
 def _assign(pieces: Pieces, centres: Pieces) -> Array:
-    """The nearest centre to each piece, where only pixels inside the image count."""
+    """Return the nearest centre to each piece, counting only the pixels inside the image."""
     nearest = nearest_centres(pieces.rows, centres.rows)
     ragged = np.flatnonzero(pieces.coverage[:, 0, 0] != pieces.coverage[:, -1, -1])
     if len(ragged):
@@ -122,7 +130,7 @@ def _assign(pieces: Pieces, centres: Pieces) -> Array:
 
 
 def _equal_rows(rows: Array) -> Array:
-    """A number for each row, the same for equal rows."""
+    """Return a label for each row, such that equal rows have equal labels."""
     if rows.min() == rows.max():
         return np.zeros(len(rows), np.intp)
     rows = np.ascontiguousarray(rows)
@@ -130,4 +138,5 @@ def _equal_rows(rows: Array) -> Array:
 
 
 def without_gaps(labels: Array) -> Array:
+    """Renumber the labels as 0, 1, 2 and so on, keeping their order."""
     return np.unique(labels, return_inverse=True)[1]

@@ -1,4 +1,4 @@
-"""Approximate one picture at a given price for a bit. There is a way for each kind of coding."""
+"""Approximate one picture at a given price for a bit, in the way that suits its coding."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -19,24 +19,25 @@ from vvformat.tree.sharing import canonical, share_numbers
 from vvformat.tree.skeleton import Skeleton
 
 SAMPLE_PEAK = 65535
-"""The chooser's samples are 16 bits wide, whatever the mode."""
+"""The largest sample that `BlockChooser` is given. Every mode is scaled to 16 bits for it."""
 MOST_PRICE = 1 << 44
-"""Its sums of costs then fit 64 bits."""
+"""The highest scaled price that `BlockChooser` is given, so that its costs fit in 64 bits."""
 
 BITS_OF_A_TYPE = (24, 16, 18, 30, 36)
-"""Roughly what one more type of side 1, 2, 4, 8 and 16 costs when every type is listed."""
+"""The rough cost in bits of a type of side 1, 2, 4, 8 and 16, in a coding that lists all types."""
 
 
 class Approximator(Protocol):
     def at(self, price: float, values_price: float, progress: Progress) -> Picture:
-        """Spend a bit wherever it saves more than the price: squared error on a scale of 255.
+        """Return an approximation that spends a bit wherever it saves more error than `price`.
 
-        `values_price` is the price for choosing the set of values, where that is done apart.
+        A price is a squared error per sample, on a scale where the peak is 255. `values_price` is
+        the price for choosing the set of values, if the approximator does that as a separate step.
         """
 
 
 class ByMerging:
-    """For codings in which every type costs the same: k-means on each level, from the top."""
+    """Clusters each level from the top down. It suits codings in which all types cost the same."""
 
     def __init__(self, exact: Picture, seed: int) -> None:
         self._exact, self._space, self._seed = exact, ErrorSpace(exact), seed
@@ -50,10 +51,10 @@ class ByMerging:
 
 
 class ByChoosing:
-    """For the context coding: k-means finds the values, and the chooser the blocks."""
+    """Picks the values by k-means and the blocks by `BlockChooser`. It suits the context coding."""
 
     def __init__(self, exact: Picture, seed: int, *, by_eye: bool) -> None:
-        """With `by_eye`, errors count for more where they would show."""
+        """Measure the picture. With `by_eye`, errors count for more where they are more visible."""
         self._exact, self._space, self._seed = exact.skeleton, ErrorSpace(exact), seed
         self._picture = exact
         self._box = (0, 0, *exact.skeleton.size)
@@ -88,7 +89,7 @@ class ByChoosing:
         return replace(self._picture, skeleton=skeleton, lossless=False)
 
     def _paint(self, codebook: Codebook, price: float, progress: Progress) -> Numbers:
-        """(frames, height, width) codes."""
+        """Return the chosen code of every pixel, in the shape (frames, height, width)."""
         exact, (width, height) = self._exact, self._exact.size
         code_samples = self._scaled(self._space.points(codebook.values))
         codes = code_table(code_samples, self._space.opacities(codebook.values), codebook.rarity)
@@ -107,6 +108,7 @@ class ByChoosing:
         return canvas
 
     def _scaled(self, points: Array) -> Array:
+        """Return the points as rows of four 16-bit samples, for `BlockChooser`."""
         samples = np.zeros((len(points), 4), np.uint16)
         scaled = (points - self._origin) * (SAMPLE_PEAK / self._space.peak)
         samples[:, : points.shape[1]] = np.rint(scaled).clip(0, SAMPLE_PEAK)
@@ -114,7 +116,11 @@ class ByChoosing:
 
 
 def _kin(skeleton: Skeleton) -> Numbers:
-    """By height, the type of each block at its corner on a grid of 4 pixels. Levels do not mix."""
+    """Return the `kin` array of `BlockChooser.paint`, which holds an id for each block's type.
+
+    There is a plane for each height, with an entry for every 4x4 pixels. A block's id is at its
+    upper left corner. Types of different levels have different ids.
+    """
     width, height = skeleton.size
     kin = np.zeros((len(KIN_HEIGHTS), -(-height // 4), -(-width // 4)), np.uint32)
     for plane, level in enumerate(skeleton.depth - height for height in KIN_HEIGHTS):

@@ -1,4 +1,4 @@
-"""What a caller may ask of the encoder, checked in one place."""
+"""The options that a caller may give the encoder, and their validation."""
 
 import math
 import numbers
@@ -13,25 +13,25 @@ METHODS = ("ward", "paper")
 GOALS = ("lossless", "v", "quality", "psnr", "max_bytes")
 
 Progress = Callable[[float], object]
-"""Told the share of the work that is done, from 0 to 1."""
+"""A callback that is given the share of the work that is done, from 0 to 1."""
 
 
 class FileSizer(Protocol):
-    """Weighs pictures as the file that they would make. It is all the encoder knows of files."""
+    """Measures the file that pictures would make. The encoder knows nothing else about files."""
 
     rewards_prediction: bool
-    """Whether a block is cheap where its neighbours predict it, or every type costs the same."""
+    """True if blocks that their neighbours predict are cheap; False if all types cost the same."""
 
     allows_layer: bool
-    """False where the caller has named a coding, and so asks for a pure tree."""
+    """Whether the file may have a wavelet layer. If not, the result must be a pure tree."""
 
     def size(self, pictures: Pictures) -> int: ...
 
     def fits(self, pictures: Pictures, most: int) -> bool:
-        """Quicker than `size` where the answer is no."""
+        """Return whether the file has at most `most` bytes. Coding stops once it is over."""
 
     def smaller(self, likely: Pictures, other: Pictures) -> Pictures:
-        """Whichever makes the smaller file; `other` if they are equal."""
+        """Return whichever pictures make the smaller file, or `other` if the sizes are equal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,7 @@ class Options:
 
     @property
     def goals(self) -> list[str]:
-        """The names of the goals that were given. None means the default."""
+        """The names of the goals that were given. The list is empty if the default is to choose."""
         lossy = [name for name in GOALS[1:] if getattr(self, name) is not None]
         return ["lossless", *lossy] if self.lossless else lossy
 
@@ -86,7 +86,7 @@ class Options:
         return bool(self.lossless) or self.quality == 100 or self.psnr == math.inf
 
     def or_lossless(self) -> "Options":
-        """For where the default is to keep every pixel."""
+        """Return these options, with `lossless` set if they have no goal."""
         return self if self.goals else replace(self, lossless=True)
 
     def v_by_level(self, levels: int) -> list[int]:

@@ -18,20 +18,27 @@ from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import same_types
 
 PRICE_BY_QUALITY = {0: 2000, 20: 250, 50: 40, 80: 9, 90: 3.5, 100: 0.3}
-"""The squared error, on a scale of 255, that one bit is worth. Between these it is geometric."""
+"""The squared error that one bit is worth at each quality, on a scale where the peak is 255.
+
+Qualities in between are interpolated geometrically.
+"""
 
 PSNR_WINDOW = Window(low=0.0, high=0.3, reach=1.2, slope=-2.3)
-"""In decibels over the target."""
+"""The results that the search for a PSNR accepts, in decibels over the target."""
 SIZE_WINDOW = Window(low=-0.1, high=0.0, reach=0.25, slope=-0.55)
-"""In doublings over the budget."""
+"""The results that the search for a size accepts, as log2(size / budget)."""
 
 LEAST_USED = 0.85
-"""The share of a budget that a file uses at least."""
+"""The share of its budget that a file with a layer must use. Otherwise a pure tree is made."""
 SURE_LEAVES, SURE_FACTOR = 10_000, 2
-"""With this many distinct blocks, a sample that makes exact twice as large is believed."""
+"""The conditions under which the exact file is taken to be larger, without being coded.
+
+Every picture must have more distinct 4x4 blocks than the first number. The estimated exact size
+must exceed the lossy size by the second, which is a factor.
+"""
 
 MOST_DECIBELS_OVER, MOST_DOUBLINGS_OVER = 12.0, 8.0
-"""Stand-ins for the excess of the exact picture, which is infinite or not worth measuring."""
+"""Stand-ins for the exact picture's excess, since its PSNR is infinite and its size is unknown."""
 
 
 class RateControl:
@@ -44,10 +51,11 @@ class RateControl:
         *,
         layers: bool,
     ) -> None:
-        """With `layers`, photographic regions go into a wavelet layer."""
+        """Prepare an approximator for each picture. With `layers`, photographs go into a layer."""
         self._exact, self._options, self._sizer, self._progress = exact, options, sizer, progress
         self._approximators = [_approximator(each, options, sizer, layers=layers) for each in exact]
-        # A PSNR or a size is met as it stands, but a quality is how the picture looks.
+        # A quality describes how the picture looks, so its price allows for the transfer curve. A
+        # PSNR or a size does not depend on that curve.
         by_look = options.quality is not None
         self._discounts = [magnification(each) ** -2 if by_look else 1.0 for each in exact]
         self._tries = count()
@@ -61,20 +69,25 @@ class RateControl:
         def excess(pictures: Pictures) -> float:
             return min(psnr_between(self._exact, pictures) - goal, MOST_DECIBELS_OVER)
 
-        # All of the error falls on the busy pixels, where it comes to about twice the price.
+        # For the first guess, all error is taken to fall on the busy pixels (those of distinct 4x4
+        # blocks), where the mean squared error is about twice the price.
         crowding = sum(picture.skeleton.area for picture in self._exact) / self._busy_pixels
         search = Search(excess, PSNR_WINDOW, Attempt(self._exact, MOST_DECIBELS_OVER + 1))
         search.by_price(self._at, math.log2(0.5 * 255**2 * crowding) - goal * math.log2(10) / 10)
         whole = search.fine.result
         search.by_splicing(self._spliced)
-        # To give up part of something that repeats may save nothing.
+        # Splicing can break up a repeated pattern and so save nothing, so both results are
+        # compared.
         found = [whole, search.fine.result]
         if not search.is_done() and _has_layer(search):
             found.append(self._without_layers().for_psnr(goal))
         return self._unless_exact_is_smaller(min(found, key=self._sizer.size))
 
     def for_size(self, budget: int) -> Pictures:
-        """The exact file is known to be over the budget."""
+        """Return pictures whose file fits `budget` bytes, or raise ValueError if none does.
+
+        The caller has already found that the exact file is too large.
+        """
 
         def excess(pictures: Pictures) -> float:
             return math.log2(self._sizer.size(pictures) / budget)
@@ -97,11 +110,14 @@ class RateControl:
         return search.coarse.result
 
     def _without_layers(self) -> "RateControl":
-        """A layer has a least size and a greatest fidelity, and a pure tree goes beyond both."""
+        """Return a rate control for pure trees, which can be smaller or finer than any layer."""
         return RateControl(self._exact, self._options, self._sizer, self._progress, layers=False)
 
     def _at(self, place: float, values_place: float, share: float = 0.4) -> Pictures:
-        """Each try is taken for this share of the work that is left."""
+        """Approximate all pictures at the prices `2**place` and `2**values_place`.
+
+        In the reported progress, each call takes this `share` of the work that is left.
+        """
         left = (1 - share) ** next(self._tries)
         pictures = []
         for number, approximator in enumerate(self._approximators):
@@ -118,10 +134,12 @@ class RateControl:
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
         pictures = []
         for exact, a, b in zip(self._exact, first, second, strict=True):
-            if (a.layer is None) != (b.layer is None):  # the holes of one would show nothing
+            # If only one has a layer, a splice could leave holes with no layer behind them.
+            if (a.layer is None) != (b.layer is None):
                 pictures.append(a if share > 0.5 else b)
                 continue
-            # Unless it is trimmed, all that lies outside the picture would go in one step.
+            # Without trimming, all that edge blocks hold outside the picture would be dropped at
+            # once, and the size would jump.
             rest = b.skeleton if self._sizer.rewards_prediction else trimmed(b.skeleton)
             joined = replace(
                 a if share > 0.5 else b, skeleton=spliced(a.skeleton, rest, share), lossless=False
@@ -158,7 +176,7 @@ def _has_layer(search: Search[Pictures]) -> bool:
 
 
 def _in_place_of(exact: Picture, lossy: Picture) -> Picture:
-    """A picture that came out unchanged is the exact one, and says so."""
+    """Return `exact`, which is marked lossless, if `lossy` has the same pixels; else `lossy`."""
     may_be_same = lossy.layer is None and len(lossy.skeleton.values) >= len(exact.skeleton.values)
     if may_be_same and same_types(trimmed(lossy.skeleton), trimmed(exact.skeleton)):
         return exact

@@ -1,4 +1,4 @@
-"""Values as points that can be averaged, and the way back from an average to a value."""
+"""Convert pixel values to points that can be averaged, and averages back to values."""
 
 import numpy as np
 
@@ -6,14 +6,14 @@ from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 
 TRANSPARENT, TRANSLUCENT, OPAQUE = 0, 1, 2
-"""The opacities that lossy coding keeps apart."""
+"""The opacity classes. Lossy coding keeps pixels of different classes apart."""
 OPACITY_BY_ALPHA = np.array([TRANSPARENT, *[TRANSLUCENT] * 254, OPAQUE], np.uint8)
 
 
 class ErrorSpace:
     """The space in which the errors of one picture are measured.
 
-    A point has one coordinate for each channel, except that a palette index stands at its colour.
+    A point has one coordinate for each channel. A palette index has the coordinates of its colour.
     """
 
     def __init__(self, picture: Picture) -> None:
@@ -29,13 +29,14 @@ class ErrorSpace:
         self.peak: float = self.mode.peak or float(np.ptp(points)) or 1.0
 
     def squared_error(self, per_sample: float) -> float:
-        """The squared distance that amounts to this error in every sample, on a scale of 255."""
+        """Convert a squared error per sample, at a peak of 255, to a squared distance of points."""
         return per_sample * self.channels * (self.peak / 255) ** 2
 
     def points(self, values: Numbers) -> Array:
-        """(values, channels)."""
+        """Return the coordinates of the values, in the shape (values, channels)."""
         samples = self._palette[values] if self.mode.is_indexed else self.mode.unpack(values)
-        with np.errstate(invalid="ignore"):  # a signalling NaN
+        # Converting a signalling NaN would otherwise give a warning.
+        with np.errstate(invalid="ignore"):
             return samples.reshape(len(values), -1).astype(np.float64)
 
     def opacities(self, values: Numbers) -> Array:
@@ -50,7 +51,7 @@ class ErrorSpace:
         return np.asarray(OPACITY_BY_ALPHA.take(alphas))
 
     def snap(self, points: Array, opacities: Array) -> Numbers:
-        """The value nearest to each point among those of the given opacity."""
+        """Return the value nearest to each point, among the values of the given opacity class."""
         if self.mode.is_indexed:
             apart = ((points[:, None] - self.points(self._values)) ** 2).sum(axis=2)
             apart[opacities[:, None] != self.opacities(self._values)] += 1e9

@@ -10,9 +10,10 @@ from vvformat.tree.skeleton import Skeleton
 
 
 def spliced(first: Skeleton, second: Skeleton, share: float) -> Skeleton:
-    """This `share` of the pixels from `first`, by frames and quadrants, and the rest from `second`.
+    """Return a skeleton with this `share` of its pixels from `first`, and the rest from `second`.
 
-    Both sets of types are kept, and one more on each level for the block that holds the seam.
+    Pixels are taken in order of frames and then of quadrants. The result draws on the types of
+    both, and on one new type on each level for the block that contains the seam.
     """
     width, height = first.size
     frame, wanted = divmod(min(round(share * first.area), first.area - 1), width * height)
@@ -31,7 +32,8 @@ def spliced(first: Skeleton, second: Skeleton, share: float) -> Skeleton:
             wanted -= inside[0] * inside[1]
             seam[row, column] = a[ours, row, column]
         seam[row, column] = seams[level]
-        seam[:, 1] = seam[:, int(width > half)]  # quadrants outside the image repeat the others
+        # Quadrants outside the image repeat those inside it.
+        seam[:, 1] = seam[:, int(width > half)]
         seam[1] = seam[int(height > half)]
         children.append(np.concatenate([a, b + offsets[level], seam[None]]))
         ours, theirs, (width, height) = a[ours, row, column], b[theirs, row, column], inside
@@ -40,7 +42,7 @@ def spliced(first: Skeleton, second: Skeleton, share: float) -> Skeleton:
 
 
 def trimmed(skeleton: Skeleton) -> Skeleton:
-    """The same pixels, without whatever edge blocks hold outside the image."""
+    """Return a skeleton of the same pixels, dropping what edge blocks hold outside the image."""
     frames = map(skeleton.frame, range(len(skeleton.roots)))
     numbers = (value_numbers(frame, (0, 0, *skeleton.size)) for frame in frames)
     return share_numbers(skeleton.size, numbers, skeleton.values)

@@ -17,7 +17,7 @@ SINGLE_PRECISION_AREA = 1 << 22
 """From this many pixels on, 8-bit images are clustered in float32, for half the memory."""
 
 Cluster = Callable[[int, Pieces], Array]
-"""Gives the cluster of each piece of a level."""
+"""A function that takes a level's number and its pieces, and returns each piece's cluster."""
 
 
 def with_at_most(
@@ -28,7 +28,7 @@ def with_at_most(
     seed: int,
     progress: Progress,
 ) -> Skeleton:
-    """The V-variable approximation with at most `v[level]` types on each level."""
+    """Return the V-variable approximation that has at most `v[level]` types on each level."""
     rng, paper = np.random.default_rng(seed), method == "paper"
     clusters = cluster_as_published if paper else cluster_by_weight
     # The paper counts every piece of its first level, equal or not, so it starts from the root.
@@ -43,7 +43,11 @@ def with_at_most(
 def with_merges_under(
     exact: Skeleton, space: ErrorSpace, thresholds: Sequence[float], seed: int, progress: Progress
 ) -> Skeleton:
-    """Let V follow from the cost of merging: `thresholds[k]` holds for blocks of side `2 ** k`."""
+    """Return an approximation that merges types wherever that adds little squared error.
+
+    `thresholds[k]` is the error that one merge may add among blocks of side `2 ** k`. Larger blocks
+    are not clustered.
+    """
     rng = np.random.default_rng(seed)
 
     def cluster(level: int, pieces: Pieces) -> Array:
@@ -78,7 +82,7 @@ def _descend(
 
 
 def _pieces_of(exact: Skeleton, space: ErrorSpace, level: int) -> Pieces:
-    """One piece for each type of a level, cut down to the image where that is smaller."""
+    """Return a piece for each type of a level, cropped if the image is smaller than a block."""
     width, height = exact.size
     values = np.arange(exact.counts[level], dtype=np.uint32)[:, None, None]
     for below, children in enumerate(exact.children[level:], level + 1):
@@ -95,7 +99,10 @@ def _pieces_of(exact: Skeleton, space: ErrorSpace, level: int) -> Pieces:
 
 
 def _quarter(pieces: Pieces, half: int) -> tuple[Numbers, Pieces]:
-    """The (pieces, 2, 2) numbers of the quarters, and those of them that touch the image."""
+    """Cut each piece into quarters, and keep those that touch the image.
+
+    Return the index of each quarter, in the shape (pieces, 2, 2), and the quarters that were kept.
+    """
     pixels = _quarters(pieces.pixels, half, fill=True)
     opacity = _quarters(pieces.opacity, half, fill=True)
     coverage = _quarters(pieces.coverage, half, fill=False)
@@ -109,7 +116,10 @@ def _quarter(pieces: Pieces, half: int) -> tuple[Numbers, Pieces]:
 
 
 def _quarters(array: Array, half: int, *, fill: bool) -> Array:
-    """(n, height, width, ...) as (n, rows, columns, height, width, ...), padded to fit."""
+    """Cut (n, height, width, ...) into quarters of shape (n, rows, columns, tall, wide, ...).
+
+    The array is padded to fit: by repeating its edges with `fill`, and otherwise with zeros.
+    """
     n, height, width, *rest = array.shape
     rows, columns = -(-height // half), -(-width // half)
     tall, wide = min(height, half), min(width, half)

@@ -1,4 +1,4 @@
-"""How much an error at each pixel would show."""
+"""Estimate how visible an error would be at each pixel."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter
@@ -9,18 +9,24 @@ from vvformat.ndarrays import Array, Numbers
 from vvformat.tree.picture import Picture
 
 PLAIN_WEIGHT = 4
-"""The weight of a pixel in busy surroundings. Others are multiples of it, and fit a byte."""
+"""The error weight of a pixel in busy surroundings. Other weights are larger, and fit a byte."""
 
 PAPER_SHARE, PAPER_FACTOR = 0.02, 8
-"""A value that lies flat over this share of a frame is paper, and counts this many times."""
+"""The share of a frame that a flat value must cover to be *paper*, and its errors' extra factor."""
 
 BUSY_SLOPE, SMOOTH_FACTOR = 15, 12
-"""Where greys change by less than this from pixel to pixel, errors count up to this many times."""
+"""The slope in greys per pixel below which errors weigh more, and the largest such factor."""
 
 SLOPE_CELL = 4
+"""The side in pixels of the cells over which slopes are averaged."""
 SAMPLES_A_GREY = 257
+"""The number of 16-bit steps in one 8-bit step."""
 STEEPEST_SHARE, USUAL_SLOPE = 0.05, 1.3
-"""The steepest twentieth of a picture is let go. Curves such as gamma 2.2 stay under the slope."""
+"""The share of pixels that `magnification` ignores, and the largest slope that it treats as 1.
+
+The ignored pixels are those where the transfer curve is steepest. Ordinary curves such as gamma 2.2
+stay under the slope.
+"""
 
 
 def magnification(picture: Picture) -> float:
@@ -46,7 +52,11 @@ def magnification(picture: Picture) -> float:
 
 
 def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: bool) -> Array:
-    """Weights for a frame of value `numbers`, whose values have these 16-bit `samples`."""
+    """Return the error weight of each pixel of a frame.
+
+    `numbers` holds each pixel's row in `samples`, which are 16 bits wide. `changed` marks the
+    pixels that differ from their left or upper neighbour.
+    """
     weights = np.full(numbers.shape, PLAIN_WEIGHT, np.uint8)
     if by_eye:
         greys = samples.mean(axis=1, dtype=np.float32) / SAMPLES_A_GREY
@@ -62,7 +72,7 @@ def pixel_weights(numbers: Numbers, changed: Array, samples: Array, *, by_eye: b
 
 
 def _smoothness(greys: Array) -> Array:
-    """From 1 in texture, which hides errors, upward in smooth areas, which show them as bands."""
+    """Return a factor for each cell's errors: 1 in texture, and more where banding would show."""
     greys = np.pad(greys, [(0, -length % SLOPE_CELL + 1) for length in greys.shape], "edge")
     slopes = np.abs(greys[1:, :-1] - greys[:-1, :-1]) + np.abs(greys[:-1, 1:] - greys[:-1, :-1])
     busy = slopes.reshape(len(slopes) // SLOPE_CELL, SLOPE_CELL, -1, SLOPE_CELL).mean(axis=(1, 3))

@@ -1,4 +1,4 @@
-"""Ward's merging of weighted points, in near-linear time: the start for k-means."""
+"""Approximate Ward's clustering of weighted points in near-linear time, to start k-means."""
 
 import math
 from collections.abc import Iterator
@@ -8,12 +8,14 @@ import numpy as np
 from vvformat.ndarrays import Array
 
 BUCKET_SIZE = 256
-"""Points look for their nearest neighbour among this many. Each round deals new buckets."""
+"""The most points in a bucket. Neighbours are sought within buckets, which change every round."""
 
 DIRECTION_SAMPLE = 48
+"""The number of points from which `_buckets` estimates the principal direction."""
 HUB_FACTOR = 4
+"""How many times heavier a point must be to absorb a neighbour besides its own nearest one."""
 LEAST_MERGED_SHARE = 1 / 64
-"""Merging under a threshold ends with the round that removes less than this share."""
+"""Merging under a threshold stops after a round that removes at most this share of the points."""
 
 
 def ward(
@@ -27,13 +29,14 @@ def ward(
     uses: Array | None = None,
     bucket_size: int = BUCKET_SIZE,
 ) -> Array:
-    """The cluster of each point, after merging to `most` and on while it costs under `threshold`.
+    """Return the cluster of each point.
 
-    Merging two clusters adds `wa * wb / (wa + wb) * |a - b| ** 2` to the squared error. Points
-    of different groups never merge, so there must be no more groups than `most`.
+    Points are merged until at most `most` clusters remain, and after that while a merge costs less
+    than `threshold`. Merging two clusters adds `wa * wb / (wa + wb) * |a - b| ** 2` to the squared
+    error. Points of different groups never merge, so there must be no more groups than `most`.
 
-    With `uses`, a merge also saves the entropy of telling those apart, and its cost is divided
-    by one plus that entropy.
+    `uses` says how often each point has to be coded. A merge then also saves the entropy of telling
+    the two clusters apart, so its cost is divided by one plus that entropy.
     """
     clusters = np.arange(len(points))
     points, weights = points - points.mean(axis=0), weights.astype(points.dtype)
@@ -56,14 +59,16 @@ def ward(
 
         if excess <= 0 and len(gone) <= LEAST_MERGED_SHARE * count:
             break
-        if len(gone) == 0:  # the points of each group fell into different buckets
+        # No two points of one group shared a bucket, so the buckets must be larger.
+        if len(gone) == 0:
             bucket_size *= 2
     return clusters
 
 
 def _merges(nearest: Array, costs: Array, weights: Array, excess: int, threshold: float) -> Array:
-    """The point that each one joins in this round: itself, if it stays."""
-    # No merge that will have to be made anyway costs less than this.
+    """Return the point that each point joins in this round, which is itself if it stays."""
+    # At least `excess` more merges are needed, so those that cost no more than this are safe to
+    # make.
     certain = np.partition(costs, excess)[excess] if excess > 0 else -math.inf
     here = np.arange(len(costs))
     # Two points that are each other's nearest merge sooner or later, whatever else does.
@@ -89,12 +94,13 @@ def _nearest(
     rng: np.random.Generator,
     bucket_size: int,
 ) -> tuple[Array, Array]:
-    """For each point, the cheapest one in its bucket to merge with, and what that costs."""
+    """Return each point's cheapest partner within its bucket, and the cost of that merge."""
     nearest, costs = np.empty(len(points), np.intp), np.empty(len(points))
     grouped = groups.min() < groups.max()
     for members in _buckets(points, groups if grouped else None, rng, bucket_size):
         near = points[members]
-        near -= near[0].copy()  # small numbers keep the difference of squares accurate
+        # Moving the origin avoids cancellation when distances are computed from squares.
+        near -= near[0].copy()
         cost = near @ near.T
         squares, lightness = cost.diagonal().copy(), 1 / weights[members]
         cost *= -2
@@ -115,7 +121,10 @@ def _nearest(
 def _buckets(
     points: Array, groups: Array | None, rng: np.random.Generator, bucket_size: int
 ) -> Iterator[Array]:
-    """Cut the points across their main direction, again and again, at slightly random places."""
+    """Yield the indices of the points in each bucket.
+
+    The points are split recursively across their principal direction, at a randomised position.
+    """
     pending = [np.arange(len(points))]
     while pending:
         members = pending.pop()

@@ -11,24 +11,36 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
 
 CONTRAST = 64
+"""The least difference in any one channel between ink and its background."""
 LEAST_INK_CELLS, LEAST_INK_PIXELS = 4, 16
+"""The fewest cells, and the fewest pixels, that the ink of a piece of text must occupy."""
 LEAST_GROUND = 2
-"""Ink is a cell's brightest or darkest colour, or its commonest with this many pixels."""
+"""The fewest pixels that a cell's commonest colour needs in order to be tried as ink.
+
+A cell's brightest and darkest colours are tried too.
+"""
 LEAST_PIECES, LEAST_ROWS, LEAST_A_ROW = 3, 6, 3
-"""Text has several letters, and ink on many rows. A line or a glint has not."""
+"""The fewest separate shapes and inked rows in text, and the fewest pixels in an inked row.
+
+A line or a glint of light has fewer.
+"""
 HARD_SHARE = 0.9
-"""Of the pixels on the ink's outline, those that must have `CONTRAST` right beside them."""
+"""The share of the ink's outline that must have a neighbour differing by at least `CONTRAST`."""
 MOST_NEAR_MISSES = 0.25
-"""A highlight that is blown out has many pixels that are almost white, and ink has few."""
+"""The most pixels of almost the ink's colour, as a share of the pixels on its outline.
+
+An overexposed highlight has many such pixels, and ink has few.
+"""
 
 
 def lettering(pixels: Array, mode: Mode, cells: Cells) -> Iterator[tuple[Box, Array]]:
-    """The box of each piece of text, and which pixels there are ink or its soft edge."""
+    """Yield the box of each piece of text, and a mask of its ink and antialiased edges."""
     commonest = np.where(cells.ground >= LEAST_GROUND, cells.commonest.astype(np.int64), -1)
     for colours in (cells.brightest, cells.darkest, commonest):
         ink = np.where(cells.spread >= CONTRAST, colours.astype(np.int64), -1)
         shared = np.zeros(ink.shape, bool)
-        for gap in (1, 2):  # the second steps over a space
+        # A gap of 2 cells bridges the space between two words.
+        for gap in (1, 2):
             same = (ink[:, gap:] == ink[:, :-gap]) & (ink[:, gap:] >= 0)
             shared[:, gap:] |= same
             shared[:, :-gap] |= same
@@ -49,6 +61,7 @@ def lettering(pixels: Array, mode: Mode, cells: Cells) -> Iterator[tuple[Box, Ar
 
 
 def _strokes(colours: Array, ink: int) -> Array | None:
+    """Return a mask of the ink and its antialiased edges, or None if it does not look like text."""
     solid = colours == ink
     if np.count_nonzero(solid) < LEAST_INK_PIXELS:
         return None

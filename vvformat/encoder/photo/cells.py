@@ -1,4 +1,4 @@
-"""What each cell of 8x8 pixels is like."""
+"""Measure the statistics of each cell of 8x8 pixels."""
 
 from dataclasses import dataclass
 
@@ -14,25 +14,26 @@ HASH_FACTORS = np.random.default_rng(0).integers(0, 1 << 63, CELL**2, np.uint64)
 
 @dataclass(frozen=True)
 class Cells:
-    """Each is (rows, columns). Alpha is not looked at."""
+    """The statistics of a frame's cells, each in the shape (rows, columns). Alpha is ignored."""
 
     colours: Array
+    """The number of distinct colours in the cell."""
     ground: Array
-    """How many pixels have its commonest colour."""
+    """The number of pixels that have the cell's commonest colour."""
     contrast: Array
-    """The range of its brightness."""
+    """The difference between the cell's highest and lowest brightness."""
     spread: Array
     """The greatest range of any one channel."""
     commonest: Array
     brightest: Array
     darkest: Array
-    """Those three colours, packed."""
+    """The cell's darkest colour. Like the two above, it is packed into one integer."""
     repeated: Array
     """Whether another cell has the same pixels."""
 
 
 def _brightness(colours: Array, mode: Mode) -> Array:
-    """Of packed colours, from 0 to 255."""
+    """Return the brightness of packed colours, from 0 to 255."""
     if mode.channels < 3:
         return colours.astype(np.int16)
     samples = np.ascontiguousarray(colours, "<u4")[..., None].view(np.uint8)
@@ -53,6 +54,7 @@ def cells_of(pixels: Array, mode: Mode) -> Cells:
 
 
 def _measure(colours: Array, mode: Mode) -> list[Array]:
+    """Return the fields of `Cells` for one strip, with each cell's hash in place of `repeated`."""
     colours = np.pad(colours, [(0, -side % CELL) for side in colours.shape], "symmetric")
     shape = len(colours) // CELL, colours.shape[1] // CELL
     cells = colours.reshape(shape[0], CELL, shape[1], CELL).swapaxes(1, 2).reshape(-1, CELL**2)

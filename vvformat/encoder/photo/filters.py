@@ -1,4 +1,4 @@
-"""Fit a patch's last filter to its errors, by least squares, and keep what pays for its bits."""
+"""Fit a patch's restoration filter by least squares, keeping the weights that repay their bits."""
 
 import math
 
@@ -10,13 +10,19 @@ from vvformat.layer.restoring import FILTER_CLASSES, TAPS
 from vvformat.ndarrays import Array
 
 SCALE, MOST_TAP_WEIGHT = 32, 127
+"""The denominator of a tap's weight, and the largest weight allowed (SPEC.md, section 11.8)."""
 FITTED_PIXELS = 1 << 19
+"""Roughly the most pixels used in the fit. A larger plane is sampled by rows."""
 
 
 def fitted_filters(wanted: Plane, plane: Plane, classes: Plane, price: float) -> Plane:
-    """(classes, taps) weights. `price` is the squared error that a bit is worth."""
+    """Return the weights that bring `plane` closest to `wanted`, in the shape (classes, taps).
+
+    `price` is the squared error that one bit is worth.
+    """
     rows, columns = inside(plane).shape
-    stride = math.ceil(rows * columns / FITTED_PIXELS) | 1  # odd, so as to meet both kinds of row
+    # The stride is odd so that both even and odd rows are sampled.
+    stride = math.ceil(rows * columns / FITTED_PIXELS) | 1
     ys, xs = np.arange(0, rows, stride)[:, None], np.arange(columns)
     kinds = inside(classes)[ys >> 1, xs >> 1].reshape(-1)
     order = np.argsort(kinds, kind="stable")
@@ -34,7 +40,11 @@ def fitted_filters(wanted: Plane, plane: Plane, classes: Plane, price: float) ->
 
 
 def _weights(moments: Array) -> Array:
-    """Whole weights for which `w'Aw - 2b'w`, in bits, and their own bits are least."""
+    """Return integer weights `w` that roughly minimise `w'Aw - 2b'w` plus the bits to code them.
+
+    `moments` holds the matrix A with the vector b as a last column, scaled so that errors are in
+    bits. The weights are all 0 if the filter would not repay its bits.
+    """
     a, b = moments[:-1, :-1] + 0.03 * np.eye(len(TAPS)), moments[:-1, -1]
     weights = np.rint(np.linalg.solve(a, b)).clip(-MOST_TAP_WEIGHT, MOST_TAP_WEIGHT)
     for _ in range(2 * len(TAPS)):
@@ -51,4 +61,5 @@ def _weights(moments: Array) -> Array:
 
 
 def _bits(weights: Array) -> Array:
+    """Estimate the bits that each weight takes in the stream."""
     return np.asarray(1 + 1.6 * np.log2(1 + abs(weights)) + (weights != 0))

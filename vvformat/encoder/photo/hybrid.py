@@ -1,4 +1,4 @@
-"""Approximate a picture by a tree with holes, and a layer that shows in them."""
+"""Approximate a picture by a tree with holes, and a wavelet layer that shows through them."""
 
 import math
 from dataclasses import replace
@@ -25,20 +25,27 @@ from vvformat.tree.sharing import share_frames
 from vvformat.tree.skeleton import Skeleton, strips
 
 LEAST_PIXELS = 256
-"""A smaller picture could not pay for a patch's settings."""
+"""The smallest area that may have a layer. A smaller picture cannot repay a patch's settings."""
 ALPHA_STEP_FOR_THE_EYE, ALPHA_STEP_FOR_PSNR = 0.6, 2.0
-"""In square roots of the price."""
+"""The quantiser step for alpha, in square roots of the price."""
 HOLE_COLOURS = (b"\xff\0\xff", b"\0\xff\0", b"\0\0\xff", b"\0\xff\xff", b"\xff\0\0", b"\xff\xff\0")
+"""The candidates for the colour that marks a hole in a colour picture."""
 
 
 def may_have_layer(picture: Picture) -> bool:
-    """A layer could give any colour, the transparent value too."""
+    """Return whether the picture's mode, size and metadata allow a layer.
+
+    A transparent value rules it out, because the layer could produce that colour by accident.
+    """
     has_key = picture.metadata.transparent_value is not None
     return picture.mode.has_plain_colours and not has_key and picture.skeleton.area >= LEAST_PIXELS
 
 
 class Hybrid:
-    """The regions are settled at the first price, and only their steps change after that."""
+    """An `Approximator` that puts photographs in a layer and the rest in the tree.
+
+    The regions are chosen at the first price that is tried, and stay the same at later prices.
+    """
 
     def __init__(self, exact: Picture, seed: int, sizer: FileSizer, *, by_eye: bool) -> None:
         self._exact, self._seed, self._sizer, self._by_eye = exact, seed, sizer, by_eye
@@ -61,6 +68,7 @@ class Hybrid:
         return replace(self._exact, skeleton=skeleton, layer=layer, lossless=False)
 
     def _settle(self, price: float) -> None:
+        """Choose the regions, the sources of the patches and the colour of a hole."""
         verdicts: dict[tuple[int, ...], bool] = {}
         regions: list[list[Region]] = []
         for pixels in self._frames:
@@ -89,7 +97,7 @@ class Hybrid:
             self._rest = ByChoosing(holed, self._seed, by_eye=self._by_eye)
 
     def _unused_colour(self) -> bytes:
-        """One far from the tree's other colours, or in grey the rarest."""
+        """Return a colour for holes: one far from the tree's colours, or else the rarest grey."""
         pairs = zip(self._frames, self._holes, strict=True)
         others = np.concatenate([pixels[~holes][:, : self._colours] for pixels, holes in pairs])
         if self._colours == 1:
@@ -112,11 +120,16 @@ class Hybrid:
         )
 
     def _shared(self, frames: list[Array], alpha_step: int) -> Skeleton:
-        """The tree of these pixels, with holes cut, and alpha mended where it is smooth."""
+        """Return the skeleton of these frames, with the holes marked.
+
+        Inside holes, alpha is the exact alpha quantised by `alpha_step`. With `by_eye`, the same
+        holds in translucent areas.
+        """
 
         def holed(pixels: Array, exact: Array, holes: Array) -> Array:
             pixels = pixels.copy()
             if self._pieces:
+                # A pixel that happens to have the hole's colour is changed by one step.
                 pixels[..., 0] ^= are_holes(self._mode.colours_of(pixels), self._hole)
                 for channel, sample in enumerate(self._hole):
                     np.copyto(pixels[..., channel], sample, where=holes)
@@ -139,7 +152,7 @@ class Hybrid:
 
         def coded(piece: PatchSource) -> tuple[bytes, Array]:
             transformed = Transformed(piece.colours, tuning)
-            # Several are coded on other threads, which must not call the caller's function.
+            # Several patches are coded on worker threads, which must not call `progress`.
             return (
                 transformed.coded(step, progress)
                 if len(self._pieces) == 1
@@ -157,7 +170,7 @@ class Hybrid:
 
 
 def _pixels_of(picture: Picture, frame: int) -> Array:
-    """(rows, columns, channels). Strips need less memory on the way than the whole would."""
+    """Render a frame as (rows, columns, channels). Working in strips needs less memory."""
     skeleton, mode = picture.skeleton.frame(frame), picture.mode
     pixels = np.empty((*skeleton.size[::-1], mode.channels), np.uint8)
     for _, box in strips(skeleton):
@@ -166,7 +179,7 @@ def _pixels_of(picture: Picture, frame: int) -> Array:
 
 
 def _coarser_alphas(step: int) -> Array:
-    """What each alpha becomes. Clear and opaque stay so, and nothing else becomes either."""
+    """Return a table that quantises alpha. It keeps 0 and 255, and maps nothing else to them."""
     alphas = np.arange(256)
     alphas[1:-1] = np.minimum((alphas[1:-1] - 1) // step * step + (step + 1) // 2, 254)
     return alphas.astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Pixels to the bytes of one patch."""
+"""Encode the pixels of one patch into its stream."""
 
 import math
 from collections.abc import Sequence
@@ -18,21 +18,29 @@ from vvformat.layer.walk import PatchChoices, PatchSettings, PatchWalk, Site, le
 from vvformat.ndarrays import Array
 
 UNIT = 16
-"""A plane's numbers for one grey."""
+"""The number of a plane's units in one grey level."""
 DIAGONAL_GAIN, LOW_BAND_GAIN = 1.3216, 0.5
-"""What the transform, which is not normalised, leaves in these two bands against the others."""
+"""The gains of the diagonal and the low band relative to the other two bands.
+
+The transform is not normalised, so the quantiser steps have to allow for these.
+"""
 CALM_ENERGY, USUAL_ENERGY = 900, 5000
-"""Masking makes no place finer than one with the first, and leaves one with the second as it is."""
+"""Two gradient energies that shape the masking curve.
+
+The first is added to every energy, which limits how fine the step gets in flat areas. At the
+second, masking leaves the step unchanged.
+"""
 SAMPLED_PIXELS = 1 << 16
+"""Roughly how many pixels of a large patch are used to fit its colour matrix."""
 
 T = TypeVar("T")
 
 
 class Transformed:
-    """A patch's pixels as bands, from which it can be coded at any step."""
+    """The wavelet bands of a patch's pixels, which can then be coded at any quantiser step."""
 
     def __init__(self, pixels: Array, tuning: Tuning) -> None:
-        """`pixels` is (rows, columns, 1 or 3) bytes."""
+        """Transform `pixels`, which are bytes in the shape (rows, columns, 1 or 3)."""
         self.shape, self.tuning = (len(pixels), pixels.shape[1]), tuning
         self.matrix = _matrix_for(pixels, tuning)
         forward = (UNIT * np.linalg.inv(self.matrix / 64)).astype(np.float32)
@@ -49,7 +57,7 @@ class Transformed:
                 self.bands[-1].append(lifting.split(self.bands[-1][-1][0]))
 
     def coded(self, step: float, progress: Progress = lambda done: None) -> tuple[bytes, Array]:
-        """The bytes at a step in greys, and the pixels that they give."""
+        """Return the stream for a step given in grey levels, and the pixels that it decodes to."""
         room = 1024 + 2 * self.planes[0].size * len(self.planes)
         while True:
             stream = np.empty(room, np.uint8)
@@ -61,6 +69,8 @@ class Transformed:
 
 
 class _EncodersChoices(PatchChoices):
+    """Supplies `PatchWalk` with the settings and indices that code one patch at one step."""
+
     def __init__(self, source: Transformed, step: float, progress: Progress) -> None:
         self._source, self._step, self._tuning = source, step, source.tuning
         self._progress = progress
@@ -75,7 +85,9 @@ class _EncodersChoices(PatchChoices):
         step = self._plane_step(site.channel, site.level)
         if site.band == 3:
             step *= DIAGONAL_GAIN * _at(self._tuning.diagonal, site.level)
-        elif site.band == 0:  # it has no trellis, whose step is half the distance between values
+        # The low band has no trellis. A trellis's step is only half the distance between its
+        # values, so a plain quantiser needs a larger one.
+        elif site.band == 0:
             step *= 1.5 * LOW_BAND_GAIN
         doublings = max(0, math.floor(math.log2(step)))
         return max(0, min(MOST_EXPONENT, 32 * doublings + round(32 * step / 2**doublings) - 32))
@@ -84,7 +96,7 @@ class _EncodersChoices(PatchChoices):
         return round(8 * self._tuning.strengths[site.channel])
 
     def trust(self, site: Site, first: Bands, slopes: Plane) -> int:
-        """By least squares, in which large errors count for less, as they do in bits."""
+        """Fit the trust by least squares. Large values weigh less, as they do in the bit cost."""
         wanted = self._source.bands[site.channel][site.level - 1][1:, ::2].astype(np.float32)
         guess = first[1:, ::2] * (slopes[::2] / np.float32(256))
         step = np.float32(self._plane_step(site.channel, site.level))
@@ -105,7 +117,8 @@ class _EncodersChoices(PatchChoices):
     def code_rows(self, site: Site, coder: BandCoder) -> None:
         price = self._tuning.prices[site.channel]
         Trellis(coder, self._wanted(site), price).code_rows()
-        if site.channel == 0:  # which is most of the work, and each level four times the last
+        # The first channel is most of the work, and each level is four times the one before.
+        if site.channel == 0:
             self._progress((site.band + 1) / 4**site.level)
 
     def wants_filters(self) -> bool:
@@ -127,7 +140,11 @@ def _at(by_level: Sequence[T], level: int) -> T:
 
 
 def _matrix_for(pixels: Array, tuning: Tuning) -> Array:
-    """From planes to channels, in 64ths."""
+    """Return the matrix that turns planes into a pixel's channels, in 64ths.
+
+    Unless the tuning fixes it, its columns are the principal axes of the differences between nearby
+    pixels.
+    """
     if pixels.shape[2] == 1:
         return np.array([[64]])
     if tuning.planes is not None:
@@ -135,6 +152,7 @@ def _matrix_for(pixels: Array, tuning: Tuning) -> Array:
     stride = max(1, math.isqrt(pixels[..., 0].size // SAMPLED_PIXELS), 2)
     sample = pixels[::stride, ::stride].astype(np.float32)
     changes = np.concatenate([np.diff(sample, axis=axis).reshape(-1, 3) for axis in (0, 1)])
-    changes /= np.sqrt(np.linalg.norm(changes, axis=1, keepdims=True) + 10)  # so edges do not rule
+    # Large differences are scaled down so that edges do not dominate the fit.
+    changes /= np.sqrt(np.linalg.norm(changes, axis=1, keepdims=True) + 10)
     axes = np.linalg.eigh(np.einsum("ij,ik->jk", changes, changes) + 1e-3)[1][:, ::-1]
     return np.asarray(np.rint(64 * math.sqrt(3) * axes * np.sign(axes.sum(axis=0) + 1e-6)), int)

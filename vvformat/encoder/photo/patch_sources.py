@@ -1,4 +1,4 @@
-"""From the regions of all frames to the pieces that become patches."""
+"""Turn the regions of all frames into the rectangles of pixels that become patches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,11 +11,15 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, area_in, area_of, overlap
 
 TILE_SIDE = 2048
-"""A larger region is cut up, which bounds memory and gives each core its work."""
+"""The longest side of a patch, in pixels. Cutting larger regions bounds memory and shares work."""
 NEARLY_ALL, FILL_SIDE = 0.99, 256
-"""Where this share of a piece is holes, the rest is filled in squares of this side."""
+"""If holes make up this share of a patch, `filled` works on separate squares of this side."""
 MOST_OVERLAYS, MOST_CHANGED = 32, 0.5
-"""A frame adds a patch for just what has changed, if that is under this share of the region."""
+"""The limits on coding only what has changed in a region since the previous frame.
+
+The region may have at most this many patches so far, and the box around the change must be under
+this share of its area.
+"""
 
 
 @dataclass
@@ -23,14 +27,18 @@ class PatchSource:
     box: Box
     frames: range
     colours: Array
-    """(rows, columns, channels), without alpha."""
+    """The pixels without alpha, in the shape (rows, columns, channels)."""
     holes: Array
+    """A mask of the pixels at which the tree has a hole, so that the patch is seen."""
 
 
 def patch_sources(
     frames: Sequence[Array], regions: Sequence[Sequence[Region]]
 ) -> list[PatchSource]:
-    """`frames` are colours without alpha. What stands still is coded once."""
+    """Return the sources of all patches, given each frame's colours without alpha and its regions.
+
+    An area that stays the same from frame to frame is coded only once.
+    """
     pieces: list[PatchSource] = []
     stacks: dict[Box, tuple[Region, list[PatchSource]]] = {}
     for number, (colours, found) in enumerate(zip(frames, regions, strict=True)):
@@ -65,7 +73,10 @@ def patch_sources(
 
 
 def filled(colours: Array, holes: Array) -> Array:
-    """Where no hole shows the layer it is free, and costs least as a smooth sequel to the rest."""
+    """Replace the pixels outside the holes by a smooth continuation of those inside.
+
+    Those pixels of a patch are never seen, and smooth ones take the fewest bits.
+    """
     if holes.all():
         return colours
     if holes.mean() < NEARLY_ALL or holes.size <= FILL_SIDE**2:
@@ -86,7 +97,10 @@ def _filled(colours: Array, holes: Array) -> Array:
 
 
 def _pulled(sums: Array, weights: Array) -> Array:
-    """The mean where there is weight, and elsewhere what a plane of half the size says."""
+    """Interpolate by push-pull: return the mean where there is weight, and fill in the rest.
+
+    The rest is enlarged from the same computation at half the size.
+    """
     if weights.all():
         return np.asarray(sums / weights)
     rows, columns = weights.shape[:2]
@@ -106,12 +120,15 @@ def _pulled(sums: Array, weights: Array) -> Array:
 
 
 def _overlapping(box: Box, boxes: Array) -> Array:
-    """Return the places of those among (n, 4) boxes that overlap `box`."""
+    """Return the indices of the `boxes`, of shape (n, 4), that overlap `box`."""
     return np.flatnonzero(np.all((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2]), axis=1))
 
 
 def _holes_in(box: Box, regions: Sequence[Region]) -> Array:
-    """A patch hides those under it, so it has to serve the holes of every region in its box."""
+    """Return a mask of the holes that any of the regions has within `box`.
+
+    A patch hides earlier patches, so it has to be right for the holes of every region in its box.
+    """
     holes = np.zeros((box[3] - box[1], box[2] - box[0]), bool)
     for region in regions:
         if common := overlap(box, region.box):
@@ -120,6 +137,8 @@ def _holes_in(box: Box, regions: Sequence[Region]) -> Array:
 
 
 def _tiles(box: Box) -> Iterator[Box]:
+    """Cut a box into tiles of similar size, with no side longer than `TILE_SIDE`."""
+
     def cuts(start: int, stop: int) -> Iterator[tuple[int, int]]:
         count = -(-(stop - start) // TILE_SIDE)
         return pairwise([*range(start, stop, 32 * -(-(stop - start) // (32 * count))), stop])

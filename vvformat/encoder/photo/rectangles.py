@@ -1,4 +1,4 @@
-"""Most photographs on a page are rectangles, whose sides show even where the page is not flat."""
+"""Find rectangular photographs by their straight sides, which show even on an uneven page."""
 
 import numpy as np
 from scipy import ndimage
@@ -7,15 +7,17 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Box
 
 LEAST_SIDE = 40
+"""The shortest side of a rectangle, in pixels."""
 FEW_LINES, PIXELS_A_LINE = 10, 48
-"""Each direction has this many candidates for a side, or one for so many pixels if that is more."""
+"""The candidate sides in each direction: this many, or one per so many pixels if that is more."""
 MOST_PAIRED = 32
-"""A side is paired only with this many that follow it, so the boxes grow in step with the area."""
+"""How many following lines each line is paired with. It keeps the work in step with the area."""
 SAMPLE_STEP, UNSEEN_SIDE = 2, 0.5
+"""The stride at which a box's inside is sampled, and its score's factor for each unseen side."""
 STEP = 3
-"""A side is where a pixel differs by this from its neighbour, and more than those next to it do."""
+"""The least difference between neighbouring pixels that can be part of a side."""
 LEAST_OUTLINE, LEAST_INSIDE = 0.6, 0.8
-"""The shares of each side that must show, and of the rectangle that must look like a photograph."""
+"""The share of each side that must be visible, and of the inside that must look photographic."""
 
 
 def rectangles_in(colours: Array, photographic: Array, open_sides: tuple[bool, ...]) -> list[Box]:
@@ -34,7 +36,10 @@ def rectangles_in(colours: Array, photographic: Array, open_sides: tuple[bool, .
 
 
 def _outlined(upright: Array, level: Array) -> Array:
-    """Return the boxes of which all four sides show, as (n, 4)."""
+    """Return the boxes whose four sides are all visible, in the shape (n, 4).
+
+    `upright` and `level` are the results of `_steps` for vertical and horizontal sides.
+    """
     xs, ys = _lines(upright), _lines(level)
     across, down = _pairs(xs), _pairs(ys)
 
@@ -51,7 +56,7 @@ def _outlined(upright: Array, level: Array) -> Array:
 
 
 def _pairs(lines: Array) -> Array:
-    """Return the places of lines that could be opposite sides, as (n, 2)."""
+    """Return the indices of lines that could be opposite sides, in the shape (n, 2)."""
     pairs = [
         (first, second)
         for first in range(len(lines))
@@ -73,7 +78,7 @@ def _insides(boxes: Array, photographic: Array) -> tuple[Array, Array]:
 
 
 def _uncut(boxes: Array) -> Array:
-    """Leave out each box that a line cuts right across, leaving another of the boxes."""
+    """Drop each box that shares three sides with a smaller box."""
     is_cut = np.zeros(len(boxes), bool)
     for side, inwards in enumerate((-1, -1, 1, 1)):
         others = np.delete(boxes, side, axis=1)
@@ -84,7 +89,11 @@ def _uncut(boxes: Array) -> Array:
 
 
 def _steps(colours: Array, open_start: bool, open_end: bool) -> Array:
-    """(rows, columns + 1): whether a side could run just left of each column."""
+    """Return whether a side could run just left of each pixel, in the shape (rows, columns + 1).
+
+    It could if the difference there is at least `STEP`, and much larger than one of the two
+    differences beside it.
+    """
     sizes = np.zeros((len(colours), colours.shape[1] + 3), np.int16)
     for plane in np.moveaxis(colours, 2, 0):
         np.maximum(sizes[:, 2:-2], abs(np.diff(plane.astype(np.int16))), out=sizes[:, 2:-2])

@@ -15,32 +15,38 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Area, Box, area_in, area_of
 
 HARD_CONTRAST, GROUND_PIXELS, FEW_COLOURS = 32, 16, 7
-"""A cell of such contrast is a graphic if one colour has this many of its pixels, or it has few."""
+"""The thresholds at which a cell is a *graphic*, and so not part of a photograph.
+
+It must have at least this contrast, and either this many pixels of one colour or at most this many
+colours.
+"""
 LEAST_CELLS = 24
+"""The fewest cells that a photograph on a page must have."""
 BRIDGE = 5
 """Gaps of fewer cells than this are part of the photograph around them."""
 MOST_GRAPHICS, MOST_GROUND = 0.04, 0.7
-"""The shares of a frame's cells that may be graphics, or flat, for all of it to be a photograph."""
+"""The largest shares of graphic cells and of flat cells in a frame that is one whole photograph."""
 REACH = 2
-"""In cells, how far a photograph's outline may be from where its cells end."""
+"""The greatest distance, in cells, between a photograph's outline and its photographic cells."""
 MOST_RADIUS = 48
+"""The largest radius of a rounded corner, in pixels."""
 MOST_PASSES = 6
 """The search for rectangles looks at no more than this many times a frame's area."""
 RUN = 8
-"""So many equal pixels in a row, near the outline, belong to the page."""
+"""The number of equal pixels in a row that, near an outline, are taken to be the page."""
 
 
 @dataclass(frozen=True)
 class Region:
     box: Box
     holes: Array
-    """Which of the pixels in the box belong to it."""
+    """A mask of the pixels in the box that belong to the region, and so become holes."""
     is_sure: bool = False
     """Whether the layer is known to suit it, without a trial."""
 
 
 def regions_of(pixels: Array, mode: Mode) -> list[Region]:
-    """`pixels` is (rows, columns, channels)."""
+    """Return the photographic regions of a frame of shape (rows, columns, channels)."""
     cells = cells_of(pixels, mode)
     graphic = (cells.contrast >= HARD_CONTRAST) & (
         (cells.ground >= GROUND_PIXELS) | (cells.colours <= FEW_COLOURS)
@@ -66,7 +72,7 @@ def regions_of(pixels: Array, mode: Mode) -> list[Region]:
 
 
 def _has_straight_ground(flat: Array, cells: Cells) -> bool:
-    """Whether a flat area ends in a straight, hard line, as a page does around a photograph."""
+    """Return whether a flat area ends in a straight, hard line, as a page does at a photograph."""
     hard = cells.contrast >= HARD_CONTRAST // 2
     for ground, edge, colour in (
         (flat, hard, cells.brightest),
@@ -80,7 +86,7 @@ def _has_straight_ground(flat: Array, cells: Cells) -> bool:
 
 
 def _on_a_page(pixels: Array, mode: Mode, photographic: Array, graphic: Array) -> Iterator[Region]:
-    """Yield the rectangles first, and then whatever is left, of any outline."""
+    """Yield the regions of a frame that is not one photograph: first rectangles, then any shape."""
     taken = np.zeros(pixels.shape[:2], bool)
     room = MOST_PASSES * photographic.size
     changed = np.ones_like(photographic)
@@ -120,7 +126,7 @@ def _rectangles_at(pixels: Array, mode: Mode, place: Area, core: Array) -> Itera
 
 
 def _with_round_corners(pixels: Array, mode: Mode, box: Box) -> Region:
-    """A corner is the page's as far as it has the colours that lie just outside it."""
+    """Return the region of a box, without corner pixels that continue the colours outside it."""
     left, top, right, bottom = box
     holes = np.ones((bottom - top, right - left), bool)
     radius = min(MOST_RADIUS, min(holes.shape) // 2)
@@ -133,17 +139,22 @@ def _with_round_corners(pixels: Array, mode: Mode, box: Box) -> Region:
             )
             along = np.logical_and.accumulate(colours[1:, 1:] == colours[1:, :1], axis=1)
             below = np.logical_and.accumulate(colours[1:, 1:] == colours[:1, 1:], axis=0)
-            if not (along[-1, 0] or below[0, -1]):  # else the photograph itself has that colour
+            # If the colour runs past the largest radius, it belongs to the photograph.
+            if not (along[-1, 0] or below[0, -1]):
                 holes[::down, ::across][:radius, :radius] &= ~(along | below)
     return Region(box, holes)
 
 
 def _enlarged(cells: Array, pixels: Array) -> Array:
+    """Expand an array with an entry for each cell to one with an entry for each of `pixels`."""
     return np.asarray(cells.repeat(CELL, 0).repeat(CELL, 1)[: len(pixels), : pixels.shape[1]])
 
 
 def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[Area, Array]]:
-    """For each region, a box of cells with room around it, and which of those are its own."""
+    """Yield each *core*, which is a connected group of photographic cells.
+
+    Each comes as its bounding area with a margin of `REACH` cells, and a mask within that area.
+    """
     solid = ndimage.grey_opening(photographic, (3, 3))
     solid = ndimage.grey_closing(solid, (BRIDGE, BRIDGE))
     gaps, count = ndimage.label(ndimage.binary_fill_holes(solid) & ~solid)
@@ -160,7 +171,11 @@ def _cores(photographic: Array, graphic: Array) -> Iterator[tuple[Area, Array]]:
 
 
 def _outlined(pixels: Array, mode: Mode, place: Area, core: Array) -> Region:
-    """Near the outline, the page has what lies in a run of one colour, or goes on from one."""
+    """Return the region around a core, with its outline traced to the pixel.
+
+    Near the outline, a pixel belongs to the page if it lies in a run of one colour or continues
+    one.
+    """
     top, left = CELL * place[0].start, CELL * place[1].start
     values = mode.colours_of(pixels[top : CELL * place[0].stop, left : CELL * place[1].stop])
 
@@ -179,7 +194,7 @@ def _outlined(pixels: Array, mode: Mode, place: Area, core: Array) -> Region:
 
 
 def _in_runs(values: Array) -> Array:
-    """Along the rows."""
+    """Return a mask of the pixels that lie in a horizontal run of at least `RUN` equal values."""
     same = np.zeros(values.shape, bool)
     same[:, 1:] = values[:, 1:] == values[:, :-1]
     runs = ndimage.maximum_filter1d(
@@ -200,7 +215,7 @@ def _trimmed(region: Region) -> Region:
 
 
 def box_of(mask: Array, outer: Box) -> Box:
-    """The least box around what is set, in a mask that lies at `outer`."""
+    """Return the bounding box of a mask that lies at `outer`, in the frame's coordinates."""
     rows, columns = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
     left, top = outer[:2]
     return (

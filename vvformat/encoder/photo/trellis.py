@@ -1,4 +1,7 @@
-"""Choose a band's indices by a Viterbi search, with the model's own bits. Compiled."""
+"""Choose a band's indices by a Viterbi search, with bit costs from the coder's own counters.
+
+This is the encoder's side of the trellis-coded quantiser (SPEC.md, section 11.6). It is compiled.
+"""
 
 import numpy as np
 
@@ -17,12 +20,14 @@ if not cython.compiled:
 STATES = 8
 MOST_MAGNITUDE = 8191
 NEVER = 1e30
+"""The cost of a state that no path reaches."""
 HOPELESS = 3.0
-"""A path this many squared steps behind the best is given up."""
+"""A path is pruned when its cost exceeds the best by this many squared steps."""
 TOO_SMALL = 0.9
-"""In steps. Where nothing in a quiet segment is larger, it is skipped without a search."""
+"""A quiet segment is skipped without a search if all its residuals are under this many steps."""
 
 BITS = -np.log2(np.maximum(np.arange(4097), 1) / 4096).astype(np.float32)
+"""The cost in bits of a decision, indexed by its probability in 4096ths."""
 
 
 def next_state(state: int, parity: int) -> int:
@@ -50,6 +55,7 @@ class Trellis:
                 self.coder.code_row(y)
 
     def search(self, y: int) -> int:
+        """Find the cheapest path through row `y`, and store its indices in the coder."""
         right = self.wanted.shape[1] - MARGIN
         for state in range(STATES):
             self.costs[state] = NEVER if state else 0.0
@@ -63,6 +69,7 @@ class Trellis:
         return 0
 
     def search_segment(self, y: int, start: int, stop: int) -> int:
+        """Extend the paths across one segment, or skip it if that is allowed and cheaper."""
         largest, error = 0.0, 0.0
         for x in range(start, stop):
             goal = 16.0 * (self.wanted[y, x] - self.coder.band[y, x]) / self.coder.step_at(y, x)
@@ -83,7 +90,7 @@ class Trellis:
         return 0
 
     def skip(self, start: int, stop: int, before: int, cost: float) -> int:
-        """Leave one path, which goes from the state `before` through zeros to state 0."""
+        """Replace all paths by one that goes from the state `before` through zeros to state 0."""
         self.coder.kept[start] = False
         for x in range(start, stop):
             self.chosen[x, 0], self.origins[x, 0] = 0, before if x == start else 0
@@ -116,6 +123,10 @@ class Trellis:
         return 0
 
     def offer(self, x: int, state: int, magnitude: int, first: int, sign: float) -> int:
+        """Extend the path in `state` by one magnitude, if that is the best way to its next state.
+
+        `first` is the first of the magnitude's counters, and `sign` is the sign's cost in bits.
+        """
         index = 2 * magnitude - (state & 1) if magnitude else 0
         high = magnitude >> self.coder.low_bits
         bits = self.coder.low_bits + (sign if magnitude else 0.0)
@@ -135,6 +146,7 @@ class Trellis:
         return 0
 
     def cost_of(self, bit: int, place: int) -> float:
+        """Return the cost in bits of coding `bit` with the counter at index `place`."""
         chance = self.coder.counters[place] >> 20
         return self.bits[4096 - chance if bit else chance]
 

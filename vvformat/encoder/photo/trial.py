@@ -15,17 +15,19 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import share_frames
 
 SIDE, BUSY_GRID = 192, 16
+"""The side of the square that is coded both ways, and the stride used to find it, in pixels."""
 MOST_EQUAL = 0.3
-"""Where fewer neighbours are nearly equal, the tree has nothing to share and is not tried."""
+"""A large region goes to the layer untried if a smaller share of neighbours are nearly equal."""
 FILE_BYTES, PATCH_BYTES = 40, 20
-"""What the file around a tree takes, and what listing a patch does."""
+"""The overhead in bytes of the file around a tree, and of listing one patch."""
 EYES_FAVOUR = 1.25
-"""The layer's errors are softer than the tree's, which show as bands."""
+"""The factor on the tree's cost with `by_eye`, since its errors show as banding."""
 
 
 def layer_wins(
     colours: Array, holes: Array, price: float, sizer: FileSizer, *, by_eye: bool
 ) -> bool:
+    """Return whether the region costs less in the layer, counting error plus the price of bits."""
     rows = slice(None, None, max(1, len(holes) // SIDE))
     steps = abs(np.diff(colours[rows].astype(np.int16), axis=1)).max(axis=2)
     equal = steps[holes[rows, 1:]] <= 1
@@ -56,6 +58,7 @@ def layer_wins(
 
 
 def _busiest(colours: Array, holes: Array) -> tuple[slice, slice]:
+    """Return the area, at most `SIDE` pixels each way, in which the region has the most detail."""
     sample = colours[::BUSY_GRID, ::BUSY_GRID].astype(np.int16)
     beside = np.roll(colours[::BUSY_GRID], -1, axis=1)[:, ::BUSY_GRID]
     busy = np.log1p(abs(sample - beside).sum(axis=2) + 1.0) * holes[::BUSY_GRID, ::BUSY_GRID]

@@ -1,7 +1,7 @@
-"""How a patch's steps are shared out among its channels, levels and places.
+"""Set how a patch's quantiser step varies with the channel, the level and the local texture.
 
-The numbers for the eye were found by coordinate descent on SSIMULACRA2, with a little weight on
-PSNR, over two dozen photographs that no benchmark uses.
+The numbers in `FOR_THE_EYE` were found by coordinate descent on SSIMULACRA2, with a little weight
+on PSNR, over two dozen photographs that no benchmark uses.
 """
 
 import math
@@ -10,24 +10,27 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """Whatever goes by level starts at the finest, and its last number goes on."""
+    """The encoder's settings for a patch.
+
+    A tuple by level starts at the finest level, and its last entry also holds for all coarser ones.
+    """
 
     planes: tuple[tuple[float, ...], ...] | None
-    """What each plane takes of red, green and blue. None fits that to the picture."""
+    """The weights of red, green and blue in each plane, or None to fit them to the picture."""
     steps: tuple[tuple[float, ...], ...]
-    """By channel and level, against the patch's step."""
+    """The factor on the patch's step, by channel and then by level."""
     diagonal: tuple[float, ...]
-    """By level, how much coarser the band that is high in both directions is."""
+    """The further factor on the step of the diagonal band, by level."""
     prices: tuple[float, ...]
-    """By channel, the squared steps that a bit is worth."""
+    """The squared error that one bit is worth, in squared steps, by channel."""
     masking: float
-    """The power of a place's energy by which its step grows, since texture hides errors."""
+    """The step grows as this power of the local gradient energy, since texture hides errors."""
     strengths: tuple[float, ...]
-    """By channel, the share of that which applies."""
+    """The share of the masking that applies, by channel."""
     filtered: bool
-    """The filter lowers the squared error, but the eye gains nothing for its time in reading."""
+    """Whether to use the restoration filter. It raises PSNR, but slows reading and barely shows."""
     states: int = 8
-    """Of the trellis. Only `study` has another number."""
+    """The number of states of the trellis. Only `study` uses a number other than 8."""
 
 
 FOR_PSNR = Tuning(
@@ -55,13 +58,14 @@ FOR_THE_EYE = Tuning(
 )
 
 USUAL_PRICE, USUAL_STEP = 9, 6.9
-"""At quality 80."""
+"""The price at quality 80, and the step in grey levels that goes with it."""
 
 
 def step_for(price: float, *, by_eye: bool) -> float:
-    """In greys. `price` is the squared error of a sample that a bit is worth.
+    """Return a patch's quantiser step in grey levels.
 
-    For the eye, this keeps a quality's fidelity at or above that of a pure tree.
+    `price` is the squared error per sample that one bit is worth. With `by_eye`, the curve keeps
+    the fidelity at each quality at or above that of a pure tree.
     """
     if not by_eye:
         return math.sqrt(price / FOR_PSNR.prices[0])
