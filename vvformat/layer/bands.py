@@ -23,41 +23,47 @@ if not cython.compiled:
 
 
 STREAM_PADDING = 3
-"""The zero bytes that a decoder may imagine after the stream."""
+"""The number of zero bytes that a decoder may read past the end before the stream is *spent*."""
 
 COUNTER_MASK = 0xFFF
 GROUPS, CLASSES = 3, 32
 NUMBER_COUNTERS, SIGN_COUNTERS, QUIET_COUNTERS, SIZE_COUNTERS = 0, 512, 768, 1024
-"""Where each kind starts in the table. A counter is 16 bits of chance, and then its count."""
+"""The offset of each kind of counter in the table.
+
+A counter holds the probability of a 0 in its upper 16 bits, and its count in the lower ones.
+"""
 FIRST_COUNT, SIGN_COUNT, MOST_COUNT = 16, 6, 95
+"""The initial count of size and quiet counters, that of sign counters, and the largest count."""
 
 MOST_EXPECTED = 2048
-"""In 256ths. A larger index gives up low bits until it is expected to be under this."""
+"""The bound on an index's expected size, in 256ths. Low bits are coded raw until it is under it."""
 QUIET = 256
-"""A segment whose expectations sum to less than this can be skipped by one decision."""
+"""A segment is *quiet* if its expected sizes sum to less than this. One decision can skip it."""
 MOST_LENGTH, MOST_INDEX = 13, 16383
+"""The longest unary prefix in `code_size`, and the largest absolute value of an index."""
 
 
 def step_of(exponent: int) -> int:
-    """In 16ths. It doubles every 32 exponents."""
+    """Return the quantiser step, in 16ths of a plane's unit. It doubles every 32 exponents."""
     exponent = max(0, min(MOST_EXPONENT, exponent))
     return (32 + (exponent & 31)) << (exponent >> 5) >> 1
 
 
 def next_state(state: int, parity: int) -> int:
-    """Ungerboeck's trellis of 8 states. The lowest bit of a state picks the quantiser."""
+    """Return the next state in Ungerboeck's 8-state trellis. Its lowest bit picks the quantiser."""
     return state >> 1 ^ 5 * (state & 1) ^ 2 * parity
 
 
 def sign_of(index: int) -> int:
+    """Return 0 for zero, 1 for a positive index and 2 for a negative one: `side` in SPEC.md."""
     return (index > 0) + 2 * (index < 0)
 
 
 class BandCoder:
-    """Encodes into `data`, or decodes from it. Neither goes past its end."""
+    """Encodes into `data` or decodes from it, and never touches a byte past its end."""
 
     def __init__(self, data: memoryview, encoding: bool, states: int = 8) -> None:
-        """One state makes a scalar quantiser, which is not of the format: `study` measures it."""
+        """Start a stream. `states=1` gives a scalar quantiser, for `study` and not for files."""
         self.data, self.encoding, self.state_mask = data, encoding, states - 1
         self.low, self.span, self.point, self.position = 0, U32, 0, 0
         self.counters = first_counters().copy().data
@@ -69,7 +75,7 @@ class BandCoder:
     # The range coder
 
     def code(self, bit: int, chance: int) -> int:
-        """Code a decision that is 0 with `chance` in 4096."""
+        """Code and return one bit, whose probability of being 0 is `chance` / 4096."""
         bound = (self.span >> 12) * chance
         if not self.encoding:
             bit = self.point >= bound
@@ -82,9 +88,11 @@ class BandCoder:
         return bit
 
     def shift(self) -> None:
+        """Renormalise the range by writing or reading one byte."""
         if self.encoding:
             at = min(self.position, len(self.data))
-            while self.low >> 32 and at:  # a carry runs back through the bytes that are 255
+            # A carry propagates back through the bytes that are 255.
+            while self.low >> 32 and at:
                 at -= 1
                 self.data[at] = self.data[at] + 1 & 255
                 self.low = self.low & U32 if self.data[at] else self.low
@@ -101,17 +109,17 @@ class BandCoder:
         return self.data[self.position - 1] if self.position <= len(self.data) else 0
 
     def is_spent(self) -> bool:
-        """Whether a decoder has run out of bytes. All that it decodes from then on is 0."""
+        """Return whether a decoder has run out of bytes. All later numbers and indices are 0."""
         return not self.encoding and self.position > len(self.data) + STREAM_PADDING
 
     def finish(self) -> int:
-        """End the stream. Returns its length, which may be more than there was room for."""
+        """End the stream and return its length, which exceeds that of `data` if it did not fit."""
         self.low += (1 << 24) - 1
         self.shift()
         return self.position
 
     def decide(self, bit: int, place: int) -> int:
-        """Code a decision by a counter, which then learns from it."""
+        """Code and return one bit with the counter at index `place`, and update that counter."""
         counter = self.counters[place & COUNTER_MASK]
         chance, count = counter >> 16, counter & 127
         bit = self.code(bit, max(1, chance >> 4))
@@ -126,14 +134,17 @@ class BandCoder:
         return result
 
     def code_size(self, size: int, first: int) -> int:
-        """From 0 on, by its length in unary under the counters from `first`, and then its bits."""
+        """Code and return a non-negative number, in an Exp-Golomb code.
+
+        Its length is in unary, with the counters from index `first` on. Its other bits are raw.
+        """
         length = 0
         while length < MOST_LENGTH and self.decide(size + 1 >> length + 1 > 0, first + length):
             length += 1
         return (1 << length) + self.code_bits(size + 1, length) - 1
 
     def code_number(self, number: int, kind: int) -> int:
-        """A signed setting. Each kind has counters of its own."""
+        """Code and return a signed number. Each `kind` of number has its own counters."""
         first = NUMBER_COUNTERS + BINS * kind
         size = self.code_size(abs(number), first)
         negative = size and self.decide(number < 0, first + BINS - 1)
@@ -142,17 +153,25 @@ class BandCoder:
     # The indices of a band
 
     def begin(self, band: Plane, indices: Plane, sizes: Plane, shifts: Plane) -> None:
-        """`band` holds predictions, and gets the quantised errors added to them."""
+        """Start a band. `band` holds its predictions, to which coding adds the residuals.
+
+        `sizes` holds what other bands add to each index's expected size, and `shifts` adjusts the
+        exponent of the step at each position.
+        """
         _, columns = inner_shape(band, indices, sizes, shifts)
         self.band: Grid = band.data
         self.indices: Grid = indices.data
         self.sizes, self.shifts = sizes.data, shifts.data
         self.expected = np.zeros(columns + 2 * MARGIN, np.int32).data
         self.kept = np.zeros(columns + 2 * MARGIN, np.uint8).data
-        """An encoder marks here the start of each quiet segment that is not to be skipped."""
+        """The encoder's flags, set at the start of each quiet segment that must not be skipped."""
 
     def configure(self, orientation: int, group: int, exponent: int, strength: int) -> None:
-        """`group` is 0 for the finest level of the first channel, 1 for its others, and else 2."""
+        """Set the parameters of the band, whose number is `orientation` + 1.
+
+        `group` is 0 for the first channel's finest level, 1 for its other levels, and 2 for later
+        channels.
+        """
         self.orientation, self.group = orientation, group
         self.exponent, self.strength = exponent, strength
         for place, weight in enumerate(tables.SIZE_WEIGHTS[group][orientation][:6]):
@@ -166,7 +185,10 @@ class BandCoder:
                     self.code_row(y)
 
     def expect(self, y: int) -> None:
-        """What the other bands and the rows above say of the size of each index in a row."""
+        """Fill `expected` with the expected size of each index in row `y`.
+
+        It comes from other bands and from the two rows above, and is `above` in SPEC.md, 11.6.
+        """
         above, higher, beside, further = (
             self.weights[2],
             self.weights[3],
@@ -176,7 +198,7 @@ class BandCoder:
         _expect(self.indices, self.sizes, y, above, higher, beside, further, self.expected)
 
     def quietness(self, start: int, stop: int) -> int:
-        """The counter by which a segment can be skipped, or 0 if too much is expected of it."""
+        """Return the index of the counter for skipping a segment, or 0 if it is not quiet."""
         total = 0
         for x in range(start, stop):
             total += self.expected[x]
@@ -199,7 +221,10 @@ class BandCoder:
                     self.restore(y, x)
 
     def code_index(self, y: int, x: int, state: int) -> int:
-        """Returns the next state. An index is twice its magnitude, less 1 in an odd state."""
+        """Code one index and return the trellis's next state.
+
+        A non-zero index's absolute value is twice its coded magnitude, minus 1 in an odd state.
+        """
         wanted, west = self.indices[y, x], self.indices[y, x - 1]
         first = self.counters_for(x, west, self.indices[y, x - 2], state)
         magnitude = abs(wanted) + 1 >> 1
@@ -216,7 +241,7 @@ class BandCoder:
         return next_state(state, magnitude & 1) & self.state_mask
 
     def counters_for(self, x: int, west: int, far_west: int, state: int) -> int:
-        """The first of the counters for a magnitude. It also sets `low_bits`."""
+        """Return the index of the first counter for the magnitude at `x`, and set `low_bits`."""
         expected: int = (
             self.expected[x] + self.weights[0] * abs(west) + self.weights[1] * abs(far_west)
         )
@@ -236,12 +261,14 @@ class BandCoder:
         return step_of(self.exponent + (self.strength * self.shifts[y, x] >> 3))
 
     def restore(self, y: int, x: int) -> None:
+        """Dequantise the index at (y, x) and add it to the band's prediction."""
         change = self.indices[y, x] * self.step_at(y, x) + 8 >> 4
         self.band[y, x] = (self.band[y, x] + change + 0x8000 & 0xFFFF) - 0x8000
 
 
 @cache
 def first_counters() -> Plane:
+    """Return the initial table of counters (SPEC.md, section 11.9)."""
     counters = np.full(COUNTER_MASK + 1, 128 << 24, np.uint32)
     counters[SIGN_COUNTERS:QUIET_COUNTERS] |= SIGN_COUNT
     quiet = np.tile(tables.QUIET_CHANCES, GROUPS)

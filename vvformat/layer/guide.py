@@ -1,5 +1,5 @@
 # cython: boundscheck=False
-"""What decoded planes say of the detail still to come (SPEC.md, section 11.4)."""
+"""Measure gradients and edges in decoded planes, to guide finer detail (SPEC.md, section 11.4)."""
 
 import numpy as np
 
@@ -15,20 +15,21 @@ if not cython.compiled:
     from vvformat.constants import MARGIN
 
 MOST_GRADIENT = 1023
-"""With this, a sum of two products has at most 21 bits."""
+"""The bound on a gradient, which keeps a sum of two products of gradients within 21 bits."""
 ACTIVITIES = 22
+"""The number of values of an *activity*, which is the bit length of an energy."""
 
 ACTIVITY_OF = np.array([(n << shift).bit_length() for shift in (0, 11) for n in range(2048)]).clip(
     0, 21
 )
-"""Of each energy under 2048, and then of each multiple of that."""
+"""The activity of each energy below 2048, followed by that of each multiple of 2048."""
 
 Gradients = tuple[Plane, Plane]
-"""Across and down."""
+"""The horizontal and the vertical gradient of a plane."""
 
 
 def gradients(plane: Plane) -> Gradients:
-    """At each place of a plane whose margin repeats its edges."""
+    """Return the gradients at each position. The plane's margin must repeat its edges."""
     across, down = new_plane(inner_shape(plane)), new_plane(inner_shape(plane))
     _differences(plane.data, across.data, 0, 1)
     _differences(plane.data, down.data, 1, 0)
@@ -36,30 +37,33 @@ def gradients(plane: Plane) -> Gradients:
 
 
 def cell_gradients(plane: Plane) -> Gradients:
-    """Within each cell of 2x2 places."""
+    """Return the gradients within each cell of 2x2 positions (SPEC.md, section 11.8)."""
     across, down = new_plane(halved(inner_shape(plane))), new_plane(halved(inner_shape(plane)))
     _cell_differences(plane.data, across.data, down.data)
     return across, down
 
 
 def correlation(ours: Gradients, theirs: Gradients, sign: int = 1) -> Plane:
-    """The smoothed sum of the products across and down; with `sign` -1, their difference."""
+    """Return the smoothed dot product of two gradients at each position.
+
+    With `sign` -1, the vertical product is subtracted from the horizontal one instead.
+    """
     products = new_plane(inner_shape(*ours, *theirs), np.int32)
     _multiply(ours[0].data, theirs[0].data, ours[1].data, theirs[1].data, sign, products.data)
     return smoothed(products)
 
 
 def smoothed(plane: Plane) -> Plane:
-    """32-bit numbers, weighted 1, 2, 1 in both directions."""
+    """Return a 32-bit plane smoothed with the weights 1, 2, 1 in both directions."""
     result = new_plane(inner_shape(plane), np.int32)
     _smooth(extended(plane).data, result.data)
     return result
 
 
 def directions(slopes: Gradients, energy: Plane, calm: int, *, eight: bool) -> Plane:
-    """0 where no edge stands out from `calm`, and else 1 + its direction in eighths of a half turn.
+    """Return 1 + the edge's direction at each position, or 0 where no edge stands out from `calm`.
 
-    Without `eight`, only the even directions occur.
+    Directions are in eighths of a half turn. Without `eight`, only the even ones occur.
     """
     axial, diagonal = correlation(slopes, slopes, -1), correlation(slopes, slopes[::-1])
     result = new_plane(inner_shape(energy, axial))
@@ -68,7 +72,7 @@ def directions(slopes: Gradients, energy: Plane, calm: int, *, eight: bool) -> P
 
 
 def by_activity(energy: Plane, table: list[int]) -> Plane:
-    """The table's entry for each place's activity, which is the bit length of its energy."""
+    """Return the table's entry for each position's activity, which is its energy's bit length."""
     result = new_plane(inner_shape(energy))
     if any(table):
         entries = np.array(table, np.int16).take(ACTIVITY_OF)
@@ -116,7 +120,10 @@ def _smooth(plane: Grid, result: Grid) -> None:
 def _classify(
     energy: Grid, axial: Grid, diagonal: Grid, calm: int, slope: int, result: Grid
 ) -> None:
-    """`axial` and `diagonal` are the cosine and the sine of twice the edge's angle."""
+    """Fill `result` with the directions of the edges.
+
+    `axial` and `diagonal` are proportional to the cosine and the sine of twice the angle.
+    """
     with cython.nogil:
         for y in range(energy.shape[0]):
             for x in range(energy.shape[1]):

@@ -1,7 +1,8 @@
 # cython: boundscheck=False
 """The CDF 9/7 wavelet transform in integers (SPEC.md, section 11.7).
 
-A level has four bands of one shape: the low one, and those that are high across, down, and both.
+A level has four bands of one shape. Band 0 is low-pass, and bands 1, 2 and 3 are high-pass
+horizontally, vertically and in both directions.
 """
 
 import numpy as np
@@ -29,16 +30,19 @@ if not cython.compiled:
 
 
 WEIGHTS = ((-2, 27123), (0, -3472), (1, -7674), (0, 29066))
-"""Of the four steps, as a whole number and 65536ths. The first and third change the high band."""
+"""The weight of each of the four lifting steps, as an integer part and a fraction in 65536ths.
+
+The first and third steps change the high band, and the others change the low band.
+"""
 LOW_GAIN = 6199
-"""In 4096ths, what lifting in both directions multiplies a flat plane by."""
+"""The factor by which lifting in both directions multiplies a flat plane, in 4096ths."""
 
 PAIRS = ((0, 2, 1, 0), (1, 3, 1, 0), (0, 1, 0, 1), (2, 3, 0, 1))
-"""A lower and a higher band, and the step down and across between neighbours in them."""
+"""The bands that are lifted together: low band, high band, and the (y, x) offset to a neighbour."""
 
 
 def split(plane: Plane) -> Bands:
-    """The four bands of a plane. An odd side repeats its last line first."""
+    """Transform a plane into four bands. An odd side is padded by repeating its last line."""
     rows, columns = halved(inner_shape(extended(plane)))
     bands = new_bands((rows, columns))
     for number, band in enumerate(bands):
@@ -53,7 +57,7 @@ def split(plane: Plane) -> Bands:
 
 
 def join(bands: Bands, shape: Shape) -> Plane:
-    """The plane of this shape that four bands make. They are used up."""
+    """Transform four bands back into a plane of this shape. The bands are overwritten."""
     plane, views = new_plane(shape), [band.data for band in bands]
     if halved(inner_shape(plane)) != inner_shape(*views):
         raise ValueError("the bands do not make a plane of this shape")
@@ -67,6 +71,7 @@ def join(bands: Bands, shape: Shape) -> Plane:
 
 
 def wrapped(number: int) -> int:
+    """Wrap a number into the range of a signed 16-bit integer."""
     return (number + 0x8000 & 0xFFFF) - 0x8000
 
 
@@ -103,7 +108,10 @@ def _scale(plane: Grid, factor: int) -> None:
 
 
 def _interleave(even: Grid, odd: Grid, plane: Grid, first_row: int) -> None:
-    """With an odd side, the last line falls in the margin."""
+    """Write two bands into alternate columns of every second row, starting at `first_row`.
+
+    If the plane has an odd side, the extra line falls in the margin.
+    """
     with cython.nogil:
         for y in range(even.shape[0] - 2 * MARGIN):
             row = MARGIN + 2 * y + first_row

@@ -1,4 +1,4 @@
-"""The layer as data: patches that are decoded only when, and as finely as, they are looked at."""
+"""A layer and its patches, which are decoded on demand and only to the resolution needed."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,17 +15,21 @@ from vvformat.rectangles import Box, area_in, overlap
 from vvformat.threads import in_parallel, thread_count
 
 MOST_SIDE = 4096
+"""The longest side that a patch may have, in pixels (SPEC.md, section 11.1)."""
 KEPT_LEVELS = 3
-"""These coarsest cost next to nothing, and without them a mean near an edge would be far off."""
+"""The number of coarsest levels that are decoded even for the smallest view.
+
+They take almost no time, and without them a mean near an edge would be far off.
+"""
 KEPT_BYTES = 1 << 28
-"""Of decoded patches, so that drawing strip by strip, or frame by frame, decodes each once."""
+"""The size in bytes of the cache of decoded patches, which successive strips and frames reuse."""
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
     box: Box
     frames: range
-    """Those that show it."""
+    """The frames in which the patch appears."""
     data: bytes
 
     @property
@@ -33,7 +37,7 @@ class Patch:
         return self.box[3] - self.box[1], self.box[2] - self.box[0]
 
     def decode(self, channels: int, skipped: int = 0) -> Plane:
-        """(rows, columns, channels), with this many of the finest levels left out."""
+        """Return the pixels as (rows, columns, channels), halved in size `skipped` times."""
         if not COMPILED:
             warn_of_interpreting()
         coder = BandCoder(memoryview(bytearray(self.data)), False)
@@ -42,13 +46,13 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Where patches overlap, the later one shows."""
+    """The patches of a picture. Where they overlap, the later one shows."""
 
     hole: bytes
     """The colour, without alpha, that marks a pixel of the tree as a hole."""
     patches: tuple[Patch, ...]
     decoded: dict[tuple[Patch, int], Plane] = field(default_factory=dict, repr=False)
-    """By the levels that were skipped, oldest first."""
+    """A cache of pixels, keyed by patch and number of skipped levels, least recently used first."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Layer, (self.hole, self.patches)
@@ -57,7 +61,10 @@ class Layer:
         return [each for each in self.patches if frame in each.frames and overlap(each.box, box)]
 
     def colours(self, frame: int, box: Box) -> Plane:
-        """(rows, columns, channels). Where there is no patch, a hole keeps its own colour."""
+        """Return the layer's pixels in `box`, in the shape (rows, columns, channels).
+
+        Pixels that no patch covers have the colour `hole`.
+        """
         patches = self.seen_in(frame, box)
         pixels = np.empty((box[3] - box[1], box[2] - box[0], len(self.hole)), np.uint8)
         if not any(overlap(patch.box, box) == box for patch in patches):
@@ -68,9 +75,10 @@ class Layer:
         return pixels
 
     def means(self, frame: int, xs: Plane, ys: Plane, factor: int) -> Plane:
-        """The mean colour of each cell between these edges, which are `factor` apart.
+        """Return the mean colour of each cell of a grid, for drawing at a reduced size.
 
-        It is taken from a level that is twice as fine as the cells.
+        `xs` and `ys` are the edges of the cells, `factor` pixels apart. The means are taken from a
+        level that is at least twice as fine as the cells, or else from the full size.
         """
         patches = self.seen_in(frame, (int(xs[0]), int(ys[0]), int(xs[-1]), int(ys[-1])))
         means = np.empty((len(ys) - 1, len(xs) - 1, len(self.hole)), np.float32)
@@ -90,6 +98,7 @@ class Layer:
     def _each_decoded(
         self, patches: Sequence[Patch], most_skipped: int
     ) -> Iterator[tuple[Patch, int, Plane]]:
+        """Yield each patch with its number of skipped levels and its pixels, using the cache."""
         keys = [
             (patch, max(0, min(most_skipped, levels_of(patch.shape) - KEPT_LEVELS)))
             for patch in patches
@@ -109,9 +118,11 @@ class Layer:
             yield from ((*key, known[key]) for key in batch)
 
     def _keep(self, latest: dict[tuple[Patch, int], Plane]) -> None:
+        """Add entries to the cache, and evict the oldest ones that no longer fit."""
         self.decoded.update(latest)
         room = KEPT_BYTES
-        for key, pixels in reversed(self.decoded.copy().items()):  # another thread may be here too
+        # The loop runs over a copy because another thread may change the cache.
+        for key, pixels in reversed(self.decoded.copy().items()):
             room -= max(pixels.nbytes, KEPT_BYTES >> 10)
             if room < 0:
                 self.decoded.pop(key, None)
@@ -120,9 +131,11 @@ class Layer:
 def _cells(
     samples: Plane, edges: Plane, start: int, stop: int, scale: int
 ) -> tuple[slice, Plane, Plane]:
-    """Along the first axis: the cells that a patch touches, its share of each, and its mean there.
+    """Average a patch's samples over the cells of a grid, along the first axis.
 
-    A sample stands at every `scale`th pixel from `start`, and holds for `scale` pixels around it.
+    Return the cells that the patch touches, the share of each that it covers, and its mean in each.
+    There is a sample at every `scale`th pixel from `start`, and it stands for the `scale` pixels
+    around it.
     """
     cells = slice(
         max(0, int(edges.searchsorted(start, "right")) - 1), int(edges[:-1].searchsorted(stop))

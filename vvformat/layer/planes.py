@@ -8,11 +8,11 @@ from numpy.typing import DTypeLike, NDArray
 from vvformat.constants import MARGIN
 
 Plane = NDArray[Any]
-"""(rows + 2 * MARGIN, columns + 2 * MARGIN)."""
+"""A 2-D array of shape (rows + 2 * MARGIN, columns + 2 * MARGIN)."""
 Bands = NDArray[np.int16]
 """The four planes of a level of the transform, as one array."""
 Shape = tuple[int, int]
-"""Rows and columns, without the margin."""
+"""The numbers of rows and columns of a plane, without its margin."""
 
 
 def new_plane(shape: Shape, dtype: DTypeLike = np.int16) -> Plane:
@@ -28,7 +28,10 @@ def inside(plane: Plane) -> Plane:
 
 
 def inner_shape(*planes: Any) -> Shape:
-    """The shape that all of these have. Code without bounds checks relies on this test."""
+    """Return the planes' common shape without the margin, or raise ValueError if they differ.
+
+    The code that runs without bounds checks relies on this test.
+    """
     rows, columns = shape = planes[0].shape
     for plane in planes:
         if plane.shape != shape or min(shape) <= 2 * MARGIN:
@@ -37,12 +40,12 @@ def inner_shape(*planes: Any) -> Shape:
 
 
 def extended(plane: Plane) -> Plane:
-    """The plane itself, once its margin repeats its edges."""
+    """Fill the plane's margin in place by repeating its edges, and return the plane."""
     plane[:, :MARGIN], plane[:, -MARGIN:] = plane[:, MARGIN, None], plane[:, -MARGIN - 1, None]
     plane[:MARGIN], plane[-MARGIN:] = plane[MARGIN], plane[-MARGIN - 1]
     return plane
 
 
 def halved(shape: Shape, times: int = 1) -> Shape:
-    """Rounded up."""
+    """Return the shape halved this many times, rounding up."""
     return -(-shape[0] >> times), -(-shape[1] >> times)

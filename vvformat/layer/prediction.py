@@ -1,8 +1,8 @@
 # cython: boundscheck=False, cdivision=True
-"""Predict a band's numbers, and how large their errors will be (SPEC.md, section 11.5).
+"""Predict a band's coefficients, and the sizes of their residuals (SPEC.md, 11.5 and 11.6).
 
-Along an edge, the bands of a level are not independent: what aliases in one shows in the others.
-And where colour changes with brightness in the low band, it goes on doing so in the high ones.
+Along an edge the bands of a level are correlated, because what aliases in one shows in the others.
+And where colour changes with brightness in the low band, it does so in the high bands too.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ if not cython.compiled:
     from vvformat.constants import MARGIN
 
 MOST_SLOPE = 1023
-"""In 256ths."""
+"""The largest absolute slope of a later channel against the first, in 256ths."""
 
 
 def predict_along_edges(bands: Bands, band: int, directions: Plane) -> None:
@@ -33,20 +33,23 @@ def predict_along_edges(bands: Bands, band: int, directions: Plane) -> None:
 
 
 def slopes_of(correlation: Plane, energy: Plane, calm: int) -> Plane:
-    """How a later channel changes with the first, in 256ths."""
+    """Return the slope of a later channel against the first at each position, in 256ths."""
     result = new_plane(inner_shape(correlation, energy))
     _divide(correlation.data, energy.data, calm, result.data)
     return result
 
 
 def predict_from_first(band: Plane, first: Plane, slopes: Plane, trust: int) -> None:
-    """Fill a band of a later channel from that of the first. `trust` is in 16ths."""
+    """Fill a later channel's band with the first channel's band times `slopes` and `trust` / 16."""
     inner_shape(band, first, slopes)
     _multiply(first.data, slopes.data, trust, band.data)
 
 
 def add_sizes(total: Plane, indices: Plane, weight: int) -> None:
-    """Add the weighted sizes of a band's indices, which may be of the next coarser level."""
+    """Add the absolute indices of a band, times `weight`, to `total`.
+
+    The band may be on the same level as `total`, or on the next coarser one.
+    """
     if indices.shape == total.shape:
         _add_sizes(total.data, indices.data, weight)
     elif halved(inner_shape(total)) == inner_shape(indices):
@@ -56,13 +59,17 @@ def add_sizes(total: Plane, indices: Plane, weight: int) -> None:
 
 
 def wrapped(number: int) -> int:
+    """Wrap a number into the range of a signed 16-bit integer."""
     return (number + 0x8000 & 0xFFFF) - 0x8000
 
 
 def _filter(
     bands: memoryview, offsets: Grid, weights: Grid, directions: Grid, result: Grid
 ) -> None:
-    """`offsets` is (taps, 2): two places, opposite each other, share each weight."""
+    """Predict each position that has a direction, with that direction's weights.
+
+    `offsets` has the shape (taps, 2), since two opposite positions share each weight.
+    """
     width = result.shape[1]
     with cython.nogil:
         for y in range(MARGIN, result.shape[0] - MARGIN):
@@ -101,7 +108,10 @@ def _add_sizes(total: Grid, indices: Grid, weight: int) -> None:
 
 
 def _add_parents(total: Grid, parents: Grid, weight: int) -> None:
-    """With an odd side, the last line falls in the margin."""
+    """Add each weighted absolute index of a coarser band to the 2x2 positions that it covers.
+
+    If `total` has an odd width, the extra column falls in the margin.
+    """
     with cython.nogil:
         for y in range(total.shape[0] - 2 * MARGIN):
             row = MARGIN + (y >> 1)

@@ -1,5 +1,5 @@
 # cython: boundscheck=False
-"""The last two steps of a patch: a filter that its encoder fitted, and colour (SPEC.md, 11.8)."""
+"""The last two steps of a patch: the restoration filter and the colour matrix (SPEC.md, 11.8)."""
 
 import numpy as np
 
@@ -16,9 +16,9 @@ if not cython.compiled:
 
 
 TAPS = ((0, 1), (1, 0), (1, 1), (1, -1), (0, 2), (2, 0), (1, 2), (2, 1), (1, -2), (2, -1))
-"""Down and across. The place opposite each has the same weight."""
+"""The (y, x) offset of each tap. The opposite offset has the same weight."""
 FILTER_CLASSES = 15
-"""No direction or one of four, for each of three grades of energy."""
+"""The number of filters: no direction or one of four, times three grades of energy."""
 
 
 def filter_classes(directions: Plane, energy: Plane, least: int, most: int) -> Plane:
@@ -27,7 +27,11 @@ def filter_classes(directions: Plane, energy: Plane, least: int, most: int) -> P
 
 
 def filtered(plane: Plane, classes: Plane, weights: Plane) -> Plane:
-    """`weights` is (classes, taps) in 32nds, and `classes` has one for each cell of 2x2."""
+    """Return the plane after the restoration filter.
+
+    `classes` gives the class of each cell of 2x2 positions. `weights` has the shape (classes, taps)
+    and is in 32nds.
+    """
     shape, taps = inner_shape(extended(plane)), np.array(TAPS, np.intp)
     if halved(shape) != inner_shape(classes) or weights.shape != (FILTER_CLASSES, len(TAPS)):
         raise ValueError("the classes or the weights do not fit the plane")
@@ -46,7 +50,10 @@ def filtered(plane: Plane, classes: Plane, weights: Plane) -> Plane:
 
 
 def coloured(planes: list[Plane], matrix: list[list[int]]) -> Plane:
-    """(rows, columns, channels) bytes, of one plane or three. `matrix` is in 64ths."""
+    """Turn one or three planes into bytes of shape (rows, columns, channels).
+
+    `matrix` holds the weight of each plane in each channel, in 64ths.
+    """
     shape = inner_shape(*planes)
     pixels = np.empty((*shape, len(planes)), np.uint8)
     views = [plane.data for plane in planes * 3][:3]
@@ -67,6 +74,7 @@ def coloured(planes: list[Plane], matrix: list[list[int]]) -> Plane:
 
 
 def wrapped(number: int) -> int:
+    """Wrap a number into the range of a signed 16-bit integer."""
     return (number + 0x8000 & 0xFFFF) - 0x8000
 
 
@@ -79,7 +87,11 @@ def _filter(
     sums: memoryview,
     result: Grid,
 ) -> None:
-    """`lines` gets each tap's weight for each column, so that a tap is one pass over a row."""
+    """Filter `plane` into `result`.
+
+    `lines` is scratch space for each tap's weight in each column, so that a tap takes one pass over
+    a row.
+    """
     right = plane.shape[1] - MARGIN
     with cython.nogil:
         for y in range(MARGIN, plane.shape[0] - MARGIN):

@@ -35,7 +35,7 @@ EDGE_TABLES = (
         (  1, -4,  5, -2, -4, 11,-12,  5,  1, -4, -5, -6,  3,  8,  5, -7,  9, -4,  4, -4),
     ),
 )
-"""For each high band and each direction of an edge, the weight of each pair, in 256ths."""
+"""The weight of each pair of `EDGE_TAPS` in 256ths, by high band and edge direction."""
 
 SIZE_WEIGHTS = (
     (
@@ -54,7 +54,10 @@ SIZE_WEIGHTS = (
         ( 49, 20, 34,  3, 24,  8,  0, 21, 20, 13),
     ),
 )
-"""For each group and each high band: six weights for its own neighbours, and four for others."""
+"""The weights for an index's expected size, by group and high band: `SIZES` in SPEC.md.
+
+The first six are for neighbours in the same band, and the last four for other bands.
+"""
 
 FIRST_CHANCES = (
     ( 254, 251, 247, 245, 243, 240, 233, 223, 199, 169, 128,  92,  64,  45,  34,  25),
@@ -64,25 +67,30 @@ FIRST_CHANCES = (
     ( 255, 254, 255, 254, 253, 252, 251, 249, 243, 229, 201, 164, 124,  90,  63,  47),
     ( 250, 248, 245, 242, 237, 237, 238, 234, 231, 222, 204, 179, 146, 114,  83,  63),
 )
-"""In 256ths, for every two classes: three bins of the even quantiser, and three of the odd."""
+"""The initial probability of a 0 for the magnitude counters, in 256ths: `FIRST` in SPEC.md.
+
+The rows are three unary bins of the even quantiser, and then three of the odd one. Each column
+serves two classes.
+"""
 
 QUIET_CHANCES = ( 255, 255, 254, 251, 249, 245, 240, 236, 230, 227, 223, 217, 211, 207, 203, 198)
+"""The initial probability that a quiet segment is skipped, in 256ths: `QUIET` in SPEC.md."""
 # fmt: on
 
 COUNTER_RATES = (65536 // (2 * np.arange(128) + 3)).astype(np.int32)
-"""In 32768ths, the step of a counter that has seen this many decisions: 1 / (n + 1.5)."""
+"""The learning rate of a counter whose count is n, which is 1 / (n + 1.5), in 32768ths."""
 
 _LENGTHS = np.array([number.bit_length() for number in range(8, 2048 + 8)])
 _LEADS = np.arange(8, 2048 + 8) >> _LENGTHS - 3
 CLASS_OF = np.minimum(4 * _LENGTHS - 20 + _LEADS, 31).astype(np.uint8)
-"""Four classes for each doubling of an expected size."""
+"""The context class of each expected size. There are four classes for each doubling."""
 
 EDGE_WINDOWS = (
     ((0, (-1, 1), (-1, 2)),),
     ((0, (-1, 2), (-1, 1)), (1, (0, 1), (-2, 1))),
     ((0, (-1, 2), (-1, 2)), (1, (-1, 2), (-1, 1)), (2, (-1, 1), (-1, 2))),
 )
-"""For each high band, the earlier bands that predict it, with the first and last row and column."""
+"""The windows that predict each high band: (band, first and last row, first and last column)."""
 
 
 def _taps(windows: tuple[tuple[int, tuple[int, int], tuple[int, int]], ...]) -> list[object]:
@@ -94,5 +102,5 @@ def _taps(windows: tuple[tuple[int, tuple[int, int], tuple[int, int]], ...]) -> 
 
 
 EDGE_TAPS = [np.array(_taps(windows), np.intp) for windows in EDGE_WINDOWS]
-"""(taps, 2, 3): the band, the row and the column of two opposite places."""
+"""For each high band, the (band, row, column) of two opposite positions, as (taps, 2, 3)."""
 EDGE_WEIGHTS = [np.array(weights, np.int16) for weights in EDGE_TABLES]

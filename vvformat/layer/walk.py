@@ -1,7 +1,7 @@
-"""The order in which a patch is coded, from coarse to fine (SPEC.md, section 11.3).
+"""Code a patch level by level, from coarse to fine (SPEC.md, section 11.3).
 
-The encoder and the decoder take the same walk, since each step depends on all that has been
-decoded before it. The encoder gives it a `PatchChoices` that knows the picture.
+The encoder and the decoder run the same code, since each step depends on everything decoded before
+it. The encoder passes a subclass of `PatchChoices` that knows the picture.
 """
 
 from collections.abc import Iterator
@@ -27,12 +27,13 @@ from vvformat.layer.planes import (
 )
 
 MOST_LOW_SIDE = 8
-"""The transform goes on until the low band is no larger."""
+"""The plane is halved until neither side of the low band is longer than this."""
 MOST_MATRIX_WEIGHT, MOST_SHIFT, MOST_SIXTEENTHS = 255, 127, 31
+"""The bounds on a matrix entry, on a shift or a filter weight, and on a strength or a trust."""
 
 
 class Kind(IntEnum):
-    """The kinds of setting, each with counters of its own. Kind 0 is for very large indices."""
+    """The kinds of coded number, each with its own counters. Kind 0 is for very large indices."""
 
     MATRIX = 1
     SHIFT = 2
@@ -40,22 +41,24 @@ class Kind(IntEnum):
     EXPONENT = 4
     STRENGTH = 5
     TRUST = 6
-    LOW = 7  # and the next two, for the later channels
-    WEIGHT = 10  # and the next, for the outer taps
+    # Kinds 8 and 9 are the low bands of the second and third channels.
+    LOW = 7
+    # Kind 11 is for the filter's outer taps.
+    WEIGHT = 10
 
 
 @dataclass(frozen=True)
 class PatchSettings:
-    """What holds for a whole patch."""
+    """The settings that apply to a whole patch."""
 
     matrix: list[list[int]]
-    """In 64ths, what each plane adds to each channel of a pixel."""
+    """The weight of each plane in each channel of a pixel, in 64ths."""
     shifts: list[int]
-    """What each activity adds to the exponent of a step, at a strength of 8."""
+    """The amount added to the step's exponent at each activity, when the strength is 8."""
 
 
 class Site(NamedTuple):
-    """Which band is being coded. Level 1 is the finest, and band 0 the low one."""
+    """Identifies one band of a patch. Level 1 is the finest, and band 0 is the low band."""
 
     level: int
     channel: int
@@ -63,7 +66,10 @@ class Site(NamedTuple):
 
 
 class PatchChoices:
-    """Gives the walk the values to code. This one is a decoder's, so they are ignored."""
+    """Supplies `PatchWalk` with the values to encode.
+
+    This base class is for decoding, so it returns placeholders that the coder ignores.
+    """
 
     def __init__(self, channels: int) -> None:
         blank = [[0] * channels] * channels
@@ -73,10 +79,11 @@ class PatchChoices:
         return 0
 
     def strength(self, site: Site) -> int:
+        """Return how strongly `PatchSettings.shifts` applies to this level and channel, in 8ths."""
         return 0
 
     def trust(self, site: Site, first: Bands, slopes: Plane) -> int:
-        """In 16ths, how much of its prediction from the first channel a later one takes."""
+        """Return the factor on a later channel's prediction from the first channel, in 16ths."""
         return 0
 
     def low_band(self, site: Site) -> Plane | None:
@@ -98,12 +105,13 @@ class PatchChoices:
 
 
 def levels_of(shape: Shape) -> int:
+    """Return the number of levels of the wavelet transform for a patch of this shape."""
     return max(1, (-(-max(shape) // MOST_LOW_SIDE) - 1).bit_length())
 
 
 @dataclass(frozen=True)
 class _Level:
-    """What the first channel's low band says of a level."""
+    """The measurements of the first channel's low band, which all channels of a level use."""
 
     number: int
     gradients: guide.Gradients
@@ -117,12 +125,15 @@ class PatchWalk:
         self._channels = range(len(chooser.settings.matrix))
         self._settings = self._code_settings(chooser.settings)
         self._exponents: dict[tuple[int, int], int] = {}
-        """The latest of each channel and band, from which the next is coded."""
+        """The latest exponent of each (channel, band), against which the next is coded."""
         self._strengths = [0 for _ in self._channels]
         self._indices: dict[Site, Plane] = {}
 
     def pixels(self, skipped: int = 0) -> Plane:
-        """(rows, columns, channels) bytes, with this many of the finest levels left out."""
+        """Code the patch, and return its pixels as bytes of shape (rows, columns, channels).
+
+        The `skipped` finest levels are left out, and each of them halves the size of the result.
+        """
         levels = levels_of(self._shape)
         planes = [self._code_low_band(Site(levels, channel, 0)) for channel in self._channels]
         for level in range(levels, skipped, -1):
@@ -132,6 +143,7 @@ class PatchWalk:
         return restoring.coloured(planes, self._settings.matrix)
 
     def _number(self, wanted: int, kind: int, most: int = 1 << 15) -> int:
+        """Encode `wanted` or decode a number, and return it clamped to between -most and most."""
         return max(-most, min(most, self._coder.code_number(int(wanted), kind)))
 
     def _code_settings(self, wanted: PatchSettings) -> PatchSettings:
@@ -227,7 +239,7 @@ class PatchWalk:
                 self._chooser.code_rows(site, self._coder)
 
     def _sizes(self, site: Site, group: int, shape: Shape) -> Plane:
-        """What the bands that have been coded say of the size of each index of this one."""
+        """Return what the bands coded so far add to each index's expected size (SPEC.md, 11.6)."""
         level, channel, band = site
         relatives = (
             Site(level + 1, channel, band),
