@@ -12,22 +12,24 @@ __all__ = ["decode", "encode"]
 
 ALPHA_BITS, BETA_BITS = 4, 9
 ALPHAS = np.arange(-7, 9) / 8.25
-"""Sixteen contrasts. Zero is one of them, and all are below 1 in size so that the map contracts."""
+"""The sixteen values of alpha. They include 0, and lie between -1 and 1 so the map contracts."""
 
 MIDDLE = 128
-"""Contrast is scaled about mid-grey, so that beta stays between -124 and 379 and fits 9 bits."""
+"""The grey about which contrast is scaled, so that beta is from -124 to 379 and fits 9 bits."""
 LEAST_BETA = -128
 
 PAIRS_AT_ONCE = 1 << 18
+"""The number of pairs of a small and a large block that are compared in one batch."""
 MOST_ITERATIONS = 64
 SETTLED = 0.01
+"""Decoding stops once an iteration changes every pixel by less than this many grey levels."""
 
 
 def encode(pixels: Array, side: int) -> bytes:
-    """The packed (large block, alpha, beta) of each small block, found by full search.
+    """Return the packed (large block, alpha, beta) of each small block, found by full search.
 
-    `pixels` is a uint8 array whose height and width are multiples of `2 * side`. As in the
-    paper's count there is no header: the decoder is told the size and the side.
+    `pixels` is a uint8 array whose height and width are multiples of `2 * side`. As in the paper's
+    count of bytes, there is no header: the decoder is told the size and the side.
     """
     pixels = np.asarray(pixels)
     if pixels.ndim != 2 or pixels.dtype != np.uint8:
@@ -47,7 +49,7 @@ def encode(pixels: Array, side: int) -> bytes:
 
 
 def decode(data: bytes, size: tuple[int, int], side: int) -> Array:
-    """The uint8 pixels of an image of `size` (width, height), iterated from a flat grey."""
+    """Return the uint8 pixels of an image of `size` (width, height), iterating from flat grey."""
     widths, (width, height) = _field_widths(size, side), size
     count = width * height // side**2
     if len(data) != (expected := (count * sum(widths) + 7) // 8):
@@ -75,7 +77,10 @@ def _field_widths(size: tuple[int, ...], side: int) -> tuple[int, int, int]:
 
 
 def _search(small: Array, large: Array) -> tuple[Array, Array]:
-    """For each small block, the best large one and its alpha. All have had their means removed."""
+    """Return the best large block for each small one, and the index of its alpha.
+
+    All blocks must have had their means subtracted.
+    """
     products, energies = small @ large.T, np.maximum((large**2).sum(axis=1), 1e-6)
     spacing, first = float(ALPHAS[1] - ALPHAS[0]), float(ALPHAS[0])
     # The error is a parabola in alpha, so the best allowed one is nearest to the least-squares one.
@@ -86,7 +91,7 @@ def _search(small: Array, large: Array) -> tuple[Array, Array]:
 
 
 def _blocks(image: Array, side: int) -> Array:
-    """(blocks, side * side), in reading order."""
+    """Return the blocks in reading order, in the shape (blocks, side * side)."""
     rows = image.reshape(len(image) // side, side, -1, side)
     return rows.swapaxes(1, 2).reshape(-1, side * side)
 

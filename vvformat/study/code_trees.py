@@ -28,7 +28,7 @@ UNIT_SQUARE = np.array([[[[1, 0, x], [0, 1, y]] for x, y in product((0, 1), (0, 
 """The family of the one IFS that quarters the unit square, in the paper's order of quadrants."""
 
 UNUSED = 0
-"""Stands where the paper prints a dot."""
+"""The matrix entry for a type that does not occur. The paper prints a dot there."""
 
 OVERSAMPLING = 4
 INK, PAPER = 24, 255
@@ -37,7 +37,7 @@ CodeTree = Sequence[ArrayLike]
 
 
 def skeleton_tree(code_tree: CodeTree) -> list[Array]:
-    """Each node's type: equal subtrees get equal labels, in order of appearance."""
+    """Return each node's type. Equal subtrees of a level share a label, in order of appearance."""
     levels, types = _levels(code_tree), list[Array]()
     for labels in reversed(levels):
         subtrees = np.column_stack([labels, *(t.reshape(len(labels), -1) for t in types[-1:])])
@@ -47,12 +47,15 @@ def skeleton_tree(code_tree: CodeTree) -> list[Array]:
 
 
 def least_v(code_tree: CodeTree) -> int:
-    """The least V for which the code tree is V-variable."""
+    """Return the least V for which the code tree is V-variable."""
     return max(int(types.max()) for types in skeleton_tree(code_tree))
 
 
 def to_matrices(code_tree: CodeTree) -> tuple[Array, Array]:
-    """The (V * M, n) skeleton matrix and the (n + 1, V) labelling matrix Q. 0 marks no entry."""
+    """Return the (V * M, n) skeleton matrix and the (n + 1, V) labelling matrix Q.
+
+    Unused entries are 0.
+    """
     levels, types, v = _levels(code_tree), skeleton_tree(code_tree), least_v(code_tree)
     m = len(levels[1]) if len(levels) > 1 else 1
     skeleton, q = np.full((v, m, len(levels) - 1), UNUSED), np.full((len(levels), v), UNUSED)
@@ -64,7 +67,7 @@ def to_matrices(code_tree: CodeTree) -> tuple[Array, Array]:
 
 
 def from_matrices(skeleton: ArrayLike, q: ArrayLike) -> list[Array]:
-    """The code tree of a skeleton matrix and a labelling matrix."""
+    """Return the code tree that a skeleton matrix and a labelling matrix describe."""
     skeleton, q = np.asarray(skeleton), np.asarray(q)
     if q.ndim != 2 or skeleton.shape[1:] != (len(q) - 1,) or len(skeleton) % q.shape[1]:
         raise ValueError(f"shapes {skeleton.shape} and {q.shape} are not (V * M, n) and (n + 1, V)")
@@ -77,14 +80,17 @@ def from_matrices(skeleton: ArrayLike, q: ArrayLike) -> list[Array]:
 
 
 def random_matrices(family: ArrayLike, v: int, depth: int, seed: int = 0) -> tuple[Array, Array]:
-    """The matrices of a V-variable fractal whose every entry is drawn uniformly."""
+    """Return the two matrices of a V-variable fractal, with every entry drawn uniformly."""
     systems, m = np.shape(family)[:2]
     rng = np.random.default_rng(seed)
     return rng.integers(1, v + 1, (v * m, depth)), rng.integers(1, systems + 1, (depth + 1, v))
 
 
 def approximating_set(family: ArrayLike, code_tree: CodeTree, n: int) -> Array:
-    """The M**n pieces of A_n, as (pieces, corners, d), where A_0 is the unit interval or square."""
+    """Return the M**n pieces of the approximating set A_n, in the shape (pieces, corners, d).
+
+    A_0 is the unit interval or the unit square.
+    """
     maps, levels = np.asarray(family, float), _levels(code_tree)
     if maps.ndim != 4 or maps.shape[2:] not in ((1, 2), (2, 3)):
         raise ValueError(f"a family has shape (IFSs, M, d, d + 1) with d 1 or 2, not {maps.shape}")
@@ -105,7 +111,7 @@ def approximating_set(family: ArrayLike, code_tree: CodeTree, n: int) -> Array:
 def draw(
     family: ArrayLike, code_tree: CodeTree, n: int, side: int = 512, greys: ArrayLike | None = None
 ) -> Image.Image:
-    """A_n in the unit square, y upward; or A_0 to A_n as rows of bars, for maps of the line.
+    """Draw A_n in the unit square with y upward, or for maps of the line, A_0 to A_n as bars.
 
     `greys` gives each piece of A_n its own grey value.
     """

@@ -1,4 +1,4 @@
-""".vvc beside PNG, JPEG, WebP and AVIF: exact, at matched size, and along a range of qualities."""
+"""Compare .vvc with PNG, JPEG, WebP and AVIF: exact, at matched size, and across qualities."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -24,10 +24,10 @@ CURVE_QUALITIES = (10, 30, 50, 65, 80, 90)
 
 @dataclass
 class Comparison:
-    """The trials of one image. Methods add to it, since each costs time."""
+    """The trials of one image. Each group takes time, so it has a method that runs it."""
 
     image: Image.Image
-    """In mode L, RGB or RGBA, without metadata."""
+    """The original, in mode L, RGB or RGBA and without metadata."""
     groups: dict[str, list[Trial]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -36,7 +36,7 @@ class Comparison:
             self._add("exact", codec, partial(try_format, self.image, codec, "lossless", **options))
 
     def add_matched(self, quality: float, max_bytes: int | None) -> None:
-        """A lossy .vvc, and each lossy peer at the best quality that is no larger."""
+        """Add a lossy .vvc, and each other lossy format at its best quality that is no larger."""
         if max_bytes is None:
             ours = try_format(self.image, "VVC", f"quality {quality:g}", quality=quality)
         else:
@@ -57,7 +57,8 @@ class Comparison:
 
     def _add(self, group: str, codec: str, trial: Callable[[], Trial]) -> None:
         try:
-            saved(Image.new(self.image.mode, (8, 8)), codec)  # also loads the codec before timing
+            # This tests that the codec works, and loads it before anything is timed.
+            saved(Image.new(self.image.mode, (8, 8)), codec)
             self.groups.setdefault(group, []).append(trial())
         except (KeyError, OSError, ValueError, RuntimeError) as error:
             reason = "this Pillow lacks it" if isinstance(error, KeyError) else str(error)

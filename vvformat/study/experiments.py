@@ -1,4 +1,4 @@
-"""The paper's experiments, on any image."""
+"""Repeat the paper's experiments on any image."""
 
 from dataclasses import replace
 from functools import partial
@@ -26,11 +26,14 @@ WIDENINGS = {
     "halves by turns": (tilings.HALVES, False),
     "right triangles": (tilings.TRIANGLES, False),
 }
-"""A tiling, and whether each child has a contrast and an offset."""
+"""The generalisations to try: a tiling, and whether each child has its own alpha and beta."""
 
 
 def as_in_the_paper(image: Image.Image) -> Image.Image:
-    """512x512 and grey: the middle of the image, unscaled so that text stays sharp if it can."""
+    """Return the middle of the image as 512x512 greys.
+
+    It is scaled only if it is too small, so that text stays sharp where possible.
+    """
     paper = Image.new("RGBA", image.size, "white")
     grey = Image.alpha_composite(paper, image.convert("RGBA")).convert("L")
     if min(grey.size) < SIZE[0]:
@@ -40,13 +43,16 @@ def as_in_the_paper(image: Image.Image) -> Image.Image:
 
 
 def repeat_experiments(image: Image.Image) -> dict[str, list[Trial]]:
-    """Trials by group, for an image from `as_in_the_paper`. V-variable sizes are of whole files."""
+    """Return the trials by group, for an image from `as_in_the_paper`.
+
+    The sizes for the published recipe and for our k-means are those of whole .vvc files.
+    """
     groups = {
         name: [_try_v(image, name, v, method) for v in VS]
         for name, method in ((PUBLISHED, "paper"), (OURS, "ward"))
     }
     groups[FRACTAL] = [_try_blocks(image, side) for side in BLOCK_SIDES]
-    # The paper sets V=1024 beside a JPEG of about its size, and beside the smallest blocks.
+    # The paper compares V=1024 with a JPEG of about its size, and with the smallest blocks.
     published = groups[PUBLISHED][-1]
     jpeg = try_within(image, "JPEG", published.bytes, optimize=True)
     groups[TEXT] = [jpeg, published, groups[OURS][-1], groups[FRACTAL][-1]]
@@ -60,9 +66,9 @@ def repeat_experiments(image: Image.Image) -> dict[str, list[Trial]]:
 
 
 def halo(original: Image.Image, trial: Trial) -> float | None:
-    """The standard deviation of the error on blank paper that is within 4 pixels of ink.
+    """Return the standard deviation of the error on blank paper within 4 pixels of ink.
 
-    None where the image has no such paper, as in a photograph.
+    Return None if the image has no such paper, as in a photograph.
     """
     pixels = np.asarray(original)
     blank = pixels == np.bincount(pixels.reshape(-1)).argmax()

@@ -1,10 +1,10 @@
-"""V-variable coding as the paper's last section would widen it: any tiling, and alpha and beta.
+"""V-variable coding with the generalisations of the paper's last section: tilings, alpha and beta.
 
-With `affine`, a child is `alpha * type + beta` and not just a type, so one type serves for all the
-pieces of its shape, whatever their brightness and contrast.
+With `affine`, a child is `alpha * type + beta` and not just a type, so one type serves for all
+pieces that have its shape, whatever their brightness and contrast.
 
-The data is, for each level, its count of types in two bytes, and then its fields as the digits of
-one number. The decoder is told the side, the tiling and whether the coding is affine.
+For each level, the data holds its count of types in two bytes, and then its fields as the digits of
+one mixed-radix number. The decoder is told the side, the tiling and whether the coding is affine.
 """
 
 import math
@@ -25,7 +25,7 @@ REFINEMENTS = 4
 
 
 def encode(pixels: Array, v: int, tiling: Tiling = QUADRANTS, *, affine: bool = False) -> bytes:
-    """`pixels` is a square of greys. No level gets more than `v` types."""
+    """Encode a square array of greys, with at most `v` types on each level."""
     types = tiling.greys_of(pixels)[None] - float(MIDDLE)
     uses: Array = np.ones(1)
     rng, data = np.random.default_rng(0), b""
@@ -74,7 +74,7 @@ def decode(data: bytes, side: int, tiling: Tiling = QUADRANTS, *, affine: bool =
 def most_v_within(
     budget: int, side: int, tiling: Tiling = QUADRANTS, *, affine: bool = False
 ) -> int:
-    """The largest V whose data cannot be over `budget` bytes, or 1."""
+    """Return the largest V whose data is sure to fit in `budget` bytes, or 1 if there is none."""
 
     def size(v: int) -> int:
         total, count, depth = 0, 1, tiling.depth(side)
@@ -90,7 +90,7 @@ def most_v_within(
 
 
 def _layout(children: int, count: int, *, last: bool, affine: bool) -> list[tuple[int, int]]:
-    """The length and the base of each of a level's fields."""
+    """Return the number of digits and the radix of each of a level's fields."""
     if last:
         return [(children, count), (count, 256)] if count else [(children, 256)]
     if count == children:
@@ -101,11 +101,15 @@ def _layout(children: int, count: int, *, last: bool, affine: bool) -> list[tupl
 def _by_shape(
     pieces: Array, weights: Array, v: int, rng: np.random.Generator
 ) -> tuple[Array, Array, list[tuple[Array, int]]]:
-    """Gain-shape k-means: the types, their weights, and each piece's type, alpha and beta."""
+    """Cluster the pieces by gain-shape k-means.
+
+    Return the types, their weights, and the fields that hold each piece's type, alpha and beta.
+    """
     betas = abs(pieces.mean(axis=1)[:, None] - BETAS).argmin(axis=1)
     pieces = pieces - pieces.mean(axis=1, keepdims=True)
     lengths = np.linalg.norm(pieces, axis=1) + 1e-9
-    ramp = np.linspace(-1, 1, pieces.shape[1])  # a shape and its negative start out together
+    # Signs are normalised against a ramp, so that a shape and its negative start in one cluster.
+    ramp = np.linspace(-1, 1, pieces.shape[1])
     gains = np.where(pieces @ ramp < 0, -lengths, lengths)
     numbers = _clusters(pieces / gains[:, None], weights * lengths**2 + 1e-9, v, rng)
     for _ in range(REFINEMENTS):

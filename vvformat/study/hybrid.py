@@ -1,4 +1,4 @@
-"""The stream of one wavelet patch at a given size, with its trellis or with a scalar quantiser."""
+"""Code a picture as one wavelet patch within a budget, with a trellis or a scalar quantiser."""
 
 import math
 from dataclasses import replace
@@ -10,13 +10,17 @@ from vvformat.layer.walk import PatchChoices, PatchWalk
 from vvformat.ndarrays import Array
 
 TUNINGS = {True: FOR_PSNR, False: replace(FOR_PSNR, states=1, prices=(0.3,))}
-"""A scalar quantiser's values are further apart, so a bit is worth more squared steps."""
+"""The tunings with and without the trellis.
+
+A scalar quantiser's values are further apart, so a bit is worth more squared steps there.
+"""
 STEPS = (0.1, 400.0)
+"""The range of quantiser steps that is bisected, in grey levels."""
 HALVINGS = 12
 
 
 def encode(pixels: Array, budget: int, *, trellis: bool) -> bytes:
-    """The finest stream of a grey picture that is within the budget."""
+    """Return the stream of a grey picture at the finest step that fits in `budget` bytes."""
     transformed, (fine, coarse) = Transformed(pixels[..., None], TUNINGS[trellis]), STEPS
     for _ in range(HALVINGS):
         step = math.sqrt(fine * coarse)

@@ -1,4 +1,4 @@
-"""How alike two 8-bit images are."""
+"""Measure how alike two 8-bit images are."""
 
 import math
 
@@ -13,13 +13,16 @@ LUMINANCE_FLOOR, CONTRAST_FLOOR = (0.01 * PEAK) ** 2, (0.03 * PEAK) ** 2
 
 
 def psnr(a: Array, b: Array) -> float:
-    """Decibels over all samples; infinite for equal images."""
+    """Return the PSNR in decibels over all samples. It is infinite for equal images."""
     error = float(np.mean(np.square(np.subtract(a, b, dtype=np.float64))))
     return 10 * math.log10(PEAK**2 / error) if error else math.inf
 
 
 def ssim(a: Array, b: Array) -> float | None:
-    """Wang's structural similarity over 7x7 windows, averaged over channels; None if too small."""
+    """Return Wang's structural similarity over 7x7 windows, averaged over the channels.
+
+    Return None if the images are smaller than one window.
+    """
     if min(a.shape[:2]) < WINDOW:
         return None
     xs, ys = (np.atleast_3d(each).transpose(2, 0, 1).astype(np.float64) for each in (a, b))

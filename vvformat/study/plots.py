@@ -1,4 +1,4 @@
-"""Rate-distortion curves. Needs matplotlib, from the extra `plot`."""
+"""Plot rate-distortion curves. This needs matplotlib, which the extra `plot` installs."""
 
 import io
 import math
@@ -16,7 +16,8 @@ from vvformat.study.trials import Trial
 PANEL_INCHES, LEGEND_INCHES = (5.2, 3.7), 0.4
 DPI, COLUMNS = 150, 3
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers; the markers do so in print.
+# These are Okabe and Ito's colours, which colour-blind readers can tell apart. The markers tell the
+# curves apart in print.
 STYLES = {
     "VVC": ("#D55E00", "o"),
     "JPEG": ("#0072B2", "s"),
@@ -31,7 +32,10 @@ STYLES = {
 
 
 def plot_curves(panels: Sequence[tuple[str, Sequence[Trial]]]) -> Image.Image:
-    """One panel for each (title, trials): a curve for each codec, and a rule at each exact size."""
+    """Draw a panel for each (title, trials), with a curve for each codec.
+
+    The size of each exact trial is marked by a vertical line.
+    """
     columns = min(COLUMNS, len(panels))
     rows = math.ceil(len(panels) / columns)
     size = PANEL_INCHES[0] * columns, PANEL_INCHES[1] * rows + LEGEND_INCHES

@@ -1,4 +1,4 @@
-"""Pictures laid out in captioned rows."""
+"""Lay pictures out in captioned rows."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from vvformat.rectangles import Box
 
-if TYPE_CHECKING:  # it imports SciPy, which `vvinfo` should not wait for
+# `trials` imports SciPy, which `vvinfo` should not have to wait for.
+if TYPE_CHECKING:
     from vvformat.study.trials import Trial
 
 GAP, LINE = 12, 19
@@ -28,7 +29,7 @@ class Row:
 
 
 def draw_sheet(rows: Sequence[Row], side: int) -> Image.Image:
-    """Every picture is fitted into `side` pixels, and enlarged without smoothing."""
+    """Draw the rows, scaling each picture to `side` pixels. Enlarging does not smooth it."""
     shown = [[_shown(image, side) for image, _ in row.cells] for row in rows]
     tallest = [max(image.height for image in images) for images in shown]
     captions = [LINE * max(len(text.splitlines()) for _, text in row.cells) for row in rows]
@@ -52,7 +53,10 @@ def draw_sheet(rows: Sequence[Row], side: int) -> Image.Image:
 
 
 def trial_row(title: str, original: Image.Image, trials: Sequence["Trial"], box: Box | None) -> Row:
-    """The same box of the original and of each trial; without a box, the whole trials alone."""
+    """Return a row that shows the same box of the original and of each trial.
+
+    Without a box, the row shows each trial whole and leaves out the original.
+    """
     cells = [(original.crop(box), "original")] if box else []
     for trial in trials:
         fidelity = "exact" if trial.psnr == math.inf else f"{trial.psnr:.2f} dB"
@@ -62,7 +66,7 @@ def trial_row(title: str, original: Image.Image, trials: Sequence["Trial"], box:
 
 
 def busiest_box(image: Image.Image) -> Box:
-    """The crop with the most edges, which is where codecs differ."""
+    """Return the box with the most edges, which is where codecs differ most."""
     width, height = min(CROP_SIDE, image.width), min(CROP_SIDE, image.height)
     grey = np.asarray(image.convert("L"), np.float32)
     across, down = np.diff(grey, append=grey[:, -1:]), np.diff(grey, axis=0, append=grey[-1:])
@@ -73,7 +77,7 @@ def busiest_box(image: Image.Image) -> Box:
 
 
 def _shown(image: Image.Image, side: int) -> Image.Image:
-    """On a chequerboard, so that transparency shows."""
+    """Scale an image to `side` pixels and put it on a chequerboard, so that transparency shows."""
     scale = side / max(image.size)
     size = max(1, round(image.width * scale)), max(1, round(image.height * scale))
     resampling = Image.Resampling.NEAREST if scale >= 1 else Image.Resampling.BOX

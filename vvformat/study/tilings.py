@@ -16,11 +16,11 @@ from vvformat.study.code_trees import UNIT_SQUARE, approximating_set
 class Tiling:
     family: Array
     system: Callable[[int], int]
-    """The IFS, counted from 1, that cuts the tiles of each level."""
+    """A function from a level to the IFS, counted from 1, that cuts the tiles of that level."""
     centre: tuple[float, float] = (0.5, 0.5)
     """A point well inside the shape that the maps make copies of."""
     tiles_a_pixel: int = 1
-    """The least, for every pixel to hold a tile's centre."""
+    """The fewest tiles per pixel at which every pixel contains the centre of a tile."""
 
     @property
     def children(self) -> int:
@@ -30,7 +30,7 @@ class Tiling:
         return max(1, math.ceil(round(math.log(self.tiles_a_pixel * side**2, self.children), 9)))
 
     def greys_of(self, pixels: Array) -> Array:
-        """The grey of each of the smallest tiles, so that any larger tile is a run of them."""
+        """Return the grey of each smallest tile, ordered so that any larger tile is one run."""
         return pixels.reshape(-1).take(_pixel_of_each_tile(self, len(pixels)))
 
     def picture_of(self, greys: Array, side: int) -> Array:
@@ -50,7 +50,7 @@ HALVES = Tiling(
     ),
     lambda level: 1 + level % 2,
 )
-"""Cut across and down by turns."""
+"""The tiling that halves the width and the height on alternate levels."""
 TRIANGLES = Tiling(
     np.array(
         [
@@ -62,7 +62,7 @@ TRIANGLES = Tiling(
     centre=(1 / 3, 1 / 3),
     tiles_a_pixel=2,
 )
-"""The square is two right triangles, and each of those is two more."""
+"""The tiling that cuts the square into two right triangles, and each triangle into two more."""
 
 
 @lru_cache(maxsize=4)

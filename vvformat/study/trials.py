@@ -45,7 +45,7 @@ def run_trial(
 
 
 def try_format(image: Image.Image, codec: str, setting: str, **options: Any) -> Trial:
-    """A trial of one of Pillow's formats."""
+    """Run a trial of one of Pillow's formats."""
 
     def read(data: bytes) -> Array:
         with Image.open(io.BytesIO(data)) as back:
@@ -55,7 +55,7 @@ def try_format(image: Image.Image, codec: str, setting: str, **options: Any) -> 
 
 
 def try_within(image: Image.Image, codec: str, budget: int, **options: Any) -> Trial:
-    """The trial at the highest quality that fits the budget, or at the lowest if none does."""
+    """Run a trial at the highest quality that fits `budget` bytes, or else at the lowest."""
     fits, too_large = 0, 101
     while too_large - fits > 1:
         quality = (fits + too_large) // 2

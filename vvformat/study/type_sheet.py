@@ -1,4 +1,4 @@
-"""The most used types of each level, as the paper's figures show them."""
+"""Draw the most used types of each level, as the paper's figures show them."""
 
 import math
 from dataclasses import replace
@@ -32,7 +32,7 @@ def draw_types(picture: Picture) -> Image.Image:
 
 
 def _draw_type(picture: Picture, level: int, number: int, inside: Size) -> Image.Image:
-    """The part of a type that is inside the image, on a clear square."""
+    """Draw the part of a type that is inside the image, on a transparent square."""
     whole = picture.skeleton
     side, reduce = whole.side(level), max(1, whole.side(level) // SIDE)
     block = Skeleton(
