@@ -17,9 +17,9 @@ from vvformat.tree.skeleton import Skeleton
 from vvformat.widening import widened
 
 LEAST_SAVING = 0.02
-"""For less than this share of a member, or of a group, no reader should have to decode a base."""
+"""The share of a member's or a group's bytes that a base must save to be worth decoding."""
 BASE_OVERHEAD = 12
-"""Its checksum, and its lines in the index."""
+"""The bytes that a base takes for its checksum and its entries in the index."""
 DRAFTS_AT_ONCE = 64
 
 
@@ -28,17 +28,19 @@ class BasedDraft:
     """A draft as it is coded from a base."""
 
     base: int
-    """The number of the common."""
+    """The index of this picture's base among the album's commons, or shared pieces."""
     bodies: tuple[Place, ...]
+    """Where the body of each part is in the spool."""
     cost: int
+    """The total bytes of the bodies that start from the base."""
 
 
 class BaseMaker:
     def __init__(self, spool: Spool, pool: Executor, advance: Callable[[int], object]) -> None:
-        """`advance` is told how many more drafts have been tried."""
+        """Start with no bases. `advance` is called with the number of drafts just tried."""
         self._spool, self._pool, self._advance = spool, pool, advance
         self.based: dict[str, BasedDraft] = {}
-        """By name: the best so far, where that is not the draft itself."""
+        """The smallest version so far of each draft that a base has improved, by name."""
 
     def member_of(self, draft: Draft) -> Member:
         member = Member.of_file(self._spool.get(draft.place))
@@ -46,10 +48,14 @@ class BaseMaker:
         return member.with_bodies(map(self._spool.get, based.bodies)) if based else member
 
     def try_old(self, drafts: Sequence[Draft], base: Base, number: int) -> None:
+        """Code the drafts from an existing base, and keep the results that are smaller."""
         self.based |= self._tried(drafts, base, number, {})
 
     def try_new(self, group: list[Draft], number: int) -> bytes | None:
-        """Make a base for a group. Returns its piece, if it has saved more than it takes."""
+        """Make a base for a group, to be common `number`, and code the group's drafts from it.
+
+        Return the base's piece, or None if it does not save enough.
+        """
         sample = base_choice.sample_of(group)
         pictures = dict(zip(sample, self._pool.map(self._pictures, sample), strict=True))
         single = {
@@ -75,7 +81,7 @@ class BaseMaker:
         return self.based[draft.name].cost if draft.name in self.based else draft.cost
 
     def _pictures(self, draft: Draft) -> list[Picture | None]:
-        """One for each part, but none for a part in another coding."""
+        """Decode each part of a draft. A part whose coding cannot use a base gives None."""
         parts = parts_of(self._spool.get(draft.place))
         return [part.decode() if part.front.header.coding.bases else None for part in parts]
 
@@ -86,6 +92,7 @@ class BaseMaker:
         number: int,
         decoded: Mapping[Draft, list[Picture | None]],
     ) -> dict[str, BasedDraft]:
+        """Code the drafts from a base, and return by name those that became smaller."""
         encoder = for_bases().encoder(base)
 
         def attempt(draft: Draft) -> BasedDraft | None:
@@ -108,6 +115,7 @@ class BaseMaker:
         mode: Mode,
         number: int,
     ) -> BasedDraft | None:
+        """Code one draft from a base. Return None if it does not fit `mode` or saves too little."""
         bodies, cost = Member.of_file(self._spool.get(draft.place)).bodies, 0
         most = int((1 - LEAST_SAVING) * self._cost(draft))
         for place, picture in enumerate(pictures):
@@ -121,7 +129,7 @@ class BaseMaker:
 
 
 def _mode_for(pictures: list[Picture]) -> Mode:
-    """The narrowest that holds them all."""
+    """Return the narrowest mode that can hold all the pictures."""
     first = pictures[0]
     palettes = {p.metadata.palette_colours().tobytes() for p in pictures if p.mode.is_indexed}
     if (
@@ -135,5 +143,6 @@ def _mode_for(pictures: list[Picture]) -> Mode:
 
 
 def _in_mode(picture: Picture, mode: Mode) -> Skeleton | None:
+    """Return the picture's skeleton with its values in `mode`, or None if they do not fit it."""
     values = widened(picture.skeleton.values, mode, picture.mode, picture.metadata)
     return None if values is None else replace(picture.skeleton, values=values)

@@ -13,12 +13,14 @@ from vvformat.modes import Mode
 
 @dataclass(frozen=True, slots=True)
 class Place:
+    """The position and length of some bytes in a `Spool`."""
+
     start: int
     length: int
 
 
 class Spool:
-    """Bytes that wait in a temporary file, so that memory does not follow the album's size."""
+    """Keeps bytes in a temporary file, so that memory use does not grow with the album."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._lock = file, ProcessLock()
@@ -41,10 +43,10 @@ class Draft:
     place: Place
     from_lossy: bool
     cost: int
-    """The bytes of its bodies that a base could shrink."""
+    """The total bytes of those of its bodies whose coding can use a base."""
     mode: Mode
     palette: int
-    """A hash of the colours of its indices."""
+    """A hash of its palette's colours, or 0 if its mode has no palette."""
 
     @classmethod
     def of(cls, name: str, data: bytes, from_lossy: bool, spool: Spool) -> "Draft":

@@ -1,4 +1,4 @@
-"""`Album` and `write_album`."""
+"""The public interface to albums: `Album` reads one, and `write_album` writes one."""
 
 import os
 import tempfile
@@ -59,7 +59,10 @@ class Album(Mapping[str, Image.Image]):
 
     @property
     def _reader(self) -> AlbumReader:
-        """This raises in place of unpickling, where an error would take a worker pool down."""
+        """The reader of the album. It raises VVCError if the file has changed since pickling.
+
+        The error is raised here because one raised while unpickling would take a worker pool down.
+        """
         if self._is_replaced:
             with naming(self._name):
                 raise VVCError("the album has been replaced since it was opened: open it again")
@@ -84,7 +87,7 @@ class Album(Mapping[str, Image.Image]):
     def __len__(self) -> int:
         return len(self._reader.index)
 
-    # A mapping's own would decode every member.
+    # Albums compare by identity, because `Mapping.__eq__` would decode every member.
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __repr__(self) -> str:
@@ -110,12 +113,12 @@ class Album(Mapping[str, Image.Image]):
         self.close()
 
     def __del__(self) -> None:
-        """A copy in a worker has nobody to close it."""
+        """Close the file, since nothing else closes a copy that was unpickled in a worker."""
         if self._own:
             self._own.close()
 
     def close(self) -> None:
-        """Let go of the file, if it was opened here, and of the decoded bases."""
+        """Close the file, if it was opened by its path, and free the decoded bases."""
         self._closed = True
         self._opened.forget_bases()
         if self._own:
@@ -136,10 +139,10 @@ def write_album(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> None:
-    """Write named pictures to a path, which is replaced whole or not at all, or to a stream.
+    """Write named pictures to a stream, or to a path, which is replaced whole or not at all.
 
     A picture is a Pillow image with all its frames, an array or a `Tree`. Each is looked up once,
-    and let go of before the next. They are exact unless a goal is given, which holds for each as if
+    and released before the next. They are exact unless a goal is given, which applies to each as if
     it were a file of its own. `vvformat.encode` explains the options.
     """
     if not (hasattr(images, "keys") and hasattr(images, "__getitem__")):
@@ -171,7 +174,7 @@ def write_album(
 
 
 def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:
-    """The file, and whether the picture came from a lossy format."""
+    """Return the picture as a file of its own, and whether it came from a lossy format."""
     exact: Pictures
     if isinstance(image, Image.Image):
         exact, source = pictures_of(frames_of(image, {})), source_of_image(image)

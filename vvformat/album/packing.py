@@ -1,4 +1,4 @@
-"""Drafts, and the members of an older album that stay, to an album."""
+"""Assemble an album from drafts, and from the members that are kept from an older album."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -20,33 +20,40 @@ from vvformat.file.chunks import checksummed
 from vvformat.file.layout import CHECKSUM
 
 DRAFTING_SHARE = 0.4
-"""Of all the work, for the progress that is reported."""
+"""The share of the reported progress that coding the drafts takes."""
 COMMON_OVERHEAD = 8
-"""Its checksum, and its lines in the index."""
+"""The bytes that a shared chunk takes for its checksum and its entries in the index."""
 LEAST_FOR_A_LATER_BASE = 8
-"""Drafts. Or every small update would leave a small base behind."""
+"""An update needs this many new pictures in a group to get a base of its own.
+
+Otherwise every small update would leave a small base behind.
+"""
 MOST_BASED_BYTES = 1 << 22
-"""A larger draft has little to gain from a base, and would take seconds to try."""
+"""The largest cost of a draft that is tried with a base. A larger one gains little and is slow."""
 
 
 @dataclass(frozen=True, slots=True)
 class PendingPiece:
-    """One that waits in the spool or in the older album."""
+    """A piece that is yet to be copied from the spool or the older album."""
 
     length: int
+    """The length in bytes, without the checksum."""
     read: Callable[[], bytes]
 
 
 class Packer:
-    """Is given drafts, in any order, and then writes. It keeps little of each in memory."""
+    """Collects drafts in any order, and then writes the album. The drafts wait on disk."""
 
     def __init__(self, scratch: IO[bytes], old: AlbumReader | None = None) -> None:
         self._spool, self._old = Spool(scratch), old
         self._drafts: dict[str, Draft] = {}
         self._uses = Counter[bytes]()
-        """Of each chunk that could be shared, by its digest."""
+        """How often each shareable chunk occurs among the drafts, keyed by its digest."""
         self._commons: dict[int, PendingPiece] = {}
-        """Those of the older album keep their numbers until the end, and others follow."""
+        """The commons by provisional number, which `write` renumbers at the end.
+
+        Those of the older album have their old numbers, and new ones are numbered after them.
+        """
 
     def add(self, name: str, data: bytes, from_lossy: bool) -> None:
         self._drafts[name] = Draft.of(name, data, from_lossy, self._spool)
@@ -65,7 +72,10 @@ class Packer:
         threads: int,
         progress: Callable[[float], object],
     ) -> None:
-        """A name without a draft is a member of the older album, whose bytes are copied."""
+        """Write an album with these members, in this order.
+
+        A name without a draft is a member of the older album, whose bytes are copied.
+        """
         kept = {name: self._keep(name) for name in names if name not in self._drafts}
         maker = self._based(
             names, {name: entry for name, (entry, _) in kept.items()}, threads, progress
@@ -85,6 +95,7 @@ class Packer:
         write_pieces(stream, lengths, entries, (piece.read() for piece in pieces))
 
     def _keep(self, name: str) -> tuple[IndexEntry, PendingPiece]:
+        """Return the entry and piece of an old member, and keep the commons that it uses."""
         assert self._old is not None
         index = self._old.index
         entry = index.entry(index.numbers[name])
@@ -100,6 +111,7 @@ class Packer:
         threads: int,
         progress: Callable[[float], object],
     ) -> BaseMaker:
+        """Try the drafts with old and new bases, and return the `BaseMaker` with the results."""
         drafts = [self._drafts[name] for name in names if name in self._drafts]
         drafts = [draft for draft in drafts if 0 < draft.cost <= MOST_BASED_BYTES]
         old_bases = {entry.base for entry in kept.values()} - {None}
@@ -120,7 +132,8 @@ class Packer:
             maker = BaseMaker(self._spool, pool, advance)
             for number, some in nearby.items():
                 assert self._old is not None
-                with suppress(VVCError):  # it is damaged, and is kept for members that failed
+                # A damaged base is not used for drafts, but is still copied for its old members.
+                with suppress(VVCError):
                     maker.try_old(some, self._old.base(number), number)
             for group in groups:
                 self._add_base(maker, group)
@@ -136,7 +149,7 @@ class Packer:
             self._commons[self._next_common()] = self._spooled(piece)
 
     def _old_chunks(self, kept: Iterable[IndexEntry]) -> dict[bytes, int]:
-        """The numbers of the commons that are metadata, by their digests."""
+        """Return the numbers of the metadata commons that kept members use, keyed by digest."""
         found = {}
         for number in sorted({number for entry in kept for number in entry.shared}):
             assert self._old is not None
@@ -147,6 +160,7 @@ class Packer:
     def _built(
         self, draft: Draft, maker: BaseMaker, shared: dict[bytes, int]
     ) -> tuple[IndexEntry, PendingPiece]:
+        """Return a draft's entry and piece. Its metadata chunks become commons if that pays."""
         member, commons = maker.member_of(draft), {}
         for chunk in member.shareable:
             digest = _digest(chunk)
@@ -174,11 +188,15 @@ class Packer:
 def _by_nearby_bases(
     names: Sequence[str], kept: dict[str, IndexEntry], drafts: dict[str, Draft]
 ) -> dict[int, list[Draft]]:
-    """For each old base, the drafts whose nearest neighbour on either side starts from it."""
+    """Return the drafts to try with each old base.
+
+    A draft is tried with the base of the nearest kept member on each side that has one. Members in
+    the draft's own mode are preferred.
+    """
     found = defaultdict[int, dict[Draft, None]](dict)
     for order in (names, reversed(names)):
         latest: dict[int | None, int] = {}
-        """By the number of a mode, and for any."""
+        """The base seen last for each mode number, and under the key None for any mode."""
         for name in order:
             if (entry := kept.get(name)) and entry.base is not None:
                 latest[None] = latest[entry.fields[1]] = entry.base
@@ -188,7 +206,7 @@ def _by_nearby_bases(
 
 
 def _piece_of(album: AlbumReader, number: int) -> PendingPiece:
-    """Even if it is damaged or cut short, it keeps its length."""
+    """Return a piece of the older album. One that is cut short is padded to its stated length."""
     length = album.length_of(number)
     return PendingPiece(
         length, lambda: album.raw_piece(number).ljust(length + CHECKSUM.length, b"\0")
