@@ -1,6 +1,10 @@
-"""Arrays of any number of dimensions as .vvc files (SPEC.md, section 5.1).
+"""Store arrays of any number of dimensions as .vvc files (SPEC.md, section 5.1).
 
-writing, reading                 `encode_array` and `decode_array`, which are public
-elements, slices                 an element as a pixel; the axes as frames, rows and columns
-zarr_codec, numcodecs_codec      the adapters, which their libraries load through entry points
+`writing` has the public `encode_array`. It asks `elements` to turn the array's elements into
+pixels, and `slices` to choose which axes become frames, rows and columns. It then codes the frames
+as a tree, or stores them raw if a tree would not help. `reading` has the public `decode_array`,
+which draws the frames, turns their pixels back into elements and restores the order of the axes.
+
+`zarr_codec` and `numcodecs_codec` adapt both directions to Zarr and numcodecs, which load them
+through entry points.
 """

@@ -1,4 +1,4 @@
-"""An array's elements as pixels, and back."""
+"""Convert an array's elements to pixels, and back."""
 
 from dataclasses import dataclass
 
@@ -13,24 +13,29 @@ from vvformat.tree.array_input import range_of
 WHOLE_NUMBERS = [MODES[name] for name in ("L", "I;16", "I")]
 BY_BYTES = {mode.value_bytes: mode for mode in WHOLE_NUMBERS}
 MOST_IN_A_TABLE = 1 << 22
-"""It then takes half of the default limit on metadata."""
+"""The most entries in a table of 64-bit elements. They take half the default metadata limit."""
 
 
 @dataclass(frozen=True)
 class Pixels:
     pixels: Array
-    """In the array's shape; in the form "halves", flat."""
+    """The pixels in the array's shape, or in the form "halves" flat and two for each element."""
     mode: Mode
     form: Form
     table: bytes = b""
 
 
 def as_stand_ins(array: Array) -> Pixels | None:
-    """One pixel for each element of a little-endian array, or None if there are too many values."""
+    """Return a pixel for each element of a little-endian array, whatever the elements' values.
+
+    A pixel holds the element's bits, or for 64-bit elements an index into a table. Return None if
+    that table would be too large.
+    """
     if array.itemsize in BY_BYTES:
         return _as_bits(array)
     bits = array.view("<u8").reshape(-1)
-    starts = np.flatnonzero(np.append(True, bits[1:] != bits[:-1]))  # sort runs, and not elements
+    # Only the first element of each run of equal ones is sorted, which is faster.
+    starts = np.flatnonzero(np.append(True, bits[1:] != bits[:-1]))
     table, places = np.unique(bits[starts], return_inverse=True)
     if len(table) > MOST_IN_A_TABLE:
         return None
@@ -40,7 +45,10 @@ def as_stand_ins(array: Array) -> Pixels | None:
 
 
 def for_storing(array: Array, shown: Pixels | None) -> Pixels:
-    """In no more bytes than the array has. `shown` is what `as_values` gave."""
+    """Return pixels for the stored coding, which take no more bytes than the array does.
+
+    `shown` is the result of `as_values` for this array.
+    """
     if shown and shown.mode.value_bytes <= array.itemsize:
         return shown
     if array.itemsize in BY_BYTES:
@@ -49,7 +57,7 @@ def for_storing(array: Array, shown: Pixels | None) -> Pixels:
 
 
 def elements_of(pixels: Array, layout: ArrayLayout) -> Array:
-    """A run of pixels as integers whose lowest bits are those of the elements."""
+    """Convert flat pixels to integers whose lowest bits are the bits of the elements."""
     if layout.form == "table":
         table = np.frombuffer(layout.table, f"<u{TABLE_BYTES}")
         return table.take(pixels.view(f"<u{pixels.itemsize}"), mode="clip")
@@ -59,7 +67,7 @@ def elements_of(pixels: Array, layout: ArrayLayout) -> Array:
 
 
 def as_values(array: Array) -> Pixels | None:
-    """Pixels that equal the elements, if a mode can hold them."""
+    """Return pixels that are equal to the elements, or None if no mode can hold them."""
     if array.dtype.kind == "b":
         return Pixels(array, MODES["1"], "values")
     if array.dtype.kind == "f":

@@ -15,7 +15,7 @@ from vvformat.limits import Limits
 
 
 class VVC(Codec):  # type: ignore[misc]
-    """Each buffer is a .vvc, as `vvformat.encode_array` makes it."""
+    """Compresses each buffer into a .vvc file, as `vvformat.encode_array` does."""
 
     codec_id = "vvc"
 
@@ -25,7 +25,8 @@ class VVC(Codec):  # type: ignore[misc]
 
     def encode(self, buf: Any) -> bytes:
         array = ensure_ndarray(buf)
-        if array.dtype.newbyteorder("<") not in DTYPES:  # a compressor has to take any bytes
+        # A compressor must accept any buffer, so other dtypes are coded as plain bytes.
+        if array.dtype.newbyteorder("<") not in DTYPES:
             array = _bytes_of(array)
         data = file_of_array(array, self.coding)
         try:
@@ -56,5 +57,5 @@ class VVC(Codec):  # type: ignore[misc]
 
 
 def _bytes_of(buffer: Any) -> Any:
-    """A view, in the order of memory."""
+    """Return a flat view of the buffer's bytes, in the order they have in memory."""
     return ensure_contiguous_ndarray(buffer).view(np.uint8)

@@ -1,4 +1,4 @@
-"""`decode_array`."""
+"""Decode a .vvc file into the array that it holds."""
 
 import io
 from typing import Any
@@ -16,11 +16,11 @@ from vvformat.metadata import ArrayLayout
 from vvformat.ndarrays import Array
 
 WORTH_GATHERING = 1 << 12
-"""Elements in a slice."""
+"""The number of elements in a slice from which `_copy` works slice by slice."""
 
 
 def decode_array(data: Any, *, limits: Limits | None = None) -> Array:
-    """The array in bytes that `encode_array` made, with its dtype, byte order and shape.
+    """Return the array that `encode_array` stored in `data`, with its dtype, byte order and shape.
 
     Raises:
         VVCError: The bytes are damaged, hold no array, or are over `limits`.
@@ -30,7 +30,7 @@ def decode_array(data: Any, *, limits: Limits | None = None) -> Array:
 
 
 def array_in(data: Any, limits: Limits) -> tuple[Part, ArrayLayout]:
-    """Read and checked, but not decoded."""
+    """Read and check a file's chunks, and return its part and layout without decoding pixels."""
     try:
         stream = io.BytesIO(data if isinstance(data, bytes) else memoryview(data).tobytes())
     except TypeError:
@@ -42,6 +42,7 @@ def array_in(data: Any, limits: Limits) -> tuple[Part, ArrayLayout]:
 
 
 def drawn(part: Part, layout: ArrayLayout, limits: Limits) -> Array:
+    """Decode the part's frames, and return them as the array that `layout` describes."""
     header = part.front.header
     part.check_drawing(limits)
     array = within_memory(_empty, layout)
@@ -75,7 +76,11 @@ def _empty(layout: ArrayLayout) -> Array:
 
 
 def _copy(target: Array, source: Array) -> None:
-    """A transposition is several times as fast in slices that are first gathered into the cache."""
+    """Copy a transposed array into `target`.
+
+    Large slices are first copied to contiguous memory, which stays in the CPU's cache. That makes
+    the transposition several times as fast.
+    """
     if target.ndim < 3 or target[0].size < WORTH_GATHERING:
         np.copyto(target, source, "unsafe")
         return

@@ -1,4 +1,4 @@
-"""Which axes become frames, rows and columns."""
+"""Choose which axes of an array become frames, rows and columns."""
 
 import math
 from collections.abc import Iterator
@@ -14,16 +14,23 @@ from vvformat.tree.skeleton import Skeleton
 Order = tuple[int, ...]
 
 LEAST_TO_CHOOSE = 1 << 15
-"""Elements. A smaller array is sliced as it lies in memory."""
+"""The fewest elements for which other axis orders are tried besides `usual_order`."""
 HANDICAPS = (1.0, 1.03, 1.1)
-"""Another axis must give fewer blocks, the more so as putting it back takes longer."""
+"""The factor on each axis order's count of blocks. Later orders take longer to transpose back."""
 MANY_FRAMES, SMALL_FRAME, MOST_CHANNELS = 1024, 256, 4
+"""Frames of fewer than SMALL_FRAME pixels are limited to MANY_FRAMES in number.
+
+An axis that is no longer than MOST_CHANNELS is taken to hold channels.
+"""
 STACK = 1 << 18
-"""Frames are shared together up to this many elements, which stay in a core's cache."""
+"""The most elements given to `Sharer.add_stack` at once, so that they stay in a core's cache."""
 
 
 def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
-    """Along that of the last three axes whose slices have the fewest distinct 4x4 blocks."""
+    """Return the axis order that gives the fewest distinct 4x4 blocks, and its skeleton.
+
+    Slicing is tried along each of the last three axes, and the counts are weighted by `HANDICAPS`.
+    """
     tried = (
         (order, _shared(as_frames(pixels.transpose(order)), mode)) for order in _orders(pixels)
     )
@@ -32,7 +39,10 @@ def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
 
 
 def as_frames(pixels: Array) -> Array:
-    """(frames, height, width). Where slices are too many, a frame has several below each other."""
+    """Reshape the pixels to (frames, height, width).
+
+    If there would be too many frames, each frame holds several slices below each other.
+    """
     *outer, height, width = (1, 1, *pixels.shape)
     while (frames := math.prod(outer)) > (
         MANY_FRAMES if height * width < SMALL_FRAME else Limits.frames
@@ -42,18 +52,20 @@ def as_frames(pixels: Array) -> Array:
 
 
 def usual_order(shape: tuple[int, ...]) -> Order:
-    """An axis of length 1 would waste a dimension of the frames."""
+    """Return the axes in order, but with those of length 1 first, where they waste no dimension."""
     return tuple(sorted(range(len(shape)), key=lambda axis: shape[axis] > 1))
 
 
 def _orders(pixels: Array) -> Iterator[Order]:
+    """Yield the axis orders to try, the usual one first."""
     order, shape = usual_order(pixels.shape), pixels.shape
     if pixels.size < LEAST_TO_CHOOSE or len(order) < 3 or shape[order[-3]] == 1:
         yield order
         return
     if (
+        # With three long axes, any axes of channels are moved to the front.
         sum(length > MOST_CHANNELS for length in shape) >= 3
-    ):  # then channels go first, wherever they are
+    ):
         order = tuple(sorted(order, key=lambda axis: shape[axis] > MOST_CHANNELS))
     *outer, a, b, c = order
     yield from ((*outer, *last) for last in ((a, b, c), (b, a, c), (c, a, b)))

@@ -1,4 +1,4 @@
-"""`encode_array`."""
+"""Encode an array as a .vvc file."""
 
 import math
 from typing import Any
@@ -21,16 +21,21 @@ from vvformat.rectangles import MAX_SIDE
 from vvformat.tree.picture import Picture
 
 SAMPLES, SAMPLE_AREA, SAMPLE_SIDE = 6, 1 << 10, 64
+"""The number of crops that `_may_suit` tests, and their intended area and width in elements."""
 MOSTLY_FLAT, WORTH_THE_TIME = 0.75, 0.25
-"""The share of a sample that repeats its neighbour; the most of its bytes that a tree may take."""
+"""The thresholds of `_may_suit`, either of which is enough.
+
+The first is the least share of elements that equal their neighbour. The second is the largest share
+of the crops' raw bytes that their tree may take.
+"""
 
 
 def encode_array(array: ArrayLike, *, coding: str | None = None) -> bytes:
-    """A .vvc that holds an array of bools, integers or floats exactly, whatever its shape.
+    """Return a .vvc that holds an array of bools, integers or floats exactly, whatever its shape.
 
     Its frames are the slices along whichever axis promises the smallest file. Data that does not
-    suit the tree, such as noise, is stored as it is. Naming a `coding`, as in `vvformat.encode`,
-    has that one tried on all the data, however long it takes.
+    suit the tree, such as noise, is stored as it is. If you name a `coding`, as in
+    `vvformat.encode`, it is tried on all the data, however long that takes.
     """
     data = file_of_array(array, coding)
     warn_if_over_limits(data, drawn=True)
@@ -97,7 +102,10 @@ class _Writer:
 
 
 def _may_suit(elements: Array) -> bool:
-    """Judged by a few crops, since the tree is slowest on just the data that it cannot shrink."""
+    """Guess from a few crops whether a tree would shrink the array.
+
+    Sampling saves time, because the tree is slowest on exactly the data that it cannot shrink.
+    """
     if elements.size <= 4 * SAMPLES * SAMPLE_AREA:
         return True
     frames = as_frames(elements.squeeze())

@@ -20,12 +20,12 @@ from vvformat.ndarrays import Array
 
 NAME = "vvc"
 BY_THE_CHUNK = ("pixels", "total_pixels", "types", "blocks")
-"""These limits follow a chunk's size, so that whatever could be written can be read."""
+"""The limits that are raised to suit a chunk's size, so that whatever was written can be read."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class VVCCodec(ArrayBytesCodec):
-    """Each chunk is a .vvc, as `vvformat.encode_array` makes it."""
+    """Serialises each chunk as a .vvc file, as `vvformat.encode_array` does."""
 
     is_fixed_size = False
 
@@ -46,7 +46,7 @@ class VVCCodec(ArrayBytesCodec):
         return {"name": NAME, "configuration": {"coding": self.coding} if self.coding else {}}
 
     def evolve_from_array_spec(self, array_spec: ArraySpec) -> Self:
-        """Unlike `validate`, this is called inside a shard too."""
+        """Check the dtype here, because Zarr does not call `validate` inside a shard."""
         check_dtype(array_spec.dtype.to_native_dtype())
         return self
 
