@@ -14,14 +14,18 @@ from vvformat.ndarrays import Array
 from vvformat.notes import note
 
 SEEN_IN_THE_PIXELS = ("palette", "palette_alphas", "transparent_value")
-"""The fields of `Metadata` that give the values their look."""
+"""The fields of `Metadata` that decide which colour and alpha a pixel's value stands for."""
 
 NEXT_MODE = {"1": "L", "L": "RGB", "LA": "RGBA", "P": "RGB", "YCbCr": "RGB"}
-"""Steps that Pillow's own `convert` makes properly."""
+"""The mode to try next if a format lacks this one. These conversions need no special care."""
 
 
 def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
-    """The frame in one of `modes`, with a transparent value only if its mode is among `keys`."""
+    """Convert the frame to one of `modes`, as far as that is possible.
+
+    `keys` names the modes in which the result may have a transparent value (a colour key) or a
+    palette with alpha. In any other mode, such transparency is converted to an alpha channel.
+    """
     while True:
         name = frame.mode.name
         if name in modes and (name in keys or not _keyed(frame)):
@@ -41,7 +45,7 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
         elif frame.mode.is_rgb and "RGBA" in modes:
             frame = _converted(frame, "RGBA")
         else:
-            return frame  # Pillow's writer will say what it cannot do
+            return frame  # Pillow's writer will report that it cannot write this mode.
 
 
 def common_mode(frames: Iterable[Frame]) -> str:
@@ -53,13 +57,14 @@ def in_one_mode(frames: list[Frame]) -> list[Frame]:
 
 
 def unpremultiplied(pixels: Array) -> Array:
-    """8-bit pixels whose colours were multiplied by their alpha, which is the last channel."""
+    """Divide premultiplied 8-bit colours by their alpha, which is the last channel."""
     colours, alpha = pixels[..., :-1].astype(np.uint16), pixels[..., -1:]
     straight = np.minimum((255 * colours + alpha // 2) // np.maximum(alpha, 1), 255)
     return np.concatenate([straight.astype(np.uint8), alpha], axis=-1)
 
 
 def look_of(frame: Frame) -> tuple[object, ...]:
+    """Return what must be equal in two frames for equal values to mean equal colours."""
     return frame.mode, *(getattr(frame.metadata, name) for name in SEEN_IN_THE_PIXELS)
 
 
@@ -68,12 +73,14 @@ def _is_transparent(frame: Frame) -> bool:
 
 
 def _keyed(frame: Frame) -> bool:
+    """Return whether the frame has a transparent value, or a palette with transparency."""
     if frame.mode.is_indexed:
         return bool(frame.metadata.palette_colours()[:, 3].min() < 255)
     return frame.metadata.transparent_value is not None
 
 
 def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
+    """Return the frame with new pixels and mode, without the metadata tied to the old mode."""
     profile = frame.metadata.icc_profile
     if profile and not MODES[mode].fits_profile(profile):
         note(f"the ICC profile does not fit mode {mode} and is left out")
@@ -86,7 +93,7 @@ def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
         palette_alphas=None,
         transparent_value=None,
         icc_profile=profile,
-        sbit=None,  # it has a number for each channel of the old mode
+        sbit=None,  # It has one number for each channel of the old mode.
     )
     return replace(frame, pixels=pixels, mode=MODES[mode], metadata=metadata)
 
@@ -100,6 +107,7 @@ def _converted(frame: Frame, mode: str) -> Frame:
 
 
 def _flattened(frame: Frame) -> Frame:
+    """Composite the frame over white, and drop its alpha channel."""
     colours, alpha = frame.pixels[..., :-1].astype(np.uint16), frame.pixels[..., -1:]
     if alpha.min() < 255:
         note("transparency is lost: the image is laid on white")
@@ -110,7 +118,7 @@ def _flattened(frame: Frame) -> Frame:
 
 
 def _narrowed(frame: Frame, mode: str) -> Frame:
-    """Scale wide grey values down. Nothing is ever clipped."""
+    """Scale grey values of over 8 bits to the range of `mode`, without clipping any."""
     values = frame.pixels.astype(np.float64)
     finite = values[np.isfinite(values)]
     least, most = (finite.min(), finite.max()) if finite.size else (0, 0)
@@ -135,11 +143,14 @@ def _narrowed(frame: Frame, mode: str) -> Frame:
 
 
 def _through_profile(frame: Frame) -> Frame:
-    """CMYK or LAB as sRGB. The profile has then done its work, and is dropped."""
+    """Convert CMYK or LAB to RGB, and drop the ICC profile, which no longer applies.
+
+    CMYK is converted to sRGB through its profile, if it has one that can be used.
+    """
     image, profile = image_of(frame), frame.metadata.icc_profile
     rgb: Image.Image | None = None
     if frame.mode.model is Model.CMYK and profile:
-        from PIL import ImageCms  # absent from some builds of Pillow
+        from PIL import ImageCms  # Some builds of Pillow lack this module.
 
         with suppress(ImageCms.PyCMSError):
             source, srgb = io.BytesIO(profile), ImageCms.createProfile("sRGB")

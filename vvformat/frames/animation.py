@@ -1,4 +1,4 @@
-"""Animations as GIF, APNG and WebP store them: patches that are laid on a canvas in turn."""
+"""Animations as GIF, APNG and WebP store them: rectangular patches drawn on a canvas in turn."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from vvformat.rectangles import Box, Size, area_of
 
 
 class Disposal(Enum):
-    """What becomes of a patch's box before the next patch is laid."""
+    """What happens to a patch's box on the canvas before the next patch is drawn."""
 
     KEEP = auto()
     CLEAR = auto()
@@ -21,16 +21,18 @@ class Disposal(Enum):
 
 @dataclass(frozen=True)
 class Placement:
+    """Where and how one patch is drawn on the canvas."""
+
     box: Box
     blends: bool
     """Whether what lies under the patch may show through it."""
     disposal: Disposal
     ground: tuple[int, ...] | int = 0
-    """The transparent pixel that its box is cleared to."""
+    """The transparent pixel value that the box is cleared to."""
 
 
 def shows_ground(size: Size, placements: Sequence[Placement]) -> bool:
-    """Whether some frame may show a part of the canvas that is bare."""
+    """Return whether any frame may show empty canvas, in which case the frames need alpha."""
 
     def hides(placement: Placement, box: Box) -> bool:
         left, top, right, bottom = placement.box
@@ -47,14 +49,17 @@ def shows_ground(size: Size, placements: Sequence[Placement]) -> bool:
 
 
 def composed(size: Size, patches: Iterable[tuple[Placement, Array]]) -> Iterator[Array]:
-    """What each frame shows. Patches that blend have alpha as their last channel."""
+    """Yield the whole canvas after each patch is drawn.
+
+    A patch that blends must have alpha as its last channel.
+    """
     canvas = None
     for placement, patch in patches:
         if canvas is None:
             canvas = np.full((size[1], size[0], *patch.shape[2:]), placement.ground, patch.dtype)
         place = canvas[area_of(placement.box)]
         under = place.copy()
-        patch = patch[: len(place), : place.shape[1]]  # it may reach past the canvas
+        patch = patch[: len(place), : place.shape[1]]  # The patch may reach past the canvas.
         place[...] = _over(under, patch) if placement.blends else patch
         yield canvas.copy()
         if placement.disposal is not Disposal.KEEP:
@@ -62,7 +67,10 @@ def composed(size: Size, patches: Iterable[tuple[Placement, Array]]) -> Iterator
 
 
 def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:
-    """A box that is not empty, holds all that differs, and starts at multiples of `step`."""
+    """Return a box around all pixels that differ, or the whole frame if `before` is None.
+
+    The box is never empty, and its left and top are multiples of `step`.
+    """
     if before is None:
         return 0, 0, after.shape[1], len(after)
     differs = (before != after).reshape(len(after), -1)
@@ -75,7 +83,7 @@ def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:
 
 
 def _over(under: Array, patch: Array) -> Array:
-    """Porter and Duff's operator, on samples that are not premultiplied."""
+    """Composite `patch` over `under` (Porter-Duff "over"). Neither is premultiplied."""
     alpha = patch[..., -1]
     result = np.where(alpha[..., None] == 0, under, patch)
     partly = (alpha > 0) & (alpha < 255)

@@ -12,7 +12,11 @@ class DamageError(ValueError):
 
 
 def up_to_damage(frames: Iterable[Frame]) -> Iterator[Frame]:
-    """Yield the frames until one is damaged. The error is raised only if that is the first."""
+    """Yield the frames before the first damaged one, and mark the last of them as not exact.
+
+    Raise the DamageError only if the very first frame is damaged.
+    """
+    # Each frame is held back until the next is read, so that the last one can be marked.
     count, held = 0, None
     try:
         for frame in frames:

@@ -1,4 +1,7 @@
-"""TIFF's directories of tags, which EXIF and GeoTIFF blocks consist of too (TIFF 6.0, part 2)."""
+"""Read and write TIFF's directories of tags, or IFDs (TIFF 6.0, section 2).
+
+EXIF and GeoTIFF blocks have the same structure.
+"""
 
 import io
 from collections.abc import Mapping
@@ -19,28 +22,32 @@ FIELD_DTYPES = {
     17: "i8",
     18: "u8",
 }
-"""By the number of a field's kind. A rational is two of its dtype."""
+"""The NumPy dtype of each TIFF field type, by its number. A rational is two such values."""
 
 ORDERS = {b"II": "<", b"MM": ">"}
 CLASSIC, BIG = 42, 43
+"""The version numbers in the headers of classic TIFF and of BigTIFF."""
 HEADER_BYTES = 8
 MOST_ENTRIES = 65_535
 
 SUBDIRECTORIES = (34665, 34853, 40965)
 """The tags that point to a directory: EXIF's, GPS's and the interoperability one."""
 MOST_NESTING = 2
+"""How many levels of subdirectories are read below a top-level directory."""
 
 
 @dataclass(frozen=True, eq=False)
 class TagEntry:
+    """The values of one tag. `kind` is the number of their TIFF field type."""
+
     kind: int
     values: Array
     place: int | None = None
-    """Where the values stand already, if they must not be written again."""
+    """The offset of the values, if they are in the output already and must not be written again."""
 
     @classmethod
     def of(cls, kind: int, values: Any) -> "TagEntry":
-        """From bytes, or from numbers, which a rational approximates."""
+        """Make an entry from bytes or numbers. RATIONAL approximates each number by a fraction."""
         if isinstance(values, bytes):
             values = np.frombuffer(values, np.uint8)
         elif kind == RATIONAL:
@@ -59,7 +66,7 @@ class TagEntry:
 
     @property
     def data(self) -> bytes:
-        """The bytes as the file had them."""
+        """The values as bytes, in the byte order of the file that they came from."""
         return self.values.tobytes()
 
 
@@ -67,11 +74,11 @@ class TagEntry:
 class Directory:
     entries: dict[int, TagEntry] = field(default_factory=dict)
     children: dict[int, "Directory"] = field(default_factory=dict)
-    """By the tag that points to each."""
+    """The subdirectories, by the tag that points to each."""
     damaged: list[int] = field(default_factory=list)
     """The tags whose values cannot be read."""
     following: int = 0
-    """Where the next directory starts, or 0."""
+    """The offset of the next directory, or 0 if there is none."""
     is_cut: bool = False
     """Whether the file ends before it says where the next directory starts."""
 
@@ -95,12 +102,12 @@ class Directory:
 
 
 class DirectoryReader:
-    """Reads a TIFF or a BigTIFF. Whatever is wrong with it is a ValueError."""
+    """Reads the directories of a TIFF or a BigTIFF, and raises ValueError if it is malformed."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.size = file, file.seek(0, io.SEEK_END)
         self.end = 0
-        """The end of all that has been read."""
+        """The offset just past the furthest byte that has been read."""
         if (order := ORDERS.get(self.read_at(0, 2))) is None:
             raise ValueError("it does not start with a TIFF header")
         self.order = order
@@ -120,11 +127,15 @@ class DirectoryReader:
         return self._file.read(length)
 
     def directory_at(self, start: int, nesting: int = MOST_NESTING) -> Directory:
-        """With `nesting` 0, pointers to other directories stay numbers."""
+        """Read the directory at offset `start`, and `nesting` levels of its subdirectories.
+
+        With `nesting` 0, a tag that points to a subdirectory stays an ordinary entry.
+        """
         counter = self._offset if self.is_big else self._short
         count = min(self._number_at(start, counter), MOST_ENTRIES)
         table = self.read_at(start + counter.length, count * self._entry.sizeof())
-        directory, room = Directory(), 2 * self.size  # entries could all name the same bytes
+        # `room` caps the bytes read for values, since every entry could point at the same data.
+        directory, room = Directory(), 2 * self.size
         for fields in c.Array(count, self._entry).parse(table):
             try:
                 entry = self._entry_of(fields, room)
@@ -176,12 +187,15 @@ def build_header(order: str = "<", first: int = HEADER_BYTES) -> bytes:
 
 
 def build_block(directory: Directory, order: str = "<") -> bytes:
-    """A header and one directory."""
+    """Return a TIFF header followed by this one directory."""
     return build_header(order) + build_directory(directory, HEADER_BYTES, order)
 
 
 def build_directory(directory: Directory, start: int, order: str = "<") -> bytes:
-    """A directory of classic TIFF and all that it points to, to be placed at the even `start`."""
+    """Return the bytes of a classic TIFF directory and of everything that it points to.
+
+    They are valid only if they are placed at the offset `start`, which must be even.
+    """
     offset = c.FormatField(order, "L")
     layout, tags = _entry_layout(order, offset), sorted({*directory.entries, *directory.children})
     heap_start = start + 2 + len(tags) * layout.sizeof() + offset.length
@@ -205,10 +219,10 @@ def build_directory(directory: Directory, start: int, order: str = "<") -> bytes
 
 
 def with_entries(block: bytes, entries: Mapping[int, TagEntry], start: int | None = None) -> bytes:
-    """The block with these entries in its first directory, or in the one at `start` made first.
+    """Return the block with `entries` added to its first directory.
 
-    The new directory is appended, so that whatever points into the block, as a camera's maker
-    note does, stays right.
+    If `start` is given, the directory at that offset is used, and becomes the first. The new
+    directory is appended, so offsets into the block, such as those in a maker note, stay valid.
     """
     reader = DirectoryReader(io.BytesIO(block))
     directory = reader.directory_at(start or reader.first, nesting=0)

@@ -1,7 +1,8 @@
 """Notice that a Pillow image has been cropped, shrunk or turned since its metadata was written.
 
-Pillow copies `info` through every such step and keeps no record of it, so there is only evidence:
-the size that EXIF or XMP states, EXIF's thumbnail, and the stamps of `stamps.py`.
+Pillow copies `info` through every such edit and keeps no record of it. So an edit has to be
+inferred from the size that EXIF or XMP states, from EXIF's thumbnail, and from the size and
+checksum that `stamps.py` attaches to values of `info`.
 """
 
 import io
@@ -22,7 +23,11 @@ from vvformat.notes import note
 from vvformat.rectangles import Size
 
 MOST_THUMBNAIL_PIXELS, MOST_APART, MOST_MEAN_APART = 1 << 20, 48, 6
-"""A thumbnail shows its picture if, at half its size, their greys are no further apart."""
+"""The limits for comparing a thumbnail with its picture.
+
+A thumbnail with more pixels than the first is not decoded. The other two are the largest and the
+mean difference in grey levels (0 to 255) that still count as a match, at half its size.
+"""
 
 
 def after_edits(
@@ -32,7 +37,12 @@ def after_edits(
     options: Mapping[str, Any],
     is_as_opened: Callable[[], bool],
 ) -> Frame:
-    """Correct the metadata of an image's frame. What the caller states anew is believed."""
+    """Return the frame with its metadata corrected for any edits to `image`.
+
+    New values that the caller gives in the save `options` are trusted. `is_as_opened` returns
+    whether the image still has its file's pixels, in which case the file's EXIF and XMP are kept
+    even if they do not seem to fit.
+    """
     metadata, dpi = frame.metadata, options.get("dpi", info.get("dpi"))
     is_anew = any(key in options and options[key] != info.get(key) for key in ("exif", "xmp"))
     old_size = stated_size(metadata) if (metadata.exif or metadata.xmp) and not is_anew else None
@@ -77,7 +87,7 @@ def _is_transposed(old: Size | None, new: Size) -> bool:
 
 
 def _thumbnail_fits(block: bytes | None, image: Image.Image) -> bool:
-    """Return whether EXIF has no thumbnail, or one that shows just what the image does."""
+    """Return whether the EXIF has no thumbnail, or has one that matches the image."""
     if not block or not exif.tags_of(block) or (data := exif.thumbnail_in(block)) is None:
         return True
     with suppress(OSError, ValueError, Image.DecompressionBombError):

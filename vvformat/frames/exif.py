@@ -1,4 +1,4 @@
-"""What EXIF and XMP say about a picture's orientation and resolution, and EXIF's previews."""
+"""Read and set the orientation and the resolution in EXIF and XMP, and remove EXIF's previews."""
 
 import re
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ Dpi = tuple[float, ...]
 
 
 def tags_of(exif: bytes | None) -> Directory:
-    """The first directory; an empty one where there is none that can be read."""
+    """Return the block's first directory, or an empty one if the block is missing or damaged."""
     try:
         return first_directory(exif or b"")
     except ValueError:
@@ -43,7 +43,7 @@ def tags_of(exif: bytes | None) -> Directory:
 
 
 def with_sound_exif(metadata: Metadata) -> Metadata:
-    """Without an EXIF block that cannot be parsed, which other programs would stumble on."""
+    """Drop the EXIF block if it cannot be parsed, since other programs would fail on it."""
     try:
         if metadata.exif is not None:
             first_directory(metadata.exif)
@@ -54,7 +54,7 @@ def with_sound_exif(metadata: Metadata) -> Metadata:
 
 
 def orientation_of(metadata: Metadata) -> int:
-    """From 1 to 8. EXIF's word counts before XMP's."""
+    """Return the orientation, from 1 to 8. EXIF takes precedence over XMP."""
     stated = tags_of(metadata.exif).number(Tag.Orientation)
     if stated is None and (found := XMP_ORIENTATION.search(metadata.xmp or b"")):
         stated = int(found[2])
@@ -62,7 +62,10 @@ def orientation_of(metadata: Metadata) -> int:
 
 
 def with_orientation(metadata: Metadata, orientation: int) -> Metadata:
-    """EXIF and XMP then agree on it. That a picture is upright need not be said."""
+    """Set the orientation in EXIF, and in XMP too if that states one.
+
+    No tag is added just to say that the picture is upright.
+    """
     if tags_of(metadata.exif).number(Tag.Orientation, UPRIGHT) != orientation:
         metadata = _with_tags(metadata, {Tag.Orientation: TagEntry.of(SHORT, orientation)})
     xmp = metadata.xmp and XMP_ORIENTATION.sub(rb"\g<1>%d" % orientation, metadata.xmp)
@@ -84,31 +87,37 @@ def dpi_entries(dpi: Dpi) -> dict[int, TagEntry]:
 
 
 def with_dpi_from_exif(metadata: Metadata) -> Metadata:
-    """Where a format's own field for the resolution is empty, that of its EXIF counts."""
+    """Take the resolution from the EXIF block if `metadata.dpi` is not set."""
     if metadata.dpi or not metadata.exif:
         return metadata
     return replace(metadata, dpi=dpi_in(tags_of(metadata.exif)))
 
 
 def with_dpi_in_exif(metadata: Metadata) -> Metadata:
-    """For formats that have no other place for the resolution. One that is there is kept."""
+    """Copy the resolution into EXIF, for formats that have no other place for it.
+
+    A resolution that the EXIF already states is kept.
+    """
     if metadata.dpi is None or dpi_in(tags_of(metadata.exif)):
         return metadata
     return _with_tags(metadata, dpi_entries(metadata.dpi))
 
 
 def thumbnail_in(block: bytes) -> bytes | None:
-    """Return the first JPEG in the block, or no bytes if its thumbnail is of another kind."""
+    """Return the first JPEG embedded in an EXIF block.
+
+    Return b"" if the block has a thumbnail that is not a JPEG, and None if it has no thumbnail.
+    """
     if found := EMBEDDED_JPEG.search(block):
         return found[0]
     return b"" if tags_of(block).following else None
 
 
 def rebuilt_without_previews(block: bytes, tags: Directory) -> bytes:
-    """Build a block of the tags that were read from `block`, with no trace of any preview.
+    """Build a new EXIF block from `tags`, which were read from `block`, without any preview.
 
-    A camera's maker note points into itself by offsets from the start of the block, so it keeps
-    its place. Some hold a preview too, which is blanked.
+    A camera's maker note refers to its own parts by offsets from the start of the block, so it
+    keeps its offset. A preview inside the maker note is overwritten with zeros.
     """
     order, front = ORDERS[block[:2]], bytes(HEADER_BYTES)
     camera = tags.children.get(IFD.Exif, Directory())

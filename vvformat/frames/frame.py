@@ -1,4 +1,4 @@
-"""One frame, and its way from and to a Pillow image."""
+"""The `Frame` class, and its conversion from and to a Pillow image."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Frame:
     mode: Mode
     metadata: Metadata
     duration: float | None
-    """Milliseconds."""
+    """How long the frame is shown, in milliseconds, or None if that is not given."""
     exact: bool = True
     """False if the pixels are not quite those of the file that it was read from."""
 
@@ -30,10 +30,14 @@ class Frame:
 
 
 def frame_from(image: Image.Image, info: dict[str, Any], options: Mapping[str, Any]) -> Frame:
-    """A loaded image's pixels, with `info` in place of its own. Save options override that."""
+    """Make a frame of a loaded image's pixels, with metadata from `info`, not `image.info`.
+
+    The save `options` override `info`.
+    """
     mode = stored_mode(image)
     metadata = to_metadata(mode, palette_of(image), info, options)
-    duration = None if "duration" in options else info.get("duration")  # see `with_durations`
+    # The option `duration` is applied later, by `pictures.with_durations`.
+    duration = None if "duration" in options else info.get("duration")
     return Frame(to_array(image), mode, metadata, duration)
 
 

@@ -1,10 +1,10 @@
-"""All the metadata that depends on a picture's geometry, and what a `View` does to each.
+"""Update the metadata that depends on a picture's geometry, after a crop, a reduction or a turn.
 
-Every way to crop, shrink or turn a picture goes through `seen_through`. There are four kinds:
+Every such change goes through `seen_through`. There are four kinds of such metadata:
 
 - A *size* or a *resolution* is set to the new one.
 - A *preview* is removed, since it shows what was cut away. Any program can make another.
-- A *place* in the picture is moved with the pixels. If we cannot do that, a warning names it.
+- A *place* in the picture is moved with the pixels, or else is removed with a warning.
 - A *georeference* is moved too, by `geotiff.py`.
 """
 
@@ -32,16 +32,18 @@ EXIF_SUBJECTS = (37396, 41492)
 EXIF_PAGE_OFFSETS = (286, 287)
 """XPosition and YPosition say where the picture lies on a larger page."""
 BARE_SHAPE = re.compile(rb'\{"shape": [^"]*\}')
+"""Matches a description by tifffile that gives only the shape, and so is dropped silently."""
 DESCRIBED_SHAPE = re.compile(rb'\{.*"shape":|.*<(?:\w+:)?OME\b', re.DOTALL)
-"""tifffile and OME-TIFF give an array's shape in ImageDescription."""
+"""Matches an ImageDescription in which tifffile or OME-TIFF gives an array's shape."""
 
-# XMP's prefixes are free to choose, so a property is known by its name where that is distinct.
+# A file may choose its own XMP prefixes, so the patterns below accept any prefix where the
+# property's name alone is distinctive.
 XMP_SIZES = (
     (rb"exif:PixelXDimension", rb"exif:PixelYDimension"),
     (rb"tiff:ImageWidth", rb"tiff:ImageLength"),
 )
 XMP_REPEATS = rb"(?:tiff:|exif:FocalPlane)[XY]Resolution|exif:Subject(?:Area|Location)"
-"""These only repeat EXIF's tags, which are kept right."""
+"""XMP properties that only duplicate EXIF tags. They are removed, and the tags are updated."""
 XMP_PREVIEWS = rb"[\w-]+:Thumbnails|GImage:\w+"
 XMP_PLACES = {
     "regions, such as faces,": rb"[\w-]+:(?:Regions|RegionInfo|ImageRegion)",
@@ -49,16 +51,22 @@ XMP_PLACES = {
     "the raw developer's crop": rb"crs:(?:HasCrop|Crop\w+)",
     "the depth map": rb"GDepth:\w+",
 }
-"""These are given as shares of the sides, so a picture that is only shrunk can keep them."""
+"""XMP properties that locate something in the picture, keyed by the words for the warning.
+
+They are relative to the picture's sides, so a picture that is only shrunk keeps them.
+"""
 IPTC_PREVIEWS = (b"\2\xc8", b"\2\xc9", b"\2\xca", b"\2\x83")
-"""The record and number of the preview's three datasets, and of "portrait or landscape"."""
+"""The IPTC datasets to remove, as record and number: three for the preview, and the one that says
+"portrait or landscape".
+"""
 TEXT_REPEATS = re.compile(r"exif:(thumbnail:|.*(Dimension|Image(Width|Length)))|Thumb::Image::")
+"""Matches the text keys under which ImageMagick copies sizes and the tags of a thumbnail."""
 TEXT_BLOCKS = re.compile(r"Raw profile type (exif|app1|xmp|iptc|8bim)$", re.IGNORECASE)
-"""ImageMagick's copies of EXIF's tags, and whole blocks that stand beside ones of their kind."""
+"""Matches the text keys that hold a whole block of metadata, which cannot be updated as text."""
 
 
 def seen_through(view: View, metadata: Metadata) -> Metadata:
-    """Return the metadata that is true of the view. The orientation is the caller's to set."""
+    """Return the metadata updated for the view. The caller has to set the orientation."""
     place = metadata.geotiff and geotiff.moved(metadata.geotiff, view)
     if metadata.geotiff and not place:
         note("the GeoTIFF tags would put this picture in the wrong place, and are left out")
@@ -120,6 +128,10 @@ def _exif_for(view: View, block: bytes) -> bytes | None:
 
 
 def _subject_in(view: View, numbers: list[float]) -> list[int] | None:
+    """Return a SubjectArea or SubjectLocation in the view's coordinates.
+
+    Return None if the subject lies outside the view, or if its new place is unknown.
+    """
     if view.matrix is None or len(numbers) < 2:
         return None
     centre = np.linalg.solve(view.matrix, [numbers[0] + 0.5, numbers[1] + 0.5, 1])[:2]
@@ -141,22 +153,26 @@ def _xmp_for(view: View, xmp: bytes) -> bytes:
 
 
 def _number(name: bytes) -> re.Pattern[bytes]:
+    """Return a pattern for an XMP property with a whole number, which is its second group."""
     return re.compile(rb"""(\b%b(?:\s*=\s*["']|>)\s*)(\d{1,10})""" % name)
 
 
 def _without(names: bytes, xmp: bytes) -> bytes:
-    """Remove the properties, whether they are written as elements or as attributes."""
+    """Remove the XMP properties that match `names`, whether they are elements or attributes."""
     element = rb"<(%b)(?=[\s/>])(?:[^<>]*/>|.*?(?:</\1\s*>|\Z))" % names
     attribute = rb"""\s(?:%b)\s*=\s*(?:"[^"]*"|'[^']*')""" % names
     return re.sub(element + b"|" + attribute, b"", xmp, flags=re.DOTALL)
 
 
 def _without_previews(iptc: bytes) -> bytes:
-    """A dataset is the byte 0x1C, its record and number, and the length of its data."""
+    """Remove the datasets that `IPTC_PREVIEWS` lists.
+
+    A dataset is the byte 0x1C, its record and number, a length of two bytes, and its data.
+    """
     kept, at = [], 0
     while iptc[at : at + 1] == b"\x1c":
         start, length = at + 5, int.from_bytes(iptc[at + 3 : at + 5])
-        if length & 0x8000:  # The field gives the length of the real length.
+        if length & 0x8000:  # In an extended dataset, this is the size of the real length field.
             start += length & 0x7FFF
             length = int.from_bytes(iptc[at + 5 : start])
         if iptc[at + 1 : at + 3] not in IPTC_PREVIEWS:

@@ -1,4 +1,4 @@
-"""Move a map's georeference with its pixels (OGC GeoTIFF 1.1, sections 7.3 and B.2)."""
+"""Update GeoTIFF tags after a crop, a reduction or a turn (OGC GeoTIFF 1.1, 7.3 and B.2)."""
 
 import re
 
@@ -12,15 +12,20 @@ from vvformat.ndarrays import Array
 PIXEL_SCALE, TIE_POINTS, TRANSFORMATION, GEO_KEYS = 33550, 33922, 34264, 34735
 INTERGRAPH_MATRIX, GDAL_METADATA, RPC = 33920, 42112, 50844
 PIXEL_IS_POINT = [1025, 0, 1, 2]
-"""The key by which raster coordinates count from the centre of the first pixel."""
+"""The GeoKey entry which says that raster coordinates count from the centre of the first pixel."""
 TO_CORNERS = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
+"""Maps coordinates that count from the first pixel's centre to ones that count from its corner."""
 RPC_OFFSETS, RPC_SCALES = [3, 2], [8, 7]
-"""Where a satellite's coefficients give the column and the row. They count from pixel centres."""
+"""The indices of the offsets and scales of (column, row) in the RPC tag.
+
+That tag holds a satellite's rational polynomial coefficients, which count from pixel centres.
+"""
 STATISTICS = re.compile(rb'\s*<Item name="STATISTICS_[^<]*</Item>')
+"""Matches GDAL's cached statistics of the samples, which are stale once the pixels change."""
 
 
 def moved(block: bytes, view: View) -> bytes | None:
-    """Return the tags for the view, or None if they cannot be made right."""
+    """Return the GeoTIFF block updated for the view, or None if it cannot be updated."""
     tags = tags_of(block)
     if view.matrix is None or not tags or INTERGRAPH_MATRIX in tags.entries:
         return None
@@ -38,6 +43,7 @@ def moved(block: bytes, view: View) -> bytes | None:
 
 
 def _move_raster(tags: Directory, matrix: Array) -> None:
+    """Update the tags that map raster to model coordinates. `matrix` maps new pixels to old."""
     in_3d = np.eye(4)
     in_3d[np.ix_((0, 1, 3), (0, 1, 3))] = matrix
     points = np.array(tags.numbers(TIE_POINTS), float).reshape(-1, 6)
@@ -46,7 +52,7 @@ def _move_raster(tags: Directory, matrix: Array) -> None:
         changed[TRANSFORMATION] = np.reshape(tags.numbers(TRANSFORMATION), (4, 4)) @ in_3d
     scale = np.array(tags.numbers(PIXEL_SCALE), float)
     if len(points) == 1 and len(scale):
-        steps = np.append(scale, 0)[:3] * (1, -1, 1)  # Rows go south.
+        steps = np.append(scale, 0)[:3] * (1, -1, 1)  # Rows go south, so the step in y is negative.
         model = np.diag([*steps, 1])
         model[:3, 3] = points[0, 3:] - steps * points[0, :3]
         model = model @ in_3d
@@ -64,6 +70,7 @@ def _move_raster(tags: Directory, matrix: Array) -> None:
 
 
 def _move_coefficients(tags: Directory, matrix: Array) -> None:
+    """Update the offsets and scales of the RPC tag. Raise ValueError if the view swaps the axes."""
     if RPC not in tags.entries:
         return
     if not matrix[0, 0]:

@@ -1,4 +1,4 @@
-"""Pillow's `info` and save options as `Metadata`, and back."""
+"""Convert Pillow's `info` and save options to `Metadata`, and back."""
 
 import io
 import math
@@ -22,17 +22,18 @@ SAME_IN_INFO = (*BLOCKS, "icc_profile", "dpi", "gamma", "chromaticity", "srgb", 
 """Fields of `Metadata` that have the same name and form in `info`."""
 
 INFO_KEYS = (*SAME_IN_INFO, "exif", "transparency", "duration", "lossless")
-"""Keys that mean something to Pillow or to us, and that text therefore must not take."""
+"""Keys of `info` that have a meaning to Pillow or to us. A text entry must not overwrite them."""
 
 
 def to_metadata(
     mode: Mode, palette: Palette | None, info: dict[str, Any], options: Mapping[str, Any]
 ) -> Metadata:
-    """The metadata of a frame, without its duration. Save options override its `info`."""
+    """Return a frame's metadata, without its duration. The save `options` override `info`."""
     given = {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
     own, info = info, info | given
     text = _text_of(options["pnginfo"]) if "pnginfo" in options else info.get("text") or ()
-    pairs = list(text.items() if isinstance(text, Mapping) else text)  # a key may occur twice
+    # A key may occur twice, so the text is kept as pairs.
+    pairs = list(text.items() if isinstance(text, Mapping) else text)
     if xmp := dict(pairs).get(XMP_TEXT_KEY):
         info.setdefault("xmp", xmp)
     pairs = [(_string(key), _string(value)) for key, value in pairs if key != XMP_TEXT_KEY]
@@ -55,7 +56,7 @@ def to_metadata(
         loop=info.get("loop"),
         **blocks,
     )
-    # Nonsense that came with a file is dropped, but a caller's own is an error.
+    # An invalid value that came from a file is dropped, but one from the caller is an error.
     for key in ("dpi", "chromaticity", "transparency"):
         value = given.get(key)
         if value is not None and value is not own.get(key):
@@ -66,7 +67,7 @@ def to_metadata(
 
 
 def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
-    """The `info` of one frame of a part."""
+    """Return Pillow's `info` for one frame of a part. `frame` selects the duration."""
     info: dict[str, Any] = {key: text for key, text in metadata.text or () if key not in INFO_KEYS}
     info |= {key: value for key in SAME_IN_INFO if (value := getattr(metadata, key)) is not None}
     if metadata.exif is not None:
@@ -86,6 +87,7 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
 
 
 def fitting_profile(profile: bytes | None, mode: Mode) -> bytes | None:
+    """Return the ICC profile, or warn and return None if its colour space does not fit the mode."""
     if profile is None or mode.fits_profile(profile):
         return profile
     space = profile[16:20].decode().strip()
@@ -110,13 +112,16 @@ def _string(value: object) -> str:
 
 
 def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
-    """The palette's alphas and the transparent value. A key that no pixel can have is neither."""
+    """Convert Pillow's `transparency` to (the palette's alphas, the transparent value).
+
+    At most one of the two is set. A colour key that no pixel of the mode can have is dropped.
+    """
     if given is None or not mode.can_have_key:
         return None, None
     if isinstance(given, bytes):
         return given[:PALETTE_SIZE] if mode.is_indexed else None, None
     key = np.array(bool(given) if mode.is_bilevel else given)
-    if mode.is_rgb:  # a 16-bit PNG keeps its wide key, and Pillow goes by the low bytes
+    if mode.is_rgb:  # Pillow keeps the 16-bit key of a 16-bit PNG, and uses only its low bytes.
         key = key.astype(mode.dtype)
     if key.shape != mode.pixel_shape or np.any(key.astype(mode.dtype) != key):
         return None, None
@@ -124,6 +129,7 @@ def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
 
 
 def sound_dpi(given: Any) -> tuple[float, ...] | None:
+    """Return the resolution as two positive, finite numbers, or None if it is not valid."""
     if given is None:
         return None
     dpi = tuple(map(float, given if np.ndim(given) else (given, given)))
@@ -131,7 +137,10 @@ def sound_dpi(given: Any) -> tuple[float, ...] | None:
 
 
 def _text_of(pnginfo: Any) -> dict[str, str]:
-    """The text in a `PngInfo`, which keeps it only as chunks. Pillow's PNG reader parses those."""
+    """Return the text in a `PngInfo`.
+
+    It holds only encoded chunks, so they are saved in a tiny PNG for Pillow's reader to parse.
+    """
     if pnginfo is None:
         return {}
     png = io.BytesIO()

@@ -10,7 +10,7 @@ from vvformat.frames.pixels import to_image
 
 
 class LazyFrames(Sequence[Frame]):
-    """Holds only the latest frame. Going through it again makes each frame again."""
+    """A sequence that makes each frame on demand, and caches only the latest one."""
 
     def __init__(self, count: int, make: Callable[[int], Frame]) -> None:
         self._numbers, self._make = range(count), make
@@ -29,12 +29,13 @@ class LazyFrames(Sequence[Frame]):
             return LazyFrames(len(numbers), lambda place: self[numbers[place]])
         number = self._numbers[index]
         if self._latest is None or self._latest[0] != number:
+            # The old frame is freed before the new one is made.
             self._latest = None
             self._latest = number, self._make(number)
         return self._latest[1]
 
     def __iter__(self) -> Iterator[Frame]:
-        """`Sequence` would take any IndexError of `make` for the end."""
+        """Iterate by count, since `Sequence` would mistake an IndexError in `make` for the end."""
         return map(self.__getitem__, self._numbers)
 
 
@@ -43,7 +44,7 @@ def mapped(function: Callable[[Frame], Frame], frames: Sequence[Frame]) -> LazyF
 
 
 class Flipbook(Image.Image):
-    """Frames of one size and mode, for a writer of Pillow's that seeks through its image."""
+    """Presents frames of one size and mode as a seekable image, for Pillow's animation writers."""
 
     def __init__(self, frames: Sequence[Frame]) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Frames as exact pictures."""
+"""Group frames into exact `Picture`s, in which equal blocks are shared."""
 
 import math
 import numbers
@@ -13,6 +13,7 @@ from vvformat.tree.picture import Picture
 from vvformat.tree.sharing import Sharer
 
 REMARKS = ("text", "comment")
+"""Fields that Pillow may give only with the first frame, and that later frames then inherit."""
 
 
 def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
@@ -26,7 +27,7 @@ def with_durations(frames: Iterable[Frame], duration: Any) -> Iterator[Frame]:
 
 
 def pictures_of(frames: Iterable[Frame]) -> list[Picture]:
-    """One picture for each run of frames that are alike in size, mode and metadata."""
+    """Return one picture for each run of frames that have the same size, mode and metadata."""
     pictures: list[Picture] = []
     run = None
     for frame in frames:
@@ -45,7 +46,7 @@ def pictures_of(frames: Iterable[Frame]) -> list[Picture]:
 
 
 class _Run:
-    """Frames that share their types, and the metadata of the first of them."""
+    """Collects consecutive frames into one picture, which gets the first frame's metadata."""
 
     def __init__(self, first: Frame) -> None:
         self._sharer, self._metadata = Sharer(first.size, first.mode), first.metadata
@@ -53,8 +54,12 @@ class _Run:
         self._exact = True
 
     def takes(self, frame: Frame) -> bool:
-        """Pillow gives an animation's remarks only with its first frame."""
-        # A page's XMP is its own: it may say how the page is turned.
+        """Return whether the frame has the run's size, mode and metadata.
+
+        Pillow gives an animation's text, comment and XMP only with its first frame, so a frame that
+        lacks them still matches.
+        """
+        # A page, which has no duration, does not inherit XMP, since that may state an orientation.
         remarks = REMARKS if frame.duration is None else (*REMARKS, "xmp")
         unsaid = [name for name in remarks if getattr(frame.metadata, name) is None]
         inherited: dict[str, Any] = {

@@ -1,4 +1,4 @@
-"""Pillow's images as arrays in the format's modes, and back."""
+"""Convert Pillow's images to arrays in the format's modes, and back."""
 
 import numpy as np
 from PIL import Image
@@ -8,7 +8,7 @@ from vvformat.modes import MODES, Mode, Model
 from vvformat.ndarrays import Array
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
-"""The mode in which each of Pillow's other modes is stored."""
+"""For each Pillow mode that .vvc lacks, the mode in which it is stored."""
 
 
 def stored_mode(image: Image.Image) -> Mode:
@@ -19,20 +19,21 @@ def stored_mode(image: Image.Image) -> Mode:
 
 
 def to_array(image: Image.Image) -> Array:
-    """The pixels in `stored_mode(image)`."""
+    """Return the image's pixels in the mode `stored_mode(image)`."""
     if 0 in image.size:
         raise ValueError(f"cannot write an empty image of size {image.size} as VVC")
     if image.mode in STAND_INS:
         image = image.convert(STAND_INS[image.mode])
-    if image.mode == "LAB":  # its raw bytes are signed, and wrap around at grey; its bands do not
+    # Pillow's raw LAB bytes have signed a and b, but its separate bands are unsigned.
+    if image.mode == "LAB":
         return np.dstack([np.asarray(band) for band in image.split()])
     return np.asarray(image)
 
 
 def to_image(pixels: Array, mode: Mode, metadata: Metadata, *, take: bool = False) -> Image.Image:
-    """An image with the palette of `metadata`, but no `info`.
+    """Return an image that has the palette of `metadata`, but no `info`.
 
-    With `take`, nothing else uses `pixels`, and they may become the image's own memory.
+    With `take`, the caller gives up `pixels`, and the image may use their memory without a copy.
     """
     if mode.model is Model.LAB:
         return Image.merge("LAB", [Image.fromarray(pixels[..., band]) for band in range(3)])
@@ -42,7 +43,8 @@ def to_image(pixels: Array, mode: Mode, metadata: Metadata, *, take: bool = Fals
         image = Image.frombuffer(mode.name, size, data, "raw", mode.raw_mode, 0, 1)
         image.readonly = 0
     else:
-        image = Image.new(mode.name, size, None)  # `Image.frombytes` would first fill it with black
+        # `Image.frombytes` would first fill the image with black, which takes time.
+        image = Image.new(mode.name, size, None)
         image.frombytes(data.data, "raw", mode.raw_mode)
     if metadata.palette is not None:
         image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])

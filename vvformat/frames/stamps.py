@@ -1,7 +1,9 @@
-"""Values of Pillow's `info` that remember the picture of which they are true.
+"""Values for Pillow's `info` that record the size of the picture that they describe.
 
-GeoTIFF's tags and an uneven resolution do not record a size themselves. A stamped value equals the
-plain one, and travels with `info` through every crop and turn, where `edits.py` finds it again.
+GeoTIFF tags, and a resolution that differs between x and y, become wrong if the picture is edited,
+but hold nothing that would show it. A *stamped* value compares equal to the plain one, and has that
+size as an attribute. Pillow copies it with `info` through every crop and turn, so `edits.py` can
+check it when the image is saved.
 """
 
 import zlib
@@ -14,9 +16,9 @@ from vvformat.rectangles import Size
 
 class StampedGeotiff(bytes):
     size: Size | None = None
-    """None if no picture that Pillow gives is the right one."""
+    """The size of the picture that the tags describe, or None if Pillow turns it on loading."""
     checksum: int | None = None
-    """That of the right pixels, once they are known."""
+    """The `checksum_of` the picture that the tags describe, or None if that is not known."""
 
 
 class StampedDpi(tuple[float, ...]):
@@ -24,6 +26,7 @@ class StampedDpi(tuple[float, ...]):
 
 
 def stamp(info: dict[Any, Any], size: Size | None) -> None:
+    """Replace the GeoTIFF tags and an unequal dpi in `info` by values stamped with `size`."""
     if info.get("geotiff"):
         info["geotiff"] = StampedGeotiff(info["geotiff"])
         info["geotiff"].size = size
@@ -33,11 +36,12 @@ def stamp(info: dict[Any, Any], size: Size | None) -> None:
 
 
 def checksum_of(image: Image.Image) -> int:
-    """Hash the image's greys, so that most changes of mode count as no change."""
-    is_wide = image.mode.startswith(("I", "F", "LAB"))  # These would be clipped, or refused.
+    """Return a CRC of the image in greyscale, so that most changes of mode do not alter it."""
+    # Converting these modes to grey would clip their values, or fail.
+    is_wide = image.mode.startswith(("I", "F", "LAB"))
     return zlib.crc32((image if is_wide else greys_of(image)).tobytes())
 
 
 def greys_of(image: Image.Image) -> Image.Image:
-    """A palette goes by way of RGBA, since Pillow would warn about its transparency."""
+    """Convert to mode L. A palette image goes through RGBA, or Pillow may warn of transparency."""
     return (image.convert("RGBA") if image.mode == "P" else image).convert("L")

@@ -9,16 +9,21 @@ from vvformat.metadata import Metadata
 from vvformat.notes import collecting, note
 
 INDISPENSABLE = ("palette", "palette_alphas", "transparent_value", "loop")
+"""The fields that are always kept, since the picture cannot be shown properly without them."""
 IMPERSONAL = ("icc_profile", "gamma", "chromaticity", "srgb", "cicp", "mdcv", "clli", "sbit", "dpi")
-"""The colour space and the resolution. Listing what stays lets nothing new slip through."""
+"""The fields for the colour space and the resolution, which --strip-private keeps.
+
+Listing the fields to keep means that any field added later is stripped by default.
+"""
 
 
 def stripped(frame: Frame, *, keep_colours: bool) -> Frame:
-    """Turn the pixels upright, since the orientation goes too, and drop the metadata."""
+    """Drop the metadata. The pixels are turned upright first, since the orientation is dropped."""
     if not (keep_colours or is_srgb(frame.metadata)):
         what = "ICC profile" if frame.metadata.icc_profile else "colour space"
         note(f"the {what} is left out, so the colours may shift; --strip-private keeps it")
-    with collecting():  # Whatever the turn costs the metadata, the caller does not want it anyway.
+    # Warnings about metadata lost in the turn are discarded, since it is dropped anyway.
+    with collecting():
         frame = upright(frame)
     kept = INDISPENSABLE + IMPERSONAL * keep_colours
     return replace(frame, metadata=Metadata(**{key: getattr(frame.metadata, key) for key in kept}))

@@ -1,4 +1,4 @@
-"""Turn a frame's pixels as its metadata says."""
+"""Rotate and mirror a frame's pixels according to the orientation in its metadata."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from vvformat.rectangles import Size
 
 
 def upright(frame: Frame) -> Frame:
-    """The frame as a viewer shows it, with metadata that asks for no further turn."""
+    """Return the frame as a viewer shows it, with its orientation applied and reset to upright."""
     orientation = orientation_of(frame.metadata)
     if orientation == UPRIGHT:
         return frame
@@ -31,7 +31,7 @@ def upright_metadata(metadata: Metadata, size: Size) -> Metadata:
 
 
 def already_turned(frame: Frame, orientation: int) -> Frame:
-    """Bring the metadata in line with pixels that their decoder has turned upright itself."""
+    """Update the metadata of a frame whose decoder has already applied `orientation`."""
     metadata = with_orientation(frame.metadata, UPRIGHT)
     if orientation != UPRIGHT:
         stored_size = frame.size[::-1] if orientation in TRANSPOSED else frame.size

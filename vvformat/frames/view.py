@@ -8,20 +8,25 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, Size
 
 TRANSPOSED, MIRRORED, FLIPPED = (5, 6, 7, 8), (2, 3, 6, 7), (3, 4, 7, 8)
-"""The orientations of EXIF that need each of three steps, in this order, to become upright."""
+"""The EXIF orientations that need each step to become upright.
+
+The steps, in order, are swapping the axes, mirroring left to right, and flipping top to bottom.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """A crop, a reduction or a turn, as a map from new coordinates to old ones."""
+
     size: Size
     """The new picture's width and height."""
     matrix: Array | None = None
-    """Takes a new point (x, y, 1) to the old one, or is None if the change is unknown.
+    """The 3x3 matrix that maps a new point (x, y, 1) to the old one, or None if it is unknown.
 
     Points are measured in pixels from the upper left corner of the upper left pixel.
     """
     is_whole: bool = False
-    """Whether it shows all of the old picture, the same way up."""
+    """Whether the new picture shows all of the old one, the same way up. It may be shrunk."""
     transposes: bool = False
 
     @classmethod
@@ -42,9 +47,9 @@ class View:
 
     @property
     def scale(self) -> float:
-        """The old pixels along the side of a new one, or 1 if that is unknown."""
+        """How many old pixels wide a new pixel is, or 1 if that is unknown."""
         return 1.0 if self.matrix is None else float(abs(self.matrix[:2, :2]).max())
 
     def density(self, pair: tuple[float, ...]) -> tuple[float, ...]:
-        """Convert a number of old pixels across and down, such as a resolution, to new ones."""
+        """Convert an (x, y) pair in old pixels, such as a resolution, to new pixels."""
         return tuple(each / self.scale for each in pair[:: -1 if self.transposes else 1])
