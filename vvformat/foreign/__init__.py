@@ -1,4 +1,19 @@
-"""Other formats, one module each. Nothing outside this package knows one from another.
+"""Other formats, one module or folder each. Nothing outside this package knows one from another.
+
+Each format is a subclass of `base.Format`, and is used in up to three ways:
+
+- To read a file, `format_of_file` picks the format by the file's first bytes. `Format.read` parses
+  the container, has Pillow or a plugin decode the pixels (`decoding.py`, `samples.py`), and yields
+  `Frame`s. It reports whatever it drops or changes through `reporting.py`.
+- To save an image that the caller opened with Pillow, `frame_of` and `frames_of` convert it to
+  frames. `Format.true_info` corrects Pillow's `info`, and may read the file again to do so
+  (`reopening.py`).
+- To write a file, the converter adapts the frames to `Format.abilities`, calls `Format.write`, and
+  checks the result with `Format.read_back`.
+
+`origin.py` describes the source file to the encoder, and `unreadable.py` explains files that cannot
+be read. `boxes.py`, `items.py`, `photoshop.py` and `raw_profiles.py` parse structures that several
+formats share.
 
 To add a format, write its subclass of `Format`, list it here, and give it a test file.
 """
@@ -52,18 +67,25 @@ FORMATS: dict[str, type[Format]] = {
     "WEBP": webp.WebP,
     **dict.fromkeys(("BUFR", "EPS", "GRIB", "HDF5", "MPEG", "WMF"), unreadable.Stub),
 }
-"""By Pillow's names. Signatures are tried in this order, and an AVIF has HEIF's too."""
+"""The class of each format, by Pillow's name for it.
+
+Signatures are tried in this order. AVIF must precede HEIF, whose signature it can match too.
+"""
 
 START_BYTES = 512
+"""How many bytes from the start of a file are used to identify it."""
 
 
 def format_named(name: str | None) -> Format:
-    """None is the format of an image that came from no file."""
+    """Return the format with this Pillow name. `name` is None for an image from no file."""
     return FORMATS.get(name or "", Format)(name or "")
 
 
 def format_of_file(file: IO[bytes]) -> Format:
-    """By its content. Raises a ValueError that says what the file is, if it cannot be read."""
+    """Identify a file's format by its content.
+
+    If it cannot be read, raise a ValueError that says what kind of file it is.
+    """
     file.seek(0)
     if format := _by_signature(start := file.read(START_BYTES)):
         return format
@@ -71,7 +93,7 @@ def format_of_file(file: IO[bytes]) -> Format:
         return format_named(Image.open(file).format)
     except UnidentifiedImageError:
         raise ValueError(unreadable.why_unreadable(start)) from None
-    except (OSError, RuntimeError) as error:  # it knows the format, but not this variant
+    except (OSError, RuntimeError) as error:  # Pillow knows the format, but not this variant.
         if isinstance(error, VVCError) or getattr(error, "errno", None):
             raise
         raise refusal("file", error) from error
@@ -88,7 +110,10 @@ def extensions() -> dict[str, str]:
 
 
 def picture_in(extension: str, start: bytes) -> str | None:
-    """Say what a file is that a search has passed over, if it is a picture, and what to do."""
+    """Return advice for the user if a file that a folder search skipped is a picture, or else None.
+
+    `start` is the first `START_BYTES` of the file.
+    """
     name = extensions().get(extension)
     format = format_named(name) if name else _by_signature(start)
     if format and format.plugin and not format.is_readable():
@@ -106,11 +131,11 @@ def _by_signature(start: bytes) -> Format | None:
 
 
 def frame_of(image: Image.Image, options: Mapping[str, Any]) -> Frame:
-    """The image's current frame."""
+    """Return the image's current frame, with the save `options` applied to its metadata."""
     return format_named(image.format).frame_of(image, options)
 
 
 def frames_of(image: Image.Image, options: Mapping[str, Any]) -> Iterator[Frame]:
-    """All of the image's frames. It is left at the frame where it was."""
+    """Yield all of the image's frames, and then seek back to the frame where it was."""
     format = format_named(image.format)
     return (format.frame_of(current, options) for current in format.each_frame(image))

@@ -1,4 +1,4 @@
-"""AVIF. libavif codes the pixels; colour, timing and what else is there come from the boxes."""
+"""AVIF. libavif codes the pixels, and we parse the boxes for colour, timing and the rest."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -43,13 +43,14 @@ TRACK_HEADER = c.Struct(*_CLOCK, "track" / c.Bytes(8), "duration" / _TIME)
 EDITS = c.Struct(*_FULL, "count" / c.Int32ub, "duration" / _TIME)
 SAMPLE_TIMES = c.Struct(*_FULL, "runs" / c.PrefixedArray(c.Int32ub, c.Int32ub[2]))
 ENDLESS = (0xFFFF_FFFF, 0xFFFF_FFFF_FFFF_FFFF)
+"""The track durations, of 32 and 64 bits, which mean that an animation repeats for ever."""
 
 
 class Avif(Format):
     signature = re.compile(b"....ftyp(?:....){0,12}?avi[fs]", re.DOTALL)
 
     def is_lossy(self, file: IO[bytes] | None) -> bool:
-        """Only RGB that is coded as it is can be exact."""
+        """Return whether the file codes YCbCr. Only RGB that is coded directly can be exact."""
         return file is not None and is_in_ycbcr(whole(file))
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
@@ -82,7 +83,7 @@ class Avif(Format):
         )
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
-        if len(frames) > 1:  # Pillow 13.0 crashes on an animation that has an orientation
+        if len(frames) > 1:  # Pillow 13.0 crashes on an animation that has an orientation.
             first = frames[0].metadata
             frames = mapped(lambda frame: upright(replace(frame, metadata=first)), frames)
         metadata = exif.with_dpi_in_exif(frames[0].metadata)
@@ -103,35 +104,39 @@ class Avif(Format):
 
 
 def _depth(configuration: FileBox) -> int:
-    """From two flags of AV1's configuration record."""
+    """Return the bits of a sample, from the flags high_bitdepth and twelve_bit of an av1C box."""
     return {0x40: 10, 0x60: 12}.get(c.Byte[3].parse(configuration.data)[2] & 0x60, 8)
 
 
 def _stated(found: list[FileBox]) -> Info:
-    """What Pillow passes over."""
+    """Return the colour space and the loop count, which Pillow does not read from the boxes."""
     colour = colour_of(found)
     info = cicp_info(colour.primaries, colour.transfer) if colour else {}
     times = first_box(found, b"stts", SAMPLE_TIMES)
     if times and sum(count for count, _ in times.runs) > 1:
         edits, track = first_box(found, b"elst", EDITS), first_box(found, b"tkhd", TRACK_HEADER)
+        # Bit 0 of the edit list's flags says that the animation repeats.
         if edits and not edits.flags & 1:
             info["loop"] = 1
         elif edits and track and edits.duration and track.duration not in ENDLESS:
             info["loop"] = min(-(-track.duration // edits.duration), ENDLESS[0])
-        else:  # browsers repeat a file that does not say
+        else:  # Browsers loop for ever if the file gives no count.
             info["loop"] = 0
     return info
 
 
 def _durations(found: list[FileBox]) -> Iterator[float | None]:
-    """Pillow rounds them to milliseconds."""
+    """Return each frame's duration in milliseconds. Pillow would round them to whole numbers."""
     timescale = first_box(found, b"mdhd", MEDIA_HEADER).timescale or 1
     runs = first_box(found, b"stts", SAMPLE_TIMES).runs
     return chain.from_iterable(repeat(1000 * ticks / timescale, count) for count, ticks in runs)
 
 
 def _with_colour_and_plays(data: bytes, cicp: bytes | None, plays: int) -> bytes:
-    """Pillow has no option for either, but writes both in fields of a fixed length."""
+    """Patch the colour space and the loop count into an AVIF that Pillow has written.
+
+    Pillow has no option for either, but it writes fields of a fixed length that can be overwritten.
+    """
     found, patched = all_boxes(data), bytearray(data)
     edits = first_box(found, b"elst", EDITS)
     for box in found:

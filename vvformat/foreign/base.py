@@ -1,4 +1,4 @@
-"""The questions that each format's module answers, and the answers for a format that has none."""
+"""The `Format` base class, whose default methods handle a format with Pillow alone."""
 
 import io
 import re
@@ -25,10 +25,10 @@ from vvformat.notes import note
 
 COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
-"""For a format that cannot be exact, where no quality is asked for."""
+"""The quality used for a format that cannot be exact, if the user gives none."""
 
 MAY_BE_STRINGS = ("comment", "xmp")
-"""Keys of `info` that are bytes as a rule, but that people set to strings."""
+"""Keys of `info` whose values are normally bytes, but that callers also set to strings."""
 
 Info = dict[str, Any]
 
@@ -39,14 +39,16 @@ class Abilities:
 
     modes: tuple[str, ...]
     keys: tuple[str, ...] = ()
-    """The modes in which it has a transparent value or a palette with alpha."""
+    """The modes in which the format can have a transparent value, or a palette with alpha."""
     orientation: bool = False
-    """Whether it can say how its pixels are to be turned. Otherwise they are turned first."""
+    """Whether the format can record an orientation. If not, the pixels are turned first."""
     animation: bool = False
     pages: bool = False
-    """Whether its frames may differ in size and mode."""
+    """Whether the format holds several frames that may differ in size and mode."""
     quality: bool = False
+    """Whether the format's writer takes a quality."""
     exact: bool = True
+    """Whether the format can be written without loss."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Request:
 
     extension: str
     quality: float | None = None
-    """None asks for the exact pixels, as far as the format has them."""
+    """The quality from 0 to 100, or None to write exact pixels if the format can."""
 
     @property
     def lossy_quality(self) -> int:
@@ -87,26 +89,27 @@ class Plugin:
 
 
 class Format:
-    """Any format, as far as Pillow alone knows it.
+    """Reads and writes one format. This base class relies on Pillow alone.
 
-    A subclass that walks its container reports, with a note, each part that is neither carried nor
-    known not to matter. A frame that is not what the file holds is marked as not exact.
+    A subclass that parses its container must warn of each part of the file that it drops, unless
+    that part is known not to matter. It must mark a frame as not exact if the pixels differ from
+    those that the file holds.
     """
 
     signature: re.Pattern[bytes] | None = None
-    """How its files start. Without one, Pillow has to recognise them."""
+    """Matches the start of the format's files. If it is None, Pillow has to recognise them."""
     has_palette = False
-    """Whether it is a palette image even where Pillow gives it as RGB."""
+    """Whether every file of the format is a palette image, even if Pillow gives it as RGB."""
     has_frames = True
-    """False if its further frames are previews, depth maps or layers, and not more of the image."""
+    """False if frames after the first are previews, depth maps or layers, which are not read."""
 
     plugin: Plugin | None = None
-    """The package that decodes it, if Pillow cannot."""
+    """The package that decodes the format, if Pillow cannot."""
 
     def __init__(self, name: str) -> None:
         self.name = name
 
-    # Files
+    # Reading files
 
     def is_readable(self) -> bool:
         if self.plugin:
@@ -114,17 +117,22 @@ class Format:
         return self.signature is not None or self.name in Image.OPEN
 
     def is_lossy(self, file: IO[bytes] | None) -> bool:
-        """Whether all of the file's pixels have been through a lossy codec. It may be gone."""
+        """Return whether all of the file's pixels have been through a lossy codec.
+
+        `file` is None if the file is no longer available.
+        """
         return False
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
-        """The frames that the file states."""
+        """Return an iterator over the file's frames, with their metadata."""
         note(
             f"only what Pillow reads of a {self.name} file is kept, and nothing else is looked for"
         )
         return self.read_by_pillow(opened(file, self.name, limits), limits)
 
     def read_by_pillow(self, image: Image.Image, limits: Limits) -> Iterator[Frame]:
+        """Yield an opened image's frames, marked as not exact if Pillow drops any of their bits."""
+        # Pillow's decoder names and raw modes reveal samples of 16 bits and ignored fourth bytes.
         tiles = getattr(image, "tile", None) or ()
         layouts = " ".join(f"{tile[0]} {tile[3]}" for tile in tiles)
         deep, padded = re.search(r";16[BLN]|SGI16", layouts), re.search(r"(RGB|BGR)X", layouts)
@@ -138,9 +146,10 @@ class Format:
     # Images that the caller has opened with Pillow
 
     def true_info(self, image: Image.Image) -> Info:
-        """A corrected copy of a loaded image's `info`, with its text under the key "text".
+        """Return a corrected copy of a loaded image's `info`, with its text under the key "text".
 
-        The image may have been pickled or copied, and then has nothing else of its file.
+        The image may have been pickled or copied, in which case `info` is all that is left of its
+        file.
         """
         strings = {key: value for key, value in image.info.items() if isinstance(value, str)}
         text = self.text_of(image)
@@ -156,8 +165,8 @@ class Format:
         return dict(getattr(image, "text", {})) if image.format else strings_in(image)
 
     def frame_of(self, image: Image.Image, options: Mapping[str, Any]) -> Frame:
-        """The image's current frame."""
-        image.load()  # metadata may follow the pixels, and loading may change the mode
+        """Return the image's current frame, with the save `options` applied to its metadata."""
+        image.load()  # Metadata may follow the pixels, and loading may change the mode.
         info = self.true_info(image)
         frame = frame_from(image, info, options)
         return after_edits(frame, image, info, options, partial(self._is_as_opened, image))
@@ -167,15 +176,16 @@ class Format:
         return file is not None and is_the_same(image, file, self.agree)
 
     def agree(self, image: Image.Image, reopened: Image.Image) -> bool:
-        """Return whether a file that was just opened shows that it is the loaded image's own."""
+        """Return whether `reopened`, which was just opened, is the same picture as `image`."""
         return same_pixels(image, reopened)
 
     def _is_as_opened(self, image: Image.Image) -> bool:
+        """Return whether the image still has the pixels of the file that it was opened from."""
         with file_behind(image) as file:
             return file is not None and is_the_same(image, file, same_pixels)
 
     def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
-        """The image at each of its frames. It is left at the one where it was."""
+        """Yield the image at each of its frames in turn, and then seek back to where it was."""
         if not (self.has_frames and is_animated(image)):
             yield image
             return
@@ -186,13 +196,13 @@ class Format:
     # Writing
 
     def abilities(self) -> Abilities:
-        """Pillow's writer is tried on each mode."""
+        """Return what the format can hold. By default, Pillow's writer is tried on each mode."""
         common = [mode for mode in ("1", "L", "RGB", "RGBA") if self._trial(mode) is not None]
         others = [mode for mode in ("LA", "CMYK", "I;16", "I", "F") if self._trial(mode)]
         return Abilities((*common, *others))
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
-        """The file of frames that have been adapted to its abilities."""
+        """Return the bytes of a file. The frames must have been adapted to `abilities`."""
         image = image_of(frames[0])
         options = {key: image.info[key] for key in COMMON_OPTIONS if key in image.info}
         return encoded(image, self.name, request.extension, **options)
@@ -200,13 +210,13 @@ class Format:
     def read_back(
         self, data: bytes, frames: Sequence[Frame], request: Request
     ) -> Iterator[Frame] | None:
-        """What a file holds that was just written from `frames`, or None if that is unknown."""
+        """Return the frames in `data`, which was written from `frames`, or None if unreadable."""
         if not self.is_readable():
             return None
         return self.read(io.BytesIO(data), NO_LIMITS)
 
     def _trial(self, mode: str) -> bool | None:
-        """Whether values of this mode come back as they were; None if it cannot be written."""
+        """Return whether a test image in this mode reads back unchanged, or None if unwritable."""
         found = MODES[mode]
         numbers = np.arange(256, dtype=np.uint32).reshape(16, 16) * 0x43_4321
         values = found.unpack((numbers & 1 if mode == "1" else numbers).astype(np.uint32))
@@ -223,13 +233,13 @@ class Format:
 
 
 def strings_in(image: Image.Image) -> dict[str, str]:
-    """A copy has lost a PNG's `text`, but its `info` still has the strings."""
+    """Return the text entries of `info`. A copy of a PNG image has these, but has lost `text`."""
     strings = {str(key): value for key, value in image.info.items() if isinstance(value, str)}
     return {key: strings[key] for key in strings if key not in ("compression", *MAY_BE_STRINGS)}
 
 
 def without_timing(image: Image.Image, info: Info) -> Info:
-    """Pillow gives some still images a duration and a loop count."""
+    """Remove the duration and the loop count, which Pillow gives to some still images too."""
     if is_animated(image):
         return info
     return {key: value for key, value in info.items() if key not in ("loop", "duration")}

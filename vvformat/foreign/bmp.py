@@ -29,12 +29,17 @@ HEADER = c.Struct(
     "profile_start" / c.Int32ul,
     "profile_bytes" / c.Int32ul,
 )
-"""The fifth version. The others, but for the very first, are starts of it."""
+"""The layout of BITMAPV5HEADER. Older headers are prefixes of it, except for the very first."""
 FIRST_HEADER_BYTES = 12
+"""The length of the oldest header, BITMAPCOREHEADER."""
 PLAIN, RUN_LENGTHS, HOLDING_A_FILE = 0, (1, 2), (4, 5)
+"""Values of the header's `compression`: none, RLE, and an embedded JPEG or PNG."""
 GREY_DEPTHS = {"1": 1, "L": 8}
-"""Where a palette is black and white or a ramp, Pillow takes the pixels to have this depth."""
+"""The bits a pixel that Pillow assumes, whatever the header says, if it finds a palette to be black
+and white or a grey ramp.
+"""
 CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
+"""Values of the header's `colour_space`, whose letters are stored in reverse."""
 
 
 class Bmp(Format):
@@ -45,7 +50,8 @@ class Bmp(Format):
         front = FILE_HEADER.sizeof() if data.startswith(b"BM") else 0
         length = min(c.Int32ul.parse(data[front:]), HEADER.sizeof())
         known = data[front : front + length]
-        if length <= FIRST_HEADER_BYTES:  # its sides are 4 bytes shorter
+        # The oldest header's width and height have 2 bytes each, not 4.
+        if length <= FIRST_HEADER_BYTES:
             known = known[:4] + bytes(4) + known[4:]
         header = HEADER.parse(known.ljust(HEADER.sizeof(), b"\0"))
         if header.compression in HOLDING_A_FILE:
@@ -83,11 +89,14 @@ class Bmp(Format):
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
         frame = frames[0]
-        dpi = frame.metadata.dpi or (0, 0)  # or Pillow says 96
+        dpi = frame.metadata.dpi or (0, 0)  # Without an explicit 0, Pillow would write 96 dpi.
         return encoded(to_image(frame.pixels, frame.mode, frame.metadata), self.name, dpi=dpi)
 
     def _with_its_palette(self, data: bytes, palette_start: int, limits: Limits) -> Image.Image:
-        """Pillow keeps the palette if its first colour, which is black, is tinted meanwhile."""
+        """Load the image in mode P, although its palette is grey.
+
+        Pillow drops a grey palette, so the first colour, black, is altered while it loads the file.
+        """
         tinted = data[:palette_start] + b"\1" + data[palette_start + 1 :]
         image = load(opened(tinted, self.name, limits))
         image.putpalette([0, 0, 0, *(image.getpalette() or ())[3:]])

@@ -12,22 +12,23 @@ HEAD = c.Struct(
 )
 SHORT_HEAD_BYTES, LONG_HEAD_BYTES = 8, 16
 VERSION_BYTES = 4
-"""A full box starts with a version and flags."""
+"""The bytes of version and flags at the start of what the standard calls a full box."""
 
 
 @dataclass(frozen=True)
 class FileBox:
     tag: bytes
     start: int
-    """Where its data starts in the file."""
+    """The offset of the box's data in the file."""
     data: memoryview
 
     def inner(self, skip: int = 0) -> list["FileBox"]:
+        """Return the boxes nested in this one, which start `skip` bytes into its data."""
         return walk(self.data[skip:], self.start + skip)[0]
 
 
 def walk(data: memoryview, offset: int = 0) -> tuple[list[FileBox], bytes]:
-    """The boxes in bytes that start at `offset` in the file, and whatever follows them."""
+    """Return the boxes in `data`, and any bytes after them. `data` is at `offset` in the file."""
     boxes, at = [], 0
     while at + SHORT_HEAD_BYTES <= len(data):
         head = HEAD.parse(bytes(data[at : at + LONG_HEAD_BYTES]).ljust(LONG_HEAD_BYTES, b"\0"))

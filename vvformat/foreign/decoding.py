@@ -1,4 +1,4 @@
-"""Pillow as a decoder of pixels, with errors that name their cause."""
+"""Decode and encode pixels with Pillow, and raise errors that name their cause."""
 
 import io
 import struct
@@ -12,13 +12,16 @@ from vvformat.frames.damage import DamageError
 from vvformat.limits import Limits
 
 FILLER = bytes.fromhex("5ab3c7e19d2f8b64d7a9f31e6cb58e47dc39a6f2715be8c493ad67f08e25d9b7")
-"""Arbitrary bits without a JPEG marker. A decoder that reads on into them has run out of data."""
+"""Arbitrary bytes, with no JPEG marker, that are appended to coded data to detect truncation.
+
+If they change the decoded pixels, the decoder had run out of real data. See `jpeg/scans.py`.
+"""
 NOT_IDENTIFIED = (SyntaxError, IndexError, TypeError, struct.error)
-"""What `Image.open` takes for a file of another format, and so never tells."""
+"""The errors that `Image.open` swallows, taking them to mean that the file has another format."""
 
 
 def opened(file: IO[bytes] | bytes, name: str, limits: Limits) -> Image.Image:
-    """An unloaded image of the format that Pillow calls `name`."""
+    """Open the file as the format that Pillow calls `name`, without loading its pixels."""
     Image.init()
     if name not in Image.OPEN:
         raise ValueError(f"Pillow {PIL.__version__} cannot read {name}; upgrade it")
@@ -54,7 +57,7 @@ def load(image: Image.Image) -> Image.Image:
 
 
 def encoded(image: Image.Image, name: str, extension: str = "", **options: Any) -> bytes:
-    """Pillow picks some variants of a format by the name of the file."""
+    """Return the image as a file in Pillow's format `name`. `extension` selects some variants."""
     stream = io.BytesIO()
     stream.name = f"image.{extension}"
     image.save(stream, name, **options)

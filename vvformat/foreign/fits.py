@@ -1,4 +1,4 @@
-"""FITS, which is only read. Pillow gives the first plane's numbers as they are stored."""
+"""FITS, which is only read. Pillow gives the first plane unscaled, so we read the values again."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from vvformat.ndarrays import Array
 CARD_BYTES, BLOCK_BYTES = 80, 2880
 NUMBER_CARD = re.compile(rb"(\w+) *= *([-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d+)?) *(?:/|$)")
 DTYPES = {8: "u1", 16: ">i2", 32: ">i4", -32: ">f4", -64: ">f8"}
-"""By BITPIX."""
+"""The NumPy dtype for each value of the header's BITPIX."""
 
 
 class Fits(Format):
@@ -34,7 +34,7 @@ class Fits(Format):
             return
         width, height = frame.size
         stored = np.frombuffer(data, DTYPES[int(numbers["BITPIX"])], width * height, start)
-        values = stored.reshape(height, width)[::-1]  # the bottom row comes first
+        values = stored.reshape(height, width)[::-1]  # FITS stores the bottom row first.
         scale, zero = numbers.get("BSCALE", 1), numbers.get("BZERO", 0)
         frame = _holding(frame, values if (scale, zero) == (1, 0) else values * float(scale) + zero)
         planes = max(numbers.get(f"NAXIS{axis}", 1) for axis in range(3, 10))
@@ -42,7 +42,7 @@ class Fits(Format):
 
 
 def _first_header(data: bytes) -> tuple[dict[str, float], int]:
-    """Its numbers, and where its array starts."""
+    """Return the numeric keywords of the primary header, and the offset of its array."""
     numbers: dict[str, float] = {}
     for at in range(0, len(data), CARD_BYTES):
         card = data[at : at + CARD_BYTES]
@@ -54,7 +54,7 @@ def _first_header(data: bytes) -> tuple[dict[str, float], int]:
 
 
 def _holding(frame: Frame, values: Array) -> Frame:
-    """The frame with these values: in its own mode if that holds them, or else in a wider one."""
+    """Return the frame with these values, in its own mode if they fit, or else in a wider one."""
     for mode in (frame.mode, MODES["I"], MODES["F"]):
         with np.errstate(invalid="ignore", over="ignore"):
             frame = replace(frame, pixels=values.astype(mode.dtype), mode=mode)

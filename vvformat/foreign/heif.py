@@ -26,7 +26,7 @@ from vvformat.limits import Limits
 PLUGIN = Plugin("pillow_heif", "heic", "HEIC", (".heic", ".heif", ".hif", ".heics", ".heifs"))
 BLOCKS = ("icc_profile", "exif", "xmp")
 TURNS = {b"irot", b"imir"}
-"""A viewer turns the picture by these boxes, and ignores EXIF's orientation."""
+"""The boxes for rotation and mirroring. Viewers apply these, and ignore EXIF's orientation."""
 
 
 class Heif(Format):
@@ -34,7 +34,10 @@ class Heif(Format):
     plugin = PLUGIN
 
     def is_lossy(self, file: IO[bytes] | None) -> bool:
-        """A phone's file may have only a profile, so it is exact only if it says that it is RGB."""
+        """Return True for a file that does not say that it codes RGB.
+
+        A phone's file may have only an ICC profile, and no box that names its colour matrix.
+        """
         return file is not None and is_in_ycbcr(whole(file), unstated=True)
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:

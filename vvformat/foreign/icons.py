@@ -12,13 +12,14 @@ from vvformat.limits import Limits
 from vvformat.notes import note_loss
 
 USUAL_SIDES = (16, 24, 32, 48, 64, 128, 256)
-"""Of a Windows icon, which can be no larger than the last."""
+"""The usual sides of a Windows icon, in pixels. The last is the largest that it can have."""
 
 
 class Icon(Format):
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         image = opened(file, self.name, limits)
-        directory = getattr(image, "ico", None)  # one size may come in several depths
+        # An ICO may hold one size in several depths, so its entries are counted.
+        directory = getattr(image, "ico", None)
         if len(directory.entry if directory else image.info.get("sizes", ())) > 1:
             note_loss("only the largest size of the icon is kept")
         return self.read_by_pillow(image, limits)
@@ -29,7 +30,7 @@ class WindowsIcon(Icon):
         return Abilities(("L", "RGB", "RGBA"))
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
-        """Pillow would write only the usual sizes, and so shrink a picture of any other."""
+        """Write the picture's own size too, since Pillow would write only the usual sizes."""
         image = image_of(frames[0])
         sizes = [(side, side) for side in USUAL_SIDES if side <= min(image.size)]
         if max(image.size) > USUAL_SIDES[-1]:

@@ -23,13 +23,14 @@ CONTAINERS = {
     b"stsd": VERSION_BYTES + 4,
     b"av01": 78,
 }
-"""The boxes that hold others, and how many bytes precede those."""
+"""The boxes that contain other boxes, with the number of bytes before the first inner box."""
 KNOWN = {
     *CONTAINERS,
     *b"ftyp mdat free skip hdlr pitm iloc iinf iref idat dinf grpl ipma".split(),  # the structure
     *b"ispe pixi av1C hvcC a1op lsel a1lx ccst auxC auxi colr irot imir pasp".split(),  # the pixels
     *b"mvhd tkhd tref elst mdhd vmhd stco co64 stsc stsz stss stts ctts sdtp btrt fiel".split(),
 }
+"""The boxes that need no warning: those for the structure, the pixels and the tracks."""
 NAMES = {
     b"clap": "the crop that a viewer may apply",
     b"clli": "the light levels",
@@ -37,6 +38,7 @@ NAMES = {
     b"tmap": "an HDR gain map",
     b"smhd": "sound",
 }
+"""What some boxes and items hold, in words, for the warning that they are left out."""
 KNOWN_ITEMS = (b"Exif", b"mime")
 PICTURE_ITEMS = (b"av01", b"hvc1", b"grid")
 ALPHA = re.compile(rb"urn:mpeg:(mpegB:cicp:systems:auxiliary:alpha|hevc:2015:auxid:1)")
@@ -46,7 +48,7 @@ COLOUR = c.Struct(
     c.Const(b"nclx"), "primaries" / c.Int16ub, "transfer" / c.Int16ub, "matrix" / c.Int16ub
 )
 SRGB_PRIMARIES, SRGB_TRANSFERS = (1, 2), (2, 13)
-"""With "unspecified", which viewers take for sRGB."""
+"""The cICP codes that count as sRGB. Code 2 is "unspecified", which viewers treat as sRGB."""
 IDENTITY_MATRIX = 0
 
 ITEM = c.Struct(
@@ -59,6 +61,7 @@ ITEM = c.Struct(
 
 
 def all_boxes(data: bytes) -> list[FileBox]:
+    """Return all of the file's boxes, including nested ones, in the order of the file."""
     found, waiting = [], boxes.walk(memoryview(data))[0][::-1]
     while waiting:
         found.append(box := waiting.pop())
@@ -68,6 +71,7 @@ def all_boxes(data: bytes) -> list[FileBox]:
 
 
 def first_box(found: list[FileBox], tag: bytes, layout: Any, prefix: bytes = b"") -> Any:
+    """Parse the first box with this tag whose data starts with `prefix`, or return None."""
     box = next((box for box in found if box.tag == tag and box.data[: len(prefix)] == prefix), None)
     return box and layout.parse(box.data)
 
@@ -83,7 +87,10 @@ def is_in_ycbcr(data: bytes, *, unstated: bool = False) -> bool:
 
 
 def cicp_info(primaries: int, transfer: int) -> Info:
-    """Return the colour space as cICP, unless it is sRGB. The pixels have become full-range RGB."""
+    """Return `info` with the colour space as cICP, or an empty one if that is sRGB.
+
+    The matrix and the range are those of the decoded pixels, which are full-range RGB.
+    """
     if primaries in SRGB_PRIMARIES and transfer in SRGB_TRANSFERS:
         return {}
     return {"cicp": bytes([primaries & 255, transfer & 255, IDENTITY_MATRIX, 1])}
@@ -92,7 +99,10 @@ def cicp_info(primaries: int, transfer: int) -> Info:
 def report_the_rest(
     data: bytes, format: str, *, pictures_read: int, applied: Container[bytes] = ()
 ) -> None:
-    """Name what the file has beyond its pictures. The decoder has used the `applied` boxes."""
+    """Warn of each box, item and picture in the file that is not carried over.
+
+    `applied` lists the boxes that the decoder has applied to the pixels, which need no warning.
+    """
     pictures, accounted_for = 0, set()
     for box in all_boxes(data):
         if box.tag not in KNOWN and box.tag not in applied:
@@ -101,7 +111,7 @@ def report_the_rest(
             leave_out_aspect(*c.Int32ub[2].parse(box.data))
         elif box.tag in (b"auxC", b"auxi") and not ALPHA.search(box.data):
             leave_out_picture("a depth map or another auxiliary picture")
-        elif box.tag == b"iref":  # These are tiles, alpha and thumbnails.
+        elif box.tag == b"iref":  # The references identify tiles, alpha planes and thumbnails.
             accounted_for |= set(_dependent_items(box))
         elif box.tag == b"iinf":
             for entry in box.inner(VERSION_BYTES + (4 if box.data[0] else 2)):
@@ -116,6 +126,7 @@ def report_the_rest(
 
 
 def _dependent_items(references: FileBox) -> Iterator[int]:
+    """Yield the IDs of the items that are tiles, auxiliary images or thumbnails of another."""
     number = c.Int32ub if references.data[0] else c.Int16ub
     layout = c.Struct("source" / number, "targets" / c.PrefixedArray(c.Int16ub, number))
     for box in references.inner(VERSION_BYTES):

@@ -21,24 +21,27 @@ BARE_EXTENSIONS = ("j2k", "j2c", "jpc")
 COMPONENTS = c.FocusedSeq(
     "all", c.Const(CODESTREAM), c.Padding(36), "all" / c.PrefixedArray(c.Int16ub, c.Byte[3])
 )
-"""For each, its sign and depth, and how it is subsampled in the two directions."""
+"""The SIZ segment's three bytes for each component: sign and depth, and subsampling in x and y."""
 GRID = c.Struct(
     c.Padding(8), "end" / c.Int32ub[2], c.Padding(8), "tile" / c.Int32ub[2], "start" / c.Int32ub[2]
 )
+"""The SIZ segment's (x, y) pairs: the image's end, a tile's size, and the first tile's start."""
 TILE_PART = b"\xff\x90"
 SIGNED_FLAG = 0x80
 
 RESOLUTION = c.Struct("down" / c.Int16ub[2], "across" / c.Int16ub[2], "powers" / c.Int8sb[2])
-"""Dots a metre, as a fraction and a power of ten."""
+"""A resolution box: dots per metre on each axis, as a fraction and a power of ten."""
 OF_THE_PIXELS = b"jP  |ftyp|rreq|jp2h|ihdr|bpcc|pclr|cmap|cdef|res |free".split(b"|")
+"""The boxes that only describe the structure or the pixels, and so need no warning."""
 UUIDS = {
     bytes.fromhex("be7acfcb97a942e89c71999491e3afac"): "xmp",
     bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38"): "iptc",
     bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"): "geotiff",
     b"JpgTiffExif->JP2": "exif",
 }
+"""The `info` key for each kind of uuid box that is carried over."""
 ENUMERATED = 1
-"""The way to give a colour space that is not an ICC profile."""
+"""The method by which a colr box gives a colour space as a number, not as an ICC profile."""
 
 
 class Jpeg2000(Format):
@@ -90,7 +93,10 @@ def _contents(found: list[FileBox]) -> tuple[bytes, Info]:
 
 
 def _lacks_tiles(codestream: bytes) -> bool:
-    """Walk the codestream's marker segments. A tile-part gives its number, and then its length."""
+    """Return whether the codestream has fewer tiles than its header calls for.
+
+    The header of a tile-part gives the number of its tile, and then its own length.
+    """
     grid, seen, at = GRID.parse(codestream), set(), 2
     while len(head := codestream[at : at + 10]) == 10 and head[0] == 0xFF:
         if head.startswith(TILE_PART):
@@ -109,6 +115,7 @@ def _dpi(data: bytes) -> Any:
 
 
 def _changes(components: list[list[int]], frame: Frame) -> Iterator[str]:
+    """Yield a message for each way in which Pillow changes the file's samples."""
     kept = 8 * frame.mode.dtype.itemsize
     for kind, *subsampling in components:
         depth = (kind & ~SIGNED_FLAG) + 1

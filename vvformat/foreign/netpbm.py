@@ -36,6 +36,7 @@ class Netpbm(Format):
         start = image.tile[0][2]  # type: ignore[attr-defined]
         end = start if data[:2] in BINARY else _end_of_numbers(data, start)
         frame = frame_from(load(image), {"comment": b"\n".join(COMMENT.findall(data[:end]))}, {})
+        # The header's last number is the maximum value, or the scale in a PFM.
         last = float(COMMENT.sub(b"", data[:start]).split()[-1])
         most = 255 if image.mode in ("1", "F") else int(last)
         if image.mode == "I":
@@ -76,6 +77,9 @@ class Netpbm(Format):
 
 
 def _end_of_numbers(data: bytes, start: int) -> int:
-    """Where a plain file's pixels end. Comments may stand among them, and more images follow."""
+    """Return the offset at which the pixels of an ASCII file end.
+
+    Comments may occur among the numbers, and another image may follow them.
+    """
     others = (found for found in NO_NUMBER.finditer(data, start) if not found[0].startswith(b"#"))
     return next((found.start() for found in others), len(data))

@@ -1,4 +1,4 @@
-"""What the default needs to know of the file that a picture came from."""
+"""Describe a picture's source file, which the encoder uses to choose between exact and lossy."""
 
 import io
 from collections.abc import Sequence
@@ -18,13 +18,13 @@ def source_of_file(format: Format, file: IO[bytes] | None) -> Source:
     if format.has_palette:
         return Source(exact_because="the source is a palette image")
     size = file.seek(0, io.SEEK_END) if file else None
-    with suppress(ValueError, ConstructError):  # it has changed since Pillow read it
+    with suppress(ValueError, ConstructError):  # The file may have changed since Pillow read it.
         return Source(is_lossy=format.is_lossy(file), size=size)
     return Source()
 
 
 def source_of_image(image: Image.Image) -> Source:
-    if image.info.get("lossless") is True:  # a copy or a crop still says so
+    if image.info.get("lossless") is True:  # A copy or a crop of the image keeps this key.
         return Source(exact_because="the source is an exact .vvc")
     if image.format is None:
         return Source()
@@ -34,7 +34,7 @@ def source_of_image(image: Image.Image) -> Source:
 
 
 def joined(sources: Sequence[Source]) -> Source:
-    """What holds of all of them."""
+    """Combine the sources of several images into one `Source` that describes all of them."""
     if len(sources) == 1:
         return sources[0]
     if keeping := [source for source in sources if source.exact_because]:

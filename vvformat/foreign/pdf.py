@@ -1,4 +1,4 @@
-"""PDF, which is only written. Pillow would give all pages one resolution, and make them JPEG."""
+"""PDF, which is only written. Pillow's writer would give all pages one resolution, and use JPEG."""
 
 import zlib
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ class Pdf(Format):
     def read_back(
         self, data: bytes, frames: Sequence[Frame], request: Request
     ) -> Iterator[Frame] | None:
-        """Pillow reads no PDF, but a page holds just the bytes that it was given."""
+        """Work out what the pages hold from the frames, since Pillow cannot read a PDF."""
         return (_as_kept(upright(frame), request) for frame in frames)
 
 
@@ -62,6 +62,7 @@ class _Document:
 
 
 def _as_kept(frame: Frame, request: Request) -> Frame:
+    """Return the frame with only the pixels and the metadata that its page stores."""
     given, jpeg = frame.metadata, _jpeg_of(frame, request)
     metadata = Metadata(palette=given.palette, icc_profile=given.icc_profile, dpi=given.dpi)
     pixels = np.asarray(load(opened(jpeg, "JPEG", NO_LIMITS))) if jpeg else frame.pixels
@@ -69,7 +70,7 @@ def _as_kept(frame: Frame, request: Request) -> Frame:
 
 
 def _jpeg_of(frame: Frame, request: Request) -> bytes | None:
-    """None for a page that stays exact."""
+    """Return the page's pixels as a JPEG, or None if the page is stored without loss."""
     if request.quality is None or not frame.mode.has_plain_colours or frame.mode.has_alpha:
         return None
     image = to_image(frame.pixels, frame.mode, Metadata())

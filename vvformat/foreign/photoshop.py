@@ -21,10 +21,11 @@ RESOURCE = c.Struct(
     "data" / c.Prefixed(c.Int32ub, c.GreedyBytes),
 )
 RESOLUTION = c.Struct("across" / c.Int32ub, c.Padding(4), "down" / c.Int32ub)
-"""Dots an inch, in 65,536ths."""
+"""The resolution resource: dots per inch on each axis, in units of 1/65,536."""
 
 RESOLUTION_NUMBER, IPTC_NUMBER = 1005, 1028
 BLOCKS = {IPTC_NUMBER: "iptc", 1039: "icc_profile", 1058: "exif", 1060: "xmp"}
+"""The `info` key for each resource that is carried over, by the resource's number."""
 PATHS = range(2000, 3000)
 HARMLESS = {
     *(1001, 1002, 1010, 1011, 1012, 1013, 1014, 1015, 1016, 1017, 1018),  # printing
@@ -33,6 +34,7 @@ HARMLESS = {
     *(1006, 1007, 1045, 1053, 1077),  # how it shows channels
     *(1030, 1033, 1036, 1041, 1057, 1061, 1064),  # settings, thumbnails, a version and a digest
 }
+"""The numbers of the resources that are dropped without a warning."""
 
 HEADER = c.Struct(
     c.Padding(4),
@@ -47,7 +49,7 @@ HEADER = c.Struct(
 
 
 def info_in(resources: bytes) -> Info:
-    """What a run of resources says. The rest of it is reported."""
+    """Return the `info` in a run of image resources, and warn of those that are left out."""
     info: Info = {}
     stream = io.BytesIO(resources)
     try:
@@ -62,7 +64,7 @@ def info_in(resources: bytes) -> Info:
             elif resource.number in PATHS:
                 leave_out("a Photoshop path")
             elif resource.number == 1034 and not any(resource.data):
-                pass  # a copyright flag that is not set
+                pass  # This is the copyright flag, and it is not set.
             elif resource.number not in HARMLESS:
                 leave_out(f"Photoshop's resource {resource.number}")
     except c.ConstructError:

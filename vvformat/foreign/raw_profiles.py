@@ -14,7 +14,7 @@ BYTES_A_LINE = 36
 
 
 def with_profiles_from_text(metadata: Metadata) -> Metadata:
-    """Each such text moved to its own field, where that is empty."""
+    """Move each "Raw profile type" text to its own metadata field, if that field is empty."""
     found: dict[str, Any] = {}
     rest = []
     for key, text in metadata.text or ():
@@ -34,7 +34,7 @@ def with_profiles_from_text(metadata: Metadata) -> Metadata:
 
 
 def iptc_as_text(iptc: bytes) -> tuple[str, str]:
-    """Inside a Photoshop resource, which is what readers expect."""
+    """Return the key and the text for IPTC, wrapped in a Photoshop resource as readers expect."""
     block = photoshop.iptc_resource(iptc)
     digits = block.hex("\n", -BYTES_A_LINE)
     return f"{KEY_PREFIX}iptc", f"\niptc\n{len(block):8}\n{digits}\n"

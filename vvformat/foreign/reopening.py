@@ -1,6 +1,6 @@
-"""Go back to a Pillow image's file for what Pillow has passed over.
+"""Reopen a Pillow image's file, to read metadata that Pillow ignores.
 
-Loading closes the file, and its name or its stream may hold another picture by now. So nothing is
+Loading closes the file, and its path or its stream may hold another picture by now. So nothing is
 taken from it until `is_the_same` has compared it with the image.
 """
 
@@ -14,15 +14,18 @@ from PIL import Image
 from vvformat.atomic import file_identity
 
 CONFIRMED = "_vvformat_confirmed"
-"""The attribute in which an image remembers its file, so that each frame need not compare again."""
+"""The attribute that caches the identity of an image's file once it has been compared.
+
+It saves comparing the file again for each frame of an animation.
+"""
 
 
 @contextmanager
 def file_behind(image: Image.Image) -> Iterator[IO[bytes] | None]:
-    """Yield what may be the image's file, or None. A stream is left where it was."""
+    """Yield what may be the image's file, or None. A stream's position is restored afterwards."""
     file = None
     with ExitStack() as stack:
-        with suppress(OSError, ValueError, AttributeError):  # It is gone, or has been closed.
+        with suppress(OSError, ValueError, AttributeError):  # The file may be gone or closed.
             name = getattr(image, "filename", "")
             stream: Any = getattr(image, "_fp", None) or getattr(image, "fp", None)
             if not _is_in_use(image, stream) and name and os.path.isfile(name):
@@ -59,7 +62,7 @@ def same_pixels(image: Image.Image, other: Image.Image) -> bool:
 
 
 def is_animated(image: Image.Image) -> bool:
-    """Some formats ask their file, which may have been closed since."""
+    """Return `image.is_animated`, or False if Pillow would need the closed file to find out."""
     try:
         return bool(getattr(image, "is_animated", False))
     except ValueError:
@@ -68,7 +71,8 @@ def is_animated(image: Image.Image) -> bool:
 
 def _is_in_use(image: Image.Image, stream: Any) -> bool:
     """Return whether Pillow still reads the image's frames from this stream."""
-    with suppress(ValueError):  # Pillow leaves an object that raises this in a closed one's place.
+    # Pillow replaces a closed stream with an object that raises ValueError.
+    with suppress(ValueError):
         is_pillows = stream is not None and stream is getattr(image, "_fp", None)
         return is_pillows and is_animated(image) and not stream.closed
     return False

@@ -1,4 +1,4 @@
-"""The words in which every format reports what is not carried, or is changed."""
+"""The warnings with which every format reports what it leaves out or changes."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ from vvformat.frames.frame import Frame
 from vvformat.notes import note, note_loss
 
 PADDING = b"\0\xff \t\r\n\x1a"
+"""The bytes that count as mere padding after the end of an image."""
 TRUNCATED = "truncated: the file ends too soon; get a whole copy, or save what a viewer shows"
 
 
@@ -14,7 +15,7 @@ def leave_out(what: str) -> None:
 
 
 def leave_out_picture(what: str) -> None:
-    """Report something that has samples of its own, such as a layer or a depth map."""
+    """Warn of the loss of something that has samples of its own, such as a layer or a depth map."""
     note_loss(f"{what} is left out")
 
 
@@ -26,13 +27,13 @@ def leave_out_trailing(data: bytes) -> None:
 
 
 def leave_out_aspect(across: float, down: float) -> None:
-    """A resolution without a unit only says whether pixels are square."""
+    """Warn if the pixels are not square, which is all that a resolution without a unit says."""
     if across and down and across != down:
         leave_out("the shape of the pixels, which are not square,")
 
 
 def leave_out_unconfirmed(*keys: str) -> None:
-    """Report what only the image's file could have told, if `Format.is_file_of` has said no."""
+    """Warn that these `info` keys are lost, because `Format.is_file_of` returned False."""
     if keys:
         note(
             f"{', '.join(keys)}: left out, since the image no longer matches the file that it was "
@@ -41,7 +42,7 @@ def leave_out_unconfirmed(*keys: str) -> None:
 
 
 def changed(frame: Frame, *how: str) -> Frame:
-    """The frame as one that is not what its file holds, if anything is said here."""
+    """Report each message in `how` as a loss, and mark the frame as not exact if there is any."""
     for each in how:
         note_loss(each)
     return replace(frame, exact=False) if how else frame
@@ -52,5 +53,5 @@ def cut_to_8(depth: int) -> str:
 
 
 def name_of(tag: bytes) -> str:
-    """A chunk's or a box's four bytes, as text."""
+    """Return the four-byte tag of a chunk or a box as quoted, printable text."""
     return ascii(tag.decode("latin-1").strip())

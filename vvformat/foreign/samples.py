@@ -1,4 +1,4 @@
-"""A decoder's array of samples as a frame, in the nearest mode that we have."""
+"""Convert a decoder's array of samples to a frame, in the nearest mode that .vvc has."""
 
 import numpy as np
 
@@ -14,7 +14,10 @@ BY_CHANNELS = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
 
 
 def frame_of_samples(samples: Array, depth: int, info: Info, *, premultiplied: bool) -> Frame:
-    """The samples are (rows, columns, channels), scaled from `depth` bits to their dtype."""
+    """Make a frame from samples of shape (rows, columns, channels).
+
+    `depth` is the bits of a sample in the file. The decoder has scaled them to fill their dtype.
+    """
     name, bits = BY_CHANNELS[samples.shape[2]], 8 * samples.itemsize
     is_float, changes = samples.dtype.kind == "f", []
     if name == "L" and bits > 8:

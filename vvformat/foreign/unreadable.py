@@ -1,4 +1,4 @@
-"""Formats that viewers open and Pillow does not: what each is, and the way out."""
+"""Recognise files that Pillow cannot read, and tell the user what each is and how to convert it."""
 
 import re
 
@@ -9,7 +9,7 @@ RAW_EXTENSIONS = {
     *(".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dng", ".erf", ".iiq", ".mrw", ".nef", ".nrw"),
     *(".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2", ".srf", ".srw", ".x3f"),
 }
-"""Most of these start as a TIFF does."""
+"""The extensions of cameras' raw files. Most start as a TIFF does, so a signature cannot tell."""
 PICTURES = {
     rb"....ftypcrx |FUJIFILMCCD|II[RU][OS\0]": RAW,
     rb"(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<svg": "an SVG drawing; draw it with rsvg-convert",
@@ -21,12 +21,13 @@ PICTURES = {
     rb"\x89PNG": "a PNG whose line ends were changed in a transfer as text; get it again",
     rb"%!PS\S* EPSF|\xc5\xd0\xd3\xc6": "an EPS drawing; draw it as a PNG with Ghostscript",
 }
+"""The description and advice for each kind of picture, by a pattern for the file's start."""
 OTHERS = {
     rb"....ftyp|\x1aE\xdf\xa3": "a video; take its frames out with ffmpeg",
     rb"%PDF": "a PDF; take its pictures out with pdfimages, or draw its pages with pdftoppm",
     rb"version https://git-lfs": "a pointer of Git LFS; fetch the image with git lfs pull",
 }
-"""Both tables go by how a file starts."""
+"""The same as `PICTURES`, for files that are not pictures."""
 
 
 def why_unreadable(start: bytes) -> str:
@@ -39,6 +40,7 @@ def why_unreadable(start: bytes) -> str:
 
 
 def picture_in(extension: str, start: bytes) -> str | None:
+    """Return a description and advice if the file is an unreadable picture, or else None."""
     what = RAW if extension in RAW_EXTENSIONS else _kind_of(start, PICTURES)
     return what and f"it is {what}"
 
@@ -48,7 +50,7 @@ def _kind_of(start: bytes, kinds: dict[bytes, str]) -> str | None:
 
 
 class Stub(Format):
-    """Pillow names it, but needs another program to read it. So folders are not searched for it."""
+    """A format that Pillow knows but needs another program to read. Folder searches skip it."""
 
     def is_readable(self) -> bool:
         return False

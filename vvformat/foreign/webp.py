@@ -1,4 +1,4 @@
-"""WebP. libwebp codes the pixels and lays frames over each other; the container is ours."""
+"""WebP. libwebp codes the pixels and composites frames, and we parse and build the container."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,7 +38,7 @@ REPLACES_FLAG = 0x02
 MOST_SIDE, MOST_DURATION, MOST_PLAYS = 16_383, 0xFFFFFF, 0xFFFF
 
 BLOCKS = {b"ICCP": ("icc_profile", 0x20), b"EXIF": ("exif", 0x08), b"XMP ": ("xmp", 0x04)}
-"""The field of each chunk that is carried, and its flag in the canvas."""
+"""For each chunk that is carried over, its `Metadata` field and its flag in the VP8X chunk."""
 LOSSY, LOSSLESS, ALPHA = b"VP8 ", b"VP8L", b"ALPH"
 OF_THE_PIXELS = (b"VP8X", b"ANIM", b"ANMF", LOSSY, LOSSLESS, ALPHA)
 
@@ -68,7 +68,8 @@ class WebP(Format):
         pixels = [chunk for chunk in chunks if chunk.tag in OF_THE_PIXELS]
         durations = [FRAME.parse(each.data).duration for each in pixels if each.tag == b"ANMF"]
         said_opaque = bool(durations) and not pixels[0].data[0] & ALPHA_FLAG
-        if durations:  # Pillow goes by the flag, but browsers show a bare canvas as clear
+        # Pillow drops alpha unless the flag is set, but browsers show empty canvas as transparent.
+        if durations:
             pixels[0] = WebPChunk(
                 b"VP8X", bytes([ALPHA_FLAG | ANIMATION_FLAG]) + pixels[0].data[1:]
             )
@@ -86,7 +87,7 @@ class WebP(Format):
         return without_timing(image, super().true_info(image))
 
     def abilities(self) -> Abilities:
-        """A WebP can hold an orientation in its EXIF, but browsers ignore it."""
+        """Return abilities without an orientation, since browsers ignore the one in WebP's EXIF."""
         return Abilities(("RGB", "RGBA"), animation=True, quality=True)
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
@@ -109,13 +110,16 @@ class WebP(Format):
         return _build([WebPChunk(b"VP8X", canvas), *profile, *pixels, *others[0], *others[1]])
 
     def _is_opaque(self, image: Image.Image) -> bool:
-        """Frames of one mode share their types, so all of them have to be seen first."""
+        """Return whether every frame is opaque.
+
+        Only frames of one mode can share types, so alpha is dropped from all of them or from none.
+        """
         alphas = [load(each).getchannel("A").getextrema() for each in self.each_frame(image)]
         return set(alphas) == {(255, 255)}
 
 
 def _split(data: bytes) -> tuple[list[WebPChunk], bytes]:
-    """The chunks of a file, and the bytes after its end."""
+    """Return the chunks of a file, and the bytes after its end."""
     end = HEAD.sizeof() + HEAD.parse(data).length
     return list(_walk(data[HEAD.sizeof() + len(b"WEBP") : end])), data[end:]
 
@@ -132,6 +136,7 @@ def _walk(data: bytes) -> Iterator[WebPChunk]:
 
 
 def _with_inner(chunks: list[WebPChunk]) -> Iterator[WebPChunk]:
+    """Yield each chunk, and after an animation frame the chunks that it contains."""
     for chunk in chunks:
         yield chunk
         if chunk.tag == b"ANMF":
@@ -161,7 +166,10 @@ def _coded(pixels: Array, request: Request) -> list[WebPChunk]:
 
 
 def _animation(frames: Sequence[Frame], request: Request) -> Iterator[WebPChunk]:
-    """libwebp's own encoder would join equal frames, and change the colour under alpha 0."""
+    """Yield the chunks of an animation, with each frame coded separately.
+
+    libwebp's own animation encoder would merge equal frames, and change the colour under alpha 0.
+    """
     loop = frames[0].metadata.loop
     plays = 1 if loop is None else min(loop, MOST_PLAYS)
     yield WebPChunk(b"ANIM", ANIMATION.build({"backdrop": 0, "plays": plays}))

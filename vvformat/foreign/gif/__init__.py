@@ -1,4 +1,8 @@
-"""GIF."""
+"""GIF.
+
+`blocks.py` splits a file into its blocks. `reading.py` has Pillow decode each image block, and
+composites them into frames. `writing.py` makes an image block of what changes in each frame.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,13 +28,17 @@ class Gif(Format):
     def true_info(self, image: Image.Image) -> Info:
         info = super().true_info(image)
         if image.mode not in ("P", "L"):
-            info.pop("transparency", None)  # an index into a palette that has been applied
+            # It is an index into a palette that Pillow has already applied.
+            info.pop("transparency", None)
         if isinstance(info.get("loop"), int):
             info["loop"] = reading.plays_of(info["loop"])
         return info
 
     def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
-        """Pillow gives later frames as colours, and frames of one mode can share types."""
+        """Yield each frame, and convert an animation's palette frames to RGB or RGBA.
+
+        Pillow gives the later frames in those modes, and only frames of one mode can share types.
+        """
         animated = is_animated(image)
         for current in super().each_frame(image):
             colours = "RGBA" if current.has_transparency_data else "RGB"

@@ -1,4 +1,8 @@
-"""GIF's container (GIF89a, sections 15 to 27)."""
+"""GIF's container (GIF89a, sections 15 to 27).
+
+A *patch* here is one of GIF's images, and a *piece* is one of its data sub-blocks: a length byte
+and up to 255 bytes.
+"""
 
 import io
 import re
@@ -17,6 +21,7 @@ PLAIN_TEXT, CONTROL_LABEL, COMMENT, APPLICATION = 0x01, 0xF9, 0xFE, 0xFF
 PALETTE_FLAG, INTERLACED_FLAG, TRANSPARENT_FLAG = 0x80, 0x40, 0x01
 MOST_PIECE_BYTES = 255
 FRAME_START = re.compile(rb"!\xf9\x04....\0,", re.DOTALL)
+"""Matches a graphic control extension that is followed by an image descriptor."""
 
 _PALETTE = c.Bytes(lambda this: 6 << (this.flags & 7) if this.flags & PALETTE_FLAG else 0)
 SCREEN = c.Struct(
@@ -37,9 +42,13 @@ DESCRIPTOR = c.Struct(
 CONTROL = c.Struct("flags" / c.Byte, "delay" / c.Int16ul, "transparent" / c.Byte)
 
 LOOPS = (b"NETSCAPE2.0", b"ANIMEXTS1.0")
+"""The names of the application extensions that hold a loop count."""
 ICC, XMP = b"ICCRGBG1012", b"XMP DataXMP"
 XMP_ENDING = b"\1" + bytes(range(255, -1, -1)) + b"\0"
-"""XMP is not cut into pieces. This leads a reader that takes it for pieces to their end."""
+"""The trailer that follows XMP, which is stored without length bytes.
+
+A reader that treats the XMP as sub-blocks lands in this trailer, which leads it to the end.
+"""
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,7 @@ class GifPatch:
     descriptor: Any
     control: Any
     data: bytes
-    """The coded pixels, still in their pieces."""
+    """The LZW-coded pixels, still divided into sub-blocks."""
 
 
 @dataclass
@@ -55,7 +64,7 @@ class GifContents:
     screen: Any
     patches: list[GifPatch] = field(default_factory=list)
     extensions: list[tuple[int, bytes]] = field(default_factory=list)
-    """The label and the pieces of each, but for the controls of the patches."""
+    """The label and the sub-blocks of each extension, except for graphic control extensions."""
     trailing: bytes = b""
     is_cut: bool = False
     """Whether the file ends without its trailer."""
@@ -88,6 +97,7 @@ def walk(data: bytes) -> GifContents:
 
 
 def joined(pieces: bytes) -> bytes:
+    """Return the data in a run of sub-blocks, without their length bytes."""
     parts, at = [], 0
     while at < len(pieces):
         parts.append(pieces[at + 1 : at + 1 + pieces[at]])
@@ -96,12 +106,13 @@ def joined(pieces: bytes) -> bytes:
 
 
 def in_pieces(data: bytes) -> bytes:
+    """Split the data into sub-blocks, and end them with an empty one."""
     pieces = (data[at : at + MOST_PIECE_BYTES] for at in range(0, len(data), MOST_PIECE_BYTES))
     return b"".join(bytes([len(piece)]) + piece for piece in pieces) + b"\0"
 
 
 def _next_kind(stream: io.BytesIO, data: bytes) -> bytes:
-    """A block's first byte. Stray bytes end the file only if no frame follows them."""
+    """Read the byte that introduces the next block. Skip stray bytes if a frame follows them."""
     kind = stream.read(1)
     if kind not in (EXTENSION, IMAGE, TRAILER, b"\0") and (
         found := FRAME_START.search(data, stream.tell())
@@ -113,7 +124,7 @@ def _next_kind(stream: io.BytesIO, data: bytes) -> bytes:
 
 
 def _pieces(stream: io.BytesIO, data: bytes) -> bytes:
-    """A run of pieces, each after its length, up to the empty one or the end of the file."""
+    """Read a run of sub-blocks, with their length bytes, up to the empty one or the file's end."""
     start = at = stream.tell()
     while at < len(data) and data[at]:
         at += 1 + data[at]

@@ -1,4 +1,4 @@
-"""The frames of a GIF, as browsers show them. Pillow is given each patch alone."""
+"""Read the frames of a GIF as browsers show them. Pillow decodes each patch separately."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,10 +26,10 @@ from vvformat.modes import MODES
 from vvformat.ndarrays import Array
 
 DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE, 4: Disposal.RESTORE}
-"""Some writers took the third bit for the third method, and browsers follow them."""
+"""The meaning of each disposal method. Some writers use 4 for method 3, and browsers accept it."""
 
 HARMLESS = (b"ImageMagick",)
-"""The gamma that ImageMagick assumes, and that nothing else reads."""
+"""Application extensions that are dropped silently. ImageMagick's holds only its assumed gamma."""
 GREYS = bytes(np.arange(256, dtype=np.uint8).repeat(3))
 
 
@@ -67,11 +67,12 @@ def _frames(contents: GifContents, limits: Limits) -> Iterator[Frame]:
 
 
 def plays_of(repeats: int) -> int:
-    """GIF counts the plays after the first."""
+    """Convert GIF's count of repeats to the total number of plays. In both, 0 means for ever."""
     return repeats and repeats + 1
 
 
 def _fields_of(contents: GifContents) -> Info:
+    """Return the `Metadata` fields that the extensions give, and warn of the other extensions."""
     if contents.screen.aspect:
         leave_out_aspect(contents.screen.aspect + 15, 64)
     fields: Info = {}
@@ -99,6 +100,7 @@ def _fields_of(contents: GifContents) -> Info:
 
 
 def _look(patch: GifPatch, contents: GifContents) -> Metadata:
+    """Return metadata that holds only the patch's palette and transparent index."""
     colours = patch.descriptor.palette or contents.screen.palette
     key = patch.control.transparent if patch.control.flags & gif.TRANSPARENT_FLAG else None
     return Metadata(palette=Palette(3, colours) if colours else None, transparent_value=key)
@@ -113,6 +115,7 @@ def _placement(patch: GifPatch, look: Metadata) -> Placement:
 
 
 def _indices(patch: GifPatch, limits: Limits) -> Array:
+    """Decode a patch to its palette indices, by wrapping it in a GIF of its own for Pillow."""
     size = patch.descriptor.size
     if not all(size):
         return np.zeros(size[::-1], np.uint8)
@@ -124,7 +127,7 @@ def _indices(patch: GifPatch, limits: Limits) -> Array:
 
 
 def _still(indices: Array, look: Metadata, metadata: Metadata) -> Frame:
-    """It keeps its indices, which are greys if its palette says no more than that."""
+    """Return a still GIF's frame in mode P, or in mode L if every index equals its grey level."""
     colours = look.palette.colours if look.palette else GREYS
     is_grey = (
         GREYS.startswith(colours)

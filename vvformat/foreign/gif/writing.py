@@ -1,4 +1,4 @@
-"""Frames to a GIF. Each patch has a palette of its own, and holds only what has changed."""
+"""Write frames as a GIF. Each patch has a palette of its own, and holds only what has changed."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,25 +18,28 @@ from vvformat.notes import collecting, note
 from vvformat.rectangles import area_of
 
 MOST = 0xFFFF
-"""Of a side, a delay and the repeats."""
+"""The largest width, height, delay or repeat count, since each has 16 bits."""
 KEEP, CLEAR = 1, 2
+"""GIF's disposal methods "do not dispose" and "restore to background"."""
 SLOWED_MILLISECONDS = 10
-"""Browsers show a frame of up to this for 100 ms."""
+"""Browsers show a frame for 100 ms if its duration is at most this."""
 
 
 @dataclass(frozen=True)
 class _Indexed:
     indices: Array
     colours: Array
-    """(n, 3)."""
+    """The RGB palette, of shape (n, 3)."""
     key: int | None
+    """The transparent index, if there is one."""
 
 
 def write(frames: Sequence[Frame]) -> bytes:
     first = frames[0]
     if max(first.size) > MOST:
         raise ValueError(f"GIF holds at most {MOST:,} pixels a side; try --to png")
-    if any(frame.size != first.size for frame in frames):  # once each has been turned
+    # Sizes can come to differ when each frame is turned upright.
+    if any(frame.size != first.size for frame in frames):
         raise ValueError("GIF cannot hold pages of different sizes; try --to tiff")
     own = _own_indices(first) if len(frames) == 1 else None
     patches = [_patch(own, (0, 0), KEEP, None)] if own else list(_patches(frames))
@@ -47,7 +50,7 @@ def write(frames: Sequence[Frame]) -> bytes:
 
 def _extensions(metadata: Metadata, *, animated: bool) -> Iterator[bytes]:
     application = gif.EXTENSION + bytes([gif.APPLICATION, len(gif.ICC)])
-    if animated and metadata.loop not in (None, 1):  # without a count, a GIF plays once
+    if animated and metadata.loop not in (None, 1):  # Without a loop count, a GIF plays once.
         repeats = min(max(0, (metadata.loop or 0) - 1), MOST)
         yield application + gif.LOOPS[0] + gif.in_pieces(b"\1" + repeats.to_bytes(2, "little"))
     if metadata.icc_profile and metadata.icc_profile[16:20] != b"GRAY":
@@ -59,7 +62,10 @@ def _extensions(metadata: Metadata, *, animated: bool) -> Iterator[bytes]:
 
 
 def _own_indices(frame: Frame) -> _Indexed | None:
-    """Those of a grey or palette image, if one index is all that is transparent."""
+    """Return a grey or palette frame with its indices unchanged, if GIF can hold it so.
+
+    Return None unless the palette is opaque but for at most one fully transparent index.
+    """
     if frame.mode.channels > 1:
         return None
     colours = frame.metadata.palette_colours()
@@ -90,7 +96,8 @@ def _patches(frames: Sequence[Frame]) -> Iterator[bytes]:
 
 
 def _as_shown(frame: Frame) -> Array:
-    with collecting():  # what becomes of the profile is seen when the file is read back
+    """Return the frame's pixels as RGBA, with every alpha rounded to 0 or 255."""
+    with collecting():  # A lost ICC profile is reported later, when the file is read back.
         pixels = adapted(frame, ("RGBA",), ()).pixels.copy()
     alpha = pixels[..., 3]
     if np.any((alpha > 0) & (alpha < 255)):
@@ -100,7 +107,10 @@ def _as_shown(frame: Frame) -> Array:
 
 
 def _listed(patch: Array, skipped: Array) -> _Indexed | None:
-    """The patch with a palette of its exact colours, if they are few enough."""
+    """Index the patch with its exact colours, or return None if there are too many.
+
+    `skipped` is a mask of the pixels that get the transparent index.
+    """
     values, places = np.unique(MODES["RGB"].pack(patch[~skipped][:, :3]), return_inverse=True)
     if len(values) + skipped.any() > PALETTE_SIZE:
         return None
@@ -108,6 +118,7 @@ def _listed(patch: Array, skipped: Array) -> _Indexed | None:
 
 
 def _reduced(patch: Array, skipped: Array) -> _Indexed:
+    """Index the patch with quantised colours. The `skipped` pixels get the transparent index."""
     note("GIF holds only 256 colours in a frame")
     row = Image.fromarray(patch[~skipped][None, :, :3]).quantize(PALETTE_SIZE - bool(skipped.any()))
     places = np.asarray(row)[0]
@@ -116,6 +127,7 @@ def _reduced(patch: Array, skipped: Array) -> _Indexed:
 
 
 def _with_key(patch: Array, skipped: Array, places: Array, colours: Array) -> _Indexed:
+    """Add a transparent index for any `skipped` pixels. `places` are the other pixels' indices."""
     indices = np.full(skipped.shape, len(colours) % PALETTE_SIZE, np.uint8)
     indices[~skipped] = places
     if not skipped.any():
@@ -125,12 +137,13 @@ def _with_key(patch: Array, skipped: Array, places: Array, colours: Array) -> _I
 
 
 def _delay(milliseconds: float) -> int:
-    """In hundredths of a second: the nearest, but none that a browser would slow down."""
+    """Round a duration to hundredths of a second, but not down to one that browsers slow down."""
     least = 2 if milliseconds > SLOWED_MILLISECONDS else 0
     return min(max(least, int(milliseconds / 10 + 0.5)), MOST)
 
 
 def _patch(indexed: _Indexed, corner: tuple[int, ...], disposal: int, delay: int | None) -> bytes:
+    """Return the bytes of an image block, after its graphic control extension if it needs one."""
     image = Image.fromarray(indexed.indices)
     coded = gif.walk(encoded(image, "GIF", optimize=False, interlace=False)).patches[0]
     bits = max(1, (len(indexed.colours) - 1).bit_length())

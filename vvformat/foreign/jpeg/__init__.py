@@ -1,4 +1,9 @@
-"""JPEG, and MPO, which is a JPEG with more pictures after its end."""
+"""JPEG, and MPO, which is a JPEG with more pictures after its end.
+
+`segments.py` splits a file into its marker segments. `metadata.py` reads the application segments,
+and `scans.py` has Pillow decode the rest and checks that no pixel data is missing. To write a file,
+Pillow codes the pixels, and the segments from `metadata.py` are inserted.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -68,6 +73,7 @@ class Jpeg(Format):
             and any(each.has(APP2, b"MPF\0") for each in segments)
         ):
             note("the extra pictures are left out")
+            # A motion photo's video may follow the extra pictures, and is reported separately.
             trailing = (
                 trailing[max(0, trailing.find(b"ftyp") - 4) :] if b"ftyp" in trailing else b""
             )
@@ -88,13 +94,14 @@ class Jpeg(Format):
     def true_info(self, image: Image.Image) -> Info:
         info = super().true_info(image)
         if info.get("jfif_unit") not in JFIF_UNITS and "exif" in info:
-            # Pillow takes the horizontal resolution for both, and else says 72.
+            # Pillow uses EXIF's horizontal resolution for both axes, and 72 if there is none.
             tags = exif.tags_of(info["exif"].removeprefix(EXIF_PREFIX))
             stated = exif.dpi_in(tags)
             guesses = (72, tags.number(Tag.XResolution), stated and stated[0])
             if info.get("dpi") in [(guess, guess) for guess in guesses]:
                 info["dpi"] = stated
-        for marker, segment in getattr(image, "applist", ()):  # Pillow does this itself from 11.0
+        # Pillow reads the XMP itself from version 11.0.
+        for marker, segment in getattr(image, "applist", ()):
             if marker == "APP1" and segment.startswith(XMP_PREFIX):
                 info.setdefault("xmp", segment.removeprefix(XMP_PREFIX))
         info.setdefault("iptc", info.get("photoshop", {}).get(photoshop.IPTC_NUMBER))
@@ -106,7 +113,8 @@ class Jpeg(Format):
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:
         frame, metadata = frames[0], frames[0].metadata
         dpi = metadata.dpi if metadata.dpi and max(metadata.dpi) <= 0xFFFF else (0, 0)
-        if frame.mode.model is Model.CMYK:  # JFIF is not for four channels
+        # A CMYK JPEG has no JFIF segment, so its resolution goes into EXIF.
+        if frame.mode.model is Model.CMYK:
             dpi, metadata = (0, 0), exif.with_dpi_in_exif(metadata)
         image = to_image(frame.pixels, frame.mode, metadata)
         data = encoded(image, "JPEG", quality=request.lossy_quality, subsampling="4:4:4", dpi=dpi)

@@ -1,4 +1,4 @@
-"""JPEG's application segments as `info`, and back."""
+"""Convert JPEG's application segments to `info`, and `Metadata` to segments."""
 
 import re
 from collections.abc import Iterator
@@ -27,6 +27,7 @@ from vvformat.notes import note
 
 JFIF = c.Struct(c.Const(b"JFIF\0"), c.Padding(2), "unit" / c.Byte, "density" / c.Int16ub[2])
 JFIF_UNITS = {1: 1.0, 2: 2.54}
+"""The factor that converts each JFIF unit of density to dots per inch."""
 
 XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
 TIFF_HEADERS = (b"II*\0", b"MM\0*")
@@ -38,8 +39,9 @@ HARMLESS = (
     (APP2, b"MPF\0"),  # the index of the pictures after the end, which are reported
     (APP12, b"Ducky\0\1\0\4"),  # the quality that Photoshop's "Save for Web" was set to
 )
+"""The marker and the prefix of each kind of segment that is dropped without a warning."""
 MOST_HARMLESS_BYTES = {APP12: 15}
-"""Anything longer holds a comment too."""
+"""The longest harmless segment, by marker. A longer "Ducky" segment also holds a comment."""
 
 
 def info_in(segments: list[Segment]) -> Info:
@@ -49,7 +51,8 @@ def info_in(segments: list[Segment]) -> Info:
         data = segment.data
         if segment.has(APP0, b"JFIF\0") and len(data) >= JFIF.sizeof():
             info |= _density(data)
-        elif segment.has(APP1, EXIF_PREFIX[:-1]):  # some cameras pad it with 0xFF
+        elif segment.has(APP1, EXIF_PREFIX[:-1]):
+            # Some cameras end the prefix with 0xFF instead of 0.
             exifs.append(data[len(EXIF_PREFIX) :])
         elif segment.has(APP1, XMP_PREFIX) and "xmp" not in info:
             info["xmp"] = data.removeprefix(XMP_PREFIX)
@@ -69,7 +72,10 @@ def info_in(segments: list[Segment]) -> Info:
 
 
 def _exif_of(pieces: list[bytes]) -> bytes:
-    """A long block goes on in further segments, but one with a header starts another block."""
+    """Join the segments of the first EXIF block.
+
+    A long block continues in further segments, but a segment with a TIFF header starts a new block.
+    """
     end = next((n for n in range(1, len(pieces)) if pieces[n].startswith(TIFF_HEADERS)), None)
     if end and not set(pieces[end:]) <= set(pieces[:end]):
         leave_out("a second EXIF block")
@@ -77,7 +83,11 @@ def _exif_of(pieces: list[bytes]) -> bytes:
 
 
 def _profile_of(pieces: list[bytes]) -> bytes | None:
-    """Each starts with its number and their count. Writers repeat them, and count from 0 or 1."""
+    """Join the segments of an ICC profile, or warn and return None if they are inconsistent.
+
+    Each starts with its sequence number and the number of segments. Some writers repeat segments,
+    and some count from 0 instead of 1.
+    """
     distinct = sorted(set(pieces))
     numbers = {piece[:1] for piece in distinct}
     if len(numbers) < len(distinct):
@@ -114,7 +124,10 @@ def _describe(segment: Segment) -> str:
 
 
 def segments_of(metadata: Metadata) -> Iterator[Segment]:
-    """What is too long for a segment is missed when the file is read back."""
+    """Yield the segments that hold the metadata.
+
+    A block that is too long is skipped here, and is reported as lost when the file is read back.
+    """
     if len(EXIF_PREFIX + (metadata.exif or b"")) > MOST_SEGMENT_BYTES:
         note("the EXIF is too long for JPEG, so only its orientation is kept")
         orientation = exif.orientation_of(metadata)

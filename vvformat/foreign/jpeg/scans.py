@@ -1,8 +1,8 @@
 """Decode a JPEG's scans, and find out whether they really hold all of its pixels.
 
-Where a scan's data ends too soon, libjpeg makes up the rest and only prints a warning, which Pillow
-hides. But if the data is whole, bytes that are added after it are never used. So the picture is
-decoded again with a filler before each marker, and any pixel that changes was made up.
+If a scan's data ends too soon, libjpeg invents the rest and only prints a warning, which Pillow
+hides. But if the data is complete, bytes that are added after it are never used. So the picture is
+decoded again with `FILLER` inserted before each marker, and any pixel that changes was invented.
 """
 
 import math
@@ -29,9 +29,13 @@ from vvformat.limits import Limits
 
 RESTART_INTERVAL, PROGRESSIVE_FRAME = 0xDD, 0xC2
 HUFFMAN_FRAMES = (*PILLOWS_FRAMES, LOSSLESS_FRAME)
-"""An arithmetic coder may leave out its last bytes, so the filler says nothing about those."""
+"""The frame markers for which the filler test works.
+
+An arithmetic coder may omit its last bytes, so even a complete scan could read the filler.
+"""
 RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 COEFFICIENTS, BLOCK_SIDE, LONG_RUN = 64, 8, 64
+"""The coefficients in a block, its side in pixels, and the zero bytes that suggest truncation."""
 FRAME = c.Struct(
     "depth" / c.Byte,
     "height" / c.Int16ub,
@@ -65,7 +69,7 @@ def decoded(segments: list[Segment], limits: Limits) -> Image.Image:
 
 
 def makes_up_pixels(segments: list[Segment], image: Image.Image, limits: Limits) -> bool:
-    """Return whether some of `image`, which is what the segments decode to, is not in them."""
+    """Return whether the decoder invented part of `image`, which it decoded from `segments`."""
     if _frame_of(segments).marker not in HUFFMAN_FRAMES:
         return False
     if _lacks_restarts(segments):
@@ -74,6 +78,8 @@ def makes_up_pixels(segments: list[Segment], image: Image.Image, limits: Limits)
 
 
 def with_filler(segments: list[Segment]) -> list[Segment]:
+    """Return the segments with `FILLER` before each restart marker and after each scan."""
+
     def filled(scan: bytes) -> bytes:
         return RESTART.sub(lambda found: FILLER + found[0], scan.rstrip(b"\xff")) + FILLER
 
@@ -84,24 +90,29 @@ def with_filler(segments: list[Segment]) -> list[Segment]:
 
 
 def lacks_scans(segments: list[Segment]) -> bool:
-    """Return whether any coefficient of any component has not been given down to its last bit."""
+    """Return whether the scans fail to code every bit of every coefficient of every component."""
     frame = _frame_of(segments)
     components = [each.id for each in FRAME.parse(frame.data).components]
     missing = set(product(components, range(COEFFICIENTS)))
     for scan in (SCAN_HEADER.parse(each.data) for each in segments if each.marker == SCAN):
         band = range(COEFFICIENTS)
         if frame.marker & 3 == PROGRESSIVE_FRAME & 3:
+            # The low four bits are Al, the lowest bit that the scan codes. It is 0 in a last pass.
             band = range(0) if scan.bits & 15 else range(scan.first, scan.last + 1)
         missing -= set(product((each.id for each in scan.components), band))
     return bool(missing) and len(set(components)) == len(components)
 
 
 def ends_in_zeros(segments: list[Segment]) -> bool:
-    """A download that broke off in a file of its full length leaves zeros, which decode too."""
+    """Return whether the last scan ends in a long run of zero bytes.
+
+    An interrupted download into a preallocated file leaves zeros, which decode without an error.
+    """
     return segments[-1].scan.endswith(bytes(LONG_RUN))
 
 
 def _frame_of(segments: list[Segment]) -> Segment:
+    """Return the start-of-frame segment. Raise DamageError if it or all scan data is missing."""
     frame = next((each for each in segments if each.marker in FRAME_MARKERS and each.data), None)
     if frame is None or not any(segment.scan for segment in segments):
         raise DamageError(TRUNCATED)
@@ -109,12 +120,15 @@ def _frame_of(segments: list[Segment]) -> Segment:
 
 
 def _without_fill_bytes(scan: bytes) -> bytes:
-    """Any number of 0xFF may stand before a marker."""
+    """Remove the extra 0xFF bytes that may precede a marker."""
     return re.sub(rb"\xff{2,}", b"\xff", scan)
 
 
 def _lacks_restarts(segments: list[Segment]) -> bool:
-    """A scan that ends just where it should restart does not go on into the filler."""
+    """Return whether a scan has fewer restart markers than its number of MCUs requires.
+
+    The filler test misses a scan that is cut exactly at the end of a restart interval.
+    """
     header = _frame_of(segments)
     frame, interval = FRAME.parse(header.data), 0
     samplings = {each.id: divmod(each.sampling, 16) for each in frame.components}

@@ -13,10 +13,13 @@ APP11, APP12, APP13, APP14 = 0xEB, 0xEC, 0xED, 0xEE
 SCAN, LOSSLESS_FRAME = 0xDA, 0xC3
 FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 PILLOWS_FRAMES = (0xC0, 0xC1, 0xC2)
-"""Baseline, extended and progressive. Whether the others decode depends on its libjpeg."""
+"""The frame markers that Pillow always decodes: baseline, extended and progressive.
+
+Whether it decodes the others depends on its libjpeg.
+"""
 
 MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
-"""Those that end a scan's data. All but the end of the image have a length."""
+"""Matches a marker that ends a scan's data. Each is followed by a length, except for `END`."""
 SEGMENT = c.Struct(
     c.Const(b"\xff"),
     "marker" / c.Byte,
@@ -24,7 +27,7 @@ SEGMENT = c.Struct(
 )
 MOST_SEGMENT_BYTES = 0xFFFF - 2
 OF_THE_PIXELS = ((APP0, b"JFIF\0"), (APP14, b"Adobe"))
-"""They say what the channels are."""
+"""The application segments that the decoder needs, since they give the channels' colour space."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Segment:
     marker: int
     data: bytes
     scan: bytes = b""
-    """The coded pixels that follow it."""
+    """The entropy-coded data that follows the segment, if it is a start of scan."""
 
     def has(self, marker: int, prefix: bytes) -> bool:
         return self.marker == marker and self.data.startswith(prefix)
@@ -47,7 +50,7 @@ class Segment:
 
 
 def walk(data: bytes) -> tuple[list[Segment], bytes | None]:
-    """The segments, and the bytes after the end of the image, which are None if it has no end."""
+    """Return the segments, and the bytes after the end marker, or None if that is missing."""
     segments, at = list[Segment](), len(START)
     while True:
         found = MARKER.search(data, at)
@@ -59,7 +62,7 @@ def walk(data: bytes) -> tuple[list[Segment], bytes | None]:
         if found is None or found[0] == END:
             return segments, found and data[found.end() :]
         if data[found.end() : found.end() + 2] in (b"\0\0", b"\0\1"):
-            at = found.end() + 2  # libjpeg takes a length that is too small for an empty segment
+            at = found.end() + 2  # libjpeg treats a length of 0 or 1 as an empty segment.
             continue
         try:
             fields = SEGMENT.parse(data[found.start() : found.end() + 0xFFFF])

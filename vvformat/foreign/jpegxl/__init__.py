@@ -1,4 +1,9 @@
-"""JPEG XL, which is only read. pillow-jxl-plugin decodes it, and the container is ours."""
+"""JPEG XL, which is only read.
+
+This module splits the container into the codestream and the metadata boxes, and `header.py` parses
+the start of the codestream. pillow-jxl-plugin decodes the pixels. If the file is a recompressed
+JPEG, the plugin restores that JPEG, which is then read as any other.
+"""
 
 import io
 import re
@@ -29,10 +34,11 @@ from vvformat.limits import Limits
 PLUGIN = Plugin("pillow_jxl", "jxl", "JPEG XL", (".jxl",))
 BROTLI = replace(PLUGIN, module="brotli", title="the compressed metadata of JPEG XL")
 JPEG_RECIPE, COMPRESSED, GAIN_MAP = b"jbrd", b"brob", b"jhgm"
+"""The boxes for JPEG reconstruction data, a Brotli-compressed box, and an HDR gain map."""
 OF_THE_PIXELS = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", JPEG_RECIPE)
 BLOCKS = {b"Exif": "exif", b"xml ": "xmp"}
 BROTLI_STEP = 16
-"""Brotli is fed so few bytes at a time that it cannot go far past the limit on metadata."""
+"""How many bytes Brotli gets at a time, so that it cannot go far past the limit on metadata."""
 
 
 class JpegXl(Format):
@@ -56,7 +62,7 @@ class JpegXl(Format):
             is_jpeg, image, pixels, profile, _ = library.Decoder()(data)
         except (RuntimeError, ValueError) as error:
             raise DamageError("damaged: libjxl cannot decode the pixels") from error
-        if is_jpeg:  # It gave back the JPEG that the file was made from, metadata and all.
+        if is_jpeg:  # The decoder returned the original JPEG file, with its metadata.
             yield from Jpeg("JPEG").read(io.BytesIO(pixels), limits)
             return
         shape = image.height, image.width, 1 if image.mode[0] in "IF" else len(image.mode)
@@ -72,11 +78,11 @@ class JpegXl(Format):
 
 
 def _split(data: bytes) -> tuple[bytes, list[boxes.FileBox], bytes]:
-    """Return the codestream, the boxes if it is in any, and the bytes that follow those."""
+    """Return the codestream, the boxes if the file has a container, and the bytes after them."""
     if data.startswith(header.SIGNATURE):
         return data, [], b""
     found, trailing = boxes.walk(memoryview(data))
-    skipped = {b"jxlc": 0, b"jxlp": 4}  # A partial codestream starts with its number.
+    skipped = {b"jxlc": 0, b"jxlp": 4}  # A jxlp box starts with a sequence number of 4 bytes.
     pieces = (box.data[skipped[box.tag] :] for box in found if box.tag in skipped)
     return b"".join(pieces), found, trailing
 
@@ -92,13 +98,13 @@ def _info_in(found: list[boxes.FileBox], limits: Limits) -> Info:
             leave_out_picture("the HDR gain map")
         elif tag not in BLOCKS or BLOCKS[tag] in info or not data:
             leave_out(f"JPEG XL's box {name_of(tag)}")
-        else:  # EXIF starts with the number of bytes to skip.
+        else:  # An Exif box starts with the number of bytes to skip.
             info[BLOCKS[tag]] = data[4 + int.from_bytes(data[:4]) :] if tag == b"Exif" else data
     return info
 
 
 def _decompressed(data: bytes, limits: Limits) -> bytes:
-    """Return no bytes if the data is damaged."""
+    """Decompress the data of a Brotli box, or return b"" if it is damaged."""
     brotli = BROTLI.imported()
     decompressor, result = brotli.Decompressor(), bytearray()
     try:

@@ -1,6 +1,6 @@
-"""The fields at the start of a JPEG XL codestream (ISO/IEC 18181-1, annex D).
+"""Parse the fields at the start of a JPEG XL codestream (ISO/IEC 18181-1, annex D).
 
-The decoder does not tell what it has had to leave out, so we read that from here.
+The decoder does not report what it leaves out, so we work that out from these fields.
 """
 
 from dataclasses import dataclass
@@ -11,11 +11,15 @@ from vvformat.frames.damage import DamageError
 SIGNATURE = b"\xff\x0a"
 MOST_BYTES = 1 << 16
 RATIOS = (None, (1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
+"""The aspect ratios (width, height) that a size can name. None means that the width follows."""
 ALPHA, SPOT_COLOUR, COLOUR_FILTER = 0, 2, 5
 """Kinds of extra channel."""
 
 Choices = tuple[tuple[int, int], ...]
-"""The four ways to write a number, of which two bits pick one: an offset, and the bits to add."""
+"""The four encodings of a U32 field, each as (offset, number of bits to read and add to it).
+
+The field's first two bits select one. The constants below give the choices of each field.
+"""
 SIDE = (1, 9), (1, 13), (1, 18), (1, 30)
 PREVIEW_SIDE, PREVIEW_EIGHTHS = (
     ((1, 6), (65, 8), (321, 10), (1345, 12)),
@@ -34,22 +38,24 @@ FILTER_INDEX = (1, 0), (0, 2), (3, 4), (19, 8)
 
 @dataclass
 class ImageHeader:
-    """The defaults are those of the standard."""
+    """The header fields that we need. The defaults are those of the standard."""
 
     pixels: int
     orientation: int = 1
     is_animated: bool = False
     depth: int = 8
     other_channels: int = 0
-    """Extra channels beyond the first alpha."""
+    """The number of extra channels, not counting the first alpha channel."""
     is_premultiplied: bool = False
     is_xyb: bool = True
-    """Whether the colours are coded in JPEG XL's own space, which is never exact."""
+    """Whether the colours are coded in XYB, JPEG XL's own colour space, which is never exact."""
     is_srgb: bool = True
 
 
 def parse(codestream: bytes) -> ImageHeader:
     bits = _Bits(codestream[len(SIGNATURE) : MOST_BYTES])
+    # The size is followed by a flag that all other fields have their defaults, and then by a flag
+    # that the extra fields are present.
     header = ImageHeader(_pixels(bits))
     if bits.take(1):
         return header
@@ -81,6 +87,7 @@ class _Bits:
 
 
 def _pixels(bits: _Bits) -> int:
+    """Read a size, and return its width times its height."""
     in_eighths = bits.take(1)
 
     def side() -> int:
@@ -117,7 +124,7 @@ def _depth(bits: _Bits) -> int:
 def _read_channels(bits: _Bits, header: ImageHeader) -> None:
     kinds = []
     for _ in range(bits.number(CHANNEL_COUNT)):
-        if bits.take(1):  # It is plain alpha of 8 bits.
+        if bits.take(1):  # The channel has all the defaults, which make it alpha of 8 bits.
             kinds.append(ALPHA)
             continue
         kinds.append(bits.number(CHANNEL_KIND))

@@ -1,4 +1,9 @@
-"""PNG, APNG, and Apple's variant CgBI."""
+"""PNG, APNG, and Apple's variant CgBI.
+
+`chunks.py` splits a file into chunks and joins them again, and `metadata.py` converts the ancillary
+ones. `reading.py` has Pillow decode each frame's data, and composites an animation. `writing.py`
+has Pillow code what changes in each frame, and adds the other chunks.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -18,10 +23,14 @@ from vvformat.frames.frame import Frame
 from vvformat.limits import Limits
 
 KEYED_MODES = ("1", "L", "P", "RGB", "I;16")
+"""The modes in which a tRNS chunk can give transparency."""
 
 SKIPPED_BY_PILLOW = (*BLOCKS, b"mDCv", b"cLLi", b"sBIT")
 FRONT_BYTES = 1 << 16
-"""Those chunks precede the pixels. Only a large profile or text can push them further than this."""
+"""How many bytes are read at first to find the chunks that Pillow skips.
+
+Those precede the pixels, so only a large profile or text can push them further than this.
+"""
 
 
 class Png(Format):
@@ -44,14 +53,16 @@ class Png(Format):
         return skipped | info
 
     def text_of(self, image: Image.Image) -> dict[str, str]:
-        if not is_animated(image):  # else asking would decode every frame again
+        # For an animation, reading `image.text` would decode every frame again.
+        if not is_animated(image):
             with suppress(AttributeError):
                 return dict(image.text)  # type: ignore[attr-defined]
         return strings_in(image)
 
     def each_frame(self, image: Image.Image) -> Iterator[Image.Image]:
         if is_animated(image) and (start := image.tell()):
-            image.seek(getattr(image, "n_frames", 1) - 1)  # Pillow can rewind only from there
+            # Pillow can rewind only from the last frame.
+            image.seek(getattr(image, "n_frames", 1) - 1)
             image.seek(0)
             yield from super().each_frame(image)
             image.seek(start)
@@ -68,7 +79,10 @@ class Png(Format):
 
 
 def _skipped_by_pillow(file: IO[bytes], grey_key: object) -> Info:
-    """Return the chunks that Pillow ignores, and a transparent grey that it has not scaled."""
+    """Return `info` for the chunks that Pillow ignores.
+
+    It also has the transparent grey in 8 bits, if Pillow's value, `grey_key`, has not been scaled.
+    """
     file.seek(0)
     front = file.read(FRONT_BYTES)
     if b"IDAT" not in front:

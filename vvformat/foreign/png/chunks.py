@@ -51,16 +51,16 @@ class PngChunk:
     tag: bytes
     data: bytes
     sound: bool = True
-    """Whether it is whole, and its checksum right."""
+    """Whether the chunk is complete and its checksum is right."""
 
 
 def walk(data: bytes) -> tuple[list[PngChunk], bytes]:
-    """The chunks up to the end of the image, and the bytes that follow."""
+    """Return the chunks up to and including IEND, and the bytes that follow them."""
     chunks, at = list[PngChunk](), len(SIGNATURE)
     while at + HEAD_BYTES <= len(data) and not (chunks and chunks[-1].tag == b"IEND"):
         start = at + HEAD_BYTES
         head = HEAD.parse(data[at:start])
-        if not head.tag.replace(b"_", b"a").isalnum():  # as lenient as Pillow is
+        if not head.tag.replace(b"_", b"a").isalnum():  # This accepts the same tags as Pillow does.
             break
         payload, at = data[start : start + head.length], start + head.length + CHECKSUM.length
         sound = data[at - CHECKSUM.length : at] == _checksum(head.tag, payload)
@@ -69,7 +69,7 @@ def walk(data: bytes) -> tuple[list[PngChunk], bytes]:
 
 
 def data_bytes(header: Any) -> int:
-    """Return the length of an image's data once inflated. Each row starts with its filter."""
+    """Return the length of an image's data once inflated, with a filter byte for each row."""
     bits, total = header.depth * CHANNELS.get(header.kind, 1), 0
     for left, top, across, down in ADAM7 if header.methods[-1] else [(0, 0, 1, 1)]:
         if columns := len(range(left, header.width, across)):

@@ -1,4 +1,4 @@
-"""PNG's ancillary chunks as `info`, and back."""
+"""Convert PNG's ancillary chunks to `info`, and a frame's metadata to chunks."""
 
 import sys
 import zlib
@@ -16,16 +16,18 @@ from vvformat.frames.info import XMP_TEXT_KEY
 from vvformat.limits import Limits
 
 SCALE = 100_000
-"""Gamma and chromaticities are whole numbers of this many parts."""
+"""PNG stores gamma and chromaticities as whole numbers, multiplied by this."""
 METRES_IN_AN_INCH = 0.0254
 MOST_KEY_BYTES = 79
 
 BLOCKS = {b"cICP": ("cicp", 4), b"mDCV": ("mdcv", 24), b"cLLI": ("clli", 8)}
-"""Chunks that are carried as they are: the field, and its length."""
+"""The chunks that are carried unchanged, each with its `Metadata` field and length in bytes."""
 DRAFT_NAMES = {b"mDCv": b"mDCV", b"cLLi": b"cLLI", b"exIf": b"eXIf"}
+"""The final name of each chunk that had another in a draft of the specification."""
 TEXTS = (b"tEXt", b"zTXt", b"iTXt")
 
 OF_THE_PIXELS = (b"CgBI", b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT")
+"""The chunks that describe or hold the pixels, which `reading.py` handles."""
 HARMLESS = (
     b"bKGD",  # a backdrop that a viewer might use
     b"hIST",  # these two help a screen of few colours
@@ -36,6 +38,7 @@ HARMLESS = (
     b"caNv",  # these two are ImageMagick's virtual canvas
     b"vpAg",
 )
+"""The chunks that are dropped without a warning."""
 
 PHYSICAL = c.Struct("across" / c.Int32ub, "down" / c.Int32ub, "in_metres" / c.Flag)
 KEY = c.NullTerminated(c.GreedyBytes)
@@ -50,7 +53,7 @@ INTERNATIONAL = c.Struct(
 
 
 class InfoReader:
-    """Collects what the chunks say, and inflates no more than the limit on metadata in all."""
+    """Collects `info` from chunks. All that it inflates counts against one limit on metadata."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits, self._inflated = limits, 0
@@ -77,7 +80,7 @@ class InfoReader:
         return self._info | {"text": self._texts}
 
     def _fields(self, tag: bytes, data: bytes) -> Info | None:
-        """None for a chunk that is unknown."""
+        """Return the `info` entries of one chunk, or None if the chunk is unknown."""
         if tag in TEXTS:
             return self._text(tag, data)
         if tag in BLOCKS:
@@ -98,9 +101,10 @@ class InfoReader:
                 return {"icc_profile": self._inflate(KEYED.parse(data).rest[1:])}
             case b"pHYs":
                 return _resolution(PHYSICAL.parse(data))
-            case b"oFFs" if not any(data[:8]):  # an offset of nothing
+            case b"oFFs" if not any(data[:8]):  # An offset of zero says nothing.
                 return {}
-            case b"orNT" if data in (b"\0", b"\1"):  # ImageMagick's word that it is upright
+            case b"orNT" if data in (b"\0", b"\1"):
+                # ImageMagick's orientation is unset or upright.
                 return {}
         return None
 
@@ -131,7 +135,7 @@ class InfoReader:
 
 
 def chunks_of(frame: Frame) -> Iterator[PngChunk]:
-    """The ancillary chunks, which may all stand before the palette."""
+    """Yield the ancillary chunks for a frame's metadata. All of them may precede the palette."""
     metadata = frame.metadata
     gamma = (metadata.gamma,) if metadata.gamma else None
     for tag, numbers in ((b"gAMA", gamma), (b"cHRM", metadata.chromaticity)):

@@ -1,4 +1,4 @@
-"""The frames of a PNG or an APNG. Pillow is given each patch alone, and no metadata."""
+"""Read the frames of a PNG or an APNG. Pillow decodes each patch separately, without metadata."""
 
 import zlib
 from collections.abc import Iterator
@@ -33,12 +33,15 @@ from vvformat.rectangles import Size
 DISPOSALS = (Disposal.KEEP, Disposal.CLEAR, Disposal.RESTORE)
 SEQUENCE_BYTES, INFLATED_AT_ONCE = 4, 1 << 14
 KEY_BYTES = {png.GREY: 2, png.RGB: 6}
+"""The length of a tRNS chunk for each colour type that has a single transparent colour."""
 
 
 @dataclass
 class _Patch:
+    """The compressed data of one image in the file, which may cover only part of the canvas."""
+
     control: Any
-    """The fields of its fcTL, or None for an image that is no frame of an animation."""
+    """The fields of its fcTL chunk, or None if the image is not a frame of an animation."""
     data: list[bytes] = field(default_factory=list)
 
 
@@ -142,6 +145,7 @@ class _PngReader:
             yield replace(decoded[0], pixels=pixels, duration=1000 * above / (below or 100))
 
     def _decoded(self, patch: _Patch) -> Frame:
+        """Decode a patch, by wrapping it in a PNG of its own for Pillow."""
         size = patch.control or self._header
         header = png.HEADER.build({**self._header, "width": size.width, "height": size.height})
         tables = [self._first[tag] for tag in (b"PLTE", b"tRNS") if tag in self._first]
@@ -175,7 +179,10 @@ def _placement(control: Any, *, may_blend: bool) -> Placement:
 
 
 def _inflated_length(data: bytes, most: int) -> int:
-    """Pillow leaves the rest black, without a word, if a sound zlib stream ends too soon."""
+    """Return how many bytes the data inflates to, counting no further than `most`.
+
+    If a valid zlib stream ends too soon, Pillow silently leaves the remaining rows black.
+    """
     inflater, length = zlib.decompressobj(), 0
     with suppress(zlib.error):
         for start in range(0, len(data), INFLATED_AT_ONCE):
@@ -187,7 +194,7 @@ def _inflated_length(data: bytes, most: int) -> int:
 
 
 def _rewrapped(data: bytes, most: int) -> bytes:
-    """Apple's variant has bare deflate data where PNG has a zlib stream."""
+    """Convert the raw deflate data of Apple's variant to the zlib stream that PNG requires."""
     try:
         return zlib.compress(zlib.decompressobj(-zlib.MAX_WBITS).decompress(data, most), 0)
     except zlib.error as error:
@@ -197,7 +204,7 @@ def _rewrapped(data: bytes, most: int) -> bytes:
 
 
 def _from_apple(frame: Frame) -> Frame:
-    """Apple's variant has blue first, and premultiplies."""
+    """Convert the premultiplied BGR or BGRA of Apple's variant to plain RGB or RGBA."""
     if frame.mode.channels < 3:
         return frame
     pixels = np.ascontiguousarray(frame.pixels[..., [2, 1, 0, 3][: frame.mode.channels]])

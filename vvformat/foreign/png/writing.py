@@ -1,4 +1,4 @@
-"""Frames to a PNG or an APNG. Pillow codes each patch alone."""
+"""Write frames as a PNG or an APNG. Pillow codes each patch separately."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ from vvformat.ndarrays import Array
 from vvformat.rectangles import area_of
 
 MOST_DELAY = 0xFFFF
-"""Both numbers of a delay have 16 bits."""
+"""The largest numerator or denominator of a frame's delay, since each has 16 bits."""
 MOST_PLAYS = 2**31 - 1
 
 
@@ -54,7 +54,7 @@ def write(frames: Sequence[Frame]) -> bytes:
 
 
 def _with_every_index(metadata: Metadata, frames: Sequence[Frame]) -> Metadata:
-    """Pillow changes indices that lie past the end of the palette."""
+    """Extend the palette to every index in use, since Pillow changes indices past its end."""
     if (palette := metadata.palette) is None:
         return metadata
     used = max(len(palette.colours) // palette.channels, *(int(f.pixels.max()) + 1 for f in frames))

@@ -1,4 +1,10 @@
-"""TIFF, BigTIFF and GeoTIFF."""
+"""TIFF, BigTIFF and GeoTIFF.
+
+`reading.py` goes through a file's pages. For each, `samples.py` decompresses the strips or tiles to
+an array, `meaning.py` interprets that as frames in our modes, and `tags.py` turns the other tags
+into metadata. `writing.py` builds a file from frames. The directories of tags are parsed and built
+by `frames/directories.py`.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -37,31 +43,35 @@ class Tiff(Format):
         return reading.read(file, limits)
 
     def true_info(self, image: Image.Image) -> Info:
-        """Pillow makes up a resolution, keeps what an earlier page had, and turns the pixels."""
+        """Return `info` corrected from the page's own tags.
+
+        Pillow invents a resolution, keeps values from earlier pages, and turns the pixels upright.
+        """
         info = super().true_info(image)
         tags, order = self._tags_behind(image)
-        if not tags:  # a pickle has only `info`, where 1 dpi stands for none
+        if not tags:  # A pickled image has only `info`, in which 1 dpi means no resolution.
             return info | {"dpi": None} if info.get("dpi") == (1, 1) else info
         orientation = tags.number(Tag.Orientation, UPRIGHT)
         turned = orientation in TRANSPOSED
         tags.entries.pop(Tag.Orientation, None)
-        with collecting():  # the caller has not asked for a conversion of the file
+        # The caller is saving an image, not converting its file, so dropped tags need no warning.
+        with collecting():
             stated = info_of(tags, order)
         if not _is_callers(info.get("dpi"), stated["dpi"], tags):
             info["dpi"] = stated["dpi"] and stated["dpi"][:: -1 if turned else 1]
         if "icc_profile" not in stated and image.tell():
             info.pop("icc_profile", None)
-        if "geotiff" in stated:  # The tags speak of the pixels as the file has them.
+        if "geotiff" in stated:  # The tags describe the pixels as stored, before Pillow turns them.
             size = tags.number(Tag.ImageWidth), tags.number(Tag.ImageLength)
             stamp(stated, size if orientation == UPRIGHT else None)
         return stated | info
 
     def agree(self, image: Image.Image, reopened: Image.Image) -> bool:
-        """Only tags are taken from the file, so it is enough that those are the same."""
+        """Compare only the tags, since nothing else is taken from the reopened file."""
         return _pillows_tags(image) == _pillows_tags(reopened)
 
     def _tags_behind(self, image: Image.Image) -> tuple[Directory, str]:
-        """Read the tags of the image's page from its file, since Pillow has used some up."""
+        """Return the page's tags and byte order from the file, since Pillow removes some tags."""
         own = getattr(image, "tag_v2", {})
         with file_behind(image) as stream, suppress(ValueError):
             if own and stream and self.is_file_of(image, stream):
@@ -81,7 +91,10 @@ class Tiff(Format):
 
 
 def _pillows_tags(image: Any) -> str:
-    """Return a page's tags as text, in which NaN equals NaN. Loading uses up the orientation."""
+    """Return a page's tags as text for comparison, so that NaN equals NaN.
+
+    The tags that Pillow changes when it applies the orientation on loading are left out.
+    """
     used_up = (Tag.Orientation, Tag.XMLPacket)
     tags = {tag: value for tag, value in image.tag_v2.items() if tag not in used_up}
     inner = [image.getexif().get_ifd(tag) for tag in (IFD.Exif, IFD.GPSInfo) if tag in tags]
@@ -89,7 +102,7 @@ def _pillows_tags(image: Any) -> str:
 
 
 def _is_callers(dpi: Any, stated: Any, tags: Directory) -> bool:
-    """Whether `info` has a resolution that Pillow did not put there from this page or another."""
+    """Return whether `dpi` was set by the caller, and not by Pillow from the file's tags."""
     if stated is None:
         return Tag.XResolution not in tags.entries and dpi != (1, 1)
     return np.shape(dpi) != (2,) or not np.allclose(np.array(dpi, float), np.array(stated, float))

@@ -1,4 +1,4 @@
-"""A TIFF page's samples as frames in our modes. Whatever has to change on the way is said."""
+"""Interpret a TIFF page's samples as frames in our modes, and report any change to them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,14 +26,20 @@ MODE_NAMES = {
     tiff.YCBCR: "YCbCr",
     **dict.fromkeys((tiff.CIELAB, tiff.ICCLAB), "LAB"),
 }
+"""The mode for each photometric interpretation, before depth and alpha are considered."""
 RAW_SENSOR_DATA = (32803, 34892)
+"""The photometric interpretations of a camera's raw data: colour filter array and LinearRaw."""
 PREMULTIPLIED, STRAIGHT = 1, 2
 """The kinds of extra sample that are alpha."""
 FULL_RANGE = [0, 255, 128, 255, 128, 255]
+"""The ReferenceBlackWhite of YCbCr samples that use all values from 0 to 255."""
 
 
 def frames_of(plane: Array, layout: Layout, tags: Directory) -> Iterator[Frame]:
-    """The frame of (rows, columns, samples), or one for each band where they make no picture."""
+    """Yield the frame for a plane of shape (rows, columns, samples).
+
+    If no mode fits the samples, yield one grey frame for each band instead.
+    """
     if layout.photometric in RAW_SENSOR_DATA:
         raise ValueError(
             "this is a camera's raw data; develop it first, as darktable or dcraw does"
@@ -114,7 +120,8 @@ def _colour(samples: Array, name: str, layout: Layout, tags: Directory) -> Frame
     changes = [cut_to_8(layout.bits)] * (layout.bits > 8)
     if layout.photometric == tiff.MIN_IS_WHITE:
         pixels = pixels ^ np.array([255, 0], np.uint8)
-    elif layout.photometric == tiff.CIELAB:  # its a* and b* are signed
+    elif layout.photometric == tiff.CIELAB:
+        # TIFF's a* and b* are signed, and ours are offset by 128.
         pixels = pixels ^ np.array([0, 128, 128], np.uint8)
     elif layout.is_converted and layout.compression not in (tiff.JPEG, tiff.OLD_JPEG):
         changes.append("subsampled YCbCr is converted to RGB")
@@ -128,7 +135,7 @@ def _indexed(samples: Array, layout: Layout, tags: Directory) -> Frame:
     if not listed or len(listed) % 3 or samples[..., 0].max() >= len(listed) // 3:
         raise DamageError("damaged: this TIFF's palette lacks colours")
     deep = np.array(listed).reshape(3, -1).T
-    is_unscaled = deep.max() < 256  # as some writers leave it
+    is_unscaled = deep.max() < 256  # Some writers do not scale the colours to 16 bits.
     colours = (deep if is_unscaled else deep >> 8).astype(np.uint8)
     is_8_bits = is_unscaled or np.all((deep & 255 == 0) | (deep & 255 == colours))
     changes = [] if is_8_bits else ["only 8 of the 16 bits of the palette's colours are kept"]

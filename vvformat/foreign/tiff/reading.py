@@ -1,4 +1,4 @@
-"""The frames of a TIFF: its pages, and the planes of a stack that lies under one directory."""
+"""Read the frames of a TIFF: its pages, and the planes of a stack that has only one directory."""
 
 import json
 import math
@@ -26,11 +26,12 @@ from vvformat.notes import note
 REDUCED, MASK = 1, 4
 """Flags of NewSubfileType."""
 METAMORPH_PLANES = 33629
+"""The tag of MetaMorph's STK files that has one value for each plane."""
 MADE_UP = "the data of a page ends too soon, so some of its pixels are made up"
 
 
 def directories(file: DirectoryReader) -> Iterator[tuple[int, Directory]]:
-    """Where each page's directory starts, and its tags."""
+    """Yield the offset and the tags of each page's directory."""
     start, seen = file.first, set()
     while start and start not in seen:
         seen.add(start)
@@ -50,7 +51,8 @@ def read(stream: IO[bytes], limits: Limits) -> Iterator[Frame]:
         has_more = has_more or Tag.SubIFDs in tags.entries
         yield from _frames_of(file, start, tags, limits)
     trailing = b"" if has_more else file.read_at(file.end, file.size - file.end)
-    for entry in tags.entries.values():  # tifffile leaves spare copies of a page's values there
+    # tifffile leaves spare copies of a page's values at the end of the file.
+    for entry in tags.entries.values():
         if entry.values.nbytes > 4:
             trailing = trailing.replace(entry.data, b"", 1)
     leave_out_trailing(trailing)
@@ -80,7 +82,8 @@ def _frames_of(
         for plane in page.planes(number * plane_bytes):
             for frame in meaning.frames_of(plane, layout, tags):
                 frame = _with_info(changed(frame, *changes, *[MADE_UP] * page.is_made_up), info)
-                # As Pillow does, but a map's tags speak of the rows as they are stored.
+                # The pixels are turned upright, as Pillow turns them, unless there are GeoTIFF
+                # tags, which describe the rows as they are stored.
                 turns = Tag.Orientation in tags.entries and "geotiff" not in info
                 yield upright(frame) if turns else frame
 
@@ -91,7 +94,10 @@ def _with_info(frame: Frame, info: Info) -> Frame:
 
 
 def _planes_in_a_row(tags: Directory, layout: Layout) -> int:
-    """ImageJ, MetaMorph and tifffile may describe only the first plane of a stack."""
+    """Return how many planes are stored one after another under this one directory.
+
+    ImageJ, MetaMorph and tifffile may write a directory for only the first plane of a stack.
+    """
     if layout.compression != NONE or layout.tiled or layout.shape[0] > 1:
         return 1
     description = tags.data(Tag.ImageDescription) or b""
@@ -104,7 +110,7 @@ def _planes_in_a_row(tags: Directory, layout: Layout) -> int:
 
 
 def _shape_in(tags: Directory) -> dict[str, Any]:
-    """tifffile's description of the array that the pages make."""
+    """Return tifffile's JSON description of the array's shape, or {} if there is none."""
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         shaped = json.loads((tags.data(Tag.ImageDescription) or b"").rstrip(b"\0"))
         if all(isinstance(side, int) for side in shaped["shape"]):
@@ -113,7 +119,7 @@ def _shape_in(tags: Directory) -> dict[str, Any]:
 
 
 def _drop_description(tags: Directory) -> None:
-    """It would no longer be true of the pages."""
+    """Remove tifffile's description of the shape, which would be wrong for the separate frames."""
     shaped = _shape_in(tags)
     if shaped.keys() - {"shape", "truncated"} or len(shaped["shape"]) > 3 + (
         tags.number(Tag.SamplesPerPixel, 1) > 1

@@ -1,7 +1,8 @@
-"""The samples of a TIFF page, as the file has them.
+"""Read the samples of a TIFF page, unchanged, into an array.
 
-Pillow knows only some of TIFF's layouts, and misreads several more. So its libtiff is asked to do
-nothing but decompress: it gets the strips or tiles under a directory that calls them plain bytes.
+Pillow knows only some of TIFF's layouts, and misreads several more. So its libtiff is used only to
+decompress: it gets the strips or tiles in a new TIFF whose directory describes them as plain bytes.
+A *segment* here is a strip or a tile.
 """
 
 import zlib
@@ -48,6 +49,7 @@ OF_BYTES = {
     34925: "LZMA",
     50000: "Zstandard",
 }
+"""The general-purpose compressions, which work on bytes whatever the layout of the pixels."""
 READABLE = {NONE: "uncompressed", OLD_JPEG: "old-style JPEG", JPEG: "JPEG", **FAX, **OF_BYTES}
 UNREADABLE = {
     **dict.fromkeys((33003, 33004, 33005, 34712), "JPEG 2000"),
@@ -62,35 +64,39 @@ UNREADABLE = {
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR = range(7)
 CIELAB, ICCLAB = 8, 9
 AS_THEY_ARE = {1: MIN_IS_BLACK, 2: MIN_IS_BLACK, 3: RGB, 4: CMYK}
-"""By the bytes of a pixel, a photometric interpretation under which Pillow changes none."""
+"""For each number of bytes in a pixel, a photometric interpretation that Pillow leaves alone."""
 KINDS = {1: "u", 2: "i", 3: "f", 4: "u"}
 """NumPy's letter for each SampleFormat."""
 BY_DIFFERENCES, BY_BYTE_PLANES = 2, 3
-"""The predictors."""
+"""The values of the Predictor tag for horizontal differencing and for floating point."""
 
 REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 END_OF_FAX = "000000000001" * 2
+"""The bits of EOFB, the code that ends a strip of Group 4."""
 BATCH_BYTES = 1 << 24
+"""Roughly how many decompressed bytes are asked of libtiff at a time."""
 
 
 @dataclass(frozen=True)
 class Layout:
     shape: tuple[int, int, int]
-    """Planes, rows and columns."""
+    """The page's size as (planes, rows, columns)."""
     segment: tuple[int, int, int]
-    """The same for a strip or a tile."""
+    """The size of one strip or tile as (planes, rows, columns)."""
     tiled: bool
     samples: int
     planar: bool
     bits: int
     kind: str
+    """NumPy's letter for the type of the samples: "u", "i" or "f"."""
     compression: int
     photometric: int
     is_converted: bool
-    """Whether libtiff has to turn its YCbCr into RGB, since it is subsampled or in JPEG."""
+    """Whether libtiff has to convert YCbCr to RGB, because it is subsampled or coded as JPEG."""
 
     @property
     def interleaved(self) -> int:
+        """How many of a pixel's samples are stored together in one segment."""
         return 1 if self.planar else self.samples
 
     @property
@@ -159,7 +165,10 @@ class Page:
             limits.check("total_pixels", planes * rows * columns * self.layout.samples // 4)
 
     def planes(self, shift: int = 0) -> Array:
-        """(planes, rows, columns, samples), from `shift` bytes after where the tags point."""
+        """Return the samples as an array of shape (planes, rows, columns, samples).
+
+        `shift` is added to every offset, to reach a later plane of a stack with one directory.
+        """
         layout = self.layout
         if layout.compression == OLD_JPEG:
             return self._by_old_jpeg()
@@ -196,20 +205,22 @@ class Page:
         return self.layout.compression == NONE and not self.layout.is_converted
 
     def _extents(self, rows: list[int]) -> tuple[list[int], list[int]]:
-        """Where each segment starts, and its bytes, which are 0 if a sparse file leaves it out."""
+        """Return the segments' offsets and lengths. The length is 0 if a sparse file omits one."""
         tags, size = self._tags, self._file.size
         starts = (tags.numbers(Tag.TileOffsets) or tags.numbers(Tag.StripOffsets))[: len(rows)]
         lengths = tags.numbers(Tag.TileByteCounts) or tags.numbers(Tag.StripByteCounts)
-        if self._is_raw:  # where writers often get the counts wrong
+        # Writers often get the byte counts of uncompressed data wrong, so they are recomputed.
+        if self._is_raw:
             self._check_room(starts, lengths, rows)
             lengths = [
                 start and count * self.layout.row_bytes
                 for start, count in zip(starts, rows, strict=False)
             ]
         elif len(starts) == 1 and starts[0]:
-            # libtiff too lets a lone strip run to the end of the file if its count is useless.
+            # Like libtiff, we let a lone strip run to the end of the file if its count is unusable.
             rest, stated = max(1, size - starts[0]), lengths[0] if lengths else 0
-            # JPEG and fax make up what is cut off, but the other codecs notice it.
+            # A count that is too large is forgiven only for codecs that notice truncation. JPEG and
+            # fax would invent the missing pixels.
             if not stated or (stated > rest and self.layout.compression in OF_BYTES):
                 lengths = [rest]
         if min(len(starts), len(lengths)) < len(rows):
@@ -217,7 +228,11 @@ class Page:
         return starts, lengths[: len(rows)]
 
     def _check_room(self, starts: list[int], stated: list[int], rows: list[int]) -> None:
-        """Refuse a raw segment that is said to be short, where its rest would be something else."""
+        """Raise DamageError if an uncompressed segment is really too short.
+
+        That is so if its count is too small, and its full length would reach into the next segment,
+        into the directory or past the end of the file.
+        """
         others = sorted({*starts, self._start, self._file.size})
         for start, length, count in zip(starts, stated, rows, strict=False):
             needed = count * self.layout.row_bytes
@@ -226,7 +241,7 @@ class Page:
                 raise DamageError("damaged: a strip or tile of this TIFF ends before its last row")
 
     def _no_data(self, dtype: np.dtype[Any]) -> Array:
-        """The sample that GDAL gives whatever a sparse file leaves out."""
+        """Return the value for the segments that a sparse file omits: GDAL's "no data", or 0."""
         with suppress(ValueError), np.errstate(invalid="ignore", over="ignore"):
             return np.array(float((self._tags.data(NO_DATA) or b"").rstrip(b"\0"))).astype(dtype)
         return np.zeros((), dtype)
@@ -234,7 +249,7 @@ class Page:
     def _decompressed(
         self, rows: list[int], starts: list[int], lengths: list[int]
     ) -> Iterator[Array]:
-        """Each segment's bytes, as (rows, row_bytes)."""
+        """Yield each segment's decompressed bytes, as an array of shape (rows, row_bytes)."""
         tags, row_bytes = self._tags, self.layout.row_bytes
         batch = max(1, BATCH_BYTES // (rows[0] * row_bytes))
         for (count, present, _), run in groupby(
@@ -250,13 +265,14 @@ class Page:
             yield from np.frombuffer(data, np.uint8).reshape(len(pieces), count, row_bytes)
 
     def _by_libtiff(self, pieces: list[bytes], rows: int) -> bytes:
+        """Decompress segments of `rows` rows each, by giving them to Pillow as a TIFF of strips."""
         layout = self.layout
         compression, width = layout.compression, layout.segment[2]
         samples, bits = layout.interleaved, layout.bits
         needed = [Tag.T4Options, Tag.T6Options, Tag.JPEGTables]
         if layout.is_converted:
             needed += [Tag.Predictor, *range(Tag.YCbCrCoefficients, Tag.ReferenceBlackWhite + 1)]
-            if compression == NONE:  # Pillow would not hand that to libtiff
+            if compression == NONE:  # Pillow uses libtiff only for compressed data.
                 compression, pieces = DEFLATE, [zlib.compress(piece, 0) for piece in pieces]
         elif compression in OF_BYTES:
             samples = next(each for each in (4, 3, 1) if layout.row_bytes % each == 0)
@@ -278,14 +294,17 @@ class Page:
             ).tobytes()
 
         data = decoded(pieces)
-        # The decoders of JPEG and fax make up what is missing. `jpeg/scans.py` explains the test.
+        # The JPEG and fax decoders invent missing data. `jpeg/scans.py` explains this test.
         filled = _jpeg_with_filler if compression == JPEG else _fax_with_filler
         if compression in (JPEG, *FAX) and data != decoded(list(map(filled, pieces))):
             self.is_made_up = True
         return data
 
     def _by_old_jpeg(self) -> Array:
-        """Its tags point all over the file, so Pillow gets that, told not to turn the page."""
+        """Decode a page of old-style JPEG, whose tags can point anywhere in the file.
+
+        Pillow gets the whole file, with this page made the first and its orientation reset.
+        """
         unturned: dict[int, TagEntry] = {Tag.Orientation: TagEntry.of(SHORT, 1)}
         image = self._decoded(
             with_entries(self._file.read_at(0, self._file.size), unturned, self._start)
@@ -303,7 +322,7 @@ class Page:
             ) from error
 
     def _unpacked(self, data: Array) -> Array:
-        """Rows of bytes as (rows, columns, samples)."""
+        """Undo any predictor, and unpack rows of bytes to shape (rows, columns, samples)."""
         layout = self.layout
         shape = len(data), layout.segment[2], layout.interleaved
         predicted = layout.compression in OF_BYTES and not layout.is_converted
@@ -336,7 +355,11 @@ def _jpeg_with_filler(strip: bytes) -> bytes:
 
 
 def _fax_with_filler(strip: bytes) -> bytes:
-    """The filler takes the place of Group 4's closing code, and starts a line of Group 3 too."""
+    """Append `FILLER` to a strip of fax data, so that a decoder that runs out of data reads it.
+
+    Group 4's closing code is removed first. An end-of-line code and more filler follow, for a Group
+    3 decoder that looks for the next line.
+    """
     bits = "".join(f"{byte:08b}" for byte in strip[-6:])
     if bits.rstrip("0").endswith(END_OF_FAX):
         bits = bits.rstrip("0").removesuffix(END_OF_FAX)
@@ -349,7 +372,7 @@ def _fax_with_filler(strip: bytes) -> bytes:
 def strip_entries(
     strips: list[bytes], start: int, size: tuple[int, int], rows: int
 ) -> dict[int, TagEntry]:
-    """The tags of strips of `rows` rows that follow each other from `start`."""
+    """Return the tags for strips of `rows` rows that are stored in order from offset `start`."""
     lengths = [len(strip) for strip in strips]
     numbers = {
         Tag.ImageWidth: size[0],
@@ -362,7 +385,7 @@ def strip_entries(
 
 
 def build_strips(strips: list[bytes], size: tuple[int, int], rows: int, tags: Directory) -> bytes:
-    """A TIFF of one page."""
+    """Return a TIFF file of one page that holds these strips."""
     data = b"".join(strips)
     data += bytes(len(data) % 2)
     page = Directory(tags.entries | strip_entries(strips, HEADER_BYTES, size, rows))

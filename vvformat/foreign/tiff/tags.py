@@ -1,4 +1,4 @@
-"""What becomes of each of a TIFF page's tags, other than those that lay out its pixels."""
+"""Convert a TIFF page's tags to metadata and back, apart from those that lay out its pixels."""
 
 from PIL import TiffTags
 from PIL.ExifTags import IFD
@@ -21,6 +21,7 @@ LAYOUT = {
     *(292, 293, 347, *range(512, 522), 529, 530, 531, 532),  # what the codecs need
     *(254, 255, 282, 283, 296),  # the kind of page and its resolution
 }
+"""The tags that describe how the page is stored, and so are not carried over as they are."""
 HARMLESS = {
     *(263, 264, 265, 288, 289, 290, 326, 327, 328),  # how it was dithered, stored or received
     *(280, 281, 340, 341),  # the least and the greatest sample
@@ -28,30 +29,32 @@ HARMLESS = {
     *(32995, 32996),  # obsolete twins of ExtraSamples and SampleFormat
     *(50341, 59932),  # a camera's hints for printers, and padding
 }
+"""The tags that are dropped without a warning."""
 DESCRIPTIVE = {
     *(269, 270, 271, 272, 274, 285, 286, 287, 305, 306, 315, 316, 33432),  # what, who and when
     *(301, 318, 319),  # the transfer function, the white point and the primaries
     *(18246, 18249, *range(40091, 40096)),  # Windows' rating and remarks
     *(IFD.Exif, IFD.GPSInfo),
 }
-"""Other formats keep these as EXIF."""
+"""The tags that are carried over as EXIF, which is where other formats keep them."""
 GEOTIFF = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, NO_DATA, 50844}
-"""With GDAL's metadata, its value for "no data", and a satellite's RPC coefficients."""
+"""GeoTIFF's tags, with GDAL's metadata, its "no data" value and a satellite's RPC coefficients."""
 BLOCKS = {
     Tag.XMLPacket: ("xmp", BYTE),
     Tag.IPTCNAA: ("iptc", UNDEFINED),
     Tag.InterColorProfile: ("icc_profile", UNDEFINED),
 }
+"""The tags that hold a block of bytes, each with its `Metadata` field and TIFF field type."""
 KNOWN = {*LAYOUT, *HARMLESS, *DESCRIPTIVE, *GEOTIFF, *BLOCKS, Tag.ImageResources}
 
 PICTURES = (330, 37724)
-"""These lead to further samples."""
+"""The tags that hold or point to further samples, so that dropping them counts as a loss."""
 NAMES = {330: "SubIFDs", 37724: "Photoshop's layers", 50706: "DNGVersion"}
-"""Where Pillow has no name, or none that helps."""
+"""Names for the tags that Pillow does not name, or names unhelpfully."""
 
 
 def info_of(tags: Directory, order: str) -> Info:
-    """What a page's tags say. The rest of them are reported."""
+    """Return the `info` in a page's tags, and warn of the tags that are left out."""
     for tag in sorted({*tags.entries, *tags.children} - KNOWN):
         (leave_out_picture if tag in PICTURES else leave_out)(f"TIFF's tag {_name(tag)}")
     for directory in (tags, *tags.children.values()):
@@ -84,7 +87,7 @@ def tags_for(metadata: Metadata) -> Directory:
 
 
 def _moved(tags: Directory) -> Directory:
-    """The tags that can move between a TIFF and the EXIF block of another format."""
+    """Return the tags that can move between a TIFF and the EXIF block of another format."""
     moved = tags.only(DESCRIPTIVE)
     if Tag.MakerNote in moved.children.get(IFD.Exif, Directory()).entries:
         note("the camera's maker note is moved, which may leave parts of it unreadable")

@@ -1,4 +1,4 @@
-"""Frames to a TIFF. Pillow cannot write a compressed page that has EXIF's own directories."""
+"""Write frames as a TIFF. Pillow cannot write a compressed page that has EXIF subdirectories."""
 
 import io
 import zlib
@@ -45,6 +45,7 @@ def write(frames: Sequence[Frame]) -> bytes:
         if start + len(data) > MOST_BYTES:
             raise ValueError("the frames come to over 4 GB, which a TIFF cannot hold")
         tags = tags_for(frame.metadata)
+        # The strips' offsets depend on the directory's length, so it is first built with dummies.
         tags.entries |= _layout_entries(frame) | tiff.strip_entries(strips, 0, frame.size, rows)
         data_start = start + len(build_directory(tags, start))
         tags.entries |= tiff.strip_entries(strips, data_start, frame.size, rows)
@@ -75,8 +76,9 @@ def _layout_entries(frame: Frame) -> dict[int, TagEntry]:
 
 
 def _by_deflate(frame: Frame) -> tuple[int, list[bytes]]:
+    """Return the number of rows in a strip, and the deflated strips."""
     pixels = frame.pixels.astype(frame.mode.dtype, copy=False)
-    if frame.mode.model is Model.LAB:  # TIFF's a* and b* are signed
+    if frame.mode.model is Model.LAB:  # TIFF's a* and b* are signed, and ours are offset by 128.
         pixels = pixels ^ np.array([0, 128, 128], np.uint8)
     rows = max(1, STRIP_BYTES // pixels[0].nbytes)
     return rows, [
@@ -85,6 +87,7 @@ def _by_deflate(frame: Frame) -> tuple[int, list[bytes]]:
 
 
 def _by_group_4(frame: Frame) -> tuple[int, list[bytes]]:
+    """Return the number of rows in a strip, and the strips as Pillow codes them in Group 4."""
     file = DirectoryReader(
         io.BytesIO(encoded(Image.fromarray(frame.pixels), "TIFF", compression="group4"))
     )
