@@ -1,1 +1,15 @@
-"""The engine of vvconvert: planning, converting one file, checking it, and batches."""
+"""The engine of vvconvert: planning, converting one file, checking it, and batches.
+
+A batch goes through these steps, with the plain data of `jobs.py` passed between them:
+
+1. `finding.py` expands the arguments to files, and `planning.py` makes a `Job` of each. An album
+   becomes one job for each member, in `unpacking.py`.
+2. `batch.py` runs the jobs, in this thread or on an executor from `workers.py`.
+3. `one_file.py` runs one job, with Pillow set up by `pillow_settings.py`. `to_vvc.py` makes a .vvc
+   file. `from_vvc.py` makes a file of another format, which `checking.py` reads back to report what
+   was lost. Both read .vvc inputs through `sources.py`.
+4. `one_file.py` writes the `Output` atomically, and returns a `Result`, even if the job failed.
+
+Packing an album differs. `contents.py` plans the jobs, `drafting.py` codes each picture in a
+worker, and `packing.py` collects those drafts and writes the album.
+"""

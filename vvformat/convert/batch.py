@@ -37,21 +37,21 @@ EXECUTOR_BROKE = "the executor broke before this file was done, as it does when 
 CANCELLED = "the task was cancelled before this file was done"
 
 Task = Callable[[Job, Settings, str, str], Result]
-"""As `convert`."""
+"""A function that runs one job, with the same parameters as `one_file.convert`."""
 Submit = Callable[[Executor, Job, str], Future[Result]]
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Where jobs run."""
+    """How to start the executor on which jobs run, and how to use it."""
 
     start: Callable[[], AbstractContextManager[Executor]]
     restarts: bool = False
     """Whether `start` gives a fresh executor each time, so that one that breaks can be replaced."""
     width: int = 1024
-    """How many jobs are handed out at once. Memory follows this, not the size of the batch."""
+    """How many jobs are submitted at once. Memory use grows with this, not with the batch."""
     check: Callable[[], None] = lambda: None
-    """Called while nothing succeeds. It raises `ConnectionError` if nothing ever will."""
+    """Called when a job fails or none finishes. It raises ConnectionError if workers are gone."""
 
 
 def convert_files(
@@ -70,10 +70,11 @@ def convert_files(
     coding: str | None = None,
     **options: Any,
 ) -> list[Result]:
-    """What `vvconvert` does, on any `concurrent.futures` executor or else in this thread.
+    """Convert files as `vvconvert` does, and return a `Result` for each.
 
-    The arguments are the command's flags, and `options` are the goals of `vvformat.encode`.
-    A file that fails raises nothing: its `Result` says why.
+    The work runs on `executor`, which may be any `concurrent.futures` executor, or else in this
+    thread. The other arguments are the command's flags, and `options` are the goals of
+    `vvformat.encode`. A file that fails raises nothing: its `Result` says why.
     """
     if isinstance(inputs, str | bytes | os.PathLike):
         raise TypeError(f"inputs must be a list of paths, not {inputs!r}")
@@ -100,7 +101,7 @@ def convert_files(
 
 
 def _limits_like_pillows() -> Limits:
-    """The caller's limit on pixels, which workers in other processes would not know."""
+    """Return limits with the caller's Pillow pixel limit, which other processes would not see."""
     most = Image.MAX_IMAGE_PIXELS
     return Limits(pixels=sys.maxsize if most is None else int(2 * most))
 
@@ -108,7 +109,7 @@ def _limits_like_pillows() -> Limits:
 def run(
     jobs: Iterable[Job], settings: Settings, workers: Workers | None, task: Task = convert
 ) -> Iterator[Result]:
-    """The result of each job as it finishes. Without `workers`, jobs run in this thread."""
+    """Yield the result of each job as it finishes. Without `workers`, jobs run in this thread."""
     try:
         if workers is None:
             yield from (task(job, settings, secrets.token_hex(8), "") for job in jobs)
@@ -131,7 +132,10 @@ def _run_on(jobs: Iterable[Job], submit: Submit, workers: Workers) -> Iterator[R
 def _run_until_broken(
     queue: deque[Job], submit: Submit, workers: Workers, width: int
 ) -> Generator[Result, None, list[Job]]:
-    """Empty the queue, unless the executor breaks. Return the jobs that a death has cut short."""
+    """Run the queued jobs and yield their results, until none is left or the executor breaks.
+
+    Return the jobs that were interrupted by the death of a worker.
+    """
     running: dict[Future[Result], tuple[Job, str]] = {}
     suspects: list[Job] = []
     try:
@@ -150,7 +154,8 @@ def _run_until_broken(
                         yield future.result()
                         continue
                     _remove_temporary(job, token)
-                    if type(error).__name__ == "KilledWorker":  # Dask's, which may not be installed
+                    # Dask's exception is matched by name, since Dask may not be installed.
+                    if type(error).__name__ == "KilledWorker":
                         suspects.append(job)
                     else:
                         workers.check()
@@ -163,7 +168,10 @@ def _run_until_broken(
 
 
 def _finished(running: Iterable[Future[Result]], workers: Workers) -> list[Future[Result]]:
-    """Those that succeeded come first. `wait` would miss one that a shutdown has cancelled."""
+    """Wait briefly, and return the futures that are done, with the successful ones first.
+
+    Each future is asked directly, since `wait` misses one that a shutdown has cancelled.
+    """
     wait(running, POLL_SECONDS, FIRST_COMPLETED)
     finished = [future for future in running if future.done()]
     if not finished:
@@ -174,7 +182,7 @@ def _finished(running: Iterable[Future[Result]], workers: Workers) -> list[Futur
 def _submit(
     task: Task, settings: Settings, folder: str, executor: Executor, job: Job, token: str
 ) -> Future[Result]:
-    """A refusal to take the job comes back through the future, like any other failure."""
+    """Submit a job. If the executor refuses it, return a future that holds the error."""
     try:
         return executor.submit(task, job, settings, token, folder)
     except Exception as error:
@@ -191,6 +199,6 @@ def _reason_for_task(error: BaseException) -> str:
 
 
 def _remove_temporary(job: Job, token: str) -> None:
-    """A worker that was killed could not do this itself."""
+    """Remove the job's temporary file, which a worker that was killed leaves behind."""
     with suppress(OSError):
         temporary_beside(Path(job.target), token).unlink()

@@ -1,4 +1,4 @@
-"""Read a file of another format back, so that no loss goes untold."""
+"""Read back a file that was written in another format, and report everything that it lost."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,12 +21,13 @@ from vvformat.notes import collecting, note
 from vvformat.rectangles import Size
 
 REWRITTEN = ("exif", "geotiff")
-"""Blocks of tags, whose bytes may differ while they say the same."""
+"""The blocks of tags that writers rebuild. Only their presence is checked, not their bytes."""
 SAID_OTHERWISE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
-"""EXIF's tags that are compared as turned pixels and as `dpi`."""
+"""The EXIF tags that are checked indirectly, by comparing the upright pixels and the `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
-"""Formats round these."""
+"""The absolute tolerance for each metadata field that formats round."""
 SHOWN_BYTES = 8
+"""The longest value, in bytes, that a message shows in hex."""
 
 
 def checked(
@@ -36,10 +37,14 @@ def checked(
     frames: Sequence[Frame],
     originals: Sequence[Frame],
 ) -> Output:
-    """`data` was written from `frames`, which are the `originals` fitted to the format."""
+    """Read `data` back, warn of each difference, and return it as an `Output`.
+
+    `data` was written from `frames`, which are the `originals` adapted to the format. The warnings
+    and the PSNR compare it with `frames`, but it is exact only if it matches the `originals`.
+    """
     is_lossy = request.quality is not None or not format.abilities().exact
     findings = _Findings(len(frames), expects_errors=is_lossy)
-    with collecting():  # what the reader would say of our own file is no news
+    with collecting():  # The reader's own warnings about a file that we wrote are discarded.
         back = format.read_back(data, frames, request)
         for number, kept in enumerate(back or ()):
             findings.count += 1
@@ -54,7 +59,7 @@ def checked(
 
 
 class _Findings:
-    """How the frames that come back differ from those that were written, one at a time."""
+    """Accumulates the differences between the frames that were written and those read back."""
 
     def __init__(self, written: int, *, expects_errors: bool) -> None:
         self._expects_errors = expects_errors
@@ -68,7 +73,9 @@ class _Findings:
         self._pixels = 0
 
     def compare(self, wanted: Frame, original: Frame, kept: Frame) -> None:
-        if (wanted.metadata, kept.metadata) != self._compared:  # as a rule they stay the same
+        """Compare `kept`, which was read back, with `wanted`, which was made from `original`."""
+        # Frames mostly share their metadata, so it is compared only when it changes.
+        if (wanted.metadata, kept.metadata) != self._compared:
             self._compared = wanted.metadata, kept.metadata
             self._compare_metadata(_comparable(wanted), _comparable(kept))
         if not (self._other_duration or _same_duration(wanted, kept)):
@@ -99,7 +106,7 @@ class _Findings:
             yield f"holds the image at {self._other_size[0]}x{self._other_size[1]}"
 
     def psnr(self) -> float | None:
-        """None where the frames are the same, or cannot be compared."""
+        """Return the PSNR in dB, or None if the frames are identical or cannot be compared."""
         if not self._error or self.count != self.written:
             return None
         return 10 * math.log10(255**2 * self._pixels / self._error)
@@ -118,7 +125,7 @@ class _Findings:
 
 
 def _comparable(frame: Frame) -> Metadata:
-    """What the frame says, wherever its format keeps that."""
+    """Return the frame's metadata in a normal form, regardless of where its format stores it."""
     metadata = with_dpi_from_exif(with_profiles_from_text(frame.metadata))
     metadata = upright_metadata(metadata, frame.size)
     tags = tags_of(metadata.exif)
@@ -164,7 +171,7 @@ def _same_duration(wanted: Frame, kept: Frame) -> bool:
 
 
 def _error_between(ours: Frame, theirs: Frame) -> float | None:
-    """The squared error between upright frames as they are shown; None if they do not compare."""
+    """Return the squared error between two upright frames, or None if they are not comparable."""
     modes = ours.mode, theirs.mode
     if ours.size != theirs.size:
         return None
@@ -184,6 +191,6 @@ def _same_values(ours: Frame, theirs: Frame) -> bool:
 
 
 def _squared_error(ours: Frame, theirs: Frame) -> float:
-    """Summed over the pixels and averaged over the channels."""
+    """Return the squared error, summed over the pixels and averaged over the channels."""
     apart = np.subtract(ours.pixels, theirs.pixels, dtype=np.int16)
     return float(np.einsum("ijk,ijk->", apart, apart, dtype=np.int64)) / ours.mode.channels

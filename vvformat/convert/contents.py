@@ -1,4 +1,4 @@
-"""What the inputs say that an album should hold."""
+"""Work out from the inputs which members an album should have."""
 
 import os
 from collections import defaultdict
@@ -14,11 +14,16 @@ from vvformat.file.signature import SIGNATURE, is_album
 
 @dataclass
 class AlbumContents:
+    """The jobs that pack an album, and the results of the inputs that need no job."""
+
     jobs: list[Job] = field(default_factory=list)
     settled: list[Result] = field(default_factory=list)
     _names: set[str] = field(default_factory=set)
     _unseen: list[str] = field(default_factory=list)
-    """The starts of the names about which the inputs say nothing."""
+    """The prefixes of member names that the search did not cover. Such members are kept.
+
+    The empty prefix protects every member.
+    """
 
     @classmethod
     def of(cls, arguments: Iterable[str], album: Path, settings: Settings) -> "AlbumContents":
@@ -35,12 +40,14 @@ class AlbumContents:
         return contents
 
     def lacks(self, name: str) -> bool:
-        """Whether the inputs show that there is no such picture any more."""
+        """Return whether the search covered this member's name and found no file for it."""
         return name not in self._names and not name.startswith(tuple(self._unseen))
 
     def _find(self, inputs: list[str], settings: Settings) -> Iterator[tuple[Path, str]]:
+        """Yield each input file with the name that it gets in the album."""
         folders = [Path(name) for name in inputs if os.path.isdir(name)]
-        # A path that is not there may have been meant for a folder.
+        # Members are removed only after a search of folders, and only if every input exists, since
+        # a missing path may be a mistyped folder.
         if not (folders and settings.recursive and all(map(os.path.exists, inputs))):
             self._unseen.append("")
         for path in map(Path, inputs):
@@ -57,7 +64,7 @@ class AlbumContents:
         for parts in (Path(each.input).relative_to(folder).parts for each in found.unsearched):
             self._unseen.append("".join(f"{part}/" for part in parts))
         self.settled += [passed_over(path, settings) for path in found.rest]
-        # Another machine may have been able to read such a file, and its member must stay.
+        # A file that cannot be read here keeps its member, which another machine may have packed.
         self._names.update(path.relative_to(folder).as_posix() for path in found.rest)
         for path in sorted([*found.others, *found.ours]):
             yield path, path.relative_to(folder).as_posix()

@@ -1,4 +1,7 @@
-"""A worker's part of packing: one input to a draft, unless the album has it already."""
+"""A worker's part in packing an album: code one input as a draft, unless the album has it.
+
+A draft is a picture coded as a .vvc file of its own, before it becomes a member.
+"""
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -13,12 +16,14 @@ from vvformat.convert.to_vvc import Conversion, holds
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DraftResult(Result):
+    """A result that also carries the draft's bytes, and whether its source file was lossy."""
+
     data: bytes
     from_lossy: bool
 
 
 def draft(job: Job, settings: Settings, token: str, folder: str) -> Result:
-    """A task for `batch.run`. It writes nothing."""
+    """Code the job's input, as a task for `batch.run`. Nothing is written to disk."""
     return guarded(partial(_draft, settings=settings), job, settings, folder)
 
 
@@ -33,7 +38,9 @@ def _draft(job: Job, settings: Settings) -> Result:
 
 
 def _is_there(job: Job, conversion: Conversion, settings: Settings) -> bool:
-    with suppress(OSError):  # there is no album yet, or the member is damaged and wants replacing
+    """Return whether the album already has this picture under this name."""
+    # There may be no album yet, or the member may be damaged and need replacing.
+    with suppress(OSError):
         album = album_at(job.target, settings.limits)
         number = album.index.numbers.get(job.name or "")
         if (

@@ -1,4 +1,4 @@
-"""The files that arguments stand for, and the formats that extensions do."""
+"""Find the files that the arguments name, and the format that an extension names."""
 
 import glob
 import os
@@ -17,27 +17,33 @@ from vvformat.file.signature import H266_HINT, is_video, prefix_of
 from vvformat.foreign import START_BYTES, extensions, format_named, picture_in
 
 RESOURCE_FORK = "._"
-"""What macOS leaves beside a file, under its extension."""
+"""The prefix of the metadata file that macOS leaves beside a file, with the same extension."""
 NO_PICTURE, OTHER_WAY = "it is no picture", "this run converts the other way"
-"""The reasons of files that a report counts but does not name."""
+"""The reasons for skipping a file that the report only counts, without naming the file."""
 LEFT_OUT = "this picture is left out"
 NEEDS_RECURSIVE = "this is a folder; -r converts what is in it"
 
 
 @dataclass
 class Found:
-    """The images in a folder tree, by their extensions."""
+    """The files in a folder tree, grouped by their extensions."""
 
     ours: list[Path] = field(default_factory=list)
+    """The .vvc files."""
     others: list[Path] = field(default_factory=list)
+    """The images in other formats that can be read here."""
     rest: list[Path] = field(default_factory=list)
-    """The files that no readable format's extension names."""
+    """All other files."""
     unsearched: list[Result] = field(default_factory=list)
-    """One for each folder that was not looked into."""
+    """A result for each folder that could not be read, or is a link and was not followed."""
 
 
 def expand(argument: str) -> list[str]:
-    """An existing path is itself. Otherwise * and ? match, as a shell would have, but not [ ]."""
+    """Return the paths that an argument matches, or the argument itself if it exists.
+
+    The wildcards * and ? work as in a shell, but brackets are literal. An argument that matches
+    nothing is returned as it is.
+    """
     if os.path.lexists(argument) or not any(wildcard in argument for wildcard in "*?"):
         return [argument]
     return sorted(glob.glob(argument.replace("[", "[[]"))) or [argument]
@@ -70,7 +76,7 @@ def search(folder: Path, out_dir: Path | None) -> Found:
 
 
 def passed_over(path: Path, settings: Settings) -> Result:
-    """Say that a search has left a file out. If it is a picture, say what to do about it."""
+    """Return the result for a file that a search left out, with advice if it is a picture."""
     start = b""
     with suppress(OSError):
         if path.is_file():
@@ -85,6 +91,7 @@ def passed_over(path: Path, settings: Settings) -> Result:
 
 
 def prefix_of_input(source: Path) -> bytes:
+    """Return the file's first bytes. Raise ConversionError for a special file or H.266 video."""
     if not stat.S_ISREG(source.stat().st_mode):
         raise ConversionError("this is not a file; give - to read from a pipe")
     if is_video(source):
@@ -93,7 +100,7 @@ def prefix_of_input(source: Path) -> bytes:
 
 
 def format_of(extension: str) -> str:
-    """Pillow's name for the format that it writes under this extension."""
+    """Return Pillow's name for the format with this extension. Raise ValueError if unwritable."""
     name = Image.registered_extensions().get("." + extension.lower().removeprefix("."))
     name = name or extension.upper()
     if name not in Image.SAVE:

@@ -1,4 +1,4 @@
-""".vvc to any format that Pillow writes."""
+"""Convert a .vvc file to another format."""
 
 from dataclasses import replace
 from functools import partial
@@ -26,7 +26,11 @@ def from_vvc(job: Job, settings: Settings) -> Output:
 
 
 def compared_with(data: bytes, job: Job, settings: Settings) -> Output:
-    """Accept a file that is what would be written now, or that holds the same in other bytes."""
+    """Check an existing output for --verify, and raise MismatchError if it is wrong.
+
+    `data` passes if it equals what would be written now, or has the exact pixels and loses no more
+    metadata than that would.
+    """
     output = from_vvc(job, settings)
     if output.data == data:
         return output
@@ -47,7 +51,7 @@ def compared_with(data: bytes, job: Job, settings: Settings) -> Output:
 
 
 def _prepared(job: Job, settings: Settings) -> tuple[Format, Request, LazyFrames, LazyFrames]:
-    """Return the frames as they are to be written, and as they are in the input."""
+    """Return the format, the request, the frames to write, and those frames before adaptation."""
     format = format_named(job.format)
     can = format.abilities()
     request = Request(job.extension, _quality(settings.options, job.format, can))
@@ -63,16 +67,20 @@ def _prepared(job: Job, settings: Settings) -> tuple[Format, Request, LazyFrames
 
 
 def _ready(frame: Frame) -> Frame:
+    """Move metadata that is stored as text to its own fields, and drop a damaged EXIF block."""
     return replace(frame, metadata=with_sound_exif(with_profiles_from_text(frame.metadata)))
 
 
 def _with_orientation_in_exif(frame: Frame) -> Frame:
-    """Browsers ignore an orientation that only XMP states."""
+    """Put the orientation into EXIF, since browsers ignore one that only XMP states."""
     return replace(frame, metadata=with_orientation(frame.metadata, orientation_of(frame.metadata)))
 
 
 def _quality(options: Options, format: str, can: Abilities) -> float | None:
-    """Of the goals, another format can be given only a quality. None may be ignored in silence."""
+    """Return the quality at which to write another format, or None if there is none to apply.
+
+    Raise ConversionError for a goal that the format cannot meet, so that none is silently ignored.
+    """
     if unmet := [goal for goal in options.goals if goal not in ("lossless", "quality")]:
         flag = unmet[0].replace("_", "-")
         raise ConversionError(f"--{flag} is for writing .vvc, and not {format}")
@@ -84,7 +92,10 @@ def _quality(options: Options, format: str, can: Abilities) -> float | None:
 
 
 def _fitted(frames: LazyFrames, outlines: list[Frame], format: str, can: Abilities) -> LazyFrames:
-    """`outlines` has a frame of each kind that there is, without its pixels."""
+    """Adapt the frames to what the format can hold.
+
+    `outlines` has one blank frame for each part of the input, with its size, mode and metadata.
+    """
     if len(frames) > 1 and not (can.animation or can.pages):
         note(f"{format} holds only the first of the {len(frames)} frames")
         frames = frames[:1]

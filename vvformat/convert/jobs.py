@@ -1,4 +1,4 @@
-"""What travels to a worker and back: plain data that any executor can pickle."""
+"""The data that travels to a worker and back. It is plain, so that any executor can pickle it."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from vvformat.rectangles import Box
 Status = Literal[
     "converted", "added", "changed", "removed", "unchanged", "planned", "skipped", "failed"
 ]
-"""The four after the first are for the members of an album that is packed."""
+"""What became of an input. "added" to "unchanged" occur only when an album is packed."""
 
 
 class ConversionError(Exception):
@@ -23,12 +23,12 @@ class ConversionError(Exception):
 
 
 class MismatchError(Exception):
-    """An output that exists is not what its input gives. The message says how it differs."""
+    """An existing output does not match its input. The message says how it differs."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What holds for every file of a batch."""
+    """The settings that apply to every file of a batch. Most are vvconvert's flags."""
 
     options: Options = field(default_factory=Options)
     coding: str | None = None
@@ -56,12 +56,12 @@ class Settings:
 
     @property
     def proves_exact(self) -> bool:
-        """Whether success has to mean that every sample of the inputs comes back."""
+        """Whether a file fails unless all of its samples are kept, as under --lossless --verify."""
         return self.verify and self.options.asks_for_exact
 
     @property
     def named_extension(self) -> str | None:
-        """That of the outputs, if the user has named one."""
+        """The outputs' extension, without its dot, if --to or -o gives one."""
         return self.to or (self.output.suffix[1:] if self.output else None)
 
 
@@ -72,12 +72,12 @@ class Job:
     format: str
     """Pillow's name for the format of the target."""
     extension: str
-    """The target's, which picks a variant of some formats. A pipe has one too."""
+    """The target's extension, which picks a variant of some formats. It is set for a pipe too."""
     from_vvc: bool
     member: str | None = None
-    """Where the source is an album: which of its members."""
+    """The name of the member to read, if the source is an album."""
     name: str | None = None
-    """Where the target is an album: the name to go under."""
+    """The name that the picture gets as a member, if the target is an album."""
 
     def result(self, status: Status, reason: str | None = None) -> "Result":
         return Result(self.source, self.target, status, reason, member=self.member or self.name)
@@ -93,6 +93,7 @@ class Output:
     why: str | None = None
 
     def told_in(self, result: "Result", input_bytes: int | None) -> "Result":
+        """Return `result` with the sizes and the fidelity of this output filled in."""
         sized = replace(result, input_bytes=input_bytes, output_bytes=len(self.data))
         return replace(sized, exact=self.exact, psnr=self.psnr, why=self.why)
 
@@ -113,13 +114,13 @@ class Result:
     notes: tuple[str, ...] = ()
     """Whatever was lost or changed on the way."""
     why: str | None = None
-    """Without a goal: why the file is exact, or is not."""
+    """Why the encoder chose exact or lossy coding, if no goal was given."""
     member: str | None = None
-    """Its name in the album that is packed or unpacked."""
+    """The picture's name in the album that is packed or unpacked."""
 
 
 def reason_for(error: BaseException) -> str:
-    """The cause in words, without the file name that an OSError carries."""
+    """Return a message for the user about an error, without the file name of an OSError."""
     if isinstance(error, MemoryError):
         return "there is not enough memory"
     if isinstance(error, Image.DecompressionBombError):

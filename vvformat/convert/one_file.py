@@ -1,4 +1,4 @@
-"""Run one job. Whatever goes wrong becomes a `Result`, and the target is whole or untouched."""
+"""Run one job. Any error becomes a `Result`, and the target is written whole or not at all."""
 
 import os
 import threading
@@ -29,12 +29,18 @@ MATCHES = "the output exists, and matches"
 
 
 def convert(job: Job, settings: Settings, token: str, folder: str) -> Result:
-    """Relative paths start at `folder`. `token` names the temporary file, for whoever cleans up."""
+    """Convert one file. Relative paths start at `folder`.
+
+    `token` goes into the temporary file's name, so that the caller can remove it if a worker dies.
+    """
     return guarded(partial(_convert, settings=settings, token=token), job, settings, folder)
 
 
 def guarded(work: Callable[[Job], Result], job: Job, settings: Settings, folder: str) -> Result:
-    """Errors and warnings become part of the result."""
+    """Run `work` on the job, with its paths relative to `folder`.
+
+    An error becomes a failed result, and the warnings of a job that succeeds become its notes.
+    """
     here = replace(
         job, source=os.path.join(folder, job.source), target=os.path.join(folder, job.target)
     )
@@ -42,7 +48,7 @@ def guarded(work: Callable[[Job], Result], job: Job, settings: Settings, folder:
         with collecting() as notes, _warnings_as_notes(), pillow_allowing(settings.limits.pixels):
             result = work(here)
         result = replace(result, notes=tuple(dict.fromkeys(map(str, notes))))
-    except Exception as error:  # Pillow's readers raise almost anything on a bad file
+    except Exception as error:  # Pillow's readers raise almost anything on a bad file.
         result = job.result("failed", reason_for(error))
     return replace(result, input=job.source, output=job.target)
 
@@ -58,7 +64,8 @@ def _convert(job: Job, settings: Settings, token: str) -> Result:
     result = output.told_in(job.result("converted"), input_bytes)
     if settings.skip_if_larger and len(output.data) > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")
-    # The target may have appeared since the plan was made: by a first try of this job, or not.
+    # The target may have appeared since the plan was made, written either by an earlier attempt at
+    # this job or by another program.
     if obstacle := obstacle_to(job, replace(settings, verify=False)):
         if target.is_file() and target.read_bytes() == output.data:
             return result
@@ -71,7 +78,7 @@ def _convert(job: Job, settings: Settings, token: str) -> Result:
 
 
 def check_exact(is_exact: bool, settings: Settings) -> None:
-    """Fail a job under --lossless --verify if any of its input's samples would not come back."""
+    """Raise ConversionError under --lossless --verify if any sample of the input is lost."""
     if not settings.proves_exact or (is_exact and not losses()):
         return
     reasons = "; ".join(losses() or collected()) or "the pixels change"
@@ -79,7 +86,7 @@ def check_exact(is_exact: bool, settings: Settings) -> None:
 
 
 def _compared(job: Job, settings: Settings) -> Result:
-    """Hold an output that exists against its input."""
+    """Check an existing output against its input, and raise ConversionError if they differ."""
     data = Path(job.target).read_bytes()
     try:
         if job.format == "VVC":
@@ -106,7 +113,10 @@ def _write(
 
 @contextmanager
 def _warnings_as_notes() -> Iterator[None]:
-    """Pillow's warnings too should appear under their file. Only one thread may arrange that."""
+    """Collect Python's warnings, such as Pillow's, as notes on the current file.
+
+    The warning filters are global, so this does nothing outside the main thread.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,4 +1,4 @@
-"""Bring an album in line with its inputs. It is replaced whole or not at all."""
+"""Create or update an album to match its inputs. It is replaced whole or not at all."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -33,7 +33,7 @@ class Packing:
     dry_run: bool
 
     def results(self) -> Iterator[Result]:
-        """Failures come as they happen, and the changes once the album has them."""
+        """Pack the album. Yield failures as they happen, and changes after it has been written."""
         yield from self.contents.settled
         try:
             if not self.contents.jobs:
@@ -82,7 +82,11 @@ class Packing:
         return ConversionError(f"there is no picture to pack, so it is {outcome}")
 
     def _removals(self, had: list[str]) -> list[Result]:
-        """The wrong folder, or one within the right one, must not empty an album in passing."""
+        """Return a result for each member that the inputs no longer have.
+
+        Naming the wrong folder must not empty an album by accident. So removing all of several
+        members needs --force, and removing most of them gets a warning.
+        """
         gone = sorted(filter(self.contents.lacks, had))
         if len(gone) == len(had) > 1 and not self.settings.force:
             raise ConversionError(
@@ -95,7 +99,7 @@ class Packing:
         return results
 
     def _old(self, stack: ExitStack) -> tuple[AlbumReader | None, str | None]:
-        """The album as it is, or else why all of a file that is there has to go."""
+        """Return a reader of the existing album, or None, and a message if --force discards it."""
         if not self.album.exists():
             return None, None
         check_replaceable(self.album, self.contents.jobs[0], self.settings, ())
@@ -106,7 +110,8 @@ class Packing:
                 stack.enter_context(self.album.open("rb")), self.settings.limits
             ), None
         except VVCError as error:
-            if isinstance(error, LimitError) or UPGRADE in str(error):  # its members are all there
+            # The album is not damaged, so even --force must not discard it.
+            if isinstance(error, LimitError) or UPGRADE in str(error):
                 raise
             if not self.settings.force:
                 raise ConversionError(
@@ -117,7 +122,7 @@ class Packing:
     def _write(
         self, packer: Packer, names: list[str], old: AlbumReader | None, stack: ExitStack
     ) -> dict[str, int]:
-        """Returns the bytes that each member takes."""
+        """Write the album, and return the length of each member in bytes."""
         if old and self.settings.force:
             for name in names:
                 if not packer.has_draft(name):
@@ -129,7 +134,7 @@ class Packing:
                 new = AlbumReader(stream, NO_LIMITS)
                 if self.settings.verify:
                     _verify(new, packer)
-            stack.close()  # Windows would not replace a file that is open
+            stack.close()  # Windows cannot replace a file that is open.
         return {entry.name: entry.length for entry in new.index}
 
     def _packing(self, done: float) -> None:
@@ -137,7 +142,7 @@ class Packing:
 
 
 def _names_after(before: list[str], changes: list[Result]) -> list[str]:
-    """In order, unless the album had an order of its own."""
+    """Return the members' names after the changes, sorted if the old ones were sorted."""
     removed = {each.member for each in changes if each.status == "removed"}
     names = [name for name in before if name not in removed]
     names += [each.member or "" for each in changes if each.status == "added"]
@@ -145,7 +150,10 @@ def _names_after(before: list[str], changes: list[Result]) -> list[str]:
 
 
 def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
-    """So that no old base stays for its sake. One that is damaged is copied as it is."""
+    """Code a retained member afresh, so that its old base need not be kept.
+
+    A damaged member gets no draft, and is copied as it is.
+    """
     number = old.index.numbers[name]
     with suppress(VVCError):
         pictures = [canonical_picture(part.decode()) for part in old.parts(number)]

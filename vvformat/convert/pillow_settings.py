@@ -1,7 +1,7 @@
-"""Two of Pillow's settings are global, and must not decide what becomes of a job.
+"""Override two of Pillow's global settings while jobs run.
 
-Its limit on pixels must not refuse what the job's own limit allows. And `LOAD_TRUNCATED_IMAGES`,
-which many programs turn on, would have it make up the rows that a damaged file lacks.
+`MAX_IMAGE_PIXELS` must not refuse what the job's own limit allows. And `LOAD_TRUNCATED_IMAGES`,
+which many programs turn on, would make Pillow invent the rows that a damaged file lacks.
 """
 
 import threading
@@ -26,7 +26,8 @@ class _Allowance:
                 self._before = Image.MAX_IMAGE_PIXELS, ImageFile.LOAD_TRUNCATED_IMAGES
                 ImageFile.LOAD_TRUNCATED_IMAGES = False
             self._jobs += 1
-            if Image.MAX_IMAGE_PIXELS is not None:  # it warns at this, and refuses at twice this
+            # Pillow warns above this limit, and refuses only above twice the limit.
+            if Image.MAX_IMAGE_PIXELS is not None:
                 Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, -(-pixels // 2))
         try:
             yield

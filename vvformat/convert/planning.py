@@ -1,4 +1,4 @@
-"""From arguments to jobs. Every clash of names is found here, before anything is written."""
+"""Turn arguments into jobs. Every clash of names is found here, before anything is written."""
 
 import os
 import unicodedata
@@ -23,7 +23,7 @@ EXISTS = "the output exists; --force replaces it"
 
 
 def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[Result]]:
-    """The jobs to run, and the results of the inputs that are settled without one."""
+    """Return the jobs to run, and the results of the inputs that fail or are skipped at once."""
     jobs, settled = [], []
     inputs: set[tuple[int, int]] = set()
     seen: set[tuple[str, str | None, str]] = set()
@@ -61,7 +61,10 @@ def plan(arguments: Iterable[str], settings: Settings) -> tuple[list[Job], list[
 
 
 def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) -> Result | None:
-    """Return why the job must not run. With --verify it runs, to check a target that exists."""
+    """Return a skipped or failed result if the job's target is in the way, or else None.
+
+    Under --verify, a job whose target exists still runs, in order to check that target.
+    """
     target = Path(job.target)
     try:
         if not os.path.lexists(target):
@@ -76,6 +79,7 @@ def obstacle_to(job: Job, settings: Settings, inputs: Container[object] = ()) ->
 def check_replaceable(
     target: Path, job: Job, settings: Settings, inputs: Container[object]
 ) -> None:
+    """Raise ConversionError if an existing target must not be replaced, even with --force."""
     if not target.is_file():
         raise ConversionError(f"{target} is in the way, and is not a file")
     if target.samefile(job.source) or (settings.force and _identity(target) in inputs):
@@ -97,7 +101,10 @@ def _clash(job: Job, rivals: list[Job]) -> Result | None:
 def _find(
     arguments: Iterable[str], settings: Settings
 ) -> Iterator[tuple[Path, Path | None] | Result]:
-    """Each input file, with its path within the folder in which it was found."""
+    """Yield each input file with its path within the searched folder, or None if it was named.
+
+    A `Result` is yielded for anything that is skipped or fails.
+    """
     for name in expanded(arguments):
         if not os.path.isdir(name):
             yield Path(name), None
@@ -108,11 +115,12 @@ def _find(
 
 
 def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Result]:
-    """The images in a folder tree that go to .vvc, or else its .vvc files."""
+    """Yield the files to convert in a folder tree: either its .vvc files or its other images."""
     found = search(folder, settings.out_dir)
     yield from found.unsearched
     chosen = found.ours if settings.to and format_of(settings.to) != "VVC" else found.others
-    # In place, a guess to go back would turn round on the next run, and replace the originals.
+    # A tree with only .vvc files is converted back without --to only if there is an --out-dir. In
+    # place, the next run would go the other way, and could replace the originals.
     if not chosen and settings.out_dir:
         chosen = found.ours
     if not chosen and all(each.status != "failed" for each in found.unsearched):
@@ -121,7 +129,8 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
         )
         yield Result(str(folder), None, "skipped", reason)
     yield from (passed_over(path, settings) for path in found.rest)
-    twins = {path.with_suffix("") for path in chosen}  # These are outputs, or their originals.
+    # A file with the same stem as a chosen one is its output or original, and is not reported.
+    twins = {path.with_suffix("") for path in chosen}
     for path in (*found.ours, *found.others):
         if path.with_suffix("") not in twins:
             yield Result(str(path), None, "skipped", OTHER_WAY)

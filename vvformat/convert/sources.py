@@ -1,4 +1,4 @@
-"""The frames of a .vvc input, and frames made bare."""
+"""Read the frames of a .vvc input, and apply --crop, --reduce and --strip."""
 
 import math
 import operator
@@ -39,7 +39,10 @@ def parts_in(job: Job, settings: Settings) -> list[Part]:
 
 
 def album_at(path: str, limits: Limits) -> AlbumReader:
-    """A worker keeps it open from one job to the next, with its bases, while it stays the same."""
+    """Return a reader for the album, which is cached until the file changes.
+
+    A worker thus keeps the album open, and its bases decoded, from one job to the next.
+    """
     return _opened(path, limits, file_identity(os.stat(path)))
 
 
@@ -56,7 +59,10 @@ def _opened(path: str, limits: Limits, identity: object) -> AlbumReader:
 
 
 def outline_of(part: Part, settings: Settings) -> Frame:
-    """What the part's frames will be like once cropped and reduced, with nothing decoded."""
+    """Return a blank frame with the size, mode and metadata that the part's frames will have.
+
+    It accounts for --crop and --reduce, and nothing is decoded.
+    """
     header, reduce = part.front.header, settings.reduce
     view = View.cropped(header.size, checked_box(settings.crop, header.size), reduce)
     settings.limits.check("pixels", math.prod(view.size))
@@ -75,6 +81,7 @@ def outline_of(part: Part, settings: Settings) -> Frame:
 
 
 def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -> LazyFrames:
+    """Return the frames of all parts, drawn on demand. `outlines` has each part's `outline_of`."""
     counts = [part.front.header.frames for part in parts]
     areas = (math.prod(outline.size) for outline in outlines)
     settings.limits.check("total_pixels", sum(map(operator.mul, areas, counts)))

@@ -1,4 +1,4 @@
-"""Any image to .vvc."""
+"""Convert any image to .vvc."""
 
 import io
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ from vvformat.tree.sharing import canonical_picture, same_types
 
 
 class Conversion:
-    """An input as the pictures that it is to become."""
+    """Reads one input and encodes it. `pictures` holds what is to be written."""
 
     def __init__(self, job: Job, settings: Settings) -> None:
         found, self.source = (_read_vvc if job.from_vvc else _read_other)(job, settings)
@@ -45,7 +45,11 @@ class Conversion:
         return self._described(data, self.pictures)
 
     def compared_with(self, data: bytes) -> Output:
-        """Accept a file that holds what would be written now, or else the input exactly."""
+        """Check an existing output for --verify, and raise MismatchError if it is wrong.
+
+        `data` passes if it holds what would be written now or, if no goal is given, the exact
+        input.
+        """
         try:
             found = [part.decode() for part in self._parts_in(data)]
         except VVCError as error:
@@ -71,12 +75,12 @@ class Conversion:
 
 
 def holds(parts: list[Part], pictures: Pictures) -> bool:
-    """Return whether the parts decode to these very pictures."""
+    """Return whether the parts decode to exactly these pictures."""
     return difference([part.decode() for part in parts], pictures) is None
 
 
 def difference(found: Pictures, wanted: Pictures) -> str | None:
-    """Say in what the pictures that were found first differ from those that were wanted."""
+    """Describe the first difference between `found` and `wanted`, or return None if they match."""
     if len(found) != len(wanted):
         return f"has {len(found)} parts where the input gives {len(wanted)}"
     for a, b in zip(found, wanted, strict=True):
@@ -102,7 +106,7 @@ def _read_other(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
 
 
 def _read_vvc(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
-    """Changing the coding or cropping should not lose more, so here the default is exact."""
+    """Read a .vvc input. It stays exact by default, so that recoding or cropping loses no more."""
     parts, source = parts_in(job, settings), Source(exact_because="the source is a .vvc")
     bends_an_array = settings.options.has_lossy_goal and any(
         part.front.metadata.array for part in parts

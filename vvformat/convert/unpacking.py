@@ -1,4 +1,4 @@
-"""An album to a job for each member. Its names are data, and are not trusted to be paths."""
+"""Plan a job for each member of an album. Members' names are not trusted to be safe paths."""
 
 import os
 from collections import Counter
@@ -18,7 +18,7 @@ from vvformat.file.album.index import IndexEntry
 from vvformat.foreign import format_named
 
 WIDER_MODES = {"1": "RGB", "L": "RGB", "P": "RGB", "LA": "RGBA"}
-"""They show the same."""
+"""For each of these modes, a wider one that shows the same colours."""
 LEADS_OUT = "its name is not a path inside the output folder; --only with -o gets it"
 
 
@@ -56,9 +56,13 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
 
 
 def _own_extension(entry: IndexEntry) -> str:
-    """That of its name, if the format has room for it. Coding it lossy again would lose more."""
+    """Return the extension, without its dot, under which to unpack a member by default.
+
+    It is the one in the member's name if that format can hold it exactly, and otherwise png or
+    tiff. A member from a lossy source gets png, since lossy coding would lose more.
+    """
     named = os.path.splitext(entry.name)[1].lower()
-    with suppress(VVCError):  # its job will say what is wrong
+    with suppress(VVCError):  # The member's job will report the damage.
         for extension in () if entry.from_lossy else (named, ".png", ".tiff"):
             if _has_room(
                 Image.registered_extensions().get(extension),
@@ -71,6 +75,7 @@ def _own_extension(entry: IndexEntry) -> str:
 
 @cache
 def _has_room(kind: str | None, mode: str, several: bool) -> bool:
+    """Return whether the format `kind` can hold this mode exactly, in several frames if need be."""
     if kind is None or kind == "VVC" or kind not in Image.SAVE:
         return kind == "VVC"
     can = format_named(kind).abilities()
@@ -79,7 +84,10 @@ def _has_room(kind: str | None, mode: str, several: bool) -> bool:
 
 
 def _file_names(names: list[str], extensions: list[str]) -> list[str]:
-    """A new extension replaces that of an image, unless two members would then have one name."""
+    """Return a file name for each member, with its new extension.
+
+    That replaces an image's old extension, but is appended if two members would then share a name.
+    """
 
     known = foreign.extensions()
 

@@ -28,7 +28,8 @@ PATIENCE_SECONDS = 60
 
 
 def local_workers(count: int) -> Workers:
-    for name in THREAD_VARIABLES:  # each worker has a core, so BLAS must not take the others too
+    # Each worker gets one core, so BLAS must not start threads on the others.
+    for name in THREAD_VARIABLES:
         os.environ[name] = "1"
     if sys.platform == "win32":
         count = min(count, MOST_WORKERS_ON_WINDOWS)
@@ -37,7 +38,10 @@ def local_workers(count: int) -> Workers:
 
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
-    """Raises ImportError without Dask, and OSError if the scheduler does not answer."""
+    """Connect to a Dask scheduler, and yield its workers.
+
+    Raise ImportError if Dask is missing, and OSError if the scheduler does not answer.
+    """
     from distributed import Client
 
     last_seen = time.monotonic()
@@ -46,7 +50,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         nonlocal last_seen
         try:
             threads = client.nthreads() if client.status == "running" else None
-        except Exception:  # which one depends on when the connection was lost
+        except Exception:  # The type of the error depends on when the connection was lost.
             threads = None
         if threads is None:
             raise ConnectionError(f"the scheduler at {address} is gone")
@@ -55,7 +59,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         elif time.monotonic() - last_seen > PATIENCE_SECONDS:
             raise ConnectionError(f"the scheduler at {address} has no workers")
 
-    logging.disable()  # Dask logs tracebacks of what we report in words
+    logging.disable()  # Dask would log tracebacks for errors that we report ourselves.
     try:
         with Client(address, timeout=CONNECT_SECONDS, set_as_default=False) as client:
             yield Workers(lambda: nullcontext(client.get_executor(pure=False)), check=check)
@@ -65,7 +69,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
 
 @contextmanager
 def _process_pool(count: int) -> Iterator[Executor]:
-    # Spawned, because a forked worker would inherit a BLAS that has started its threads.
+    # Workers are spawned, because a forked one would inherit a BLAS that has started its threads.
     pool = _Pool(count, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
         yield pool
@@ -78,12 +82,13 @@ def _process_pool(count: int) -> Iterator[Executor]:
 
 
 class _Pool(ProcessPoolExecutor):
-    """Workers never see Ctrl-C, not even while they start: the main process answers it."""
+    """A pool whose workers never see Ctrl-C, even while they start. The main process handles it."""
 
     def submit(self, function: Any, /, *args: Any, **kwargs: Any) -> Future[Any]:
         if not hasattr(signal, "pthread_sigmask"):
             return super().submit(function, *args, **kwargs)
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})  # a child inherits this
+        # A worker that is started by this call inherits the signal mask.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         try:
             return super().submit(function, *args, **kwargs)
         finally:
