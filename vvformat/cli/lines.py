@@ -1,4 +1,4 @@
-"""A file's line in the report, as whole as the terminal's width allows."""
+"""Format a file's line in the report, shortened as needed to fit the terminal."""
 
 import math
 import unicodedata
@@ -13,7 +13,11 @@ LEAST_NAME_COLUMNS = 12
 
 
 def line_for(result: Result, columns: float) -> str:
-    """The output's name goes first, then the ratio, and then the start of the input's name."""
+    """Return the report's line for a result, within `columns` if possible.
+
+    To shorten it, drop the output's name first, then the ratio, and then the start of the input's
+    name.
+    """
     name = printable(label_of(result))
     both = name if result.output is None else f"{name} -> {printable(result.output)}"
     full, *shorter = map(printable, _outcomes(result))
@@ -30,7 +34,7 @@ def line_for(result: Result, columns: float) -> str:
 
 
 def label_of(result: Result) -> str:
-    """The input, and the member too where the input is an album."""
+    """Return the input's path, followed by the member's name if the input is an album."""
     is_a_file = result.member is None or Path(result.input).as_posix().endswith(result.member)
     return result.input if is_a_file else f"{result.input}: {result.member}"
 
@@ -40,13 +44,13 @@ def sizes(before: int, after: int) -> str:
 
 
 def width_of(text: str) -> int:
-    """The columns that a terminal gives it."""
+    """Return how many columns the text takes in a terminal."""
     shown = (char for char in text if not unicodedata.combining(char))
     return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in shown)
 
 
 def _outcomes(result: Result) -> Iterator[str]:
-    """The same news, in fewer and fewer words."""
+    """Yield descriptions of the result, from the longest to the shortest."""
     before, after = result.input_bytes, result.output_bytes
     if result.status == "skipped":
         yield f"skipped: {result.reason}"

@@ -1,4 +1,4 @@
-"""What `vvinfo` says of an album."""
+"""Collect and format what `vvinfo` prints about an album."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 USUAL_COLUMNS = 80
 PROGRESS_LINE_SECONDS = 5.0
-"""Without a terminal, a long encode prints how far it is this often."""
+"""The seconds between progress lines of a long encode, when there is no terminal for a bar."""
 
 
 class Report:
@@ -36,6 +36,7 @@ class Report:
         self._album, self._updates_an_album = album, bool(album and os.path.exists(album))
         self.statuses: Counter[str] = Counter()
         self.is_lost = False
+        """Whether the report could not be written, for any reason other than a closed pipe."""
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
         self._bytes_in = self._bytes_out = 0
         self._kinds = Counter({"exact": 0, "lossy": 0, "larger": 0})
@@ -46,7 +47,7 @@ class Report:
 
     @contextmanager
     def progress_bar(self, files: int) -> Iterator[None]:
-        """Show a bar meanwhile, if there is a terminal to show it on."""
+        """Show a progress bar while the `with` block runs, if stderr is a terminal."""
         if self._quiet or not files or not sys.stderr.isatty():
             yield
             return
@@ -67,7 +68,7 @@ class Report:
         self._bar = None
 
     def encoding(self, done: float) -> None:
-        """The encoder's progress within the only output."""
+        """Show the progress, from 0 to 1, of a run that has a single output."""
         if self._bar:
             self._bar.update(
                 self._bar.task_ids[0], completed=done * (self._bar.tasks[0].total or 1)
@@ -101,7 +102,7 @@ class Report:
             self._warnings[kind] += 1
             if self._warnings[kind] == 1:
                 self._print(f"{label_of(result)}: warning: {note}", error=True)
-        if self._bar and not self._album:  # packing reports its own progress
+        if self._bar and not self._album:  # Packing reports its own progress.
             self._bar.advance(self._bar.task_ids[0])
 
     def total(self) -> None:
@@ -131,7 +132,10 @@ class Report:
             self._print(f"{taken}; {advice}", error=self._as_json)
 
     def _sizes(self) -> str:
-        """A member's own bytes say little, since it may be all in a base."""
+        """Return the total sizes in words.
+
+        For an album this uses the size of the file, since most of a member's data may be in a base.
+        """
         album = self._album
         if album and self._updates_an_album:
             return f"the album has {album.stat().st_size:,} bytes"
@@ -145,7 +149,8 @@ class Report:
         self._bytes_out += after
         self._kinds["exact" if result.exact else "lossy"] += 1
         self._kinds["larger"] += after > before > 0
-        # A goal gives no reason, and to keep a lossy source exact would only make it larger.
+        # Only pictures that the default made lossy as photographs are counted. With a goal `why` is
+        # None, and keeping a lossy source exact would only make it larger.
         self._photographs += PHOTOGRAPH in (result.why or "") and result.psnr is not None
 
     def _columns(self) -> float:
@@ -154,12 +159,13 @@ class Report:
     def _print(self, line: str, *, error: bool = False) -> None:
         self._last_line = time.monotonic()
         error = error or self._stdout_is_taken
-        if self._bar and (error or sys.stdout.isatty()):  # above the bar, and never as markup
+        # rich prints the line above the bar, and `out` does not interpret markup.
+        if self._bar and (error or sys.stdout.isatty()):
             self._bar.console.out(printable(line), highlight=False)
             return
         try:
             click.echo(printable(line), err=error)
-        except OSError as failure:  # a closed pipe or a full log must not stop the batch
+        except OSError as failure:  # A closed pipe or a full disk must not stop the batch.
             os.dup2(
                 os.open(os.devnull, os.O_WRONLY), (sys.stderr if error else sys.stdout).fileno()
             )
@@ -169,7 +175,7 @@ class Report:
 
 
 def _columns(stream: TextIO) -> float:
-    """A log or a pipe has no width, unless the variable COLUMNS gives it one."""
+    """Return the width for lines: COLUMNS if set, or the terminal's, or infinity for a pipe."""
     if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
         return int(given)
     return (

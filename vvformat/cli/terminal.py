@@ -22,15 +22,16 @@ UPLOADS = "uploads"
 
 FAILED = 1
 SIGNALLED = 128
+"""After a signal, the exit status is this plus the signal's number."""
 
 SOFTWARE = "vvformat"
-"""Marks the pictures that the commands draw: only those are replaced."""
+"""The "Software" text in the PNGs that the commands draw. Only such PNGs are overwritten."""
 
 HELP_FLAGS = {"help_option_names": ["-h", "--help"]}
 
 
 def printable(text: str) -> str:
-    """Text from a file or a file name, with whatever could steer a terminal spelled out."""
+    """Escape unprintable characters, so that text from a file cannot control the terminal."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
@@ -39,6 +40,7 @@ def complain(name: str, reason: str) -> None:
 
 
 def check_picture_path(path: Path, inputs: list[str]) -> None:
+    """Raise a usage error unless a command may write a PNG that it draws to this path."""
     if path.suffix.lower() != ".png":
         raise click.UsageError(printable(f"{path} should be the name of a .png"))
     if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
@@ -104,7 +106,7 @@ def run_command(command: click.Command) -> NoReturn:
 
 
 def _stop(number: int, frame: object) -> NoReturn:
-    """Unwind, so that temporary files go, and let no second signal cut that short."""
+    """Exit by an exception, so that temporary files are removed, and ignore further signals."""
     for ignored in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ignored, signal.SIG_IGN)
     raise SystemExit(SIGNALLED + number)

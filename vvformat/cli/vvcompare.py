@@ -62,7 +62,7 @@ def vvcompare(images: tuple[str, ...], plot: Path | None, sheet: Path | None, **
     for name in names:
         try:
             comparison = _compare(name, flags, curves=plot is not None)
-        except Exception as error:  # Pillow's readers raise almost anything on a bad file
+        except Exception as error:  # Pillow's readers raise almost anything on a bad file.
             failed = True
             terminal.complain(name, reason_for(error))
             continue
@@ -97,7 +97,7 @@ def _check_pictures(names: list[str], plot: Path | None, sheet: Path | None) -> 
 
 
 def _compare(name: str, flags: dict[str, Any], *, curves: bool) -> Comparison:
-    """All formats get the same 8-bit pixels, and no metadata."""
+    """Run the trials on one image. All formats get the same 8-bit pixels, and no metadata."""
     with collecting() as notes, Image.open(name) as opened:
         if getattr(opened, "is_animated", False):
             notes.append("only the first frame is compared")

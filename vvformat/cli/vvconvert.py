@@ -47,7 +47,7 @@ The exit status is 0 when no file failed, 1 when one did, 2 for bad usage and 13
 
 
 def _numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
-    """One whole number, or a tuple of several between commas."""
+    """Parse an option as one whole number, or as a tuple of several separated by commas."""
     try:
         numbers = None if text is None else tuple(map(int, text.split(",")))
     except ValueError:
@@ -141,7 +141,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
         with closing(results):
             for result in results:
                 report.add(result)
-    finally:  # after Ctrl-C or a lost cluster too
+    finally:  # The total is printed even after Ctrl-C or the loss of a cluster.
         report.total()
     sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
 
@@ -151,7 +151,7 @@ def main() -> None:
 
 
 def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
-    """The flags as settings, or the usage error that they deserve."""
+    """Convert the flags to `Settings`. Raise a usage error if they are invalid or conflict."""
     output, crop, reduce = flags["output"], flags["crop"], flags["reduce"]
     single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
     if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
@@ -243,7 +243,10 @@ def _lock_of(album: Path, report: Report) -> Iterator[None]:
 
 @contextmanager
 def _workers(jobs: list[Job], flags: dict[str, Any]) -> Iterator[Workers | None]:
-    """A cluster that cannot be reached, or is lost meanwhile, ends the command."""
+    """Yield the workers for these jobs, or None if they are to run in this process.
+
+    A cluster that cannot be reached, or that is lost during the run, ends the command.
+    """
     with ExitStack() as stack:
         try:
             if address := flags["scheduler"]:
@@ -268,7 +271,7 @@ def _cluster_at(address: str, stack: ExitStack) -> Workers:
 def _through_pipes(
     source: str, settings: Settings, flags: dict[str, Any], report: Report, *, to_stdout: bool
 ) -> Generator[Result, None, None]:
-    """Stand files in for the pipes, so that a pipe is converted exactly as a file is."""
+    """Convert through temporary files, so that a pipe is treated exactly as a file is."""
     with tempfile.TemporaryDirectory(prefix="vvconvert-") as folder:
         piped_in, piped_out = Path(folder, "input"), Path(folder, "output")
         if source == PIPE:
