@@ -1,4 +1,4 @@
-"""Albums beside folders of files: size and time, growth in git, and many members.
+"""Compare albums with folders of files: size and time, growth in git, and many members.
 
 python benchmarks/albums.py [FOLDER...]     each a collection of PNG files
 """
@@ -81,7 +81,10 @@ def beside_folders(folder: Path, path: Path) -> list[object]:
 
 
 def growth_in_git(folder: Path, scratch: Path) -> list[object]:
-    """Each update writes a new line of text on three pictures."""
+    """Return a row that compares how git repositories of PNG files and of an album grow.
+
+    Each update draws a new line of text on three pictures.
+    """
     pngs, albums = scratch / f"{folder.name}-png", scratch / f"{folder.name}-album"
     for name, data in files_in(folder).items():
         (pngs / name).parent.mkdir(parents=True, exist_ok=True)
@@ -122,7 +125,7 @@ def growth_in_git(folder: Path, scratch: Path) -> list[object]:
 
 
 class Masks(Mapping[str, Image.Image]):
-    """Drawn when they are asked for."""
+    """Synthetic segmentation masks, each drawn on demand so that they take no memory."""
 
     def __init__(self, count: int) -> None:
         self._count = count
@@ -145,6 +148,7 @@ class Masks(Mapping[str, Image.Image]):
 
 
 def packing(count: int, path: Path) -> list[float]:
+    """Pack `count` masks. Return the seconds a member, the peak MB, and the bytes a member."""
     start = time.perf_counter()
     vvformat.write_album(Masks(count), path)
     return [(time.perf_counter() - start) / count, megabytes("VmHWM"), path.stat().st_size / count]

@@ -1,4 +1,4 @@
-"""Label volumes in Zarr beside its default Zstandard, Blosc and crackle.
+"""Compare .vvc in Zarr with its default Zstandard, Blosc and crackle, on label volumes.
 
 python benchmarks/arrays.py FOLDER     of .npz files, each with a 3-D array called `labels`
 """
@@ -30,7 +30,7 @@ CODECS: dict[str, dict[str, Any]] = {
 }
 
 Figures = tuple[float, float, float]
-"""Bytes, and seconds to write and to read."""
+"""The size in bytes, the seconds to write, and the seconds to read."""
 
 
 def in_zarr(labels: Any, chunks: tuple[int, ...], threads: int, options: dict[str, Any]) -> Figures:
@@ -47,7 +47,10 @@ def in_zarr(labels: Any, chunks: tuple[int, ...], threads: int, options: dict[st
 
 
 def by_crackle(labels: Any, chunks: tuple[int, ...], threads: int, *, smallest: bool) -> Figures:
-    """Outside Zarr, which has no codec for it. The smallest has its Markov model, and then xz."""
+    """Measure crackle chunk by chunk, outside Zarr, which has no codec for it.
+
+    `smallest` turns on crackle's Markov model, and compresses the result with xz.
+    """
     corners = product(*(range(0, n, side) for n, side in zip(labels.shape, chunks, strict=True)))
     boxes = (labels[tuple(map(slice, at, np.add(at, chunks)))] for at in corners)
     pieces = [np.asfortranarray(box.T.astype(f"u{box.itemsize}")) for box in boxes if box.any()]

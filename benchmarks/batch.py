@@ -1,4 +1,4 @@
-"""vvconvert on batches: the gain from a second core, memory, and the cost of one small file."""
+"""Measure vvconvert on batches: the gain from a second core, memory, and one small file's cost."""
 
 import os
 import shutil
@@ -24,7 +24,7 @@ def copies(source: Path, count: int) -> Path:
 
 
 def convert(*arguments: object) -> tuple[float, float]:
-    """Seconds, and the peak memory of the main process."""
+    """Run vvconvert. Return the seconds that it took, and the peak MB of its main process."""
     start, peak = time.perf_counter(), 0.0
     command = [VVCONVERT, "--quiet", "-rf", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:

@@ -18,12 +18,13 @@ vvformat.register()
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 PATIENCE_SECONDS = 1.0
+"""`timed` stops repeating once its runs have taken this long in all."""
 
 T = TypeVar("T")
 
 
 def timed(action: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
-    """The result, and the best time of a few runs; of fewer, if they are slow."""
+    """Return the action's result, and its best time in seconds over up to `repeats` runs."""
     times = list[float]()
     while len(times) < repeats and sum(times) < PATIENCE_SECONDS:
         start = time.perf_counter()
@@ -33,14 +34,17 @@ def timed(action: Callable[[], T], repeats: int = 5) -> tuple[T, float]:
 
 
 def time_ratio(action: Callable[[], object], peer: Callable[[], object], turns: int = 10) -> float:
-    """Of their best times. They take turns, so that both meet the same load on the machine."""
+    """Return the best time of `action` divided by that of `peer`.
+
+    They run alternately, so that both meet the same load on the machine.
+    """
     times = [(timed(action, 1)[1], timed(peer, 1)[1]) for _ in range(turns)]
     ours, theirs = map(min, zip(*times, strict=True))
     return ours / theirs
 
 
 def megabytes(field: str, process: int | str = "self") -> float:
-    """A figure of a process: "VmHWM" is its peak of resident memory, and "VmRSS" the present."""
+    """Return a process's resident memory in MB: "VmHWM" for the peak, "VmRSS" for the present."""
     found = re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
     return int(found[1]) * 1024 / 1e6 if found else 0.0
 
@@ -50,7 +54,7 @@ def reset_peak() -> None:
 
 
 def in_a_fresh_process(function: Callable[..., T], *arguments: Any) -> T:
-    """So that memory which earlier work has freed does not hide what this needs."""
+    """Call the function in a new process, so that earlier work does not distort its memory use."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
@@ -61,7 +65,7 @@ def images_in(folder: Path) -> Iterator[Path]:
 
 
 def plain_pixels(path: Path) -> Image.Image:
-    """Without metadata or palette, so that every format stores the same thing."""
+    """Load an image without metadata or a palette, so that every format stores the same thing."""
     with Image.open(path) as opened:
         mode = opened.mode if opened.mode in ("1", "L") else "RGB"
         image = opened.convert("RGBA" if opened.has_transparency_data else mode)
@@ -70,7 +74,7 @@ def plain_pixels(path: Path) -> Image.Image:
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """As Markdown."""
+    """Print a table in Markdown."""
     print(f"\n{title}\n")
     for row in chain([headings, ["---"] * len(headings)], rows):
         cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)

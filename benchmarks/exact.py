@@ -1,4 +1,4 @@
-"""Exact .vvc beside PNG, WebP and JPEG XL: size, time and memory, for each folder of images."""
+"""Compare exact .vvc with PNG, WebP and JPEG XL in size, time and memory, folder by folder."""
 
 import argparse
 from collections.abc import Callable
@@ -52,6 +52,8 @@ CODECS = {
 
 @dataclass(frozen=True)
 class Figures:
+    """The file's size in bytes, the seconds to write and to read it, and the peak MB to write."""
+
     size: int
     write: float
     read: float
@@ -60,7 +62,7 @@ class Figures:
 
 def measure(path: Path, codec: str) -> Figures:
     image, (write, read) = plain_pixels(path), CODECS[codec]
-    read(write(image.crop((0, 0, 16, 16))))  # loads the codec
+    read(write(image.crop((0, 0, 16, 16))))  # This loads the codec before anything is measured.
     reset_peak()
     before = megabytes("VmRSS")
     data, write_seconds = timed(lambda: write(image))

@@ -1,6 +1,6 @@
-"""The costliest files that we know how to build within each set of limits, and what they cost.
+"""Measure the costliest files that we know how to build within each set of limits.
 
-Each kind grows with one number, which is made as large as the limits and 100 KB allow.
+Each kind of file has one size parameter, which is made as large as the limits and 100 KB allow.
 """
 
 import argparse
@@ -31,6 +31,7 @@ PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits(
 
 
 def flat(side: int, frames: int = 1, mode: str = "RGBA", *more: forge.Chunk) -> list[forge.Chunk]:
+    """Return the chunks of a square picture of one colour, with `more` chunks before its body."""
     body = b"\1" * forge.levels_of((side, side)) + bytes(len(mode))
     return [forge.header((side, side), mode, forge.PLAIN, frames), *more, ("B", body)]
 
@@ -46,7 +47,7 @@ def texts(length: int) -> list[forge.Chunk]:
 
 
 def plain_types(frames: int) -> list[forge.Chunk]:
-    """Where every reference has a type of its own, a level takes no bytes."""
+    """Return a plain file with many types. A level takes no bytes if each reference is new."""
     counts = [frames * 4**level for level in range(3)]
     data = b"\2" + bytes(counts[-1] // 2 - 1) + b"\0\1"
     return [forge.header((8, 8), "L", forge.PLAIN, frames), ("B", forge.numbers(*counts, 2) + data)]
@@ -61,14 +62,14 @@ def deflate_types(frames: int) -> list[forge.Chunk]:
 
 
 def respelled_blocks(frames: int) -> list[forge.Chunk]:
-    """This stream says no to every guess, and so spells out the same block for ever."""
+    """Return a file whose stream rejects every guess, and so codes one block again and again."""
     counts = [min(4096, frames * 4**level) for level in range(10)]
     body = forge.numbers(*counts, frames * (4**8 // 3), 1) + b"\xff" * (MOST_BYTES - 100)
     return [forge.header((512, 512), "RGBA", forge.CONTEXT, frames), ("B", body)]
 
 
 def new_values(rows: int) -> list[forge.Chunk]:
-    """Every pixel is a value of its own, which takes dozens of decisions but hardly a bit."""
+    """Return a file of distinct pixels, each taking dozens of decisions but hardly a bit."""
     y, x = np.mgrid[: 64 * rows, :1024]
     pixels = np.dstack([x, y, x >> 8 | y >> 8 << 2, x + y + (y >> 14 << 6)]).astype(np.uint8)
     stream = io.BytesIO()
@@ -77,7 +78,7 @@ def new_values(rows: int) -> list[forge.Chunk]:
 
 
 def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Chunk]:
-    """Side by side, and then on top of each other, with random bytes for streams."""
+    """Return a file of `count` patches of random bytes, which overlap once they fill the frame."""
     corners = list(product(range(0, side - patch + 1, patch), repeat=2))
     length = max(0, (MOST_BYTES - 200) // count - 20)
     listed = [(*corners[n % len(corners)], patch, patch, 0, frames, length) for n in range(count)]
@@ -86,7 +87,7 @@ def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Ch
 
 
 def album(side: int, members: int, bases: int) -> bytes:
-    """Flat members, which take turns among copies of a base that has the largest tables."""
+    """Return an album of flat members, which cycle through copies of a base with maximal tables."""
     stream, image = io.BytesIO(), Image.new("RGBA", (side, side))
     vvformat.write_album({str(number): image for number in range(50)}, stream)
     made = forge_albums.album_of(stream.getvalue())
@@ -96,7 +97,10 @@ def album(side: int, members: int, bases: int) -> bytes:
 
 
 ALBUMS = {"album: members": (512, 4096, 1), "album: bases": (64, 4096, 300)}
-"""An album's work is counted as it is read, so a reader may refuse these part of the way."""
+"""The arguments of `album` for each kind of hostile album.
+
+An album's work is counted as it is read, so a reader may refuse these part of the way through.
+"""
 KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
     "one flat frame": (flat, 13_377),
     "flat frames of 512x512": (lambda count: flat(512, count), 65_536),
@@ -111,13 +115,15 @@ KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
     "layer: small patches": (lambda count: patches(512, 33, count), 5000),
     "layer: small patches in 32 frames": (lambda count: patches(512, 33, count, 32), 1200),
 }
+"""For each kind of file, the function that builds it and the largest parameter to try."""
 
 
 def costliest(kind: str, preset: str) -> bytes | None:
     if kind in ALBUMS:
         return album(*ALBUMS[kind])
     (build, most), limits = KINDS[kind], PRESETS[preset]
-    if build is new_values:  # it is too slow to search with; `cost` would tell of a refusal
+    # This kind is too slow to build for a search. `cost` raises if the limits refuse it.
+    if build is new_values:
         return forge.file(*build(most if limits.work is None else 36))
 
     def is_refused(number: int) -> bool:
@@ -131,12 +137,12 @@ def costliest(kind: str, preset: str) -> bytes | None:
 
 
 def cost(data: bytes, preset: str) -> str:
-    """Of loading every frame in Pillow. The peak is the whole process's."""
+    """Return the time and the process's peak memory to load every frame in Pillow, as text."""
     vvformat.VVCImageFile.limits, Image.MAX_IMAGE_PIXELS = PRESETS[preset], None
     assert len(data) <= MOST_BYTES
     parts_in(io.BytesIO(data), PRESETS[preset])
     start = time.perf_counter()
-    with suppress(vvformat.VVCError):  # damage that shows only at the end
+    with suppress(vvformat.VVCError):  # Some of these files turn out to be invalid only at the end.
         for frame in ImageSequence.Iterator(Image.open(io.BytesIO(data))):
             frame.load()
     return f"{time.perf_counter() - start:.1f} s, {megabytes('VmHWM'):.0f} MB"

@@ -1,4 +1,7 @@
-"""Gigapixel maps and masks: memory, regions and thumbnails. Needs 1 GB of temporary disk."""
+"""Measure memory, regions and thumbnails of gigapixel maps and masks.
+
+This needs 1 GB of temporary disk space.
+"""
 
 import argparse
 import io
@@ -33,7 +36,7 @@ def tiles_of(sheet: Path) -> Array:
 
 
 def tile_map(tiles: Array, side: int, coding: str | None = None) -> bytes:
-    """The tiles placed at random. A smaller map is a corner of a larger one."""
+    """Return a .vvc of the tiles placed at random. A smaller map is a corner of a larger one."""
     grid = np.random.default_rng(1).integers(0, len(tiles), (1024, 1024))
     tree = vvformat.Tree.from_tiles(tiles, grid[: side // TILE_SIDE, : side // TILE_SIDE])
     stream = io.BytesIO()
@@ -67,7 +70,7 @@ def thumbnail_gains(tiles: Array) -> list[float]:
 
 
 def write_mask(path: Path) -> None:
-    """20,000 round cells of 255 labels."""
+    """Write a raw 8-bit mask of 20,000 round cells with 255 labels."""
     rng = np.random.default_rng(0)
     cells = np.column_stack(
         [rng.integers(0, MASK_SIDE, (20_000, 2)), rng.integers(20, 120, 20_000)]
@@ -86,7 +89,7 @@ def mask(path: Path) -> list[Row]:
     with path.open("rb") as file:
         mapped = mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)
     labels = np.frombuffer(mapped, np.uint8).reshape(MASK_SIDE, MASK_SIDE)
-    labels.max()  # with all of the file resident, it can be taken off the peak
+    labels.max()  # This makes the whole file resident, so its size can be subtracted from the peak.
     stream = io.BytesIO()
     vvformat.write(vvformat.encode(labels, lossless=True), stream)
     return [

@@ -1,4 +1,4 @@
-"""The JavaScript decoder's CPU time beside the Python one's, on the same files, by turns."""
+"""Compare the CPU times of the JavaScript and Python decoders, run in turn on the same files."""
 
 import argparse
 import subprocess
@@ -15,7 +15,7 @@ from vvformat.study.trials import saved
 
 TURNS = 12
 LEAST_SECONDS = 1.5
-"""Of Node's time for a file: a small one needs more turns before its code is all compiled."""
+"""The least time that Node spends on a file. A small one needs many turns to warm up the JIT."""
 GOALS: dict[str, dict[str, object]] = {
     "exact": {"lossless": True},
     "quality=80": {"quality": 80},
@@ -37,7 +37,7 @@ class Seconds(NamedTuple):
     python: float
     warm: float
     cold: float
-    """The first call in a process, with the work of the compiler's threads."""
+    """The time of the first call in a Node process, including its compiler's threads."""
 
 
 def seconds_for(data: bytes) -> Seconds:

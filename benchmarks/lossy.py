@@ -1,4 +1,4 @@
-"""Lossy .vvc beside JPEG, WebP, AVIF and JPEG XL: sizes at equal fidelity, times, and curves."""
+"""Compare lossy .vvc with JPEG, WebP, AVIF and JPEG XL: sizes at equal fidelity, and times."""
 
 import argparse
 import io
@@ -22,8 +22,9 @@ QUALITIES = (5, 25, 50, 70, 85, 96)
 OUR_QUALITIES = (35, 50, 65, 75, 85)
 DISTANCES = (12, 6, 3.5, 2, 1, 0.4)
 STEPS = (-4, 0, 4)
-"""Decibels around the PSNR that is asked for."""
+"""The offsets in dB from the requested PSNR at which sizes are compared."""
 SCORES = (65, 78)
+"""The SSIMULACRA2 scores at which sizes are compared."""
 
 FOR_PSNR = {
     "JPEG": {"optimize": True},
@@ -50,7 +51,7 @@ def peer_curves(image: Image.Image, settings: dict[str, dict[str, object]]) -> l
 def sizes_at(
     curve: list[Trial], fidelity: Callable[[Trial], float], goals: list[float]
 ) -> list[float]:
-    """Interpolated; the curve's nearest end where it does not get there."""
+    """Interpolate the size in bytes at each goal. A goal beyond the curve gets its nearest end."""
     reached, sizes = zip(*sorted((fidelity(trial), trial.bytes) for trial in curve), strict=True)
     return list(np.exp(np.interp(goals, reached, np.log(sizes))))
 
@@ -78,7 +79,7 @@ def time_ratios(image: Image.Image, psnr: float) -> list[float]:
 
 
 def with_photograph(page: Image.Image, photo: Image.Image) -> Image.Image:
-    """With round corners and a caption, at a place that suits no grid."""
+    """Paste a photograph on the page, with round corners and a caption, off any block grid."""
     photo = photo.crop((0, 0, min(480, page.width // 2), min(420, page.height // 2)))
     ImageDraw.Draw(photo).text((14, 10), "Taken on a Tuesday", "white", font_size=15)
     outline = Image.new("L", photo.size)
@@ -101,7 +102,7 @@ def main(folder: Path, psnr: float, eye: bool, photos: Path | None, plot: Path |
             [try_format(image, "VVC", "", psnr=goal) for goal in goals],
             peer_curves(image, FOR_PSNR),
         )
-        # Overshooting is no merit, so the peers are asked for the goal and not for more.
+        # Exceeding the goal earns no credit, so the other formats are measured at the goal itself.
         theirs = [sizes_at(curve, lambda trial: trial.psnr, goals) for curve in curves]
         ratios = np.array([trial.bytes for trial in ours]) / theirs
         if eye:

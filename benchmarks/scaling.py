@@ -12,7 +12,7 @@ from vvformat.study.trials import saved
 
 
 def large_photo(path: Path, megapixels: float) -> Image.Image:
-    """Copies of a photograph side by side, each with its own tint and grain, so none is shared."""
+    """Tile copies of a photograph, each with its own tint and grain so that no blocks repeat."""
     height = round((megapixels * 1e6 / 1.5) ** 0.5)
     large, rng = Image.new("RGB", (3 * height // 2, height)), np.random.default_rng(0)
     with Image.open(path) as opened:
@@ -25,9 +25,10 @@ def large_photo(path: Path, megapixels: float) -> Image.Image:
 
 
 def measure(path: Path, megapixels: float, options: dict[str, Any]) -> tuple[float, float]:
-    """Seconds, and the peak memory of the whole process."""
+    """Return the seconds to encode a large photograph, and the peak MB of the whole process."""
     image = large_photo(path, megapixels)
-    saved(image.crop((0, 0, 64, 64)), "VVC", quality=50)  # imports SciPy
+    # This imports SciPy before the timing starts.
+    saved(image.crop((0, 0, 64, 64)), "VVC", quality=50)
     return timed(lambda: saved(image, "VVC", **options))[1], megabytes("VmHWM")
 
 

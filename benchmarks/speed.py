@@ -1,4 +1,4 @@
-"""Exact files' times beside PNG, WebP and another release, and the cost of small files."""
+"""Compare the times of exact .vvc with PNG, WebP and another release, and measure small files."""
 
 import argparse
 import subprocess
@@ -27,7 +27,7 @@ IMPORTER = "import time; start = time.process_time(); import {}; print(time.proc
 
 
 def gain_over(other: str, files: list[bytes]) -> float:
-    """How many times as fast as another Python's vvformat this one reads, by turns."""
+    """Return how many times as fast this vvformat reads as the one in the interpreter `other`."""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         tempfile.NamedTemporaryFile() as file,
@@ -46,7 +46,7 @@ def gain_over(other: str, files: list[bytes]) -> float:
 
 
 def time_ratios(images: list[Image.Image], peer: str, **options: object) -> tuple[float, float]:
-    """Reading all of them against PNG, and writing them against `peer`."""
+    """Return the time to read the images as .vvc over PNG's, and to write them over `peer`'s."""
     ours, write = timed(lambda: [saved(image, "VVC", **options) for image in images])
     peer_write = timed(lambda: [saved(image, peer, lossless=True) for image in images])[1]
     pngs = [saved(image, "PNG") for image in images]
