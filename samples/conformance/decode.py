@@ -1,4 +1,4 @@
-"""vvformat's Pillow plugin as a command for run.py."""
+"""A decoder command for run.py, which reads a file with vvformat's Pillow plugin."""
 
 import sys
 
@@ -8,10 +8,11 @@ from PIL import Image, ImageSequence
 import vvformat
 
 REFUSED = 65
+"""The exit status by which a decoder says that it rejects the file."""
 
 
 def pixels_of(image: Image.Image) -> bytes:
-    """The values of every frame, as SPEC.md lays them out."""
+    """Return the values of every frame, as SPEC.md lays them out."""
     frames = []
     for frame in ImageSequence.Iterator(image):
         # Pillow's own bytes have a bit for each pixel in mode 1, and signed samples in LAB.

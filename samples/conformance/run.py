@@ -1,4 +1,4 @@
-"""Hold any decoder against the conformance files. README.md says what it must do.
+"""Test any decoder against the conformance files. README.md says what it must do.
 
 python run.py [--only PATTERN] COMMAND...
 """
@@ -15,10 +15,12 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 REFUSED = 65
+"""The exit status by which a decoder says that it rejects the file."""
 TIMEOUT_SECONDS = 60
 
 
 def fault_of(command: list[str], name: str, case: dict[str, str]) -> str | None:
+    """Run the decoder on one file. Return what it did wrong, or None if it passes."""
     try:
         run = subprocess.run([*command, HERE / name], capture_output=True, timeout=TIMEOUT_SECONDS)
     except subprocess.TimeoutExpired:

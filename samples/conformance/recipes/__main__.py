@@ -1,4 +1,4 @@
-"""Add the cases that the manifest lacks. A file that is there is the record, and never changes."""
+"""Add the cases that the manifest lacks. Existing files are the record, and are never rewritten."""
 
 import hashlib
 import json

@@ -36,7 +36,7 @@ def invalid_cases() -> Iterator[invalid.Case]:
 
 
 class Based:
-    """A base of chosen frames, and members from it, whether or not a packer would make them."""
+    """Builds a base from given frames, and members that use it, even if the packer never would."""
 
     def __init__(self, mode: str, *frames: Pixels) -> None:
         self.mode = modes.MODES[mode]
@@ -82,7 +82,10 @@ def _written() -> Iterator[valid.Case]:
 
 
 def _modes() -> Iterator[valid.Case]:
-    """Members that are higher and lower than the base's frames, with new leads and with frames."""
+    """Yield an album in each mode, with members of more and of fewer levels than the base's frames.
+
+    Other members have lead values that the base lacks, or several frames.
+    """
     for mode in MODES:
         wide, small = pattern(mode, (45, 38)), pattern(mode, (14, 9), seed=1)
         based, changed = Based(mode, small, wide[:, :16], wide[:20, :16]), wide.copy()
@@ -100,12 +103,13 @@ def _modes() -> Iterator[valid.Case]:
 
 
 def _narrowed() -> Iterator[valid.Case]:
+    """Yield albums whose members have other modes than their RGB or RGBA base."""
     for coded in ("RGB", "RGBA"):
         wide = pattern(coded, (27, 22))
         colours = np.dstack([wide, np.full((22, 27), 255, np.uint8)])[..., :4]
         listed = [colours[y, x].tolist() for y, x in ((0, 0), (5, 0), (5, 2), (5, 0), (5, 4))]
         palette = ("P", b"\4" + bytes(sample for colour in listed for sample in colour))
-        shown = [*listed, [0, 0, 0, 255]]  # an index past the last entry is black
+        shown = [*listed, [0, 0, 0, 255]]  # An index past the last entry is black.
         indices = [shown.index(c) if c in shown else 0 for c in colours.reshape(-1, 4).tolist()]
         based = Based(coded, wide[:16])
         wanted = {
@@ -120,7 +124,10 @@ def _narrowed() -> Iterator[valid.Case]:
 
 
 def _good() -> tuple[Album, bytes]:
-    """A base, a shared chunk, a member from each, and a plain one."""
+    """Return a valid album and its pixels.
+
+    One member uses a base, one uses a shared chunk, and one uses neither.
+    """
     frame = pattern("L", (21, 18))
     based = Based("L", frame[:12], frame[:, :9])
     members = [
@@ -132,7 +139,7 @@ def _good() -> tuple[Album, bytes]:
 
 
 def _oddities() -> Iterator[valid.Case]:
-    """What vvformat itself never writes."""
+    """Yield valid albums that vvformat itself never writes."""
     good, pixels = _good()
     pages = good.page(0, 0), good.page(0, 2, first=False), good.page(2, first=False)
     yield "pages", good.file(*pages), pixels
@@ -158,6 +165,7 @@ def _oddities() -> Iterator[valid.Case]:
 
 
 Bad = tuple[str, str, str, Album | bytes]
+"""An invalid case: the rule that it breaks, a name, the reason, and the album or its bytes."""
 
 
 def _bad_index() -> Iterator[Bad]:
@@ -210,7 +218,7 @@ def _bad_members() -> Iterator[Bad]:
 
 
 def _with_number(data: bytes, start: int, place: int, change: Any) -> bytes:
-    """The Numbers begin at byte `start`."""
+    """Apply `change` to the Number at index `place` in the run of Numbers at byte `start`."""
     stream = io.BytesIO(data[start:])
     *before, old = (forge.read_number(stream) for _ in range(place + 1))
     return data[:start] + numbers(*before, change(old)) + stream.read()

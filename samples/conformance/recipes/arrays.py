@@ -1,4 +1,4 @@
-"""Files with an array, forged from SPEC.md alone."""
+"""Files that hold an array, built byte by byte from SPEC.md alone."""
 
 import struct
 import zlib
@@ -28,7 +28,8 @@ def _planes(*gaps: int) -> bytes:
     return bytes(gap >> 8 * plane & 255 for plane in range(8) for gap in gaps)
 
 
-# The chunk; the mode, size, frames and pixels; and the dtype and the elements that they make.
+# Each entry has the array's chunk; the picture's mode, size, frames and pixels; and the dtype and
+# the elements that a reader must get from them.
 ARRAYS: dict[str, tuple[Chunk, str, tuple[int, int], int, bytes, str, Any]] = {
     "turned": (
         chunk(INT16, 0, (2, 1, 3), (2, 1, 0), flags=3),

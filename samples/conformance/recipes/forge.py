@@ -16,7 +16,7 @@ Chunk = tuple[str, bytes]
 
 
 def number(value: int, length: int = 1) -> bytes:
-    """A Number of at least `length` bytes."""
+    """Encode a value as a Number of SPEC.md, padded to at least `length` bytes."""
     if value < 128 and length <= 1:
         return bytes([value])
     return bytes([value & 127 | 128]) + number(value >> 7, length - 1)
@@ -60,12 +60,12 @@ def header(
 
 
 def patch_list(hole: bytes, *patches: tuple[int, ...]) -> Chunk:
-    """Each patch is left, top, width, height, first frame, frames and length."""
+    """Return a W chunk. Each patch is (left, top, width, height, first frame, frames, length)."""
     return "W", hole + number(len(patches)) + b"".join(numbers(*patch) for patch in patches)
 
 
 def run_of_bits(fields: Iterable[int], width: int, spare: int = 0) -> bytes:
-    """`spare` is the bit that fills up the last byte."""
+    """Pack fields of `width` bits, lowest bit first. The bit `spare` pads the last byte."""
     bits = [field >> place & 1 for field in fields for place in range(width)]
     bits += [spare] * (-len(bits) % 8)
     return bytes(sum(bits[at + k] << k for k in range(8)) for at in range(0, len(bits), 8))
@@ -73,7 +73,7 @@ def run_of_bits(fields: Iterable[int], width: int, spare: int = 0) -> bytes:
 
 @dataclass(frozen=True)
 class Tree:
-    """Any tree at all, however its types are numbered."""
+    """A tree given by each level's references and the values. Its types may be in any order."""
 
     size: tuple[int, int]
     mode: str
@@ -97,7 +97,10 @@ class Tree:
         return b"".join(drawn)
 
     def plain(self, spare: int = 0) -> Chunk:
-        """A level with as many types as references must have them in order."""
+        """Return the body in the plain coding.
+
+        If a level has as many types as references, those must be 0, 1, 2 and so on.
+        """
         runs = [
             run_of_bits(listed, (count - 1).bit_length(), spare)
             for listed, count in zip(self.references, self.counts, strict=True)
@@ -106,7 +109,10 @@ class Tree:
         return "B", numbers(*self.counts) + b"".join([*runs, *self.values])
 
     def inflated(self, spare: int = 0) -> bytes:
-        """Each level's references must have 0, 1, 2 and so on among them, in that order."""
+        """Return the data of the deflate coding, before compression.
+
+        Each level's references must include 0, 1, 2 and so on, in that order.
+        """
         data = bytearray()
         for listed, count in zip(self.references, self.counts, strict=True):
             marks, old = list[int](), list[int]()

@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from recipes.forge import SIGNATURE, Chunk, checksummed, file, number, numbers, read_number
 
 COLUMNS = 11
+"""How many Numbers each member has in a page of the index. `Member.row` lists them."""
 
 
 @dataclass(frozen=True)
 class Member:
     name: bytes
     header: Sequence[int]
-    """Flags, mode, coding, width, height and frames."""
+    """The header's flags, mode, coding, width, height and number of frames."""
     piece: bytes
     later: int = 0
     base: int = 0
@@ -42,7 +43,7 @@ class Album:
         return "H", bytes([1, 8, 0, 0, 0]) + numbers(len(self.members), len(self.commons), pages)
 
     def page(self, start: int = 0, stop: int | None = None, first: bool = True) -> bytes:
-        """Not yet deflated."""
+        """Return an index page for the members from `start` to `stop`, before it is deflated."""
         members = self.members[start:stop]
         listed = [len(members), *(map(len, self.commons) if first else ())]
         listed += [member.row[column] for column in range(COLUMNS) for member in members]
@@ -66,6 +67,7 @@ class Album:
 
 
 def bare(*chunks: Chunk) -> bytes:
+    """Join chunks without their checksums, as they are stored in an album's pieces."""
     return b"".join(tag.encode("latin-1") + number(len(data)) + data for tag, data in chunks)
 
 

@@ -10,7 +10,7 @@ from recipes.forge import CONTEXT, DEFLATE, PLAIN, STORED, Chunk, file, header, 
 from recipes.valid import ODD, pattern, written
 
 Case = tuple[str, str, str, bytes]
-"""The rule, a name, the reason and the file."""
+"""An invalid case: the rule that it breaks, a name, the reason, and the file's bytes."""
 
 HEADER, BODY = ODD.header(PLAIN), ODD.plain()
 GOOD = file(HEADER, BODY)
@@ -22,6 +22,7 @@ def cases() -> Iterator[Case]:
 
 
 def _with(*chunks: Chunk, mode: str = "L") -> bytes:
+    """Return a file of one pixel, with these chunks between its header and its body."""
     body = "B", bytes(forge.VALUE_BYTES[mode])
     return file(header((1, 1), mode, STORED), *chunks, body)
 

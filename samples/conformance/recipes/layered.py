@@ -1,4 +1,4 @@
-"""Valid files with a layer. Their pixels are vvformat's, on which a second decoder must agree."""
+"""Valid files with a layer. vvformat gives the expected pixels, and a second decoder must agree."""
 
 import io
 import random
@@ -48,7 +48,7 @@ def _encoded() -> Iterator[tuple[str, bytes]]:
 
 
 def _forged() -> Iterator[tuple[str, bytes]]:
-    """Streams of random bytes reach the values, and the wrapping, that no photograph does."""
+    """Yield layers of random bytes, which reach values and overflows that no photograph does."""
     rng = random.Random(0)
     for size in ((1, 1), (2, 9), (17, 1), (8, 8), (35, 19), (66, 41)):
         for mode in ("L", "RGB"):
@@ -72,5 +72,5 @@ def _forged() -> Iterator[tuple[str, bytes]]:
 
 
 def _blank(size: tuple[int, int], mode: str) -> forge.Chunk:
-    """A plain body in which every value is 0."""
+    """Return a plain body in which every value is 0."""
     return "B", forge.numbers(*[1] * forge.levels_of(size)) + bytes(len(mode))

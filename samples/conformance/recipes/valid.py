@@ -19,7 +19,7 @@ CODINGS = ("plain", "deflate", "context")
 WIDE_DTYPES = {"1": "?", "I;16": "<u2", "I": "<i4", "F": "<f4"}
 
 Case = tuple[str, bytes, bytes]
-"""A name, a file and its pixels."""
+"""A valid case: a name, the file's bytes, and the pixels that it must decode to."""
 
 ODD = forge.Tree(
     (3, 4),
@@ -27,7 +27,11 @@ ODD = forge.Tree(
     [[0], [0, 2, 1, 2], [3, 0, 1, 1, 3, 0, 1, 1, 2, 3, 4, 0]],
     [b"\x00", b"\x50", b"\x50", b"\xff", b"\x07"],
 )
-"""Two equal types, two equal values, one that is outside the image, and numbers used early."""
+"""A valid tree that the encoder would never make.
+
+It has two equal types, two equal values, a value that occurs only outside the image, and references
+that are not in the order of first use.
+"""
 
 
 def cases() -> Iterator[Case]:
@@ -36,7 +40,7 @@ def cases() -> Iterator[Case]:
 
 
 def pattern(mode: str, size: tuple[int, int], seed: int = 0) -> np.ndarray[Any, Any]:
-    """Flat, repeated, smooth and random parts, with every bit of a value in use."""
+    """Return pixels with flat, repeated, smooth and random areas, using every bit of a value."""
     (width, height), rng = size, np.random.default_rng(seed)
     y, x = np.indices((height, width))
     colours = rng.integers(0, 256, (6, VALUE_BYTES[mode]), np.uint8)
@@ -95,7 +99,7 @@ def _pictures() -> Iterator[Case]:
     for name, pixels in exact.items():
         yield f"{name}-context", written(pixels, None, "context"), pixels.tobytes()
     yield "photo-deflate", written(photo, None, "deflate"), photo.tobytes()
-    for coding in CODINGS:  # one type serves both inside the image and across its edge
+    for coding in CODINGS:  # In these, one type is used both inside the image and across its edge.
         drawn = vvformat.encode(photo, v=6).render().tobytes()
         yield f"lossy-edges-{coding}", written(photo, None, coding, v=6), drawn
 
@@ -155,7 +159,7 @@ def _metadata() -> Iterator[Case]:
 
 
 def _oddities() -> Iterator[Case]:
-    """What vvformat itself never writes."""
+    """Yield valid files that vvformat itself never writes."""
     pixels = ODD.pixels()
     yield "odd-types-plain", file(ODD.header(PLAIN), ODD.plain(spare=1)), pixels
     for level in (0, 9):
