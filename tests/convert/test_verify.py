@@ -101,3 +101,20 @@ def test_a_warning_says_what_changed(run):
     picture().save("b.vvc", save_all=True, append_images=[picture()], duration=33, dpi=(96.4, 96.4))
     assert "33 ms becomes 30 ms" in run("vvconvert b.vvc --to gif").err
     assert "dpi from 96.4 x 96.4 to 96 x 96" in run("vvconvert b.vvc --to jpg").err
+
+
+def test_an_output_whose_exif_says_something_else_does_not_match(run):
+    for name, artist in (("a.vvc", "Alice"), ("a.png", "Bob")):
+        exif = Image.Exif()
+        exif[315] = artist
+        picture().save(name, exif=exif)
+    assert "exif in its tags Artist" in run("vvconvert a.vvc --verify", status=1).err
+
+
+def test_a_fits_with_a_further_array_fails(run):
+    def unit(first):
+        cards = first, "BITPIX  = 8", "NAXIS   = 2", "NAXIS1  = 2", "NAXIS2  = 2", "END"
+        return "".join(card.ljust(80) for card in cards).ljust(2880).encode() + bytes(2880)
+
+    Path("a.fits").write_bytes(unit("SIMPLE  = T") + unit("XTENSION= 'IMAGE   '"))
+    assert "extensions after" in run("vvconvert a.fits --lossless --verify", status=1).err

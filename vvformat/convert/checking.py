@@ -6,12 +6,14 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+from PIL.ExifTags import TAGS
 from PIL.ExifTags import Base as Tag
 
 from vvformat.convert.jobs import Output
 from vvformat.foreign.base import Format, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
+from vvformat.frames.directories import ASCII, Directory
 from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright, upright_metadata
@@ -20,8 +22,8 @@ from vvformat.modes import Model
 from vvformat.notes import collecting, note
 from vvformat.rectangles import Size
 
-REWRITTEN = ("exif", "geotiff")
-"""The blocks of tags that writers rebuild. Only their presence is checked, not their bytes."""
+TAG_BLOCKS = ("exif", "geotiff")
+"""Writers rebuild these blocks, so their tags are compared and not their bytes."""
 SAID_OTHERWISE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
 """The EXIF tags that are checked indirectly, by comparing the upright pixels and the `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
@@ -140,10 +142,37 @@ def _comparable(frame: Frame) -> Metadata:
 def _says_the_same(name: str, wanted: Any, kept: Any) -> bool:
     if name in APART_ALLOWED:
         return bool(np.allclose(wanted, kept, rtol=0, atol=APART_ALLOWED[name]))
-    return name in REWRITTEN or bool(wanted == kept)
+    return not _changed_tags(name, wanted, kept) if name in TAG_BLOCKS else bool(wanted == kept)
+
+
+def _changed_tags(name: str, wanted: bytes, kept: bytes) -> list[int]:
+    """Return the tags that have another value in the second block, or that it lacks."""
+
+    def values_in(tags: Directory, parent: int = 0) -> dict[tuple[int, int], str]:
+        found = {
+            (parent, tag): repr(np.trim_zeros(e.numbers, "b")) for tag, e in tags.entries.items()
+        }
+        for tag, child in tags.children.items():
+            found |= values_in(child, tag)
+        return found
+
+    tags, theirs = tags_of(wanted), values_in(tags_of(kept))
+    # EXIF's first directory also says how the source stored its pixels, which may rightly go.
+    may_go = {
+        (0, tag) for tag, entry in tags.entries.items() if name == "exif" and entry.kind != ASCII
+    }
+    return [
+        key[1]
+        for key, value in values_in(tags).items()
+        if theirs.get(key, value if key in may_go else None) != value
+        and key[1] not in SAID_OTHERWISE
+    ]
 
 
 def _change_of(name: str, wanted: Any, kept: Any) -> str:
+    if name in TAG_BLOCKS:
+        tags = _changed_tags(name, wanted, kept)
+        return f"{name} in its tags {', '.join(TAGS.get(tag, str(tag)) for tag in tags)}"
     if name == "text":
         return f"the text {', '.join(repr(key) for key, _ in sorted(set(wanted) - set(kept)))}"
     return f"{name} from {_in_words(wanted)} to {_in_words(kept)}"

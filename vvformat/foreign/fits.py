@@ -37,6 +37,8 @@ class Fits(Format):
         values = stored.reshape(height, width)[::-1]  # FITS stores the bottom row first.
         scale, zero = numbers.get("BSCALE", 1), numbers.get("BZERO", 0)
         frame = _holding(frame, values if (scale, zero) == (1, 0) else values * float(scale) + zero)
+        if any(data.startswith(b"XTENSION", at) for at in range(start, len(data), BLOCK_BYTES)):
+            frame = changed(frame, "the extensions after the first array are left out")
         planes = max(numbers.get(f"NAXIS{axis}", 1) for axis in range(3, 10))
         yield changed(frame, "only the first plane is kept") if planes > 1 else frame
 

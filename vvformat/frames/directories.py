@@ -5,7 +5,7 @@ EXIF and GeoTIFF blocks have the same structure.
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import IO, Any
 
@@ -203,7 +203,7 @@ def build_directory(directory: Directory, start: int, order: str = "<") -> bytes
     for tag in tags:
         place = heap_start + len(heap)
         if tag in directory.children:
-            heap += build_directory(directory.children[tag], place, order)
+            heap += build_directory(replace(directory.children[tag], following=0), place, order)
         entry = TagEntry.of(LONG, place) if tag in directory.children else directory.entries[tag]
         data = entry.values.astype(order + FIELD_DTYPES[entry.kind]).tobytes()
         if entry.place is not None:

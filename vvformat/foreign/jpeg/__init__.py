@@ -15,12 +15,8 @@ from PIL.ExifTags import Base as Tag
 from vvformat.foreign import photoshop
 from vvformat.foreign.base import Abilities, Format, Info, Request
 from vvformat.foreign.decoding import encoded, whole
-from vvformat.foreign.decoding import load as load
-from vvformat.foreign.decoding import opened as opened
 from vvformat.foreign.jpeg import scans
 from vvformat.foreign.jpeg.metadata import JFIF_UNITS, XMP_PREFIX, info_in, segments_of
-from vvformat.foreign.jpeg.segments import APP0 as APP0
-from vvformat.foreign.jpeg.segments import APP1 as APP1
 from vvformat.foreign.jpeg.segments import (
     APP2,
     END,
@@ -29,28 +25,17 @@ from vvformat.foreign.jpeg.segments import (
     Segment,
     walk,
 )
-from vvformat.foreign.jpeg.segments import APP11 as APP11
-from vvformat.foreign.jpeg.segments import APP12 as APP12
-from vvformat.foreign.jpeg.segments import APP13 as APP13
-from vvformat.foreign.jpeg.segments import COMMENT as COMMENT
-from vvformat.foreign.jpeg.segments import FRAME_MARKERS as FRAME_MARKERS
-from vvformat.foreign.jpeg.segments import MOST_SEGMENT_BYTES as MOST_SEGMENT_BYTES
-from vvformat.foreign.jpeg.segments import PILLOWS_FRAMES as PILLOWS_FRAMES
-from vvformat.foreign.jpeg.segments import SCAN as SCAN
 from vvformat.foreign.reporting import (
     TRUNCATED,
     changed,
     leave_out_trailing,
 )
-from vvformat.foreign.reporting import leave_out as leave_out
-from vvformat.foreign.reporting import leave_out_aspect as leave_out_aspect
 from vvformat.frames import exif
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame, frame_from
 from vvformat.frames.info import EXIF_PREFIX
 from vvformat.frames.pixels import to_image
 from vvformat.limits import Limits
-from vvformat.metadata import Metadata as Metadata
 from vvformat.modes import Model
 from vvformat.notes import collecting, note
 
