@@ -7,7 +7,7 @@ import pytest
 import vvformat
 from tests.support import ROOT, SAMPLES, python
 from vvformat import codings, foreign
-from vvformat.codings.table import NUMBERS
+from vvformat.codings.table import CODING_NUMBERS
 from vvformat.modes import MODES
 
 LAYERS = [
@@ -66,14 +66,16 @@ def test_nothing_outside_codings_imports_its_parts_or_compares_a_codings_name():
             wanted = {each[1] for each in imports_in(module) if each[0] == "codings" and each[1:]}
             used = re.findall(r"\bcodings\.(\w+)", ast.unparse(module))
             assert {*wanted, *used} <= set(codings.__all__), name
-            assert [test for value, test in strings_compared_in(module) if value in NUMBERS] == []
+            assert [
+                test for value, test in strings_compared_in(module) if value in CODING_NUMBERS
+            ] == []
 
 
 def test_no_coding_reaches_into_another():
     for (package, own, *_), module in ((n, m) for n, m in MODULES.items() if n[1:]):
-        if package == "codings" and own in NUMBERS:
+        if package == "codings" and own in CODING_NUMBERS:
             others = {each[1] for each in imports_in(module) if each[0] == "codings"}
-            assert others & set(NUMBERS) <= {own}
+            assert others & set(CODING_NUMBERS) <= {own}
 
 
 def test_a_mode_is_asked_for_its_facts_and_its_name_is_never_compared():
@@ -120,7 +122,9 @@ print(sorted({"scipy", "click", "rich", "matplotlib"} & set(sys.modules)))
 @pytest.mark.parametrize("name", vvformat.__all__)
 def test_each_public_name_is_documented(name):
     assert getattr(vvformat, name).__doc__
-    assert name in (ROOT / "docs" / "python.md").read_text()
+    manual = (ROOT / "docs" / "python.md").read_text()
+    # The name must start a piece of code, because "read" and "Tree" are also plain words.
+    assert re.search(rf"`(vvformat\.)?{name}[`(]", manual), f"{name} is not in the manual"
 
 
 def test_only_a_formats_own_module_knows_its_name():

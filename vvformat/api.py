@@ -27,7 +27,7 @@ from vvformat.frames.pictures import pictures_of
 from vvformat.limits import Limits
 from vvformat.metadata import ONLY_AN_ARRAY
 from vvformat.notes import note
-from vvformat.tree.array_input import WAY_OUT, Fitted
+from vvformat.tree.array_input import ENCODE_ARRAY_HINT, Fitted
 from vvformat.tree.picture import Picture, Pictures
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
@@ -223,7 +223,7 @@ def _picture_of(array: Any, mode: str | None) -> Picture:
     if len(array.shape) not in (2, 3):
         raise ValueError(
             f"an array must have shape (height, width[, channels]), and this one of dtype "
-            f"{array.dtype} has {array.shape}; {WAY_OUT}"
+            f"{array.dtype} has {array.shape}; {ENCODE_ARRAY_HINT}"
         )
     if np.ma.is_masked(array):
         note("the array's mask is left out: give its `filled(value)` to keep it as a value")

@@ -19,7 +19,7 @@ from vvformat.tree.picture import Picture, Pictures
 
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
-SURELY_FEW = 1 << 15
+ALWAYS_WITHIN_LIMITS = 1 << 15
 """A file with at most this many bytes and this many pixels cannot exceed a default limit."""
 
 
@@ -66,7 +66,10 @@ class Compressor:
         """Return the bytes of the file, and warn if it exceeds a reader's default limits."""
         start = self._done
         data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
-        if len(data) > SURELY_FEW or sum(each.skeleton.area for each in pictures) > SURELY_FEW:
+        if (
+            len(data) > ALWAYS_WITHIN_LIMITS
+            or sum(each.skeleton.area for each in pictures) > ALWAYS_WITHIN_LIMITS
+        ):
             warn_if_over_limits(data)
         self.report(1.0)
         return data

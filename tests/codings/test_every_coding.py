@@ -4,6 +4,7 @@ import io
 import os
 import pickle
 import random
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -14,17 +15,20 @@ from recipes.valid import pattern
 from tests.forgeries import damaged
 from tests.support import loaded, page, picture, saved, tree_of
 from vvformat import Limits, VVCError, codings, modes
-from vvformat.codings.table import NUMBERS
+from vvformat.codings.table import CODING_NUMBERS
 from vvformat.file.header import Header
 from vvformat.file.reading import read_parts
 from vvformat.file.signature import SIGNATURE
 from vvformat.file.writing import build_part
 from vvformat.metadata import NO_METADATA
 from vvformat.tree.sharing import share_frames
+from vvformat.tree.skeleton import Skeleton
 
 FUZZED = int(os.environ.get("FUZZ_FILES", "3000")) // 10
 every_coding = pytest.mark.parametrize(
-    "coding", [codings.by_number(number) for number in NUMBERS.values()], ids=list(NUMBERS)
+    "coding",
+    [codings.by_number(number) for number in CODING_NUMBERS.values()],
+    ids=list(CODING_NUMBERS),
 )
 
 
@@ -43,7 +47,7 @@ def file_of(coding, payload, name="RGB", size=(37, 22), frames=2):
 
 
 def test_numbers_are_distinct_and_the_reserved_ones_stay_unknown():
-    assert len(set(NUMBERS.values())) == len(NUMBERS)
+    assert len(set(CODING_NUMBERS.values())) == len(CODING_NUMBERS)
     for find, number in ((codings.by_number, 4), (modes.mode_numbered, 12)):
         with pytest.raises(VVCError, match=f"{number} is unknown"):
             find(number)
@@ -77,6 +81,18 @@ def test_the_limits_see_what_it_costs(coding):
     if coding.rewards_prediction:  # It has a model, whose time follows the blocks.
         with pytest.raises(VVCError, match="blocks are over the limit"):
             tree_of(data, limits=Limits(blocks=skeleton.leaves // 4))
+
+
+@every_coding
+def test_a_flat_picture_is_charged_for_its_area_unless_it_is_never_drawn(coding):
+    mode, side = modes.MODES["L"], 1024
+    payload = coding.encode(Skeleton.blank((side, side), 1), mode, lambda done, size: None)
+    body = coding.read(codings.Outline((side, side), mode, 1), payload, False)
+    tracemalloc.start()
+    body.decoder().skeleton(range(1))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert body.types >= side**2 // 3 or peak < side**2 // 2
 
 
 @every_coding

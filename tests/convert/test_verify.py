@@ -7,6 +7,7 @@ import numpy as np
 import png
 import pytest
 import tifffile
+from PIL import Image
 
 from tests.support import photo, picture, saved
 

@@ -58,7 +58,7 @@ def groups_of(drafts: Sequence[Draft], most: int) -> list[list[Draft]]:
     return [group for family in largest for group in _runs(family, each) if len(group) > 1]
 
 
-def by_looks(drafts: Sequence[Draft]) -> list[list[Draft]]:
+def by_mode_and_palette(drafts: Sequence[Draft]) -> list[list[Draft]]:
     """Group the drafts that have the same grey mode or palette.
 
     This is a second try for drafts that gained nothing from a base in colour.

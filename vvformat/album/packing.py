@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO
 
-from vvformat.album.base_choice import MOST_BASES, by_looks, groups_of
+from vvformat.album.base_choice import MOST_BASES, by_mode_and_palette, groups_of
 from vvformat.album.base_making import BaseMaker
 from vvformat.album.drafts import Draft, Spool
 from vvformat.errors import VVCError
@@ -138,7 +138,7 @@ class Packer:
             for group in groups:
                 self._add_base(maker, group)
             left = [] if old_bases else [draft for draft in drafts if draft.name not in maker.based]
-            for group in by_looks(left)[: MOST_BASES - len(groups)]:
+            for group in by_mode_and_palette(left)[: MOST_BASES - len(groups)]:
                 self._add_base(maker, group)
         finally:
             pool.shutdown(cancel_futures=True)

@@ -25,7 +25,7 @@ class Pixels:
     table: bytes = b""
 
 
-def as_stand_ins(array: Array) -> Pixels | None:
+def as_bits_or_table(array: Array) -> Pixels | None:
     """Return a pixel for each element of a little-endian array, whatever the elements' values.
 
     A pixel holds the element's bits, or for 64-bit elements an index into a table. Return None if

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vvformat import codings
-from vvformat.arrays.elements import Pixels, as_stand_ins, as_values, for_storing
+from vvformat.arrays.elements import Pixels, as_bits_or_table, as_values, for_storing
 from vvformat.arrays.slices import Order, as_frames, best_slices, usual_order
 from vvformat.file.array import DTYPES
 from vvformat.file.header import Header
@@ -55,7 +55,7 @@ def file_of_array(given: ArrayLike, coding: str | None) -> bytes:
         return writer.stored(Pixels(np.zeros((), bool), MODES["1"], "bits"))
     elements, shown = writer.elements, as_values(writer.elements)
     plain = for_storing(elements, shown)
-    if (coding or _may_suit(elements)) and (pixels := shown or as_stand_ins(elements)):
+    if (coding or _may_suit(elements)) and (pixels := shown or as_bits_or_table(elements)):
         data = writer.tree(pixels, coding)
         if len(data) <= plain.mode.raw_bytes(plain.pixels.size):
             return data
@@ -119,6 +119,6 @@ def _may_suit(elements: Array) -> bool:
     if any(np.mean(each[1:] == each[:-1]) >= MOSTLY_FLAT for each in along):
         return True
     shown = as_values(crops)
-    plain, pixels = for_storing(crops, shown), shown or as_stand_ins(crops)
+    plain, pixels = for_storing(crops, shown), shown or as_bits_or_table(crops)
     most = WORTH_THE_TIME * plain.mode.raw_bytes(plain.pixels.size)
     return pixels is not None and len(_Writer(crops).tree(pixels, None)) <= most

@@ -35,7 +35,7 @@ class Report:
     ) -> None:
         self._album, self._updates_an_album = album, bool(album and os.path.exists(album))
         self.statuses: Counter[str] = Counter()
-        self.is_lost = False
+        self.has_failed = False
         """Whether the report could not be written, for any reason other than a closed pipe."""
         self._as_json, self._quiet, self._stdout_is_taken = as_json, quiet, stdout_is_taken
         self._bytes_in = self._bytes_out = 0
@@ -170,7 +170,7 @@ class Report:
                 os.open(os.devnull, os.O_WRONLY), (sys.stderr if error else sys.stdout).fileno()
             )
             if not isinstance(failure, BrokenPipeError):
-                self.is_lost = True
+                self.has_failed = True
                 self._print(f"error: cannot write the report: {reason_for(failure)}", error=True)
 
 

@@ -84,9 +84,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @click.option("--psnr", type=float, metavar="DB", help="Lossy, reaching at least this PSNR.")
 @click.option("--max-bytes", type=int, metavar="N", help="The best file of at most this size.")
 @click.option("--v", metavar="V[,V...]", callback=_numbers, help="At most V types on each level.")
-@click.option(
-    "--coding", type=click.Choice(codings.choices()), help="Smallest, quicker, or the paper's."
-)
+@click.option("--coding", type=click.Choice(codings.choices()), help="How the pixels become bytes.")
 @click.option("--method", type=click.Choice(METHODS), help="How --v clusters.  [default: ward]")
 @click.option("--seed", type=int, default=0, help="Seeds the clustering.")
 @click.option("--crop", metavar="L,T,R,B", callback=_numbers, help="Only this box of a .vvc input.")
@@ -143,7 +141,7 @@ def vvconvert(inputs: tuple[str, ...], **flags: Any) -> None:
                 report.add(result)
     finally:  # The total is printed even after Ctrl-C or the loss of a cluster.
         report.total()
-    sys.exit(terminal.FAILED if report.statuses["failed"] or report.is_lost else 0)
+    sys.exit(terminal.FAILED if report.statuses["failed"] or report.has_failed else 0)
 
 
 def main() -> None:

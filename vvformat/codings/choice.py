@@ -1,7 +1,7 @@
 """Which coding a picture gets: the one that is named, the default, or one to fall back on."""
 
 from vvformat.codings.coding import BaseSupport, Coding, Watcher, by_name
-from vvformat.codings.table import NUMBERS
+from vvformat.codings.table import CODING_NUMBERS
 from vvformat.compilation import COMPILED
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
@@ -17,14 +17,14 @@ kept only if it is smaller than `WORTHWHILE_SHARE` of the fallback's body."""
 
 def choices() -> list[str]:
     """Return the names that users can ask for."""
-    return sorted(name for name in NUMBERS if by_name(name).can_be_named)
+    return sorted(name for name in CODING_NUMBERS if by_name(name).can_be_named)
 
 
 def choose(name: object) -> Coding:
     """Return the coding that an option names, or the default for None."""
     if name is None:
         return by_name("context" if COMPILED else "deflate")
-    if not (isinstance(name, str) and name in NUMBERS and by_name(name).can_be_named):
+    if not (isinstance(name, str) and name in CODING_NUMBERS and by_name(name).can_be_named):
         raise ValueError(f"coding must be one of {', '.join(choices())}, not {name!r}")
     return by_name(name)
 

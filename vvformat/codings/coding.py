@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any, Protocol
 
 from vvformat.budget import Budget
-from vvformat.codings.table import NUMBERS
+from vvformat.codings.table import CODING_NUMBERS
 from vvformat.errors import UPGRADE, VVCError
 from vvformat.metadata import Metadata
 from vvformat.modes import Mode
@@ -63,8 +63,11 @@ class Body:
     """A payload whose cost is known, but of which nothing has been decoded."""
 
     types: int
-    """An upper bound on the types in the tree. It counts against `Limits.types`, to bound
-    memory."""
+    """Counts against `Limits.types`, to bound memory. A coding that lists types gives their number.
+
+    A coding of pixels must give at least `outline.area // 3`, however short its payload is, because
+    `vvformat.read` applies no limit on pixels. The tree of noise has a few times as many.
+    """
     blocks: int
     """The number of blocks that an adaptive model has to split. It counts against `Limits.blocks`,
     to bound time. It is 0 for a coding whose time is proportional to its types."""
@@ -115,15 +118,18 @@ class Coding:
     encode: Callable[[Skeleton, Mode, Watcher], bytes | None]
     """Returns the payload of the body, or None if it gives up because that would be very large."""
     read: Callable[[Outline, bytes, bool], Body]
-    """Checks a payload and returns its `Body`. The flag is True if the payload is truncated and the
-    caller wants whatever can be recovered. If decoding then raises VVCError, the picture is
-    blank."""
+    """Returns the `Body` of a payload. Checks that the costs don't need may wait for the decoder.
+
+    The flag is True if the payload is truncated and the caller wants whatever can be recovered. It
+    may be ignored: if decoding then raises VVCError, the picture is blank.
+    """
     can_hold: Callable[[Skeleton, Mode], bool] = lambda skeleton, mode: True
     """Returns whether the coding can represent this skeleton. If not, a fallback is used."""
     can_be_named: bool = True
     """Whether users can ask for it by name. If not, it is used only as a fallback."""
     gives_way_on_noise: bool = False
-    """Whether a simpler coding takes its place where it saves next to nothing."""
+    """Whether a simpler coding takes its place where it saves next to nothing. If not, its
+    payload is kept however large it is, unless `encode` gives up."""
     rewards_prediction: bool = False
     """Whether a block is cheap if its neighbours predict it. If not, every type costs the same.
     The lossy encoder chooses its method by this."""
@@ -134,7 +140,7 @@ class Coding:
 
     @property
     def number(self) -> int:
-        return NUMBERS[self.name]
+        return CODING_NUMBERS[self.name]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return by_name, (self.name,)
@@ -148,7 +154,7 @@ def by_name(name: str) -> Coding:
 
 
 def by_number(number: int) -> Coding:
-    for name in NUMBERS:
-        if NUMBERS[name] == number:
+    for name in CODING_NUMBERS:
+        if CODING_NUMBERS[name] == number:
             return by_name(name)
     raise VVCError(f"coding {number} is unknown: {UPGRADE}")

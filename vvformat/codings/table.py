@@ -1,6 +1,6 @@
 """The table of all codings."""
 
-NUMBERS = {
+CODING_NUMBERS = {
     "plain": 0,
     "deflate": 1,
     "context": 2,

@@ -12,7 +12,7 @@ from PIL.ExifTags import Base as Tag
 from vvformat.convert.jobs import Output
 from vvformat.foreign.base import Format, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
-from vvformat.frames.adapting import SEEN_IN_THE_PIXELS, in_one_mode, look_of
+from vvformat.frames.adapting import APPEARANCE_FIELDS, in_one_mode, look_of
 from vvformat.frames.directories import ASCII, Directory
 from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
@@ -24,7 +24,7 @@ from vvformat.rectangles import Size
 
 TAG_BLOCKS = ("exif", "geotiff")
 """Writers rebuild these blocks, so their tags are compared and not their bytes."""
-SAID_OTHERWISE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
+COMPARED_ELSEWHERE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
 """The EXIF tags that are checked indirectly, by comparing the upright pixels and the `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
 """The absolute tolerance for each metadata field that formats round."""
@@ -116,7 +116,7 @@ class _Findings:
     def _compare_metadata(self, wanted: Metadata, kept: Metadata) -> None:
         for name in (field.name for field in fields(Metadata)):
             a, b = getattr(wanted, name), getattr(kept, name)
-            if name in SEEN_IN_THE_PIXELS:
+            if name in APPEARANCE_FIELDS:
                 continue
             if a is not None and b is None:
                 self._names["does not keep"][name] = None
@@ -131,7 +131,7 @@ def _comparable(frame: Frame) -> Metadata:
     metadata = with_dpi_from_exif(with_profiles_from_text(frame.metadata))
     metadata = upright_metadata(metadata, frame.size)
     tags = tags_of(metadata.exif)
-    if not tags.children and tags.entries.keys() <= SAID_OTHERWISE:
+    if not tags.children and tags.entries.keys() <= COMPARED_ELSEWHERE:
         metadata = replace(metadata, exif=None)
     text = list(metadata.text or ())
     if metadata.comment is None and text and text[-1][0] == "Comment":
@@ -165,7 +165,7 @@ def _changed_tags(name: str, wanted: bytes, kept: bytes) -> list[int]:
         key[1]
         for key, value in values_in(tags).items()
         if theirs.get(key, value if key in may_go else None) != value
-        and key[1] not in SAID_OTHERWISE
+        and key[1] not in COMPARED_ELSEWHERE
     ]
 
 

@@ -33,7 +33,7 @@ def _draft(job: Job, settings: Settings) -> Result:
     if not settings.force and _is_there(job, conversion, settings):
         return job.result("unchanged")
     output = conversion.output()
-    told = output.told_in(job.result("added"), getsize(job.source))
+    told = output.reported_in(job.result("added"), getsize(job.source))
     return DraftResult(**asdict(told), data=output.data, from_lossy=conversion.source.is_lossy)
 
 

@@ -7,7 +7,7 @@ from construct import ConstructError
 
 from vvformat.convert.checking import checked
 from vvformat.convert.jobs import ConversionError, Job, MismatchError, Output, Settings, reason_for
-from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
+from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped_as_asked
 from vvformat.encoder.options import Options
 from vvformat.foreign import format_named
 from vvformat.foreign.base import Abilities, Format, Request
@@ -59,7 +59,7 @@ def _prepared(job: Job, settings: Settings) -> tuple[Format, Request, LazyFrames
     outlines = [_ready(outline_of(part, settings)) for part in parts]
     originals = drawn_frames(parts, outlines, settings)
     if settings.strips:
-        strip = partial(as_asked, settings=settings)
+        strip = partial(stripped_as_asked, settings=settings)
         originals, outlines = mapped(strip, originals), list(map(strip, outlines))
     frames = _fitted(originals, outlines, job.format, can)
     turned = mapped(_with_orientation_in_exif if can.orientation else upright, frames)

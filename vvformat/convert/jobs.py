@@ -92,7 +92,7 @@ class Output:
     psnr: float | None
     why: str | None = None
 
-    def told_in(self, result: "Result", input_bytes: int | None) -> "Result":
+    def reported_in(self, result: "Result", input_bytes: int | None) -> "Result":
         """Return `result` with the sizes and the fidelity of this output filled in."""
         sized = replace(result, input_bytes=input_bytes, output_bytes=len(self.data))
         return replace(sized, exact=self.exact, psnr=self.psnr, why=self.why)

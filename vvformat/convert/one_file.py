@@ -61,7 +61,7 @@ def _convert(job: Job, settings: Settings, token: str) -> Result:
     output = Conversion(job, settings).output() if job.format == "VVC" else from_vvc(job, settings)
     check_exact(output.exact, settings)
     input_bytes = before.st_size if job.member is None else None
-    result = output.told_in(job.result("converted"), input_bytes)
+    result = output.reported_in(job.result("converted"), input_bytes)
     if settings.skip_if_larger and len(output.data) > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")
     # The target may have appeared since the plan was made, written either by an earlier attempt at
@@ -96,7 +96,7 @@ def _compared(job: Job, settings: Settings) -> Result:
     except MismatchError as error:
         raise ConversionError(f"the output exists, but {error}; --force replaces it") from error
     check_exact(output.exact, settings)
-    return output.told_in(job.result("skipped", MATCHES), None)
+    return output.reported_in(job.result("skipped", MATCHES), None)
 
 
 def _write(

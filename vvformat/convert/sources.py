@@ -18,7 +18,7 @@ from vvformat.file.reading import Part, read_parts
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_from_exif, with_sound_exif
 from vvformat.frames.frame import Frame
-from vvformat.frames.geometry import seen_through
+from vvformat.frames.geometry import metadata_for_view
 from vvformat.frames.lazy import LazyFrames
 from vvformat.frames.stripping import stripped
 from vvformat.frames.view import View
@@ -70,7 +70,7 @@ def outline_of(part: Part, settings: Settings) -> Frame:
     blank = np.broadcast_to(np.zeros((), header.mode.dtype), shape)
     metadata = replace(part.front.metadata, durations=None)
     if reduce > 1 or not view.is_whole:
-        metadata = seen_through(view, with_profiles_from_text(metadata))
+        metadata = metadata_for_view(view, with_profiles_from_text(metadata))
     if layout := metadata.array:
         note(f"the array's dtype {layout.dtype} and shape {layout.shape} are left out")
         if layout.form != "values":
@@ -99,7 +99,7 @@ def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -
     return LazyFrames(sequence.frames, drawn)
 
 
-def as_asked(frame: Frame, settings: Settings) -> Frame:
+def stripped_as_asked(frame: Frame, settings: Settings) -> Frame:
     """Apply --strip or --strip-private."""
     if not settings.strips:
         return frame

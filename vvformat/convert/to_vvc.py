@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 
 from vvformat.compressor import Compressor
 from vvformat.convert.jobs import ConversionError, Job, MismatchError, Output, Settings, reason_for
-from vvformat.convert.sources import as_asked, drawn_frames, outline_of, parts_in
+from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped_as_asked
 from vvformat.encoder.default import Source
 from vvformat.encoder.error import psnr_between
 from vvformat.errors import VVCError
@@ -118,4 +118,4 @@ def _read_vvc(job: Job, settings: Settings) -> tuple[list[Picture], Source]:
 
 
 def _pictures(frames: Iterable[Frame], settings: Settings) -> list[Picture]:
-    return pictures_of(as_asked(frame, settings) for frame in frames)
+    return pictures_of(stripped_as_asked(frame, settings) for frame in frames)

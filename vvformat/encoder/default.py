@@ -26,7 +26,7 @@ LEAST_GREYS, LEAST_COLOURS, PIXELS_A_COLOUR = 64, 8000, 16
 A small colour photograph needs only one colour for every PIXELS_A_COLOUR pixels.
 """
 
-AGAINST = (
+PHOTOGRAPH_LIMITS = (
     ("repeated", 0.02, "blocks of it repeat exactly"),
     ("ruled", 0.0, "it has ruled lines"),
     ("hard_edges", 0.000_25, "it has flat areas with hard edges"),
@@ -83,7 +83,7 @@ def judged(evidence: Evidence, pixels: int) -> Verdict:
     )
     if evidence.colours <= least:
         return Verdict(False, "it has few colours")
-    for name, most, reason in AGAINST:
+    for name, most, reason in PHOTOGRAPH_LIMITS:
         if getattr(evidence, name) > most:
             return Verdict(False, reason)
     return Verdict(True, PHOTOGRAPH)

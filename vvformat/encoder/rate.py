@@ -129,7 +129,7 @@ class RateControl:
             pictures.append(
                 approximator.at(discount * 2**place, discount * 2**values_place, progress)
             )
-        return list(map(_in_place_of, self._exact, pictures))
+        return list(map(_exact_if_unchanged, self._exact, pictures))
 
     def _spliced(self, first: Pictures, second: Pictures, share: float) -> Pictures:
         pictures = []
@@ -144,7 +144,7 @@ class RateControl:
             joined = replace(
                 a if share > 0.5 else b, skeleton=spliced(a.skeleton, rest, share), lossless=False
             )
-            pictures.append(_in_place_of(exact, joined))
+            pictures.append(_exact_if_unchanged(exact, joined))
         return pictures
 
     def _unless_exact_is_smaller(self, lossy: Pictures) -> Pictures:
@@ -175,7 +175,7 @@ def _has_layer(search: Search[Pictures]) -> bool:
     return any(picture.layer for attempt in search.attempts for picture in attempt.result)
 
 
-def _in_place_of(exact: Picture, lossy: Picture) -> Picture:
+def _exact_if_unchanged(exact: Picture, lossy: Picture) -> Picture:
     """Return `exact`, which is marked lossless, if `lossy` has the same pixels; else `lossy`."""
     may_be_same = lossy.layer is None and len(lossy.skeleton.values) >= len(exact.skeleton.values)
     if may_be_same and same_types(trimmed(lossy.skeleton), trimmed(exact.skeleton)):

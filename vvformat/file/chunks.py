@@ -48,7 +48,7 @@ def checksummed(data: bytes) -> bytes:
     return data + _checksum(zlib.crc32(data))
 
 
-def is_sound(checked: bytes) -> bool:
+def has_valid_checksum(checked: bytes) -> bool:
     """Return whether the last four bytes are the checksum of the bytes before them."""
     covered, checksum = checked[: -CHECKSUM.length], checked[-CHECKSUM.length :]
     return checksum == _checksum(zlib.crc32(covered))

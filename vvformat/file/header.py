@@ -11,7 +11,7 @@ from vvformat.file.layout import HEADER, LOSSLESS_FLAG, MORE_PARTS_FLAG, VERSION
 from vvformat.modes import mode_numbered
 from vvformat.rectangles import depth_of
 
-REMEMBERED = 64
+HEADER_CACHE_SIZE = 64
 """The size of the header caches. Tiles, icons and masks come by the thousand, but in few sizes."""
 
 
@@ -26,7 +26,7 @@ class Header(Outline):
         return LOSSLESS_FLAG * self.lossless | MORE_PARTS_FLAG * self.more_parts
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(HEADER_CACHE_SIZE)
 def build_header(header: Header) -> bytes:
     return HEADER.build(
         {
@@ -42,7 +42,7 @@ def build_header(header: Header) -> bytes:
     )
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(HEADER_CACHE_SIZE)
 def parse_header(payload: bytes) -> Header:
     if payload and payload[0] != VERSION:  # Another version may lay out the rest differently.
         raise VVCError(f"format version {payload[0]} is unknown: {UPGRADE}")

@@ -6,7 +6,7 @@ Each format is a subclass of `base.Format`, and is used in up to three ways:
   the container, has Pillow or a plugin decode the pixels (`decoding.py`, `samples.py`), and yields
   `Frame`s. It reports whatever it drops or changes through `reporting.py`.
 - To save an image that the caller opened with Pillow, `frame_of` and `frames_of` convert it to
-  frames. `Format.true_info` corrects Pillow's `info`, and may read the file again to do so
+  frames. `Format.corrected_info` corrects Pillow's `info`, and may read the file again to do so
   (`reopening.py`).
 - To write a file, the converter adapts the frames to `Format.abilities`, calls `Format.write`, and
   checks the result with `Format.read_back`.

@@ -65,7 +65,7 @@ class Avif(Format):
             frame = replace(frame_from(load(current), info, {}), duration=next(durations, None))
             yield changed(frame, cut_to_8(depth)) if depth > 8 else frame
 
-    def true_info(self, image: Image.Image) -> Info:
+    def corrected_info(self, image: Image.Image) -> Info:
         stated = {}
         with file_behind(image) as file, suppress(ValueError, c.ConstructError):
             if file and self.signature.match(data := whole(file)):
@@ -75,7 +75,7 @@ class Avif(Format):
                     *sorted(without_timing(image, stated).keys() - image.info.keys())
                 )
                 stated = {}
-        return without_timing(image, stated | super().true_info(image))
+        return without_timing(image, stated | super().corrected_info(image))
 
     def abilities(self) -> Abilities:
         return Abilities(

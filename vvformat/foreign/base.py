@@ -138,14 +138,14 @@ class Format:
         deep, padded = re.search(r";16[BLN]|SGI16", layouts), re.search(r"(RGB|BGR)X", layouts)
         for current in self.each_frame(image):
             limits.check("pixels", current.width * current.height)
-            frame = frame_from(load(current), self.true_info(current), {})
+            frame = frame_from(load(current), self.corrected_info(current), {})
             if deep and frame.mode.dtype.itemsize == 1:
                 frame = changed(frame, cut_to_8(16))
             yield changed(frame, "only 3 of each pixel's 4 bytes are kept") if padded else frame
 
     # Images that the caller has opened with Pillow
 
-    def true_info(self, image: Image.Image) -> Info:
+    def corrected_info(self, image: Image.Image) -> Info:
         """Return a corrected copy of a loaded image's `info`, with its text under the key "text".
 
         The image may have been pickled or copied, in which case `info` is all that is left of its
@@ -167,7 +167,7 @@ class Format:
     def frame_of(self, image: Image.Image, options: Mapping[str, Any]) -> Frame:
         """Return the image's current frame, with the save `options` applied to its metadata."""
         image.load()  # Metadata may follow the pixels, and loading may change the mode.
-        info = self.true_info(image)
+        info = self.corrected_info(image)
         frame = frame_from(image, info, options)
         return after_edits(frame, image, info, options, partial(self._is_as_opened, image))
 

@@ -63,8 +63,8 @@ class Heif(Format):
             )
             yield already_turned(frame, orientation_of(frame.metadata) if tags & TURNS else UPRIGHT)
 
-    def true_info(self, image: Image.Image) -> Info:
-        info = super().true_info(image)
+    def corrected_info(self, image: Image.Image) -> Info:
+        info = super().corrected_info(image)
         return _colour_in(info) | info
 
 

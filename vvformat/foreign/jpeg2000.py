@@ -31,7 +31,7 @@ SIGNED_FLAG = 0x80
 
 RESOLUTION = c.Struct("down" / c.Int16ub[2], "across" / c.Int16ub[2], "powers" / c.Int8sb[2])
 """A resolution box: dots per metre on each axis, as a fraction and a power of ten."""
-OF_THE_PIXELS = b"jP  |ftyp|rreq|jp2h|ihdr|bpcc|pclr|cmap|cdef|res |free".split(b"|")
+PIXEL_STRUCTURE = b"jP  |ftyp|rreq|jp2h|ihdr|bpcc|pclr|cmap|cdef|res |free".split(b"|")
 """The boxes that only describe the structure or the pixels, and so need no warning."""
 UUIDS = {
     bytes.fromhex("be7acfcb97a942e89c71999491e3afac"): "xmp",
@@ -87,7 +87,7 @@ def _contents(found: list[FileBox]) -> tuple[bytes, Info]:
             info[UUIDS[data[:16]]] = data[16:]
         elif box.tag in (b"resc", b"resd"):
             info.setdefault("dpi", _dpi(data))
-        elif box.tag not in OF_THE_PIXELS:
+        elif box.tag not in PIXEL_STRUCTURE:
             leave_out(f"JPEG 2000's box {name_of(box.tag)}")
     return codestream, info
 

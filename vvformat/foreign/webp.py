@@ -40,7 +40,7 @@ MOST_SIDE, MOST_DURATION, MOST_PLAYS = 16_383, 0xFFFFFF, 0xFFFF
 BLOCKS = {b"ICCP": ("icc_profile", 0x20), b"EXIF": ("exif", 0x08), b"XMP ": ("xmp", 0x04)}
 """For each chunk that is carried over, its `Metadata` field and its flag in the VP8X chunk."""
 LOSSY, LOSSLESS, ALPHA = b"VP8 ", b"VP8L", b"ALPH"
-OF_THE_PIXELS = (b"VP8X", b"ANIM", b"ANMF", LOSSY, LOSSLESS, ALPHA)
+PIXEL_STRUCTURE = (b"VP8X", b"ANIM", b"ANMF", LOSSY, LOSSLESS, ALPHA)
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,10 @@ class WebP(Format):
         for chunk in _with_inner(chunks):
             if chunk.tag in BLOCKS and BLOCKS[chunk.tag][0] not in info:
                 info[BLOCKS[chunk.tag][0]] = chunk.data
-            elif chunk.tag not in OF_THE_PIXELS:
+            elif chunk.tag not in PIXEL_STRUCTURE:
                 leave_out(f"WebP's chunk {name_of(chunk.tag)}")
         leave_out_trailing(trailing)
-        pixels = [chunk for chunk in chunks if chunk.tag in OF_THE_PIXELS]
+        pixels = [chunk for chunk in chunks if chunk.tag in PIXEL_STRUCTURE]
         durations = [FRAME.parse(each.data).duration for each in pixels if each.tag == b"ANMF"]
         said_opaque = bool(durations) and not pixels[0].data[0] & ALPHA_FLAG
         # Pillow drops alpha unless the flag is set, but browsers show empty canvas as transparent.
@@ -83,8 +83,8 @@ class WebP(Format):
                 frame = replace(frame, pixels=frame.pixels[..., :3], mode=MODES["RGB"])
             yield replace(frame, duration=durations[number]) if len(durations) > 1 else frame
 
-    def true_info(self, image: Image.Image) -> Info:
-        return without_timing(image, super().true_info(image))
+    def corrected_info(self, image: Image.Image) -> Info:
+        return without_timing(image, super().corrected_info(image))
 
     def abilities(self) -> Abilities:
         """Return abilities without an orientation, since browsers ignore the one in WebP's EXIF."""

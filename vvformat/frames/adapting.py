@@ -13,7 +13,7 @@ from vvformat.modes import MODES, Model
 from vvformat.ndarrays import Array
 from vvformat.notes import note
 
-SEEN_IN_THE_PIXELS = ("palette", "palette_alphas", "transparent_value")
+APPEARANCE_FIELDS = ("palette", "palette_alphas", "transparent_value")
 """The fields of `Metadata` that decide which colour and alpha a pixel's value stands for."""
 
 NEXT_MODE = {"1": "L", "L": "RGB", "LA": "RGBA", "P": "RGB", "YCbCr": "RGB"}
@@ -65,7 +65,7 @@ def unpremultiplied(pixels: Array) -> Array:
 
 def look_of(frame: Frame) -> tuple[object, ...]:
     """Return what must be equal in two frames for equal values to mean equal colours."""
-    return frame.mode, *(getattr(frame.metadata, name) for name in SEEN_IN_THE_PIXELS)
+    return frame.mode, *(getattr(frame.metadata, name) for name in APPEARANCE_FIELDS)
 
 
 def _is_transparent(frame: Frame) -> bool:

@@ -16,7 +16,7 @@ from PIL import Image, ImageOps
 
 from vvformat.frames import exif
 from vvformat.frames.frame import Frame
-from vvformat.frames.geometry import seen_through, stated_size
+from vvformat.frames.geometry import metadata_for_view, stated_size
 from vvformat.frames.stamps import StampedDpi, StampedGeotiff, checksum_of, greys_of
 from vvformat.frames.view import View
 from vvformat.notes import note
@@ -51,7 +51,7 @@ def after_edits(
         metadata = replace(metadata, exif=exif.rebuilt_without_previews(block, exif.tags_of(block)))
     elif is_stale and not is_as_opened():
         view = View(frame.size, transposes=_is_transposed(old_size, frame.size))
-        seen = seen_through(view, replace(metadata, geotiff=None))
+        seen = metadata_for_view(view, replace(metadata, geotiff=None))
         is_callers = "dpi" in options
         metadata = replace(
             seen, geotiff=metadata.geotiff, dpi=metadata.dpi if is_callers else seen.dpi

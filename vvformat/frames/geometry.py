@@ -1,6 +1,6 @@
 """Update the metadata that depends on a picture's geometry, after a crop, a reduction or a turn.
 
-Every such change goes through `seen_through`. There are four kinds of such metadata:
+Every such change goes through `metadata_for_view`. There are four kinds of such metadata:
 
 - A *size* or a *resolution* is set to the new one.
 - A *preview* is removed, since it shows what was cut away. Any program can make another.
@@ -65,7 +65,7 @@ TEXT_BLOCKS = re.compile(r"Raw profile type (exif|app1|xmp|iptc|8bim)$", re.IGNO
 """Matches the text keys that hold a whole block of metadata, which cannot be updated as text."""
 
 
-def seen_through(view: View, metadata: Metadata) -> Metadata:
+def metadata_for_view(view: View, metadata: Metadata) -> Metadata:
     """Return the metadata updated for the view. The caller has to set the orientation."""
     place = metadata.geotiff and geotiff.moved(metadata.geotiff, view)
     if metadata.geotiff and not place:

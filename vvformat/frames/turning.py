@@ -6,7 +6,7 @@ import numpy as np
 
 from vvformat.frames.exif import UPRIGHT, orientation_of, with_orientation
 from vvformat.frames.frame import Frame
-from vvformat.frames.geometry import seen_through
+from vvformat.frames.geometry import metadata_for_view
 from vvformat.frames.view import FLIPPED, MIRRORED, TRANSPOSED, View
 from vvformat.metadata import Metadata
 from vvformat.rectangles import Size
@@ -27,7 +27,7 @@ def upright_metadata(metadata: Metadata, size: Size) -> Metadata:
     """Return what the metadata of a frame of this size becomes when the frame is turned upright."""
     if (orientation := orientation_of(metadata)) == UPRIGHT:
         return metadata
-    return seen_through(View.upright(size, orientation), with_orientation(metadata, UPRIGHT))
+    return metadata_for_view(View.upright(size, orientation), with_orientation(metadata, UPRIGHT))
 
 
 def already_turned(frame: Frame, orientation: int) -> Frame:
@@ -35,5 +35,5 @@ def already_turned(frame: Frame, orientation: int) -> Frame:
     metadata = with_orientation(frame.metadata, UPRIGHT)
     if orientation != UPRIGHT:
         stored_size = frame.size[::-1] if orientation in TRANSPOSED else frame.size
-        metadata = seen_through(View.upright(stored_size, orientation), metadata)
+        metadata = metadata_for_view(View.upright(stored_size, orientation), metadata)
     return replace(frame, metadata=metadata)

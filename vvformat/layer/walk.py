@@ -121,7 +121,7 @@ class _Level:
 
 class PatchWalk:
     def __init__(self, coder: BandCoder, shape: Shape, chooser: PatchChoices) -> None:
-        self._coder, self._shape, self._chooser = coder, shape, chooser
+        self._coder, self._shape, self._choices = coder, shape, chooser
         self._channels = range(len(chooser.settings.matrix))
         self._settings = self._code_settings(chooser.settings)
         self._exponents: dict[tuple[int, int], int] = {}
@@ -138,7 +138,7 @@ class PatchWalk:
         planes = [self._code_low_band(Site(levels, channel, 0)) for channel in self._channels]
         for level in range(levels, skipped, -1):
             planes = self._code_level(level, planes)
-        if not skipped and self._number(self._chooser.wants_filters(), Kind.FLAG):
+        if not skipped and self._number(self._choices.wants_filters(), Kind.FLAG):
             planes = list(self._code_filters(planes))
         return restoring.coloured(planes, self._settings.matrix)
 
@@ -164,12 +164,12 @@ class PatchWalk:
         before = self._exponents.get(
             (site.channel, site.band), self._exponents.get((site.channel, 0), 0)
         )
-        exponent = before + self._number(self._chooser.exponent(site) - before, Kind.EXPONENT)
+        exponent = before + self._number(self._choices.exponent(site) - before, Kind.EXPONENT)
         self._exponents[site.channel, site.band] = max(0, min(MOST_EXPONENT, exponent))
         return self._exponents[site.channel, site.band]
 
     def _code_low_band(self, site: Site) -> Plane:
-        step, wanted = step_of(self._code_exponent(site)), self._chooser.low_band(site)
+        step, wanted = step_of(self._code_exponent(site)), self._choices.low_band(site)
         plane = new_plane(halved(self._shape, site.level))
         rows, columns = inside(plane).shape
         goals = [[0] * columns] * rows if wanted is None else inside(wanted).tolist()
@@ -205,7 +205,7 @@ class PatchWalk:
         sites = [Site(level.number, channel, band) for band in (1, 2, 3)]
         exponents = [self._code_exponent(site) for site in sites]
         change = self._number(
-            self._chooser.strength(sites[0]) - self._strengths[channel], Kind.STRENGTH
+            self._choices.strength(sites[0]) - self._strengths[channel], Kind.STRENGTH
         )
         strength = self._strengths[channel] = max(
             0, min(MOST_SIXTEENTHS, self._strengths[channel] + change)
@@ -219,7 +219,7 @@ class PatchWalk:
             along = guide.correlation(level.gradients, guide.gradients(bands[0]))
             slopes = prediction.slopes_of(along, level.energy, (step >> 4) ** 2 >> 3)
             trust = self._number(
-                self._chooser.trust(sites[0], first, slopes), Kind.TRUST, MOST_SIXTEENTHS
+                self._choices.trust(sites[0], first, slopes), Kind.TRUST, MOST_SIXTEENTHS
             )
         for site, exponent in zip(sites, exponents, strict=True):
             band = bands[site.band]
@@ -228,7 +228,7 @@ class PatchWalk:
             else:
                 prediction.predict_from_first(band, first[site.band], slopes, trust)
             if self._number(
-                self._chooser.is_worth_coding(site, band, exponent, strength, level.shifts),
+                self._choices.is_worth_coding(site, band, exponent, strength, level.shifts),
                 Kind.FLAG,
             ):
                 group = 2 if channel else int(site.level > 1)
@@ -236,7 +236,7 @@ class PatchWalk:
                 self._indices[site] = indices = np.zeros_like(band)
                 self._coder.begin(band, indices, sizes, level.shifts)
                 self._coder.configure(site.band - 1, group, exponent, strength)
-                self._chooser.code_rows(site, self._coder)
+                self._choices.code_rows(site, self._coder)
 
     def _sizes(self, site: Site, group: int, shape: Shape) -> Plane:
         """Return what the bands coded so far add to each index's expected size (SPEC.md, 11.6)."""
@@ -260,7 +260,7 @@ class PatchWalk:
         directions = guide.directions(gradients, energy, square >> 8, eight=False)
         classes = restoring.filter_classes(directions, energy, square >> 3, 3 * square >> 1)
         for channel, plane in enumerate(planes):
-            weights = self._chooser.filters(channel, plane, classes)
+            weights = self._choices.filters(channel, plane, classes)
             for row in weights:
                 if self._number(row.any(), Kind.FLAG):
                     row[:] = [

@@ -9,7 +9,7 @@ from vvformat.modes import MODES, Mode, mode_named
 from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sliceable
 
-WAY_OUT = "vvformat.encode_array keeps any array of numbers"
+ENCODE_ARRAY_HINT = "vvformat.encode_array keeps any array of numbers"
 FOR_WHOLE_NUMBERS = [MODES[name] for name in ("I", "LA", "RGB", "RGBA")]
 """The modes for an integer array whose dtype matches no mode. One channel gets mode I, which stays
 exact by default, as labels must."""
@@ -37,7 +37,7 @@ class Fitted:
             raise TypeError(
                 f"{_described(array)} "
                 + (f"does not fit mode {name}" if name else "fits no mode")
-                + f": use integers with 1 to 4 channels, or float32 with one; {WAY_OUT}"
+                + f": use integers with 1 to 4 channels, or float32 with one; {ENCODE_ARRAY_HINT}"
             )
         return cls(array, found[0])
 
@@ -59,7 +59,7 @@ class Fitted:
                 if not least <= value <= most:
                     raise TypeError(
                         f"{_described(self.array)} has the value {value}, which does not fit "
-                        f"mode {self.mode.name}; {WAY_OUT}"
+                        f"mode {self.mode.name}; {ENCODE_ARRAY_HINT}"
                     )
         return given.astype(self.dtype, copy=False)
 

@@ -23,7 +23,7 @@ cdef class TypeTable:
     @cython.locals(a=u32, b=u32, c=u32, d=u32, number=u32)
     cpdef halve(self, const u32[:, ::1] grid, u32[:, ::1] out)
     cpdef number_all(self, const u32[:, :] rows, u32[::1] out)
-    cdef void expect(self, u32 a, u32 b, u32 c, u32 d) noexcept nogil
+    cdef void fetch(self, u32 a, u32 b, u32 c, u32 d) noexcept nogil
     @cython.locals(mixed=u64)
     cdef u64 hash(self, u64 a, u64 b, u64 c, u64 d) noexcept nogil
     @cython.locals(at=Py_ssize_t, count=Py_ssize_t)

@@ -113,7 +113,7 @@ class TypeTable:
             for at in range(len(out)):
                 out[at] = self.number(rows[at, 0], rows[at, 1], rows[at, 2], rows[at, 3])
 
-    def expect(self, a: int, b: int, c: int, d: int) -> None:
+    def fetch(self, a: int, b: int, c: int, d: int) -> None:
         """Prefetch the bucket of a row that will soon be looked up."""
         prefetch(self.buckets, self.hash(a, b, c, d) >> 32 & len(self.buckets) - 1)
 

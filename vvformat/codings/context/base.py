@@ -10,7 +10,7 @@ from vvformat.binary import checked_size, parse
 from vvformat.budget import CHUNK_COST, Budget
 from vvformat.codings.context.layout import BASE, BASE_FRAMES
 from vvformat.codings.context.model import Inventory, Painter, RangeCoder
-from vvformat.codings.context.state import LEAST_LEVELS, State, decoder_of
+from vvformat.codings.context.state import LEAST_LEVELS, State, range_decoder
 from vvformat.errors import VVCError
 from vvformat.modes import mode_numbered
 from vvformat.rectangles import Size, depth_of
@@ -57,7 +57,7 @@ class DecodedBase:
         if not 1 <= fields.leads <= MOST_BASE_LEADS:
             raise VVCError(f"damaged: {fields.leads:,} leads do not fit a base")
 
-        self.state = State.new(decoder_of(listed.stream), tuple(fields.bits), fields.types)
+        self.state = State.new(range_decoder(listed.stream), tuple(fields.bits), fields.types)
         inventory = self.state.inventory
         room = room_for(max(sizes, key=max), len(sizes), fields.types, fields.splits)
         self.leads = np.zeros(fields.leads, np.uint32)

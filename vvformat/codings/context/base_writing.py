@@ -50,7 +50,7 @@ def build_base(skeletons: Sequence[Skeleton], mode: Mode) -> bytes:
     roots, listed, likeness = list[Root](), list[int](), Likeness(inventory)
     for skeleton in skeletons:
         values = arranged(skeleton.values, mode)
-        known = _expect(state, skeleton, values, leads.searchsorted(leads_of(values, mode)))
+        known = _prepare(state, skeleton, values, leads.searchsorted(leads_of(values, mode)))
         before = likeness.nearest(roots, skeleton, known)
         for serial in _coded(walk, skeleton, type_before(inventory, roots, before, skeleton.size)):
             listed += [*skeleton.size, before]
@@ -81,7 +81,7 @@ class BasedEncoder:
         coder = RangeCoder(stream.data, True)
         with base.branch(coder) as branch:
             inventory = branch.state.inventory
-            known = _expect(branch.state, skeleton, values, ranks)
+            known = _prepare(branch.state, skeleton, values, ranks)
             before = self._likeness.nearest(base.roots, skeleton, known)
             walk = branch.state.walk(base.mode, np.append(base.leads, added), len(base.leads))
             try:
@@ -129,7 +129,7 @@ def _whole_grid(skeleton: Skeleton) -> Numbers:
     return grid_of(skeleton, level, (0, 0, side, side)).reshape(-1)
 
 
-def _expect(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
+def _prepare(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> list[Numbers]:
     """Prepare the state for encoding a skeleton.
 
     Return, for each level, the serial of each type that the inventory already has, or else 0.
@@ -143,7 +143,7 @@ def _expect(state: State, skeleton: Skeleton, values: Numbers, ranks: Array) -> 
     table.truncate(met)
     counts = [int(np.count_nonzero(each >= met)) for each in serials]
     known = [np.where(each < met, each, np.uint32(0)) for each in reversed(serials)]
-    state.expect(counts, source_of(skeleton, values, ranks), np.concatenate(known))
+    state.prepare_encoding(counts, source_of(skeleton, values, ranks), np.concatenate(known))
     return known
 
 

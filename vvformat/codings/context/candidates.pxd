@@ -16,13 +16,13 @@ cdef class Candidates:
     cdef Journal journal
     cdef u32[::1] slots, waiting
     cdef u32[6] sources, source_hits
-    cdef u32 shift, left, type, first, votes, hits, gate
+    cdef u32 shift, remaining, type, first, votes, hits, gate
     cdef int waiting_count
     cdef bint sure
 
     @cython.locals(other=Candidates)
     cpdef Candidates branch(self, Mixer mixer)
-    cdef inline void expect(self, u32 key, u32 height) noexcept nogil
+    cdef inline void fetch(self, u32 key, u32 height) noexcept nogil
     @cython.locals(hashed=u32, place=u32, check=u32, keep=u32)
     cdef inline int slot(self, u32 key, u32 height) except -1 nogil
     cdef inline int recall(self, int source, u32 key, u32 height) except -1 nogil

@@ -41,7 +41,7 @@ class Candidates:
         self.slots, self.shift = hash_table(2 << bits), 32 - bits
         self.waiting, self.waiting_count = zeros(2 * MOST_WAITING), 0
         self.sources, self.source_hits = [0] * 6, [0] * 6
-        self.left = self.type = self.first = self.votes = self.hits = self.gate = 0
+        self.remaining = self.type = self.first = self.votes = self.hits = self.gate = 0
         self.sure = False
         self.journal: Journal | None = None
 
@@ -56,7 +56,7 @@ class Candidates:
         self.journal.undo()
         self.waiting_count = 0
 
-    def expect(self, key: int, height: int) -> None:
+    def fetch(self, key: int, height: int) -> None:
         """Prefetch a slot that may soon be needed."""
         prefetch(self.slots, 2 * (spread(key + height) >> self.shift))
 
@@ -87,10 +87,10 @@ class Candidates:
 
     def begin(self, excluded: int) -> None:
         """Start offering each distinct type among the sources, other than 0 and `excluded`."""
-        self.left = 0
+        self.remaining = 0
         for source in range(MOST_SOURCES):
             serial = self.sources[source]
-            self.left |= ((serial != 0) & (serial != excluded)) << source
+            self.remaining |= ((serial != 0) & (serial != excluded)) << source
 
     def next(self) -> bool:
         """Advance to the next candidate, or return False if there is none.
@@ -98,19 +98,19 @@ class Candidates:
         This sets `type`, `first` (its first source), that source's `hits`, and `votes`, which has a
         bit for each source that names the type.
         """
-        if not self.left:
+        if not self.remaining:
             return False
-        self.first = lowest_bit(self.left)
+        self.first = lowest_bit(self.remaining)
         serial, votes = self.sources[self.first], 0
         for source in range(MOST_SOURCES):
             votes |= (self.sources[source] == serial) << source
         self.type, self.hits, self.votes = serial, self.source_hits[self.first], votes
-        self.left &= ~votes
+        self.remaining &= ~votes
         return True
 
     def peek(self) -> int:
         """Return the type that `next` would advance to. It is arbitrary if there is none."""
-        return self.sources[lowest_bit(self.left)]
+        return self.sources[lowest_bit(self.remaining)]
 
     def admits(self, context: int, least: int) -> bool:
         """Return whether candidates in this context are right at least `least` times in 4096.

@@ -24,7 +24,7 @@ cdef class Inventory:
     @cython.locals(height=int, room=Py_ssize_t, cramped=bint)
     cpdef make_room(self, list counts, Py_ssize_t total)
     @cython.locals(height=int, room=Py_ssize_t, start=Py_ssize_t, count=Py_ssize_t)
-    cdef spread_out(self)
+    cdef grow_serials(self)
     @cython.locals(other=Inventory, height=int)
     cpdef Inventory branch(self)
     @cython.locals(height=int)

@@ -52,9 +52,9 @@ class Inventory:
             room = self.starts[height + 1] - self.starts[height]
             cramped = cramped or (height > LEAF_HEIGHT and room < self.most[height])
         if cramped:
-            self.spread_out()
+            self.grow_serials()
 
-    def spread_out(self) -> None:
+    def grow_serials(self) -> None:
         """Reallocate `serials`, which maps a type's number to its serial, to fit every height.
 
         It leaves out the leaves and what is below them, which are never named by number.

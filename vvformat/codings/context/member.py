@@ -21,7 +21,7 @@ from vvformat.codings.context.base import (
 )
 from vvformat.codings.context.drawing import painted, skeleton_of
 from vvformat.codings.context.layout import BASED_BODY
-from vvformat.codings.context.state import decoder_of
+from vvformat.codings.context.state import range_decoder
 from vvformat.errors import VVCError
 from vvformat.metadata import Metadata
 from vvformat.ndarrays import Array
@@ -83,7 +83,7 @@ class MemberDecoder(Decoder):
             raise VVCError(
                 f"damaged: a base in mode {base.mode.name} does not fit mode {outline.mode.name}"
             )
-        coder = decoder_of(fields.stream)
+        coder = range_decoder(fields.stream)
         leads = np.append(base.leads, np.zeros(fields.leads, np.uint32))
         with base.branch(coder) as branch:
             inventory = branch.state.inventory

@@ -35,7 +35,7 @@ cdef class Mixer:
     @cython.locals(other=Mixer)
     cpdef Mixer branch(self)
     cpdef restore(self, Mixer original)
-    cdef inline void expect(self, u32 context) noexcept nogil
+    cdef inline void fetch(self, u32 context) noexcept nogil
     cdef inline u32 find(self, u32 context) noexcept nogil
     cdef inline u32 place_of(self, u32 context) noexcept nogil
     @cython.locals(check=u32, counter=u32)

@@ -65,7 +65,7 @@ class Mixer:
         self.journal.undo()
         self.weights[:] = original.weights
 
-    def expect(self, context: int) -> None:
+    def fetch(self, context: int) -> None:
         """Prefetch a counter that may soon be needed."""
         prefetch(self.counters, spread(context >> 4) >> self.shift)
 

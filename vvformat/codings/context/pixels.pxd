@@ -9,8 +9,8 @@ from vvformat.codings.context.values cimport ValueModel
 cdef const int ROW, ORIGIN, FLAT_TAG, PIXEL_TAG, FLAT_SETS, PIXEL_SETS, LEAST_PIXEL_CHANCE
 
 cdef int stand_in(int place, int inside) noexcept nogil
-cdef u32 among(u32 neighbours, int asked, u32 serial) noexcept nogil
-cdef u32 beside(u32 w, int asked, u32 serial) noexcept nogil
+cdef u32 neighbours_context(u32 neighbours, int asked, u32 serial) noexcept nogil
+cdef u32 west_context(u32 w, int asked, u32 serial) noexcept nogil
 
 
 @cython.final
@@ -35,8 +35,8 @@ cdef class PixelModel:
     cdef int code_pixel(self, int at, int position) except -1 nogil
     cdef inline u32 near(self, int at, u32 w) noexcept nogil
     cdef inline u32 wide_key(self, int at, u32 w) noexcept nogil
-    cdef inline void expect_slots(self, int at, u32 w) noexcept nogil
-    cdef inline void expect_candidate(self, u32 serial, int asked, u32 w, u32 neighbours) noexcept nogil
+    cdef inline void fetch_slots(self, int at, u32 w) noexcept nogil
+    cdef inline void fetch_candidate(self, u32 serial, int asked, u32 w, u32 neighbours) noexcept nogil
     cdef inline int code_flat(self, int bit, int at, int position) except -1 nogil
     @cython.locals(shape=int)
     cdef inline int code_candidates(self, u32 known, int at, bint flat, u32 neighbours) except -1 nogil

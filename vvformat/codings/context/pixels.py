@@ -27,12 +27,12 @@ def stand_in(place: int, inside: int) -> int:
     return place if place < inside else 2 if inside == 3 else place & inside - 1
 
 
-def among(neighbours: int, asked: int, serial: int) -> int:
+def neighbours_context(neighbours: int, asked: int, serial: int) -> int:
     """Return the context of a candidate together with the hash of four neighbouring pixels."""
     return mix(mix(PIXEL_TAG + 2 + asked, neighbours), serial)
 
 
-def beside(w: int, asked: int, serial: int) -> int:
+def west_context(w: int, asked: int, serial: int) -> int:
     """Return the context of a candidate together with the pixel `w` to its left."""
     return mix(mix(PIXEL_TAG + 5 + asked, w), serial)
 
@@ -112,7 +112,7 @@ class PixelModel:
                     self.window[at] = self.window[repeated]
                 if x & y & 1 and self.mixer.is_large and not self.plain:
                     a, b = self.window[at - ROW - 1], self.window[at - ROW]
-                    self.inventory.table.expect(a, b, self.window[at - 1], self.window[at])
+                    self.inventory.table.fetch(a, b, self.window[at - 1], self.window[at])
         a, b = self.quad(ORIGIN), self.quad(ORIGIN + 2)
         c, d = self.quad(ORIGIN + 2 * ROW), self.quad(ORIGIN + 2 * ROW + 2)
         return self.inventory.intern(2, a, b, c, d)
@@ -144,11 +144,11 @@ class PixelModel:
         neighbours = mix(self.near(at, w), ne)
         if self.mixer.is_large:
             if self.spelled:
-                self.values.expect(w, n, nw)
-            self.expect_candidate(n if flat else w, 0, w, neighbours)
+                self.values.fetch(w, n, nw)
+            self.fetch_candidate(n if flat else w, 0, w, neighbours)
             # The slots for the start of the next row do not depend on the end of this one.
             if position & 3 == 2:
-                self.expect_slots(at + ROW - 2, self.window[at + ROW - 3])
+                self.fetch_slots(at + ROW - 2, self.window[at + ROW - 3])
         wide_slot = self.candidates.recall(0, self.wide_key(at, w), 0)
         self.candidates.sources[1], self.candidates.source_hits[1] = self.before[position], 0
         near_slot = self.candidates.recall(2, mix(self.near(at, w), PIXEL_TAG), 0)
@@ -161,7 +161,7 @@ class PixelModel:
         self.spelled = not serial
         if self.spelled:
             serial = self.values.code(wanted, w, n, nw, ne if ne else n, ww, nn)
-            self.expect_slots(at + 1, serial)
+            self.fetch_slots(at + 1, serial)
             self.inventory.known[wanted] = serial
         self.candidates.settle(mark, serial)
         self.candidates.remember(wide_slot, serial)
@@ -178,15 +178,15 @@ class PixelModel:
         far = mix(far, self.window[at - 2 * ROW - 2])
         return mix(mix(mix(self.near(at, w), self.window[at - 2]), self.window[at - 2 * ROW]), far)
 
-    def expect_slots(self, at: int, w: int) -> None:
+    def fetch_slots(self, at: int, w: int) -> None:
         """Prefetch the slots of the pixel at `at`, unless that is past the block's right edge."""
         if self.mixer.is_large and at & ROW - 1 < (ORIGIN & ROW - 1) + 4:
-            self.candidates.expect(self.wide_key(at, w), 0)
-            self.candidates.expect(mix(self.near(at, w), PIXEL_TAG), 0)
+            self.candidates.fetch(self.wide_key(at, w), 0)
+            self.candidates.fetch(mix(self.near(at, w), PIXEL_TAG), 0)
 
-    def expect_candidate(self, serial: int, asked: int, w: int, neighbours: int) -> None:
-        self.mixer.expect(among(neighbours, asked, serial))
-        self.mixer.expect(beside(w, asked, serial))
+    def fetch_candidate(self, serial: int, asked: int, w: int, neighbours: int) -> None:
+        self.mixer.fetch(neighbours_context(neighbours, asked, serial))
+        self.mixer.fetch(west_context(w, asked, serial))
 
     def code_flat(self, bit: int, at: int, position: int) -> int:
         """Code whether a pixel has the same value as its neighbours, which are all equal."""
@@ -207,12 +207,12 @@ class PixelModel:
             gate = mix(PIXEL_TAG, evidence)
             if not self.candidates.admits(gate, LEAST_PIXEL_CHANCE):
                 continue
-            self.expect_slots(at + 1, serial)
+            self.fetch_slots(at + 1, serial)
             if self.candidates.sure:
                 accepted = self.mixer.code_alone(serial == known, self.candidates.gate)
             else:
                 if self.mixer.is_large:
-                    self.expect_candidate(self.candidates.peek(), min(asked + 1, 2), w, neighbours)
+                    self.fetch_candidate(self.candidates.peek(), min(asked + 1, 2), w, neighbours)
                 pattern = self.outer_pattern(at, serial) * 64 + self.inner_pattern(at, serial)
                 accepted = self.mixer.code_mixed(
                     serial == known,
@@ -220,8 +220,8 @@ class PixelModel:
                     4,
                     gate,
                     mix(PIXEL_TAG + 1, kind * 4096 + pattern),
-                    among(neighbours, asked, serial),
-                    beside(w, asked, serial),
+                    neighbours_context(neighbours, asked, serial),
+                    west_context(w, asked, serial),
                 )
             if accepted:
                 return serial

@@ -16,7 +16,7 @@ from vvformat.codings.context.state import (
     MOST_TYPES,
     State,
     bits_for,
-    decoder_of,
+    range_decoder,
 )
 from vvformat.codings.listing import Listing, has_numbers, parse_listing
 from vvformat.errors import VVCError
@@ -89,7 +89,9 @@ class ContextDecoder(Decoder):
         fields, slack = self._fields, CUT_SLACK * self._cut
         self._roots, self._painter = [], None
         room = [count + slack for count in self._counts[::-1]]
-        self._state = State.new(decoder_of(fields.stream), bits_for(sum(self._counts)), sum(room))
+        self._state = State.new(
+            range_decoder(fields.stream), bits_for(sum(self._counts)), sum(room)
+        )
         leads = np.zeros(fields.leads, np.uint32)
         walk = self._state.decoding_walk(
             self.outline.mode, leads, room, sum(room), fields.splits + slack

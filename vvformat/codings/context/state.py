@@ -70,7 +70,7 @@ class State:
         walk.most_splits, walk.on_pause = splits, _let_python_run
         return walk
 
-    def expect(self, room: list[int], source: Numbers, known: Numbers) -> None:
+    def prepare_encoding(self, room: list[int], source: Numbers, known: Numbers) -> None:
         """Give an encoder the types that it is to code, of which `room[height]` are new."""
         self.inventory.make_room(room, sum(room))
         self.inventory.track_costs()
@@ -93,7 +93,7 @@ class State:
         return TreeWalk(*parts, PixelModel(*parts, values))
 
 
-def decoder_of(stream: bytes) -> RangeCoder:
+def range_decoder(stream: bytes) -> RangeCoder:
     return RangeCoder(memoryview(bytearray(stream)), False)
 
 

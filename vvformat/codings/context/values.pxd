@@ -12,9 +12,9 @@ cdef const int LEAD_SETS, COMPLETION_SETS, FOLLOWER_SETS, LEAST_COMPLETION_CHANC
 cdef const int IS_PREDICTED, IS_ABOVE, GROW, REFINE
 cdef i32[::1] BIT_LENGTHS
 
-cdef u32 in_line(u32 context, u32 node) noexcept nogil
+cdef u32 line_context(u32 context, u32 node) noexcept nogil
 cdef u32 first_node(u32 low, u32 scale) noexcept nogil
-cdef u32 completing(u32 serial, int asked) noexcept nogil
+cdef u32 completion_context(u32 serial, int asked) noexcept nogil
 cdef int byte(u32 value, int place) noexcept nogil
 cdef int coarse(int offset, int scale) noexcept nogil
 
@@ -40,9 +40,9 @@ cdef class ValueModel:
     cdef int code(
         self, Py_ssize_t wanted, u32 w, u32 n, u32 nw, u32 ne, u32 ww, u32 nn
     ) except -1 nogil
-    cdef int expect(self, u32 w, u32 n, u32 nw) except -1 nogil
+    cdef int fetch(self, u32 w, u32 n, u32 nw) except -1 nogil
     cdef inline int set_lines(self, u32 w, u32 n, u32 nw) except -1 nogil
-    cdef inline void expect_lines(self, u32 node) noexcept nogil
+    cdef inline void fetch_lines(self, u32 node) noexcept nogil
     cdef inline u32 completion_key(self, u32 lead, int source) noexcept nogil
     @cython.locals(low=int, high=int, middle=int, node=u32)
     cdef int code_rank(self, int wanted) except -1 nogil
@@ -54,7 +54,7 @@ cdef class ValueModel:
         tinted=bint,
     )
     cdef u32 code_follower(self, int wanted, int follower, u32 known) except 256 nogil
-    cdef inline u32 question(self, int step, int sign, int distance) noexcept nogil
+    cdef inline u32 question_context(self, int step, int sign, int distance) noexcept nogil
     @cython.locals(edge=int, scale=int, planar=int, miss=int, sides=int, line=int)
     cdef int decide(self, int bit, int follower, int step, int sign, int distance) except -1 nogil
     @cython.locals(w=int, n=int, nw=int, ne=int, ww=int, nn=int)

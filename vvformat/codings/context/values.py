@@ -37,7 +37,7 @@ BIT_LENGTHS = tables.BIT_LENGTHS.data
 IS_PREDICTED, IS_ABOVE, GROW, REFINE = 0, 1, 2, 9
 
 
-def in_line(context: int, node: int) -> int:
+def line_context(context: int, node: int) -> int:
     """Return a context in which the last four bits of `node` pick a counter in one cache line."""
     return (context * 0x1E3779B0 + node) & U32
 
@@ -47,7 +47,7 @@ def first_node(low: int, scale: int) -> int:
     return ((low * 32 + scale) * 16 + 1) & U32
 
 
-def completing(serial: int, asked: int) -> int:
+def completion_context(serial: int, asked: int) -> int:
     """Return the context of a candidate for completing a value, after `asked` rejected ones."""
     return mix(mix(COMPLETION_TAG + 1, serial), asked)
 
@@ -125,10 +125,10 @@ class ValueModel:
         self.candidates.remember(third, serial)
         return serial
 
-    def expect(self, w: int, n: int, nw: int) -> int:
+    def fetch(self, w: int, n: int, nw: int) -> int:
         """Prefetch the counters that `code` would need first with these neighbours."""
         self.set_lines(w, n, nw)
-        self.expect_lines(1)
+        self.fetch_lines(1)
         return 0
 
     def set_lines(self, w: int, n: int, nw: int) -> int:
@@ -140,9 +140,9 @@ class ValueModel:
         self.lines[2] = mix(LEAD_TAG + 2, place_class)
         return 0
 
-    def expect_lines(self, node: int) -> None:
+    def fetch_lines(self, node: int) -> None:
         for lane in range(3):
-            self.mixer.expect(in_line(self.lines[lane], node))
+            self.mixer.fetch(line_context(self.lines[lane], node))
 
     def completion_key(self, lead: int, source: int) -> int:
         """Return the slot key of a lead: with W for source 0, with N for 1, and alone for 2."""
@@ -161,21 +161,21 @@ class ValueModel:
             # Two decisions before the next group of four, prefetch each of its possible cache
             # lines.
             if node & 12 == 4 and high - low > 4:
-                self.expect_lines(first_node(low, scale - 2))
-                self.expect_lines(first_node((low + middle) >> 1, scale - 2))
-                self.expect_lines(first_node(middle, scale - 2))
-                self.expect_lines(first_node((middle + high) >> 1, scale - 2))
+                self.fetch_lines(first_node(low, scale - 2))
+                self.fetch_lines(first_node((low + middle) >> 1, scale - 2))
+                self.fetch_lines(first_node(middle, scale - 2))
+                self.fetch_lines(first_node((middle + high) >> 1, scale - 2))
             if self.followers and high - low <= 2:
                 for rank in range(low, high):
                     for source in range(3):
-                        self.candidates.expect(self.completion_key(self.leads[rank], source), 0)
+                        self.candidates.fetch(self.completion_key(self.leads[rank], source), 0)
             bit = self.mixer.code_mixed(
                 wanted >= middle,
                 LEAD_SETS + scale,
                 4,
-                in_line(self.lines[0], node),
-                in_line(self.lines[1], node),
-                in_line(self.lines[2], node),
+                line_context(self.lines[0], node),
+                line_context(self.lines[1], node),
+                line_context(self.lines[2], node),
                 mix(LEAD_TAG + 3, (scale * 16 + self.busy) * 64 + classes),
             )
             low, high, scale = middle if bit else low, high if bit else middle, scale - 1
@@ -189,7 +189,7 @@ class ValueModel:
         """Offer whole values that had this lead before. Return the accepted one's serial, or 0."""
         self.candidates.sources[3] = self.candidates.sources[4] = self.candidates.sources[5] = 0
         for source in range(3):
-            self.mixer.expect(completing(self.candidates.sources[source], 0))
+            self.mixer.fetch(completion_context(self.candidates.sources[source], 0))
             prefetch(self.inventory.table.cells, 4 * self.candidates.sources[source])
         self.candidates.begin(0)
         asked = accepted = 0
@@ -198,7 +198,7 @@ class ValueModel:
             apart = min(self.tint_apart(serial, W), self.tint_apart(serial, N))
             evidence = (self.candidates.votes * 4 + asked) * 8 + self.candidates.hits
             gate = (evidence * 16 + BIT_LENGTHS[apart]) * 4 + (self.completions & 3)
-            a, b = mix(COMPLETION_TAG, gate), completing(serial, asked)
+            a, b = mix(COMPLETION_TAG, gate), completion_context(serial, asked)
             if self.candidates.admits(a, LEAST_COMPLETION_CHANCE):
                 weight_set = COMPLETION_SETS + asked * 4 + first
                 if self.mixer.code_mixed(serial == known, weight_set, 2, a, b, 0, 0):
@@ -226,10 +226,10 @@ class ValueModel:
         self.predict()
         self.predicted = max(0, min(255, self.predicted))
         self.stem = mix(FOLLOWER_TAG + follower, known)
-        self.mixer.expect(self.question(IS_PREDICTED, 1, 0))
-        self.mixer.expect(self.question(IS_ABOVE, 1, 0))
-        self.mixer.expect(self.question(GROW, 1, 2))
-        self.mixer.expect(self.question(GROW, -1, 2))
+        self.mixer.fetch(self.question_context(IS_PREDICTED, 1, 0))
+        self.mixer.fetch(self.question_context(IS_ABOVE, 1, 0))
+        self.mixer.fetch(self.question_context(GROW, 1, 2))
+        self.mixer.fetch(self.question_context(GROW, -1, 2))
         if tinted:
             self.planar = self.on_the_line(follower, known)
 
@@ -248,18 +248,24 @@ class ValueModel:
         self.miss = sign * distance
         return (self.predicted + self.miss) & 255
 
-    def question(self, step: int, sign: int, distance: int) -> int:
+    def question_context(self, step: int, sign: int, distance: int) -> int:
         """Return the context of a follower's decision that includes the value's earlier bytes."""
         return mix(mix(self.stem, (self.predicted + sign * distance) * 2 + (sign > 0)), step)
 
     def decide(self, bit: int, follower: int, step: int, sign: int, distance: int) -> int:
         """Code one decision about a follower, whose threshold is `distance` from the prediction."""
         if GROW <= step < REFINE:
-            self.mixer.expect(self.question(step + 1, sign, 2 * distance))
-            self.mixer.expect(self.question(step - GROW + REFINE - 1, sign, distance * 3 >> 2))
+            self.mixer.fetch(self.question_context(step + 1, sign, 2 * distance))
+            self.mixer.fetch(
+                self.question_context(step - GROW + REFINE - 1, sign, distance * 3 >> 2)
+            )
         elif step > REFINE:
-            self.mixer.expect(self.question(step - 1, sign, distance - (1 << step - REFINE - 1)))
-            self.mixer.expect(self.question(step - 1, sign, distance + (1 << step - REFINE - 1)))
+            self.mixer.fetch(
+                self.question_context(step - 1, sign, distance - (1 << step - REFINE - 1))
+            )
+            self.mixer.fetch(
+                self.question_context(step - 1, sign, distance + (1 << step - REFINE - 1))
+            )
         edge, kind = self.predicted + sign * distance, follower * 16 + step
         scale = 1 if step < GROW else max(1, step - GROW) if step < REFINE else step - REFINE + 1
         planar, miss = sign * (self.planar - edge), sign * self.miss
@@ -273,7 +279,7 @@ class ValueModel:
             bit,
             FOLLOWER_SETS + kind,
             4,
-            self.question(step, sign, distance),
+            self.question_context(step, sign, distance),
             mix(FOLLOWER_TAG + 4, by_miss),
             mix(FOLLOWER_TAG + 5, kind * 256 + sides),
             mix(FOLLOWER_TAG + 7, missed * 128 + line),

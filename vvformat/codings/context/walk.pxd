@@ -51,6 +51,6 @@ cdef class TreeWalk:
     @cython.locals(around=int, onward=int)
     cdef inline int pattern(self, u32 serial, u32 left, u32 top, u32 corner, u32 ahead) except -1 nogil
     cdef inline int child(self, u32 serial, int quadrant) except -1 nogil
-    cdef inline int part(self, u32 wanted, int quadrant) except -1 nogil
+    cdef inline int source_child(self, u32 wanted, int quadrant) except -1 nogil
     cdef int blank(self, int height) except -1 nogil
     cdef int pause(self) except -1 with gil

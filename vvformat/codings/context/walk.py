@@ -184,25 +184,25 @@ class TreeWalk:
         left_1, left_3 = self.child(left, 1), self.child(left, 3)
         top_2, top_3 = self.child(top, 2), self.child(top, 3)
         # fmt: off
-        a = b = self.block(height - 1, first_width, first_rows, self.part(wanted, 0),
+        a = b = self.block(height - 1, first_width, first_rows, self.source_child(wanted, 0),
                            left_1, top_2, self.child(corner, 3), top_3, self.child(before, 0))
         if width > half:
-            b = self.block(height - 1, width - half, first_rows, self.part(wanted, 1),
+            b = self.block(height - 1, width - half, first_rows, self.source_child(wanted, 1),
                            a, top_3, top_2, self.child(ahead, 2), self.child(before, 1))
         c, d = a, b
         if rows > half:
-            c = d = self.block(height - 1, first_width, rows - half, self.part(wanted, 2),
+            c = d = self.block(height - 1, first_width, rows - half, self.source_child(wanted, 2),
                                left_3, a, left_1, b, self.child(before, 2))
         if rows > half and width > half:
-            d = self.block(height - 1, width - half, rows - half, self.part(wanted, 3),
+            d = self.block(height - 1, width - half, rows - half, self.source_child(wanted, 3),
                            c, b, a, 0, self.child(before, 3))
         # fmt: on
         return self.inventory.intern(height, a, b, c, d)
 
     def is_irregular(self, wanted: int, narrow: bool, low: bool) -> bool:
         """Return whether the wanted type's children outside the image differ from those inside."""
-        a, b = self.part(wanted, 0), self.part(wanted, 1)
-        c, d = self.part(wanted, 2), self.part(wanted, 3)
+        a, b = self.source_child(wanted, 0), self.source_child(wanted, 1)
+        c, d = self.source_child(wanted, 2), self.source_child(wanted, 3)
         return (narrow and (b != a or d != c)) or (low and (c != a or d != b))
 
     def edge_key(self, left: int, top: int) -> int:
@@ -228,7 +228,7 @@ class TreeWalk:
     def child(self, serial: int, quadrant: int) -> int:
         return self.inventory.table.cells[4 * serial + quadrant]
 
-    def part(self, wanted: int, quadrant: int) -> int:
+    def source_child(self, wanted: int, quadrant: int) -> int:
         """Return a child of the type to encode, as a row number in `Inventory.source`."""
         return self.inventory.source[4 * wanted + quadrant]
 

@@ -44,7 +44,7 @@ def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes | None:
     stream = np.empty(room, np.uint8)
     coder = RangeCoder(stream.data, True)
     state = State.new(coder, bits_for(sum(counts)), sum(counts))
-    state.expect(
+    state.prepare_encoding(
         [*counts[::-1]], source_of(skeleton, values, ranks), np.zeros(sum(counts), np.uint32)
     )
     walk = state.walk(mode, np.asarray(leads, np.uint32))

@@ -53,7 +53,7 @@ class Hybrid:
         self._colours = exact.mode.colours
         self._frames = [_pixels_of(exact, frame) for frame in range(len(exact.skeleton.roots))]
         self._holes: list[Array] = []
-        self._pieces: list[PatchSource] = []
+        self._sources: list[PatchSource] = []
         self._hole = b""
         self._rest: ByChoosing | None = None
 
@@ -62,7 +62,7 @@ class Hybrid:
             self._settle(price)
         share = float(np.mean([holes.mean() for holes in self._holes]))
         skeleton = self._tree(price, values_price, lambda done: progress(done * (1 - share)))
-        if not self._pieces:
+        if not self._sources:
             return replace(self._exact, skeleton=skeleton, lossless=False)
         layer = self._layer(price, lambda done: progress(1 - share + done * share))
         return replace(self._exact, skeleton=skeleton, layer=layer, lossless=False)
@@ -82,12 +82,12 @@ class Hybrid:
             self._holes.append(np.zeros(pixels.shape[:2], bool))
             for region in regions[-1]:
                 self._holes[-1][area_of(region.box)] |= region.holes
-        self._pieces = patch_sources(
+        self._sources = patch_sources(
             [pixels[..., : self._colours] for pixels in self._frames], regions
         )
-        for piece in self._pieces:
+        for piece in self._sources:
             piece.colours = filled(piece.colours, piece.holes)
-        if not self._pieces:
+        if not self._sources:
             self._rest = ByChoosing(self._exact, self._seed, by_eye=self._by_eye)
         elif all(holes.all() for holes in self._holes):
             self._hole = bytes(self._colours)
@@ -113,7 +113,7 @@ class Hybrid:
                 return Skeleton.blank(self._exact.skeleton.size, len(self._frames))
             return self._shared(self._frames, alpha_step)
         chosen = self._rest.at(price, values_price, progress)
-        if not self._pieces and not (self._mode.has_alpha and self._by_eye):
+        if not self._sources and not (self._mode.has_alpha and self._by_eye):
             return chosen.skeleton
         return self._shared(
             [_pixels_of(chosen, frame) for frame in range(len(self._frames))], alpha_step
@@ -128,7 +128,7 @@ class Hybrid:
 
         def holed(pixels: Array, exact: Array, holes: Array) -> Array:
             pixels = pixels.copy()
-            if self._pieces:
+            if self._sources:
                 # A pixel that happens to have the hole's colour is changed by one step.
                 pixels[..., 0] ^= are_holes(self._mode.colours_of(pixels), self._hole)
                 for channel, sample in enumerate(self._hole):
@@ -155,17 +155,17 @@ class Hybrid:
             # Several patches are coded on worker threads, which must not call `progress`.
             return (
                 transformed.coded(step, progress)
-                if len(self._pieces) == 1
+                if len(self._sources) == 1
                 else transformed.coded(step)
             )
 
         patches, decoded = [], {}
-        for start in range(0, len(self._pieces), at_once := 2 * thread_count()):
-            pieces = self._pieces[start : start + at_once]
+        for start in range(0, len(self._sources), at_once := 2 * thread_count()):
+            pieces = self._sources[start : start + at_once]
             for piece, (data, pixels) in zip(pieces, in_parallel(coded, pieces), strict=True):
                 patches.append(Patch(piece.box, piece.frames, data))
                 decoded[patches[-1], 0] = pixels
-            progress(len(patches) / len(self._pieces))
+            progress(len(patches) / len(self._sources))
         return Layer(self._hole, tuple(patches), decoded)
 
 

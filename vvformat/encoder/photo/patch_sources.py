@@ -92,11 +92,11 @@ def filled(colours: Array, holes: Array) -> Array:
 
 def _filled(colours: Array, holes: Array) -> Array:
     weights = holes.astype(np.float32)[..., None]
-    smooth = _pulled(colours * weights, weights)
+    smooth = _push_pull(colours * weights, weights)
     return np.where(holes[..., None], colours, np.rint(smooth).astype(np.uint8))
 
 
-def _pulled(sums: Array, weights: Array) -> Array:
+def _push_pull(sums: Array, weights: Array) -> Array:
     """Interpolate by push-pull: return the mean where there is weight, and fill in the rest.
 
     The rest is enlarged from the same computation at half the size.
@@ -110,7 +110,7 @@ def _pulled(sums: Array, weights: Array) -> Array:
         plane = plane[::2] + plane[1::2]
         return np.asarray(plane[:, ::2] + plane[:, 1::2])
 
-    coarse = _pulled(halved(sums), halved(weights))
+    coarse = _push_pull(halved(sums), halved(weights))
     for axis in (0, 1):
         coarse = np.moveaxis(coarse, axis, 0)
         padded = np.concatenate([coarse[:1], coarse, coarse[-1:]])

@@ -14,7 +14,7 @@ from vvformat.budget import CHUNK_COST, Budget
 from vvformat.errors import VVCError
 from vvformat.file.album.layout import ALBUM_HEADER, COLUMNS, PAGE, PAGE_START
 from vvformat.file.chunks import ChunkReader, build_chunk
-from vvformat.file.header import REMEMBERED, Header, checked_header
+from vvformat.file.header import HEADER_CACHE_SIZE, Header, checked_header
 from vvformat.file.layout import CHECKSUM, HEADER_TAG, INDEX_TAG, VERSION
 from vvformat.file.signature import ALBUM_FLAGS, SIGNATURE
 from vvformat.ndarrays import Array
@@ -57,7 +57,7 @@ def fields_of(header: Header) -> tuple[int, ...]:
     return header.flags, header.mode.number, header.coding.number, *header.size, header.frames
 
 
-@lru_cache(REMEMBERED)
+@lru_cache(HEADER_CACHE_SIZE)
 def _header_of(fields: tuple[int, ...]) -> Header:
     named = SimpleNamespace(**dict(zip(COLUMNS[1:], fields, strict=False)))
     named.levels = depth_of((named.width, named.height)) + 1

@@ -15,7 +15,7 @@ from vvformat.codings import Base, Body, for_bases
 from vvformat.errors import VVCError
 from vvformat.file.album.index import Index, IndexEntry
 from vvformat.file.album.storage import ProcessLock, Storage
-from vvformat.file.chunks import ChunkReader, TruncatedError, is_sound
+from vvformat.file.chunks import ChunkReader, TruncatedError, has_valid_checksum
 from vvformat.file.layout import BODY_TAG, CHECKSUM
 from vvformat.file.reading import Front, Part, PartReader, naming, read_parts, within_memory
 from vvformat.file.signature import PREFIX_BYTES, is_album
@@ -140,7 +140,7 @@ class AlbumReader:
         data = self.raw_piece(piece)
         if len(data) < self.length_of(piece) + CHECKSUM.length:
             raise TruncatedError(f"truncated: the file ends before {what} does")
-        if not is_sound(data):
+        if not has_valid_checksum(data):
             raise VVCError(f"damaged: the checksum of {what} is wrong")
         return data[: -CHECKSUM.length]
 

@@ -25,8 +25,8 @@ class Gif(Format):
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         return reading.read(whole(file), limits)
 
-    def true_info(self, image: Image.Image) -> Info:
-        info = super().true_info(image)
+    def corrected_info(self, image: Image.Image) -> Info:
+        info = super().corrected_info(image)
         if image.mode not in ("P", "L"):
             # It is an index into a palette that Pillow has already applied.
             info.pop("transparency", None)

@@ -76,8 +76,8 @@ class Jpeg(Format):
             note("the JPEG has no end marker, but all of its pixels are there")
         yield changed(frame_from(image, info, {}), *changes)
 
-    def true_info(self, image: Image.Image) -> Info:
-        info = super().true_info(image)
+    def corrected_info(self, image: Image.Image) -> Info:
+        info = super().corrected_info(image)
         if info.get("jfif_unit") not in JFIF_UNITS and "exif" in info:
             # Pillow uses EXIF's horizontal resolution for both axes, and 72 if there is none.
             tags = exif.tags_of(info["exif"].removeprefix(EXIF_PREFIX))

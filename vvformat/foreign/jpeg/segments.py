@@ -26,7 +26,7 @@ SEGMENT = c.Struct(
     "data" / c.Prefixed(c.Int16ub, c.GreedyBytes, includelength=True),
 )
 MOST_SEGMENT_BYTES = 0xFFFF - 2
-OF_THE_PIXELS = ((APP0, b"JFIF\0"), (APP14, b"Adobe"))
+PIXEL_STRUCTURE = ((APP0, b"JFIF\0"), (APP14, b"Adobe"))
 """The application segments that the decoder needs, since they give the channels' colour space."""
 
 
@@ -45,7 +45,7 @@ class Segment:
 
     @property
     def is_metadata(self) -> bool:
-        of_the_pixels = any(self.has(*kind) for kind in OF_THE_PIXELS)
+        of_the_pixels = any(self.has(*kind) for kind in PIXEL_STRUCTURE)
         return self.marker >= APP0 and not of_the_pixels
 
 

@@ -35,7 +35,7 @@ PLUGIN = Plugin("pillow_jxl", "jxl", "JPEG XL", (".jxl",))
 BROTLI = replace(PLUGIN, module="brotli", title="the compressed metadata of JPEG XL")
 JPEG_RECIPE, COMPRESSED, GAIN_MAP = b"jbrd", b"brob", b"jhgm"
 """The boxes for JPEG reconstruction data, a Brotli-compressed box, and an HDR gain map."""
-OF_THE_PIXELS = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", JPEG_RECIPE)
+PIXEL_STRUCTURE = (b"JXL ", b"ftyp", b"jxll", b"jxli", b"jxlc", b"jxlp", JPEG_RECIPE)
 BLOCKS = {b"Exif": "exif", b"xml ": "xmp"}
 BROTLI_STEP = 16
 """How many bytes Brotli gets at a time, so that it cannot go far past the limit on metadata."""
@@ -89,7 +89,7 @@ def _split(data: bytes) -> tuple[bytes, list[boxes.FileBox], bytes]:
 
 def _info_in(found: list[boxes.FileBox], limits: Limits) -> Info:
     info: Info = {}
-    for box in (box for box in found if box.tag not in OF_THE_PIXELS):
+    for box in (box for box in found if box.tag not in PIXEL_STRUCTURE):
         tag, data = box.tag, bytes(box.data)
         if tag == COMPRESSED:
             tag = data[:4]

@@ -39,8 +39,8 @@ class Png(Format):
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         return reading.read(whole(file), limits)
 
-    def true_info(self, image: Image.Image) -> Info:
-        info = super().true_info(image)
+    def corrected_info(self, image: Image.Image) -> Info:
+        info = super().corrected_info(image)
         key = info.get("transparency") if image.mode == "L" else None
         with file_behind(image) as file:
             skipped = _skipped_by_pillow(file, key) if file else {}

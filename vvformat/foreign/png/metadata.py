@@ -26,7 +26,7 @@ DRAFT_NAMES = {b"mDCv": b"mDCV", b"cLLi": b"cLLI", b"exIf": b"eXIf"}
 """The final name of each chunk that had another in a draft of the specification."""
 TEXTS = (b"tEXt", b"zTXt", b"iTXt")
 
-OF_THE_PIXELS = (b"CgBI", b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT")
+PIXEL_STRUCTURE = (b"CgBI", b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"fdAT")
 """The chunks that describe or hold the pixels, which `reading.py` handles."""
 HARMLESS = (
     b"bKGD",  # a backdrop that a viewer might use
@@ -62,7 +62,7 @@ class InfoReader:
 
     def read(self, chunks: Iterable[PngChunk]) -> Info:
         for chunk in chunks:
-            if chunk.tag in OF_THE_PIXELS or chunk.tag in HARMLESS:
+            if chunk.tag in PIXEL_STRUCTURE or chunk.tag in HARMLESS:
                 continue
             what = f"PNG's chunk {name_of(chunk.tag)}"
             if not chunk.sound:

@@ -13,7 +13,7 @@ from vvformat.foreign.base import Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.png import chunks as png
 from vvformat.foreign.png.chunks import PngChunk
-from vvformat.foreign.png.metadata import OF_THE_PIXELS, InfoReader
+from vvformat.foreign.png.metadata import PIXEL_STRUCTURE, InfoReader
 from vvformat.foreign.reporting import (
     TRUNCATED,
     changed,
@@ -74,7 +74,7 @@ class _PngReader:
         self._changes = [
             f"the checksum of PNG's chunk {name_of(chunk.tag)} is wrong, so the pixels may be too"
             for chunk in chunks
-            if chunk.tag in OF_THE_PIXELS and chunk.tag != b"IEND" and not chunk.sound
+            if chunk.tag in PIXEL_STRUCTURE and chunk.tag != b"IEND" and not chunk.sound
         ]
 
     def frames(self) -> Iterator[Frame]:

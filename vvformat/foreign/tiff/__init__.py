@@ -42,12 +42,12 @@ class Tiff(Format):
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         return reading.read(file, limits)
 
-    def true_info(self, image: Image.Image) -> Info:
+    def corrected_info(self, image: Image.Image) -> Info:
         """Return `info` corrected from the page's own tags.
 
         Pillow invents a resolution, keeps values from earlier pages, and turns the pixels upright.
         """
-        info = super().true_info(image)
+        info = super().corrected_info(image)
         tags, order = self._tags_behind(image)
         if not tags:  # A pickled image has only `info`, in which 1 dpi means no resolution.
             return info | {"dpi": None} if info.get("dpi") == (1, 1) else info

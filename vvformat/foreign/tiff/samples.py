@@ -41,7 +41,7 @@ WAY_OUT = "write it anew with tiffcp, GDAL or tifffile"
 
 NONE, OLD_JPEG, JPEG, DEFLATE = 1, 6, 7, 8
 FAX = {2: "CCITT RLE", 3: "Group 3", 4: "Group 4", 32771: "CCITT RLEW"}
-OF_BYTES = {
+BYTE_CODECS = {
     5: "LZW",
     DEFLATE: "Deflate",
     32773: "PackBits",
@@ -50,7 +50,7 @@ OF_BYTES = {
     50000: "Zstandard",
 }
 """The general-purpose compressions, which work on bytes whatever the layout of the pixels."""
-READABLE = {NONE: "uncompressed", OLD_JPEG: "old-style JPEG", JPEG: "JPEG", **FAX, **OF_BYTES}
+READABLE = {NONE: "uncompressed", OLD_JPEG: "old-style JPEG", JPEG: "JPEG", **FAX, **BYTE_CODECS}
 UNREADABLE = {
     **dict.fromkeys((33003, 33004, 33005, 34712), "JPEG 2000"),
     34661: "JBIG",
@@ -63,7 +63,7 @@ UNREADABLE = {
 
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR = range(7)
 CIELAB, ICCLAB = 8, 9
-AS_THEY_ARE = {1: MIN_IS_BLACK, 2: MIN_IS_BLACK, 3: RGB, 4: CMYK}
+NEUTRAL_PHOTOMETRIC = {1: MIN_IS_BLACK, 2: MIN_IS_BLACK, 3: RGB, 4: CMYK}
 """For each number of bytes in a pixel, a photometric interpretation that Pillow leaves alone."""
 KINDS = {1: "u", 2: "i", 3: "f", 4: "u"}
 """NumPy's letter for each SampleFormat."""
@@ -221,7 +221,7 @@ class Page:
             rest, stated = max(1, size - starts[0]), lengths[0] if lengths else 0
             # A count that is too large is forgiven only for codecs that notice truncation. JPEG and
             # fax would invent the missing pixels.
-            if not stated or (stated > rest and self.layout.compression in OF_BYTES):
+            if not stated or (stated > rest and self.layout.compression in BYTE_CODECS):
                 lengths = [rest]
         if min(len(starts), len(lengths)) < len(rows):
             raise DamageError("damaged: a page of this TIFF lists too few strips or tiles")
@@ -274,7 +274,7 @@ class Page:
             needed += [Tag.Predictor, *range(Tag.YCbCrCoefficients, Tag.ReferenceBlackWhite + 1)]
             if compression == NONE:  # Pillow uses libtiff only for compressed data.
                 compression, pieces = DEFLATE, [zlib.compress(piece, 0) for piece in pieces]
-        elif compression in OF_BYTES:
+        elif compression in BYTE_CODECS:
             samples = next(each for each in (4, 3, 1) if layout.row_bytes % each == 0)
             width, bits = layout.row_bytes // samples, 8
         shorts = {
@@ -282,7 +282,7 @@ class Page:
             Tag.Compression: compression,
             Tag.PhotometricInterpretation: YCBCR
             if layout.is_converted
-            else AS_THEY_ARE.get(samples, RGB),
+            else NEUTRAL_PHOTOMETRIC.get(samples, RGB),
             Tag.SamplesPerPixel: samples,
         } | ({Tag.ExtraSamples: 2} if samples == 2 else {})
         tags = self._tags.only(needed)
@@ -325,7 +325,7 @@ class Page:
         """Undo any predictor, and unpack rows of bytes to shape (rows, columns, samples)."""
         layout = self.layout
         shape = len(data), layout.segment[2], layout.interleaved
-        predicted = layout.compression in OF_BYTES and not layout.is_converted
+        predicted = layout.compression in BYTE_CODECS and not layout.is_converted
         predictor = self._tags.number(Tag.Predictor, 1) if predicted else 1
         if predictor not in (1, BY_DIFFERENCES, BY_BYTE_PLANES) or (
             predictor != 1 and layout.bits % 8
