@@ -49,6 +49,6 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("command", [vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare])
 def test_every_flag_is_in_the_manual(command):
-    manual = (ROOT / "docs" / "commands.md").read_text()
+    documented = re.findall(r"`(--[\w-]+)", (ROOT / "docs" / "commands.md").read_text())
     flags = [flag for parameter in command.params for flag in parameter.opts if flag[:2] == "--"]
-    assert [flag for flag in flags if f"`{flag}" not in manual] == []
+    assert [flag for flag in flags if flag not in documented] == []

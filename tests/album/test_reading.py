@@ -2,13 +2,15 @@ import io
 import multiprocessing
 import pickle
 import random
+import zlib
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from PIL import Image, ImageSequence
-from recipes.forge_albums import Album, album_of
+from recipes import forge
+from recipes.forge_albums import Album, Member, album_of, bare
 
 import vvformat
 from tests.albums import album_in, flipped, mask, packed, shot, shots
@@ -183,6 +185,47 @@ def test_the_members_share_the_work_that_the_file_allows_and_each_counts_once():
         album._reader.parts(0)
     with pytest.raises(VVCError, match=r"member '11': .* limit called 'work'"):
         [album._reader.parts(n) if n < 11 else album[str(n)] for n in range(20)]
+
+
+def one_pixel(name):
+    return Member.of(name, forge.header((1, 1), "L", forge.STORED), ("B", b"\0"))
+
+
+def test_the_index_counts_each_page_and_what_it_inflates_to():
+    album = Album([], [one_pixel(b"a")])
+    needed = len(zlib.compress(album.page())) + 256 + len(album.page())
+    assert list(album_in(album.file(), limits=Limits(index=needed))) == ["a"]
+    with pytest.raises(VVCError, match=f"{needed} bytes of index are over the limit"):
+        album_in(album.file(), limits=Limits(index=needed - 1))
+
+
+def test_shared_metadata_counts_as_a_common_and_then_as_its_chunks():
+    common = bare(("z", bytes(100)))
+    data = Album([common], [replace(one_pixel(b"a"), shared=[0])]).file()
+    needed = len(common) + 256 + 100 + 256
+    assert album_in(data, limits=Limits(metadata=needed))["a"].size == (1, 1)
+    with pytest.raises(VVCError, match=f"{needed} bytes of metadata are over the limit"):
+        album_in(data, limits=Limits(metadata=needed - 1))["a"]
+
+
+@pytest.mark.parametrize(("types", "splits"), [(200_000, 0), (1, 10_000)])
+def test_the_bases_of_an_album_share_its_work(types, splits):
+    """Each base claims a little over 1,000 units a byte, and is refused before any decoding."""
+    base = bytes([1, 16, 16]) + forge.numbers(types, splits, 1, 0)
+    reader = album_in(Album([base] * 2, []).file(), limits=Limits(work=2000))._reader
+    with pytest.raises(VVCError, match="the base says there are no frames"):
+        reader.base(0)
+    with pytest.raises(VVCError, match="called 'work'"):
+        reader.base(1)
+
+
+def test_a_thin_member_counts_the_types_of_its_base_that_its_root_has_room_for():
+    header = forge.header((2048, 1), "L", forge.CONTEXT)
+    member = replace(Member.of(b"a", header, ("B", forge.numbers(0, 1, 0, 1))), base=1)
+    data = Album([b""], [member]).file()
+    assert album_in(data, limits=Limits(work=900))._reader.parts(0)
+    with pytest.raises(VVCError, match="called 'work'"):
+        album_in(data, limits=Limits(work=800))._reader.parts(0)
 
 
 class TestThroughPillow:

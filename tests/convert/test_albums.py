@@ -10,7 +10,7 @@ from recipes.forge_albums import album_of
 
 import vvformat
 from tests.albums import flipped, mask, packed, shot, shots
-from tests.support import loaded, photo, picture, same
+from tests.support import loaded, opened, photo, picture, same, saved
 from vvformat.convert import finding
 
 pytestmark = pytest.mark.compiled
@@ -149,7 +149,9 @@ def test_only_an_album_is_updated_and_only_a_vvc_replaced(run, folder):
     picture().save("a.vvc")
     assert "single .vvc image, and not an album; --force" in run(PACK, status=1).err
     run(PACK, "--force")
+    Path("in/notes.txt").write_text("no picture")
     assert "never replaced" in run("vvconvert -r in --album in/notes.txt --force", status=1).err
+    Path("in/notes.txt").unlink()
     shutil.copy("a.vvc", "in/inner.vvc")
     assert "an album cannot be a member" in run(PACK).out
     assert run("vvconvert -r in --album in/inner.vvc").out == "12 unchanged\n"
@@ -255,3 +257,25 @@ def test_a_member_gets_a_format_with_room_for_it_and_a_name_of_its_own(run):
         "twin.jpeg.png",
         "twin.jpg.png",
     ]
+
+
+def test_an_album_whose_member_does_not_read_back_is_not_written(run, monkeypatch):
+    picture().save("a.png")
+    other = packed({"a.png": picture(seed=1)})
+    monkeypatch.setattr("vvformat.album.packing.Packer.write", lambda _, to, *rest: to.write(other))
+    said = run("vvconvert a.png --album a.vvc --verify", status=1).err
+    assert "member 'a.png' does not read back as it was written" in said
+    assert os.listdir() == ["a.png"]
+
+
+def test_brackets_in_only_are_literal(run):
+    Path("a.vvc").write_bytes(packed(dict.fromkeys(["x[1].png", "x1.png"], picture())))
+    run("vvconvert a.vvc --only x[1].*")
+    assert files_in("a") == ["x[1].png"]
+
+
+def test_an_animated_member_gets_a_format_with_room_for_its_frames(run):
+    animation = opened(saved(picture(), save_all=True, append_images=[picture(seed=1)]))
+    Path("a.vvc").write_bytes(packed({"moving.bmp": animation, "still.bmp": picture()}))
+    run("vvconvert a.vvc")
+    assert files_in("a") == ["moving.png", "still.bmp"]

@@ -1,27 +1,37 @@
-import tracemalloc
+import sys
 
 import pytest
 from PIL import Image, features
 from recipes import forge
 
-from vvformat.cli import convert_files
+from tests.support import python
 
 SIDE, FRAMES = 256, 60
 
+# The kernel's count includes the buffers of Pillow and its codecs, which tracemalloc cannot see.
+# Unlike ru_maxrss, it does not start from the size of the parent process.
+PEAKS = """
+import re, sys
+from pathlib import Path
+from vvformat.cli import convert_files
+for name in sys.argv[2:]:
+    (result,) = convert_files([name], to=sys.argv[1])
+    assert result.status == "converted", result
+    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+) kB", Path("/proc/self/status").read_text())[1]))
+"""
 
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("to", ["png", "gif", "webp", "tiff", "pdf", "avif", "jpeg"])
 def test_a_conversion_holds_few_frames_at_a_time(tmp_path, to):
     if to == "avif" and "avif" not in features.get_supported_modules():
         pytest.skip("this Pillow has no AVIF")
-    for frames in (2, FRAMES):  # the first run imports what the format needs
+    # The short file pays for the imports and for the frames that an encoder looks ahead.
+    for name, frames in ("short.vvc", FRAMES), ("long.vvc", 2 * FRAMES):
         header = forge.header((SIDE, SIDE), "RGB", forge.PLAIN, frames)
-        (tmp_path / "a.vvc").write_bytes(forge.file(header, ("B", b"\1" * 9 + b"\1\2\3")))
-        tracemalloc.start()
-        (result,) = convert_files([tmp_path / "a.vvc"], to=to, force=True)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-    assert result.status == "converted"
-    assert peak < FRAMES * SIDE * SIDE * 3 / 2
+        (tmp_path / name).write_bytes(forge.file(header, ("B", b"\1" * 9 + b"\1\2\3")))
+    short, long = map(int, python(PEAKS, to, "short.vvc", "long.vvc").split())
+    assert long - short < FRAMES * SIDE * SIDE * 3 / 2
     if to not in ("pdf", "jpeg"):
-        with Image.open(result.output) as image:
-            assert image.n_frames == FRAMES
+        with Image.open(f"long.{to}") as image:
+            assert image.n_frames == 2 * FRAMES

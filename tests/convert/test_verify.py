@@ -8,6 +8,7 @@ import png
 import pytest
 import tifffile
 from PIL import Image
+from recipes import forge
 
 from tests.support import photo, picture, saved
 
@@ -102,6 +103,57 @@ def test_a_warning_says_what_changed(run):
     picture().save("b.vvc", save_all=True, append_images=[picture()], duration=33, dpi=(96.4, 96.4))
     assert "33 ms becomes 30 ms" in run("vvconvert b.vvc --to gif").err
     assert "dpi from 96.4 x 96.4 to 96 x 96" in run("vvconvert b.vvc --to jpg").err
+
+
+def test_an_encoder_that_writes_another_picture_is_caught(run, monkeypatch):
+    picture().save("a.png")
+    other = saved(picture(seed=1), lossless=True)
+    monkeypatch.setattr("vvformat.compressor.Compressor.file_of", lambda *_: other)
+    said = run("vvconvert a.png --lossless --verify", status=1).err
+    assert "the output does not read back as it was written" in said
+    assert os.listdir() == ["a.png"]
+
+
+def test_a_disk_that_keeps_other_bytes_is_caught(run, monkeypatch):
+    picture().save("a.png")
+    write = Path.write_bytes
+    monkeypatch.setattr(Path, "write_bytes", lambda path, data: write(path, data[:-1]))
+    assert "it reads back differently" in run("vvconvert a.png --verify", status=1).err
+    assert os.listdir() == ["a.png"]
+
+
+def test_an_output_that_appears_during_the_conversion_is_kept(run, monkeypatch):
+    picture().save("a.png")
+    theirs = saved(picture(seed=1))
+    monkeypatch.setattr(
+        "vvformat.convert.one_file.check_exact", lambda *_: Path("a.vvc").write_bytes(theirs)
+    )
+    assert "skipped: the output exists" in run("vvconvert a.png").out
+    assert Path("a.vvc").read_bytes() == theirs
+
+
+def test_the_same_numbers_in_another_mode_do_not_match(run):
+    picture("RGBA").save("a.png")
+    Image.frombytes("CMYK", picture().size, picture("RGBA").tobytes()).save("a.vvc", lossless=True)
+    assert "has other pixels" in run("vvconvert a.png --lossless --verify", status=1).err
+
+
+def test_an_output_may_not_claim_to_be_exact_where_its_input_does_not(run):
+    for name, flags in ("a.vvc", 0), ("b.vvc", forge.LOSSLESS):
+        header = forge.header((1, 1), "L", forge.STORED, flags=flags)
+        Path(name).write_bytes(forge.file(header, ("B", b"\7")))
+    assert "is marked as exact" in run("vvconvert a.vvc -o b.vvc --verify", status=1).err
+
+
+def test_an_exact_first_frame_does_not_pass_for_an_animation(run):
+    picture().save("a.vvc", lossless=True, save_all=True, append_images=[picture(seed=1)])
+    said = run("vvconvert a.vvc --to bmp --lossless --verify", status=1).err
+    assert "not every sample would come back: BMP holds only the first of the 2 frames" in said
+
+
+def test_an_exact_last_frame_does_not_make_up_for_an_earlier_one(run):
+    photo().save("a.vvc", lossless=True, append_images=[Image.new("RGB", photo().size)])
+    assert "256 colours" in run("vvconvert a.vvc --to gif --lossless --verify", status=1).err
 
 
 def test_an_output_whose_exif_says_something_else_does_not_match(run):

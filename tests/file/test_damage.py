@@ -4,6 +4,7 @@ import warnings
 import pytest
 from decode import pixels_of
 from PIL import Image, ImageFile
+from recipes import forge
 
 import vvformat
 from tests.forgeries import damaged_files
@@ -78,3 +79,11 @@ class TestLoadTruncatedImages:
         for data in (both[: len(saved(picture())) + 5], saved(picture())[:-9]):
             with pytest.raises(vvformat.VVCError, match="truncated"):
                 loaded(data).verify()
+
+
+@pytest.mark.parametrize("mode", ["LA", "RGBA", "CMYK", "F", "YCbCr", "LAB"])
+def test_a_transparent_value_is_refused_in_a_mode_that_cannot_have_one(mode):
+    body = "B", bytes(forge.VALUE_BYTES[mode])
+    data = forge.file(forge.header((1, 1), mode, forge.STORED), ("T", b"\0"), body)
+    with pytest.raises(vvformat.VVCError, match=f"does not fit mode {mode}"):
+        loaded(data)

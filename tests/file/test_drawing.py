@@ -108,3 +108,11 @@ def test_type_numbers_are_as_narrow_as_their_count_allows(coding, values, width)
     assert tree._picture.skeleton.children[-1].itemsize == width
     assert np.array_equal(tree.render(), pixels)
     assert np.array_equal(tree.render(reduce=2, labels=True), pixels[1::2, 1::2])
+
+
+def test_deflate_reads_a_level_that_is_longer_than_it_takes_at_once(monkeypatch):
+    monkeypatch.setattr("vvformat.codings.deflate.NUMBERS_AT_ONCE", 64)
+    pixels = np.random.default_rng(0).integers(0, 4, (32, 32), np.uint8)
+    data = saved(Image.fromarray(pixels), lossless=True, coding="deflate")
+    assert forge.chunks_of(data)[0] == forge.header((32, 32), "L", forge.DEFLATE)
+    assert np.array_equal(tree_of(data).render(), pixels)

@@ -5,6 +5,7 @@ import weakref
 import zlib
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from PIL import Image
 from recipes import forge
@@ -170,3 +171,50 @@ def test_a_refusal_frees_what_was_read_without_waiting_for_the_collector():
         assert watched() is None
     finally:
         gc.enable()
+
+
+def least_limit_is(name, needed, data):
+    """The file is read at this limit, and refused just below it."""
+    assert read_parts(io.BytesIO(data), Limits(**{name: needed}))
+    with pytest.raises(VVCError, match=f"^{needed:,} .* called '{name}'"):
+        read_parts(io.BytesIO(data), Limits(**{name: needed - 1}))
+
+
+def test_metadata_counts_each_chunk_and_all_that_they_inflate_to():
+    packed = zlib.compress(bytes(1000))
+    chunks = flat_file((1, 1), 1, ("m", packed), ("x", packed), ("z", b""))
+    needed = sum(len(payload) + 256 for _, payload in chunks[:-1]) + 2 * 1000
+    least_limit_is("metadata", needed, forge.file(*chunks))
+
+
+def test_stored_pixels_count_as_types_in_every_frame():
+    header = forge.header((5, 4), "L", forge.STORED, frames=3)
+    least_limit_is("types", 3 * 5 * 4 // 3, forge.file(header, ("B", bytes(60))))
+
+
+def test_each_patch_counts_as_work_and_the_work_is_rounded_up():
+    """A hundred patches are 1,500 units a byte, their borders 665.6, and the frame is 10."""
+    patches = forge.patch_list(b"\0", *[(0, 0, 1, 1, 0, 1, 0)] * 100)
+    least_limit_is("work", 2176, forge.file(*flat_file((1, 1), 1, patches), ("L", b"")))
+
+
+def test_the_first_part_still_counts_when_the_plugin_loads_the_others(monkeypatch):
+    data = saved(picture("L"), save_all=True, append_images=[picture("RGB")])
+    monkeypatch.setattr(vvformat.VVCImageFile, "limits", Limits(frames=1))
+    with pytest.raises(VVCError, match="2 frames are over the limit of 1"):
+        loaded(data)
+
+
+@pytest.mark.parametrize("flags", ["--to tiff", "-o b.vvc --coding deflate"])
+def test_the_converter_counts_the_pixels_of_every_frame_that_it_draws(run, tmp_path, flags):
+    patches = forge.patch_list(b"\0", (0, 0, 8, 8, 0, 3, 0))
+    (tmp_path / "a.vvc").write_bytes(forge.file(*flat_file((8, 8), 3, patches), ("L", b"")))
+    said = run(f"vvconvert a.vvc {flags} --limit total_pixels=191", status=1).err
+    assert "192 pixels in all frames are over the limit of 191" in said
+    run(f"vvconvert a.vvc {flags} --limit total_pixels=192")
+
+
+def test_an_array_counts_the_pixels_of_all_its_frames():
+    data = vvformat.encode_array(np.zeros((3, 30, 30), np.uint8))
+    with pytest.raises(VVCError, match="2,700 pixels in all frames are over the limit of 2,699"):
+        vvformat.decode_array(data, limits=Limits(total_pixels=2699))
