@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
+from recipes import forge
 from recipes.forge_albums import album_of
 
 import vvformat
@@ -279,3 +280,11 @@ def test_an_animated_member_gets_a_format_with_room_for_its_frames(run):
     Path("a.vvc").write_bytes(packed({"moving.bmp": animation, "still.bmp": picture()}))
     run("vvconvert a.vvc")
     assert files_in("a") == ["moving.png", "still.bmp"]
+
+
+@pytest.mark.parametrize("start", [bytes([2, 8]), bytes([1, 24])])
+def test_an_album_of_a_newer_release_is_not_replaced_even_by_force(run, start):
+    Path("a.vvc").write_bytes(newer := forge.file(("H", start + bytes([0, 0, 0, 0, 0, 1]))))
+    picture().save("a.png")
+    assert "needs a newer" in run("vvconvert a.png --album a.vvc --force", status=1).err
+    assert Path("a.vvc").read_bytes() == newer

@@ -10,7 +10,7 @@ from recipes import forge
 
 import vvformat
 from tests.support import frames_in, loaded, page, photo, psnr, sample, saved, tree_of
-from vvformat.encoder.photo import pieces, regions
+from vvformat.encoder.photo import patch_sources, regions
 from vvformat.encoder.photo.rectangles import rectangles_in
 from vvformat.encoder.photo.regions import regions_of
 from vvformat.modes import MODES
@@ -97,7 +97,7 @@ def test_any_shape_reaches_its_goal(size):
 
 
 def test_a_large_photograph_is_cut_into_patches_that_meet_without_a_seam(monkeypatch):
-    monkeypatch.setattr(pieces, "MOST_SIDE", 100)
+    monkeypatch.setattr(patch_sources, "TILE_SIDE", 100)
     data = saved(photo(), quality=80)
     errors = abs(np.asarray(loaded(data), int) - photo()).mean(axis=(0, 2))
     assert [patch.box[0] for patch in patches_in(data)] == [0, 96, 0, 96]

@@ -150,7 +150,8 @@ def test_repeated_frames_durations_and_plays_reach_every_format(
 @pytest.mark.parametrize(("given", "kept"), [(1000 / 60, 20), (11, 20), (34, 30), (45, 50)])
 def test_a_gif_gets_the_nearest_delay_that_a_browser_honours(converted, chromium, given, kept):
     picture("L").save("a.vvc", append_images=[picture("L", seed=1)], duration=given)
-    assert converted("a.vvc", to="gif")[0].notes == ("GIF does not keep the durations as they are",)
+    (note,) = converted("a.vvc", to="gif")[0].notes
+    assert note == f"GIF does not keep the durations as they are: {given:.5g} ms becomes {kept} ms"
     assert chromium("a.gif").durations == [kept, kept]
 
 

@@ -45,9 +45,9 @@ def test_a_resolution_is_neither_invented_nor_changed(converted, exiftool, to, d
 
 def test_a_resolution_that_a_format_makes_up_or_rounds_is_reported():
     picture().save("a.vvc")
-    assert back_as("pcx").notes == ("PCX makes up: dpi",)
+    assert back_as("pcx").notes == ("PCX makes up: dpi 100 x 100",)
     picture().save("a.vvc", dpi=(72.5, 72.5))
-    assert back_as("jpg").notes == ("JPEG changes: dpi",)
+    assert back_as("jpg").notes == ("JPEG changes: dpi from 72.5 x 72.5 to 72 x 72",)
 
 
 @pytest.mark.parametrize(("unit", "dpi"), [(None, (300, 150)), (3, (762, 381)), (1, None)])

@@ -16,6 +16,7 @@ from vvformat.errors import VVCError
 from vvformat.file.album.index import Index, IndexEntry
 from vvformat.file.album.storage import ProcessLock, Storage
 from vvformat.file.chunks import ChunkReader, TruncatedError, has_valid_checksum
+from vvformat.file.header import parse_header
 from vvformat.file.layout import BODY_TAG, CHECKSUM
 from vvformat.file.reading import Front, Part, PartReader, naming, read_parts, within_memory
 from vvformat.file.signature import PREFIX_BYTES, is_album
@@ -79,8 +80,8 @@ class AlbumReader:
         self.limits, self.size = limits, chunks.remaining
         chunks.read_signature()
         if not is_one:
-            # If the first chunk is damaged, this reports that instead.
-            chunks.read_payload(chunks.read_head())
+            # If the file is damaged or from a newer release, this reports that instead.
+            parse_header(chunks.read_payload(chunks.read_head()))
             raise VVCError("this is a single .vvc image, and not an album")
         budget = Budget(limits, self.size)
         self.index = Index(chunks, budget)
