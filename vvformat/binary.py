@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import IO, TYPE_CHECKING, Any
 
 import construct as c
-import numpy as np
 
 from vvformat.errors import VVCError
-from vvformat.ndarrays import Array
+from vvformat.ndarrays import Array, np
 from vvformat.rectangles import MAX_SIDE, Size
 
 NUMBER_BYTES = 5

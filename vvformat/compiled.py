@@ -15,8 +15,7 @@ from contextlib import nullcontext
 from functools import cache
 from typing import Any, Literal, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
+from vvformat.ndarrays import Array, np
 
 compiled = False
 nogil = nullcontext()
@@ -80,7 +79,7 @@ def hash_table(count: int) -> memoryview:
     return _aligned(np.frombuffer(pages, np.uint8), HUGE_PAGE)[:length].cast("I")
 
 
-def _aligned(data: NDArray[np.uint8], boundary: int) -> memoryview:
+def _aligned(data: Array, boundary: int) -> memoryview:
     return data[-data.__array_interface__["data"][0] % boundary :].data
 
 

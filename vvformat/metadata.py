@@ -1,10 +1,11 @@
 """Everything about a picture that is not its values."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-from numpy.typing import NDArray
+from vvformat.ndarrays import Array, np
 
 PALETTE_SIZE = 256
 
@@ -77,7 +78,7 @@ class Metadata:
     """How many times the animation plays. 0 means for ever, and None means once."""
     array: ArrayLayout | None = None
 
-    def palette_colours(self) -> NDArray[np.uint8]:
+    def palette_colours(self) -> Array:
         """Return the RGBA colour of every index, as (256, 4). Without a palette they are greys."""
         colours = np.zeros((PALETTE_SIZE, 4), np.uint8)
         colours[:, 3] = 255

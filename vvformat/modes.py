@@ -1,15 +1,14 @@
 """The kinds of value, and how a pixel's samples pack into one 32-bit value (SPEC.md, section 4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from vvformat.errors import UPGRADE, VVCError
-from vvformat.ndarrays import Array, Numbers
+from vvformat.ndarrays import Array, Numbers, np
 
 
 class Model(Enum):
@@ -36,7 +35,8 @@ class Mode:
     number: int
     model: Model
     channels: int
-    dtype: np.dtype[Any]
+    sample: str
+    """NumPy's letter for the kind of a sample, and then its length in bytes."""
     raw_mode: str
     """The Pillow raw mode that describes how vvformat lays out a pixel's bytes."""
 
@@ -47,9 +47,13 @@ class Mode:
     # What the samples are.
 
     @cached_property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(f"<{self.sample}")
+
+    @cached_property
     def bits(self) -> int:
         """The number of bits in one sample."""
-        return 1 if self.dtype.kind == "b" else 8 * self.dtype.itemsize
+        return 1 if self.sample[0] == "b" else 8 * int(self.sample[1])
 
     @cached_property
     def is_bilevel(self) -> bool:
@@ -63,11 +67,11 @@ class Mode:
     @cached_property
     def is_signed(self) -> bool:
         """Whether the samples are integers with a sign."""
-        return self.dtype.kind == "i"
+        return self.sample[0] == "i"
 
     @cached_property
     def is_float(self) -> bool:
-        return self.dtype.kind == "f"
+        return self.sample[0] == "f"
 
     @cached_property
     def peak(self) -> int | None:
@@ -139,12 +143,12 @@ class Mode:
 
     @cached_property
     def value_bytes(self) -> int:
-        return self.channels * self.dtype.itemsize
+        return self.channels * int(self.sample[1])
 
     @cached_property
     def is_pillows_layout(self) -> bool:
         """Whether Pillow can use these bytes without a copy. It pads most pixels to 4 bytes."""
-        return self.dtype.kind == "u" and self.channels in (1, 4)
+        return self.sample[0] == "u" and self.channels in (1, 4)
 
     def raw_bytes(self, pixels: int) -> int:
         """Return the bytes that so many pixels take without any coding."""
@@ -171,7 +175,7 @@ class Mode:
         """Return the pixels of these values. This is the inverse of `pack`."""
         return self.to_bytes(values).view(self.dtype).reshape(values.shape + self.pixel_shape)
 
-    def from_bytes(self, data: NDArray[np.uint8]) -> Numbers:
+    def from_bytes(self, data: Array) -> Numbers:
         """Return the values in a run of little-endian numbers of `value_bytes` bytes each."""
         if self.value_bytes != 3:
             return data.view(f"<u{self.value_bytes}").astype(np.uint32, copy=False)
@@ -180,25 +184,25 @@ class Mode:
         overlapping: Numbers = np.ndarray(len(data) // 3, "<u4", padded, strides=3)
         return overlapping & np.uint32(0xFFFFFF)
 
-    def to_bytes(self, values: Numbers) -> NDArray[np.uint8]:
+    def to_bytes(self, values: Numbers) -> Array:
         """Return the bytes of each value, lowest first, as (values, value_bytes)."""
         quads = np.ascontiguousarray(values, "<u4").reshape(-1, 1).view(np.uint8)
         return np.ascontiguousarray(quads[:, : self.value_bytes])
 
 
 _ALL = (
-    Mode("1", 0, Model.GREY, 1, np.dtype("?"), "1;8"),
-    Mode("L", 1, Model.GREY, 1, np.dtype("u1"), "L"),
-    Mode("LA", 2, Model.GREY, 2, np.dtype("u1"), "LA"),
-    Mode("P", 3, Model.INDEX, 1, np.dtype("u1"), "P"),
-    Mode("RGB", 4, Model.RGB, 3, np.dtype("u1"), "RGB"),
-    Mode("RGBA", 5, Model.RGB, 4, np.dtype("u1"), "RGBA"),
-    Mode("CMYK", 6, Model.CMYK, 4, np.dtype("u1"), "CMYK"),
-    Mode("I;16", 7, Model.GREY, 1, np.dtype("<u2"), "I;16"),
-    Mode("I", 8, Model.GREY, 1, np.dtype("<i4"), "I;32S"),
-    Mode("F", 9, Model.GREY, 1, np.dtype("<f4"), "F;32F"),
-    Mode("YCbCr", 10, Model.YCBCR, 3, np.dtype("u1"), "YCbCr"),
-    Mode("LAB", 11, Model.LAB, 3, np.dtype("u1"), "LAB"),
+    Mode("1", 0, Model.GREY, 1, "b1", "1;8"),
+    Mode("L", 1, Model.GREY, 1, "u1", "L"),
+    Mode("LA", 2, Model.GREY, 2, "u1", "LA"),
+    Mode("P", 3, Model.INDEX, 1, "u1", "P"),
+    Mode("RGB", 4, Model.RGB, 3, "u1", "RGB"),
+    Mode("RGBA", 5, Model.RGB, 4, "u1", "RGBA"),
+    Mode("CMYK", 6, Model.CMYK, 4, "u1", "CMYK"),
+    Mode("I;16", 7, Model.GREY, 1, "u2", "I;16"),
+    Mode("I", 8, Model.GREY, 1, "i4", "I;32S"),
+    Mode("F", 9, Model.GREY, 1, "f4", "F;32F"),
+    Mode("YCbCr", 10, Model.YCBCR, 3, "u1", "YCbCr"),
+    Mode("LAB", 11, Model.LAB, 3, "u1", "LAB"),
 )
 """Number 12 is never used: released conformance files have it as the mode that no reader knows."""
 MODES = {mode.name: mode for mode in _ALL}

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 MOST_THREADS = 4
@@ -25,6 +24,8 @@ def in_parallel(function: Callable[[T], U], items: Sequence[T]) -> list[U]:
     """Map `function` over `items` on several threads. This helps only if it releases the GIL."""
     if len(items) < 2 or thread_count() < 2:
         return list(map(function, items))
+    from concurrent.futures import ThreadPoolExecutor  # A small picture need not pay for this.
+
     with ThreadPoolExecutor(thread_count()) as pool:
         # After Ctrl-C, `map` cancels the items that have not started.
         return list(pool.map(function, items))

@@ -4,16 +4,14 @@ import math
 from typing import Any, get_args
 
 import construct as c
-import numpy as np
 
 from vvformat.binary import Number
 from vvformat.errors import VVCError
 from vvformat.file.header import Header
 from vvformat.metadata import ArrayLayout, Form
+from vvformat.ndarrays import np
 
-DTYPES = tuple(
-    map(np.dtype, ("?", "u1", "i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8"))
-)
+DTYPES = ("|b1", "|u1", "|i1", "<u2", "<i2", "<u4", "<i4", "<u8", "<i8", "<f2", "<f4", "<f8")
 FORMS: tuple[Form, ...] = get_args(Form)
 BIG_ENDIAN, FORTRAN = 1, 2
 MOST_AXES, TABLE_BYTES = 64, 8
@@ -33,7 +31,7 @@ def to_fields(layout: ArrayLayout) -> dict[str, object]:
     little = layout.dtype.newbyteorder("<")
     gaps = np.diff(np.frombuffer(layout.table, "<u8"), prepend=np.uint64(0)).astype("<u8")
     return {
-        "dtype": DTYPES.index(little),
+        "dtype": DTYPES.index(little.str),
         "flags": BIG_ENDIAN * (layout.dtype != little) | FORTRAN * layout.fortran,
         "form": FORMS.index(layout.form),
         "axes": len(layout.shape),
@@ -55,7 +53,7 @@ def from_fields(fields: Any, *, shows: bool) -> ArrayLayout:
     )
     if not known or fields.axes > MOST_AXES or sorted(fields.order) != list(range(fields.axes)):
         raise VVCError("damaged: the array's dtype, flags, form or axes are unknown")
-    dtype, form = DTYPES[fields.dtype], FORMS[fields.form]
+    dtype, form = np.dtype(DTYPES[fields.dtype]), FORMS[fields.form]
     wide_enough = form in ("values", "bits") or dtype.itemsize == TABLE_BYTES
     whole_table = bool(fields.table) == (form == "table") and len(fields.table) % TABLE_BYTES == 0
     if not (wide_enough and whole_table) or shows != (form == "values"):

@@ -4,10 +4,10 @@ import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 import construct as c
-import numpy as np
 
 from vvformat.binary import Layout, Number, parse
 from vvformat.errors import VVCError
@@ -15,6 +15,7 @@ from vvformat.file import array
 from vvformat.file.header import Header
 from vvformat.file.layout import DURATIONS, PALETTE, TEXT
 from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.ndarrays import np
 
 MOST_TEXTS = 65_536
 
@@ -44,8 +45,11 @@ def _from_differences(fields: Any) -> Palette:
     entries, rest = divmod(len(fields.colours), fields.channels)
     if rest or entries > PALETTE_SIZE:  # `parse_field` will refuse it, as in chunk `P`.
         return Palette(fields.channels, fields.colours)
-    planes = np.frombuffer(fields.colours, np.uint8).reshape(fields.channels, entries)
-    return Palette(fields.channels, planes.cumsum(axis=1, dtype=np.uint8).T.tobytes())
+    colours = bytearray(len(fields.colours))
+    for channel in range(fields.channels):
+        sums = accumulate(fields.colours[channel * entries : (channel + 1) * entries])
+        colours[channel :: fields.channels] = [total & 255 for total in sums]
+    return Palette(fields.channels, bytes(colours))
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from PIL import Image
 
 from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
 from vvformat.modes import Mode
+from vvformat.ndarrays import np
 from vvformat.notes import note
 
 EXIF_PREFIX = b"Exif\0\0"
@@ -79,6 +79,8 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
         info["transparency"] = metadata.palette_colours()[:, 3].tobytes()
     elif metadata.palette_alphas is not None:
         info["transparency"] = metadata.palette_alphas
+    elif metadata.transparent_value is not None and mode.is_indexed:
+        info["transparency"] = metadata.transparent_value
     elif metadata.transparent_value is not None:
         key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
         scale = 255 if mode.is_bilevel else 1
