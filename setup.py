@@ -12,13 +12,11 @@ from setuptools.errors import BaseError, CCompilerError
 
 JOINED = [*Path("vvformat").rglob("model.py")]
 """Each is compiled as one unit with the modules of its folder that it imports."""
-CONSTANTS = Path("vvformat/constants.py")
+CONSTANTS = [*Path("vvformat").rglob("constants.py")]
 GENERATED = Path("build/joined")
 JOINED_FLAGS = [
     # Inline all that is declared so. Vectors of what was just stored piecewise would stall.
-    "--param=max-inline-insns-single=2000",
-    "--param=inline-unit-growth=200",
-    "--param=large-function-growth=1000",
+    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
     "-fno-tree-vectorize",
 ]
 
@@ -46,14 +44,14 @@ def generate(path: Path, text: str) -> Path:
     return target
 
 
-def declare_constants() -> None:
+def declare_constants(source: Path) -> None:
     """Give Cython each shared constant under a C name that is the number itself."""
     lines = ["cdef extern from *:"]
-    for name, value in runpy.run_path(str(CONSTANTS)).items():
+    for name, value in runpy.run_path(str(source)).items():
         if name.isupper():
             kind, suffix = ("int", "") if value < 1 << 31 else ("unsigned int", "u")
             lines.append(f'    const {kind} {name} "{value}{suffix}"')
-    generate(CONSTANTS.with_suffix(".pxd"), "\n".join(lines) + "\n")
+    generate(source.with_suffix(".pxd"), "\n".join(lines) + "\n")
 
 
 def joined(unit: Path) -> Path:
@@ -64,21 +62,28 @@ def joined(unit: Path) -> Path:
     parts: list[Path] = []
 
     def visit(source: Path) -> None:
-        if source not in parts:
+        if source not in parts and source not in CONSTANTS:
             for name in imports.findall(source.read_text("utf-8")):
                 visit(source.with_stem(name))
             parts.append(source)
 
     def text_of(suffix: str) -> str:
-        texts = (part.with_suffix(suffix).read_text("utf-8") for part in parts[:-1])
+        # A module that has a C header of its name is that header's twin, and is left out.
+        files = [
+            part for part in parts[:-1] if suffix == ".pxd" or not part.with_suffix(".h").exists()
+        ]
+        texts = (part.with_suffix(suffix).read_text("utf-8") for part in files)
         return shared.sub("", imports.sub("", "\n".join(texts)))
 
     visit(unit)
-    generate(unit.with_suffix(".pxd"), "from vvformat.constants cimport *\n" + text_of(".pxd"))
+    own = [each for each in CONSTANTS if each.parent in unit.parents]
+    constants = "".join(f"from {'.'.join(each.with_suffix('').parts)} cimport *\n" for each in own)
+    generate(unit.with_suffix(".pxd"), constants + text_of(".pxd"))
     return generate(unit, text_of(".py"))
 
 
-declare_constants()
+for source in CONSTANTS:
+    declare_constants(source)
 folders = {unit.parent for unit in JOINED}
 declared = (path.with_suffix(".py") for path in sorted(Path("vvformat").rglob("*.pxd")))
 sources = {path: path for path in declared if path.exists() and path.parent not in folders}

@@ -6,6 +6,7 @@ import os
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -29,6 +30,7 @@ from vvformat.metadata import ONLY_AN_ARRAY
 from vvformat.notes import note
 from vvformat.tree.array_input import ENCODE_ARRAY_HINT, Fitted
 from vvformat.tree.picture import Picture, Pictures
+from vvformat.tree.raster import Raster
 from vvformat.tree.sharing import canonical_picture, share_frames
 from vvformat.tree.tree import Tree
 
@@ -69,7 +71,7 @@ def encode(
         quality: From 0 to 100, where 100 is exact.
         psnr: Reach at least this many decibels.
         max_bytes: Keep the whole file within this size.
-        coding: "context", "deflate" or "plain": what `write` will use, and what sizes refer to.
+        coding: "quick", "context", "deflate" or "plain", for `write` and for measuring sizes.
         method: With `v`: "ward", the default, or "paper" for the published recipe.
         seed: Seeds the random choices, so that the same call gives the same tree.
         progress: Called now and then with the share of the work that is done, from 0 to 1.
@@ -118,7 +120,8 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
     """The tree in a path or a binary stream. No pixel is drawn, so the image may be of any size.
 
     Pages that differ in size, mode or palette are separate trees: `part` says which to read.
-    The parts of an album are those of all its members, in order.
+    The parts of an album are those of all its members, in order. A large picture in the quick
+    coding is decoded tile by tile, as the tree is used.
 
     Raises:
         VVCError: The file is damaged, newer than this reader, or over `limits`.
@@ -128,7 +131,7 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
         with open(file, "rb") as opened:
             return read(opened, part=part, limits=limits)
     stream = seekable(file)
-    with naming(getattr(file, "name", None)):
+    with naming(name := getattr(file, "name", None)):
         parts = parts_in(stream, limits)
         if not 0 <= whole_number("part", part) < len(parts):
             raise ValueError(
@@ -136,7 +139,10 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
                 if parts
                 else "the album has no members"
             )
-        picture = parts[part].decode()
+        picture = parts[part].decode_on_demand()
+    if isinstance(picture, Raster):  # A tile may yet turn out to be damaged.
+        region, whole = naming(name).around(picture.region), naming(name).around(picture.whole)
+        picture = replace(picture, region=region, whole=whole)
     if (layout := picture.metadata.array) and layout.form != "values":
         note(ONLY_AN_ARRAY)
     elif layout and layout.is_turned:

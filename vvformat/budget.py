@@ -1,4 +1,4 @@
-"""The running totals that are checked against the limits (SPEC.md, section 13)."""
+"""The running totals that are checked against the limits (SPEC.md, section 14)."""
 
 from vvformat.binary import inflate
 from vvformat.limits import LEAST_LENGTH, WORK, Limits

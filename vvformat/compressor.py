@@ -29,7 +29,8 @@ class Compressor:
     It also implements `FileSizer`, through which the encoder learns the size of each attempt.
     """
 
-    def __init__(self, options: Options, coding: object) -> None:
+    def __init__(self, options: Options, coding: object, *, for_album: bool = False) -> None:
+        self._for_album = for_album
         self._options, chosen = options, codings.choose(coding)
         self.coding = None if coding is None and options.v is None else chosen.name
         """The name of the coding that was asked for, or None. Giving `v` counts as asking for the
@@ -119,7 +120,7 @@ class Compressor:
         """Return the bytes of the file. They are cached, so a measured file is not built again."""
         data = next((data for known, data in self._built if known == list(pictures)), None)
         if data is None:
-            data = build_file(pictures, self.coding, watch)
+            data = build_file(pictures, self.coding, watch, as_trees=self._for_album)
             self._built.append((list(pictures), data))
         return data
 

@@ -19,8 +19,8 @@ from vvformat.compressor import Compressor
 from vvformat.encoder.options import Options, Progress
 from vvformat.errors import VVCError
 from vvformat.file.album.index import check_name
-from vvformat.file.album.reading import AlbumReader, naming_member
-from vvformat.file.reading import naming
+from vvformat.file.album.reading import AlbumReader
+from vvformat.file.reading import naming, naming_member
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import pictures_of
@@ -161,7 +161,9 @@ def write_album(
         packer = Packer(scratch)
         for number, name in enumerate(names, 1):
             try:
-                packer.add(name, *_draft_of(images[name], Compressor(options, coding)))
+                packer.add(
+                    name, *_draft_of(images[name], Compressor(options, coding, for_album=True))
+                )
             except Exception as error:
                 error.add_note(f"while adding {name!r} to the album")
                 raise

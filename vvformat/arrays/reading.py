@@ -8,9 +8,8 @@ import numpy as np
 from vvformat.api import checked_limits
 from vvformat.arrays.elements import elements_of
 from vvformat.errors import VVCError
-from vvformat.file.album.reading import starts_an_album
 from vvformat.file.drawing import Drawer
-from vvformat.file.reading import Part, read_parts, within_memory
+from vvformat.file.reading import Part, read_parts, starts_an_album, within_memory
 from vvformat.limits import Limits
 from vvformat.metadata import ArrayLayout
 from vvformat.ndarrays import Array

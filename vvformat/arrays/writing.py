@@ -75,7 +75,9 @@ class _Writer:
 
     def tree(self, pixels: Pixels, coding: str | None) -> bytes:
         order, skeleton = best_slices(pixels.pixels, pixels.mode)
-        return build_file([Picture(skeleton, pixels.mode, self._metadata(pixels, order))], coding)
+        return build_file(
+            [Picture(skeleton, pixels.mode, self._metadata(pixels, order))], coding, as_trees=True
+        )
 
     def stored(self, pixels: Pixels) -> bytes:
         shape, order = self.elements.shape, usual_order(self.elements.shape)

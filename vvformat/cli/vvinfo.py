@@ -13,11 +13,11 @@ from vvformat.cli import terminal
 from vvformat.cli.members import album_facts, album_lines
 from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
-from vvformat.file.album.reading import AlbumReader, starts_an_album
+from vvformat.file.album.reading import AlbumReader
 from vvformat.file.chunks import ChunkHead
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, VERSION
 from vvformat.file.metadata import FIELDS
-from vvformat.file.reading import Part, read_parts
+from vvformat.file.reading import Part, read_parts, starts_an_album
 from vvformat.file.signature import SIGNATURE
 from vvformat.limits import Limits
 from vvformat.study.type_sheet import draw_types

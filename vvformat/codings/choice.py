@@ -1,11 +1,17 @@
 """Which coding a picture gets: the one that is named, the default, or one to fall back on."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from vvformat.codings.coding import BaseSupport, Coding, Watcher, by_name
 from vvformat.codings.table import CODING_NUMBERS
 from vvformat.compilation import COMPILED
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
-from vvformat.tree.picture import Picture
+
+if TYPE_CHECKING:
+    from vvformat.tree.picture import Picture
 
 GROWTH_ALLOWED = 64
 """A body may exceed the raw pixels by this many bytes, so that tiny images keep their coding."""
@@ -14,6 +20,10 @@ NOISE_SHARE, QUICK_BYTES, WORTHWHILE_SHARE = 0.85, 1 << 14, 0.97
 and more than `NOISE_SHARE` of the raw size of the pixels or of the distinct 4x4 blocks. It is then
 kept only if it is smaller than `WORTHWHILE_SHARE` of the fallback's body."""
 
+SPARSE_PICTURES = ((1 << 22, 2048), (1 << 24, 64), (3 << 25, 0))
+"""A picture is sparse if it exceeds both numbers of a pair: its pixels in all frames, and those
+for each distinct 4x4 block. The last two pairs keep the default within `Limits.for_uploads()`."""
+
 
 def choices() -> list[str]:
     """Return the names that users can ask for."""
@@ -21,12 +31,26 @@ def choices() -> list[str]:
 
 
 def choose(name: object) -> Coding:
-    """Return the coding that an option names, or the default for None."""
+    """Return the coding that an option names. None stands for the default coding of trees."""
     if name is None:
         return by_name("context" if COMPILED else "deflate")
     if not (isinstance(name, str) and name in CODING_NUMBERS and by_name(name).can_be_named):
         raise ValueError(f"coding must be one of {', '.join(choices())}, not {name!r}")
     return by_name(name)
+
+
+def default_for(picture: Picture) -> Coding:
+    """Return the coding of a picture for which none was named.
+
+    The quick coding's cost grows with the pixels, and that of a coding of trees with the distinct
+    blocks. So a large picture with few of them stays a tree, as does a lossy one, whose blocks were
+    chosen for that coding.
+    """
+    skeleton, is_exact = picture.skeleton, picture.lossless and picture.layer is None
+    area, leaves = skeleton.area, skeleton.leaves
+    is_sparse = any(area > least and area > leaves * ratio for least, ratio in SPARSE_PICTURES)
+    is_quick = COMPILED and is_exact and not is_sparse
+    return choose("quick" if is_quick else None)
 
 
 def for_bases() -> BaseSupport:

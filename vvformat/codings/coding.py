@@ -1,21 +1,24 @@
 """The interface that every coding implements, and the lookup of codings by name or number."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from importlib import import_module
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from vvformat.budget import Budget
 from vvformat.codings.table import CODING_NUMBERS
 from vvformat.errors import UPGRADE, VVCError
 from vvformat.metadata import Metadata
 from vvformat.modes import Mode
-from vvformat.ndarrays import Array
-from vvformat.rectangles import Size, depth_of
-from vvformat.tree.render import render
-from vvformat.tree.skeleton import Skeleton
+from vvformat.ndarrays import Array, np
+from vvformat.rectangles import Box, Size, depth_of
+
+if TYPE_CHECKING:
+    from vvformat.tree.skeleton import Skeleton
 
 Watcher = Callable[[float, int], object]
 """A callback that an encoder may give the share of its work that is done and its bytes so far.
@@ -54,8 +57,39 @@ class Decoder(ABC):
 
     def pixels(self, frame: int) -> Array:
         """Return a frame as (rows, columns[, channels]). Override this if there is a short cut."""
+        from vvformat.tree.render import render
+
         skeleton = self.skeleton(range(frame, frame + 1))
         return render(skeleton, self.outline.mode, (0, 0, *self.outline.size))
+
+
+class RegionDecoder(Decoder):
+    """Decodes a body that holds pixels, of which any region can be had without making a tree."""
+
+    is_tiled = False
+    """Whether a small region takes less time than a whole frame."""
+
+    @abstractmethod
+    def samples(self, frame: int, box: Box, pixel_bytes: int) -> memoryview:
+        """Return the bytes of the pixels inside a box, which the caller may keep and change.
+
+        `pixel_bytes` is the mode's `value_bytes`, or 4 in place of 3. This must not import NumPy.
+        """
+
+    def region(self, frame: int, box: Box) -> Array:
+        mode, (left, top, right, bottom) = self.outline.mode, box
+        samples = np.frombuffer(self.samples(frame, box, mode.value_bytes), mode.dtype)
+        return samples.reshape(bottom - top, right - left, *mode.pixel_shape)
+
+    def pixels(self, frame: int) -> Array:
+        return self.region(frame, (0, 0, *self.outline.size))
+
+    def skeleton(self, frames: range) -> Skeleton:
+        from vvformat.tree.sharing import DrawnRows, share_frames
+
+        size, mode = self.outline.size, self.outline.mode
+        drawn = (DrawnRows(partial(self.region, frame), (0, 0, *size), mode) for frame in frames)
+        return share_frames(size, mode, drawn)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ CODING_NUMBERS = {
     "deflate": 1,
     "context": 2,
     "stored": 3,
+    "quick": 5,
 }
 """Each coding's number in a header, by its name, which is also that of its module or folder.
 

@@ -28,7 +28,7 @@ def draft(job: Job, settings: Settings, token: str, folder: str) -> Result:
 
 
 def _draft(job: Job, settings: Settings) -> Result:
-    conversion = Conversion(job, settings)
+    conversion = Conversion(job, settings, for_album=True)
     check_exact(conversion.is_exact, settings)
     if not settings.force and _is_there(job, conversion, settings):
         return job.result("unchanged")

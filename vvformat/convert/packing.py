@@ -157,7 +157,9 @@ def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
     number = old.index.numbers[name]
     with suppress(VVCError):
         pictures = [canonical_picture(part.decode()) for part in old.parts(number)]
-        packer.add(name, build_file(pictures, None), old.index.entry(number).from_lossy)
+        packer.add(
+            name, build_file(pictures, None, as_trees=True), old.index.entry(number).from_lossy
+        )
 
 
 def _verify(album: AlbumReader, packer: Packer) -> None:

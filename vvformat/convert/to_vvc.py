@@ -26,10 +26,10 @@ from vvformat.tree.sharing import canonical_picture, same_types
 class Conversion:
     """Reads one input and encodes it. `pictures` holds what is to be written."""
 
-    def __init__(self, job: Job, settings: Settings) -> None:
+    def __init__(self, job: Job, settings: Settings, *, for_album: bool = False) -> None:
         found, self.source = (_read_vvc if job.from_vvc else _read_other)(job, settings)
         self._job, self._settings = job, settings
-        self._compressor = Compressor(settings.options, settings.coding)
+        self._compressor = Compressor(settings.options, settings.coding, for_album=for_album)
         self._exact = self._compressor.prepared(found, settings.limits)
         self._is_read_whole = job.from_vvc or all(each.lossless for each in found)
         self.pictures = self._compressor.approximate(self._exact, self.source)

@@ -21,7 +21,9 @@ def estimated_size(picture: Picture, sizer: FileSizer, blocks: int = 24) -> floa
     if is_small and picture.metadata == NO_METADATA:
         return sizer.size([picture])
     sample = _sample(picture.skeleton, blocks)
-    return sizer.size([Picture(sample, picture.mode)]) * picture.skeleton.leaves / sample.leaves
+    # A sample is no exact picture. It is coded as a tree, whose size follows its distinct blocks.
+    size = sizer.size([Picture(sample, picture.mode, lossless=False)])
+    return size * picture.skeleton.leaves / sample.leaves
 
 
 def _sample(skeleton: Skeleton, blocks: int) -> Skeleton:

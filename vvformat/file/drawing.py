@@ -1,18 +1,22 @@
-"""Draw the frames of a file, and decode no more of it than they need."""
+"""Draw the frames of a file, and decode no more of it than they need.
+
+The modules of trees need NumPy, so they are imported only when a file calls for them.
+"""
+
+from __future__ import annotations
 
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from vvformat.file.reading import Part, within_memory
 from vvformat.limits import Limits
-from vvformat.ndarrays import Array
+from vvformat.ndarrays import Array, np
 from vvformat.rectangles import Box
-from vvformat.tree.holes import draw
-from vvformat.tree.picture import Picture
-from vvformat.tree.tree import Tree
+
+if TYPE_CHECKING:
+    from vvformat.tree.picture import Picture
 
 
 class FrameSequence:
@@ -28,7 +32,7 @@ class FrameSequence:
         number = bisect_right(self._starts, frame) - 1
         return number, frame - self._starts[number]
 
-    def drawer(self, number: int) -> "Drawer":
+    def drawer(self, number: int) -> Drawer:
         if self._drawer is None or self._drawer.part is not self.parts[number]:
             self._drawer = Drawer(self.parts[number])
         return self._drawer
@@ -42,10 +46,14 @@ class Drawer:
         # A truncated body goes through `Part.decode`, which recovers what it can.
         self._decoder = None if part.is_body_cut else part.body.decoder()
         self._whole: Picture | None = None
+        self.regions = part.regions_of(self._decoder)
+        """The decoder, if it gives the final pixels without making a tree."""
 
     def pixels(self, frame: int) -> Array:
         """Return the pixels of a whole frame. The caller must have checked its size limit."""
         if self._decoder is None or self.part.layer is not None:
+            from vvformat.tree.holes import draw
+
             return draw(self._picture_with(frame), frame, (0, 0, *self._header.size))
         return within_memory(self._decoder.pixels, frame)
 
@@ -56,9 +64,10 @@ class Drawer:
         if box is None and reduce == 1:
             limits.check("pixels", self._header.size[0] * self._header.size[1])
             return self.pixels(frame)
-        return Tree(self._picture_with(frame), limits=limits).render(
-            box, reduce, frame, labels=labels
-        )
+        from vvformat.tree.tree import Tree
+
+        source = self.part.raster_of(self.regions) if self.regions else self._picture_with(frame)
+        return Tree(source, limits=limits).render(box, reduce, frame, labels=labels)
 
     def _picture_with(self, frame: int) -> Picture:
         """Return a picture in which this frame is correct. Its other frames may be stand-ins."""

@@ -2,29 +2,37 @@
 
 `read_front` reads the first header and its metadata. `read_parts` reads every chunk and checks
 its checksum. `Part.decode` runs the coding.
+
+The modules of trees and layers need NumPy, so they are imported only when a file calls for them.
 """
+
+from __future__ import annotations
 
 import io
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import IO, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 from vvformat.budget import CHUNK_COST, Budget
-from vvformat.codings import Body
+from vvformat.codings import Body, Decoder, RegionDecoder
 from vvformat.errors import UPGRADE, VVCError
 from vvformat.file.chunks import ChunkHead, ChunkReader, TruncatedError
 from vvformat.file.header import Header, parse_header
-from vvformat.file.layer import PatchList, parse_patches
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG
 from vvformat.file.metadata import FIELDS, parse_field
-from vvformat.layer.patches import Layer
+from vvformat.file.signature import PREFIX_BYTES, is_album
 from vvformat.limits import Limits
 from vvformat.metadata import NO_METADATA, Metadata
 from vvformat.notes import note
-from vvformat.tree.picture import Picture
-from vvformat.tree.skeleton import Skeleton
+
+if TYPE_CHECKING:
+    from vvformat.file.layer import PatchList
+    from vvformat.layer.patches import Layer
+    from vvformat.tree.picture import Picture
+    from vvformat.tree.raster import Raster
+    from vvformat.tree.skeleton import Skeleton
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -57,6 +65,8 @@ class Part:
     """Whether the file ends inside the body, rather than in the layer after it."""
 
     def decode(self) -> Picture:
+        from vvformat.tree.skeleton import Skeleton
+
         header = self.front.header
         frames = range(header.frames)
         try:
@@ -66,6 +76,29 @@ class Part:
                 raise
             skeleton = Skeleton.blank(header.size, header.frames)
         return self.picture_of(skeleton)
+
+    def decode_on_demand(self) -> Picture | Raster:
+        """Return the picture, or a stand-in for it if its tiles can be decoded one by one."""
+        decoder = self.regions_of(self.body.decoder())
+        return self.raster_of(decoder) if decoder and decoder.is_tiled else self.decode()
+
+    def regions_of(self, decoder: Decoder | None) -> RegionDecoder | None:
+        """Return the decoder if it gives regions, and if these are the part's final pixels."""
+        return decoder if isinstance(decoder, RegionDecoder) and self.layer is None else None
+
+    def raster_of(self, decoder: RegionDecoder) -> Raster:
+        from vvformat.tree.raster import Raster
+
+        header = self.front.header
+        return Raster(
+            size=header.size,
+            frames=header.frames,
+            mode=header.mode,
+            metadata=self.front.metadata,
+            lossless=self.lossless,
+            region=lambda frame, box: within_memory(partial(decoder.region, frame), box),
+            whole=self.decode,
+        )
 
     @property
     def lossless(self) -> bool:
@@ -78,6 +111,8 @@ class Part:
         limits.check("total_pixels", header.frames * area)
 
     def picture_of(self, skeleton: Skeleton) -> Picture:
+        from vvformat.tree.picture import Picture
+
         front = self.front
         return Picture(skeleton, front.header.mode, front.metadata, self.lossless, self.layer)
 
@@ -106,7 +141,7 @@ def read_parts(
     return reader.read_parts(front, allow_truncated)
 
 
-def _reader_of(stream: IO[bytes], limits: Limits) -> "PartReader":
+def _reader_of(stream: IO[bytes], limits: Limits) -> PartReader:
     chunks = ChunkReader(stream)
     budget = Budget(limits, chunks.remaining)
     chunks.read_signature()
@@ -139,6 +174,22 @@ class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
         name = self._name
         if isinstance(error, VVCError) and name and isinstance(name, str | bytes | os.PathLike):
             error.args = (f"{self._kind}{os.fsdecode(name)!r}: {error}",)
+
+    def around(self, function: Callable[..., T]) -> Callable[..., T]:
+        def named(*arguments: object) -> T:
+            with self:
+                return function(*arguments)
+
+        return named
+
+
+def starts_an_album(stream: IO[bytes]) -> bool:
+    """Return whether an album starts at the stream's position, without moving that position."""
+    return is_album(ChunkReader(stream).peek(PREFIX_BYTES))
+
+
+def naming_member(name: str | None) -> naming:
+    return naming(name, "member ")
 
 
 class PartReader:
@@ -224,6 +275,8 @@ class PartReader:
                     payload = self.budget.inflate("metadata", payload, f"chunk {head.tag!a}")
                 fields[field.name] = parse_field(head.tag, payload, header)
             elif head.tag == PATCHES_TAG:
+                from vvformat.file.layer import parse_patches
+
                 patches = parse_patches(payload, header, partial(self.budget.spend, "layer"))
                 self.budget.spend_work("patches", len(patches.lengths))
                 self.budget.spend_work("shown_again", patches.shown_again)

@@ -21,22 +21,26 @@ def asks_for_release_1(named: str | None) -> bool:
 
 
 def build_file(
-    pictures: Pictures, named: str | None, watch: Watcher = lambda done, size: None
+    pictures: Pictures,
+    named: str | None,
+    watch: Watcher = lambda done, size: None,
+    *,
+    as_trees: bool = False,
 ) -> bytes:
     """Return a file with one part for each picture. The skeletons must be canonical.
 
     `named` is the coding's name, or None for the default. If it asks for a file that every release
-    reads, a palette goes into chunk `P` and never into the compact chunk `Q`.
+    reads, a palette goes into chunk `P` and never into the compact chunk `Q`. With `as_trees`, the
+    default is always a coding of trees, which an album's bases and an array's slices need.
     """
-    data, coding = bytearray(SIGNATURE), codings.choose(named)
-
-    is_old = asks_for_release_1(named)
+    data, is_old = bytearray(SIGNATURE), asks_for_release_1(named)
 
     def watch_part(number: int, done: float, size: int) -> None:
         watch((number + done) / len(pictures), len(data) + size)
 
     for number, picture in enumerate(pictures):
         skeleton = picture.skeleton
+        coding = codings.choose(named) if named or as_trees else codings.default_for(picture)
         used, body = codings.encode_body(picture, coding, partial(watch_part, number))
         frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
         header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)

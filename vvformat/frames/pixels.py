@@ -1,11 +1,11 @@
 """Convert Pillow's images to arrays in the format's modes, and back."""
 
-import numpy as np
 from PIL import Image
 
 from vvformat.metadata import Metadata, Palette
 from vvformat.modes import MODES, Mode, Model
-from vvformat.ndarrays import Array
+from vvformat.ndarrays import Array, np
+from vvformat.rectangles import Size
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
 """For each Pillow mode that .vvc lacks, the mode in which it is stored."""
@@ -37,15 +37,27 @@ def to_image(pixels: Array, mode: Mode, metadata: Metadata, *, take: bool = Fals
     """
     if mode.model is Model.LAB:
         return Image.merge("LAB", [Image.fromarray(pixels[..., band]) for band in range(3)])
+    data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8).data
     size = pixels.shape[1], pixels.shape[0]
-    data = np.ascontiguousarray(pixels).reshape(-1).view(np.uint8)
-    if take and mode.is_pillows_layout and data.flags.writeable:
-        image = Image.frombuffer(mode.name, size, data, "raw", mode.raw_mode, 0, 1)
+    return image_from(data, size, mode, metadata, take=take and not data.readonly)
+
+
+def image_from(
+    data: memoryview, size: Size, mode: Mode, metadata: Metadata, *, take: bool = True
+) -> Image.Image:
+    """Return the image of these bytes, as `to_image` does. A pixel of RGB may have a fourth."""
+    is_padded = len(data) > size[0] * size[1] * mode.value_bytes
+    if is_padded:
+        # That is Pillow's own layout, but `Image.frombuffer` would call the mode RGBX.
+        core = Image.core  # type: ignore[attr-defined]
+        image = Image.Image()._new(core.map_buffer(data, size, "raw", 0, (mode.name, 0, 1)))
+    elif take and mode.is_pillows_layout:
+        image = Image.frombuffer(mode.name, size, data, "raw", mode.raw_mode, 0, 1)  # type: ignore[arg-type]
         image.readonly = 0
     else:
         # `Image.frombytes` would first fill the image with black, which takes time.
         image = Image.new(mode.name, size, None)
-        image.frombytes(data.data, "raw", mode.raw_mode)
+        image.frombytes(data, "raw", mode.raw_mode)
     if metadata.palette is not None:
         image.putpalette(metadata.palette.colours, "RGBA"[: metadata.palette.channels])
     elif mode.is_indexed:

@@ -1,22 +1,36 @@
 """`Image.open` for .vvc."""
 
-from typing import Any, Self
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
 
 from PIL import Image, ImageFile, ImagePalette
 
-from vvformat.file.album.reading import naming_member, starts_an_album
 from vvformat.file.chunks import TruncatedError
-from vvformat.file.drawing import FrameSequence
-from vvformat.file.reading import Front, Part, naming, read_front, read_parts
+from vvformat.file.drawing import Drawer, FrameSequence
+from vvformat.file.reading import (
+    Front,
+    Part,
+    naming,
+    naming_member,
+    read_front,
+    read_parts,
+    starts_an_album,
+    within_memory,
+)
 from vvformat.frames.info import to_info
-from vvformat.frames.pixels import to_image
+from vvformat.frames.pixels import image_from, to_image
 from vvformat.frames.stamps import StampedGeotiff, checksum_of, stamp
 from vvformat.limits import Limits
 from vvformat.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
-from vvformat.ndarrays import Array
+from vvformat.modes import Model
 from vvformat.notes import note
 from vvformat.plugin import FORMAT
-from vvformat.plugin.album_frames import AlbumFrames
+
+if TYPE_CHECKING:
+    from vvformat.plugin.album_frames import AlbumFrames
 
 
 class VVCImageFile(ImageFile.ImageFile):
@@ -56,6 +70,8 @@ class VVCImageFile(ImageFile.ImageFile):
         self._origin = self.filename
         with naming(self.filename):
             if starts_an_album(self.fp):
+                from vvformat.plugin.album_frames import AlbumFrames
+
                 self._members = AlbumFrames(self.fp, self.limits)
                 self._front = self._members.first_front()
                 self._member = self._members.album.index.names[0]
@@ -121,13 +137,13 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def load(self) -> Any:
         if self._pending:
-            part, pixels = self._drawn()
+            part, make_image = self._drawn()
             if not self.is_animated:  # Free the decoder before Pillow copies the pixels.
                 self._sequence = None
                 self._let_go_of_the_file()
             if (layout := part.front.metadata.array) and layout.form != "values":
                 note(ONLY_AN_ARRAY)
-            image = to_image(pixels, part.front.header.mode, part.front.metadata, take=True)
+            image = make_image()
             if image.palette:
                 image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
@@ -211,16 +227,30 @@ class VVCImageFile(ImageFile.ImageFile):
             self._member, self._first = name, first
         return self._sequence
 
-    def _drawn(self) -> tuple[Part, Array]:
-        """Return the current frame's part and pixels. Pillow has already checked its size."""
+    def _drawn(self) -> tuple[Part, Callable[[], Image.Image]]:
+        """Draw the current frame. Return its part, and a function that makes it Pillow's image."""
         sequence = self._read(self._frame)
         number, within = sequence.locate(self._frame - self._first)
         with naming(self._origin), naming_member(self._member):
             drawer = sequence.drawer(number)
-            if self._reduce <= 1:
-                return drawer.part, drawer.pixels(within)
-            limits = Limits(pixels=self.width * self.height)
-            return drawer.part, drawer.view(within, None, self._reduce, limits)
+            return drawer.part, _draw(drawer, within, max(self._reduce, 1))
+
+
+def _draw(drawer: Drawer, frame: int, reduce: int) -> Callable[[], Image.Image]:
+    """Decode a frame, whose size Pillow has checked. The result does not hold on to the drawer."""
+    front = drawer.part.front
+    size, mode, metadata = front.header.size, front.header.mode, front.metadata
+    pillow_can_reduce = mode.can_be_averaged and not (mode.is_wide or mode.has_alpha)
+    if drawer.regions and mode.model is not Model.LAB and (reduce == 1 or pillow_can_reduce):
+        pixel_bytes = 4 if mode.is_rgb else mode.value_bytes
+        data = within_memory(partial(drawer.regions.samples, frame, (0, 0, *size)), pixel_bytes)
+        whole = partial(image_from, data, size, mode, metadata)
+        return whole if reduce == 1 else lambda: whole().reduce(reduce)
+    if reduce == 1:
+        pixels = drawer.pixels(frame)
+    else:
+        pixels = drawer.view(frame, None, reduce, Limits(pixels=size[0] * size[1]))
+    return partial(to_image, pixels, mode, metadata, take=True)
 
 
 def _palette_of(metadata: Metadata) -> ImagePalette.ImagePalette | None:

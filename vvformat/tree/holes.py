@@ -5,6 +5,7 @@ A *hole* is a pixel of the tree that has one reserved colour, and shows the laye
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from vvformat.limits import Limits
 from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box, area_in, overlap
 from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Raster
 from vvformat.tree.render import paint, render, sample, value_numbers
-from vvformat.tree.sharing import share_frames
+from vvformat.tree.sharing import DrawnRows, share_frames
 
 
 def are_holes(values: Numbers, hole: bytes) -> Array:
@@ -21,8 +23,10 @@ def are_holes(values: Numbers, hole: bytes) -> Array:
     return np.asarray(colours == int.from_bytes(hole, "little"))
 
 
-def draw(picture: Picture, frame: int, box: Box) -> Array:
+def draw(picture: Picture | Raster, frame: int, box: Box) -> Array:
     """Return the pixels of a frame inside `box`, with any holes filled from the layer."""
+    if isinstance(picture, Raster):
+        return picture.region(frame, box)
     skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     if layer is None or not (patches := layer.seen_in(frame, box)):
         return render(skeleton, mode, box)
@@ -49,8 +53,10 @@ def _area(box: Box) -> int:
     return (box[2] - box[0]) * (box[3] - box[1])
 
 
-def pick(picture: Picture, frame: int, xs: Array, ys: Array) -> Array:
+def pick(picture: Picture | Raster, frame: int, xs: Array, ys: Array) -> Array:
     """Return a frame's pixels on the grid of the ascending columns `xs` and rows `ys`."""
+    if isinstance(picture, Raster):
+        return picture.pick(frame, xs, ys)
     layer, mode = picture.layer, picture.mode
     values = sample(picture.skeleton.frame(frame), xs, ys)
     picked = mode.unpack(values)
@@ -84,18 +90,6 @@ def flattened(picture: Picture, limits: Limits, frame: int | None = None) -> Pic
     limits.check("pixels", math.prod(skeleton.size))
     limits.check("total_pixels", skeleton.area if frame is None else 0)
     numbers = range(len(skeleton.roots)) if frame is None else [frame]
-    frames = (_Drawn(picture, number) for number in numbers)
+    box = 0, 0, *skeleton.size
+    frames = (DrawnRows(partial(draw, picture, number), box, picture.mode) for number in numbers)
     return replace(picture, skeleton=share_frames(skeleton.size, picture.mode, frames), layer=None)
-
-
-class _Drawn:
-    """A frame that draws only the rows that are asked for."""
-
-    def __init__(self, picture: Picture, frame: int) -> None:
-        self._picture, self._frame = picture, frame
-        self.shape = (*picture.skeleton.size[::-1], *picture.mode.pixel_shape)
-        self.dtype = picture.mode.dtype
-
-    def __getitem__(self, rows: slice) -> Array:
-        height, width = self.shape[:2]
-        return draw(self._picture, self._frame, (0, rows.start, width, min(height, rows.stop)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from vvformat.layer.patches import Layer
 from vvformat.metadata import Metadata
 from vvformat.modes import Mode
+from vvformat.rectangles import Size
 from vvformat.tree.skeleton import Skeleton
 
 
@@ -19,6 +20,14 @@ class Picture:
     lossless: bool = True
     layer: Layer | None = None
     """The wavelet layer that shows through the skeleton's holes, if there is one."""
+
+    @property
+    def size(self) -> Size:
+        return self.skeleton.size
+
+    @property
+    def frames(self) -> int:
+        return len(self.skeleton.roots)
 
 
 Pictures = Sequence[Picture]

@@ -12,6 +12,7 @@ from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box
 from vvformat.tree.holes import are_holes, pick
 from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Raster
 from vvformat.tree.render import grid_of
 from vvformat.tree.skeleton import Skeleton
 
@@ -19,18 +20,21 @@ Span = tuple[int, int]
 """A start and an exclusive stop, in pixels along one side of a block."""
 
 
-def reduce_by_picking(picture: Picture, frame: int, box: Box, factor: int) -> Array:
+def reduce_by_picking(picture: Picture | Raster, frame: int, box: Box, factor: int) -> Array:
     """Return the centre pixel of each square cell of side `factor`. This suits labels."""
     xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
     return pick(picture, frame, (xs[:-1] + xs[1:]) // 2, (ys[:-1] + ys[1:]) // 2)
 
 
-def reduce_by_averaging(picture: Picture, frame: int, box: Box, factor: int) -> Array:
+def reduce_by_averaging(picture: Picture | Raster, frame: int, box: Box, factor: int) -> Array:
     """Return the mean of each square cell of side `factor`, weighted by alpha as in Pillow.
 
     Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the blocks
     at the same few places, and one table of sums for each kind of cut serves them all.
     """
+    if isinstance(picture, Raster):
+        picture = picture.cropped(frame, box)
+        frame, box = 0, (0, 0, *picture.size)
     skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     level = max(0, skeleton.depth - factor.bit_length() + 1)
     grid = grid_of(skeleton, level, box)

@@ -1,6 +1,6 @@
 """Exact sharing: give identical blocks, and only those, the same type."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -9,7 +9,7 @@ import numpy as np
 from vvformat.compilation import COMPILED
 from vvformat.modes import MODES, Mode
 from vvformat.ndarrays import Array, Numbers
-from vvformat.rectangles import MAX_SIDE, Size, depth_of
+from vvformat.rectangles import MAX_SIDE, Box, Size, depth_of
 from vvformat.tree.picture import Picture
 from vvformat.tree.skeleton import Skeleton, strip_rows
 from vvformat.tree.type_table import TypeTable
@@ -28,6 +28,19 @@ class Sliceable(Protocol):
     def dtype(self) -> np.dtype[Any]: ...
 
     def __getitem__(self, rows: slice, /) -> Any: ...
+
+
+class DrawnRows:
+    """The pixels inside a box, of which `draw` is asked only for the rows that are wanted."""
+
+    def __init__(self, draw: Callable[[Box], Array], box: Box, mode: Mode) -> None:
+        self._draw, self._box = draw, box
+        self.size = box[2] - box[0], box[3] - box[1]
+        self.shape, self.dtype = (*self.size[::-1], *mode.pixel_shape), mode.dtype
+
+    def __getitem__(self, rows: slice) -> Array:
+        left, top, right, bottom = self._box
+        return self._draw((left, top + rows.start, right, min(bottom, top + rows.stop)))
 
 
 class Sharer:

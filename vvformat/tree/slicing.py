@@ -10,17 +10,18 @@ from vvformat.limits import Limits
 from vvformat.ndarrays import Array
 from vvformat.tree.holes import draw, pick
 from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Raster
 
 Places = range | Array
 """The positions that an index selects along one axis, ascending and without repeats."""
 
 
-def shape_of(picture: Picture) -> tuple[int, ...]:
-    frames, (width, height) = len(picture.skeleton.roots), picture.skeleton.size
+def shape_of(picture: Picture | Raster) -> tuple[int, ...]:
+    frames, (width, height) = picture.frames, picture.size
     return (frames,) * (frames > 1) + (height, width, *picture.mode.pixel_shape)
 
 
-def sliced(picture: Picture, key: Any, limits: Limits) -> Any:
+def sliced(picture: Picture | Raster, key: Any, limits: Limits) -> Any:
     """Return `pixels[key]`: draw the frames, rows and columns that it touches, then index those."""
     shape, mode = shape_of(picture), picture.mode
     drawn_axes = len(shape) - len(mode.pixel_shape)
@@ -75,7 +76,7 @@ def _split(index: Any, length: int) -> tuple[Places, Any]:
     return distinct, among.reshape(given.shape)[()]
 
 
-def _crossings(picture: Picture, frame: int, xs: Places, ys: Places) -> Array:
+def _crossings(picture: Picture | Raster, frame: int, xs: Places, ys: Places) -> Array:
     """Return a frame's pixels on the grid of the columns `xs` and the rows `ys`."""
     box = int(xs[0]), int(ys[0]), int(xs[-1]) + 1, int(ys[-1]) + 1
     if (box[2] - box[0], box[3] - box[1]) == (len(xs), len(ys)):

@@ -17,6 +17,7 @@ from vvformat.tree.array_input import Fitted
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
 from vvformat.tree.holes import draw, flattened, pick
 from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Raster
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 from vvformat.tree.sharing import canonical
 from vvformat.tree.slicing import shape_of, sliced
@@ -34,11 +35,21 @@ class Tree:
     """
 
     def __init__(
-        self, picture: Picture, coding: str | None = None, limits: Limits | None = None
+        self, picture: Picture | Raster, coding: str | None = None, limits: Limits | None = None
     ) -> None:
-        if not isinstance(picture, Picture):
+        if not isinstance(picture, Picture | Raster):
             raise TypeError(f"get a Tree from vvformat.encode, not from Tree({picture!r:.60})")
-        self._picture, self._coding, self._limits = picture, coding, limits or Limits()
+        self._source, self._coding, self._limits = picture, coding, limits or Limits()
+
+    @property
+    def _picture(self) -> Picture:
+        """The picture with all its types. Drawing needs only `_source`, which may cost less."""
+        if isinstance(self._source, Raster):
+            self._source = self._source.whole()
+        return self._source
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Tree, (self._picture, self._coding, self._limits)
 
     @classmethod
     def from_code_matrix(cls, matrix: ArrayLike) -> "Tree":
@@ -63,17 +74,17 @@ class Tree:
     @property
     def size(self) -> Size:
         """The width and the height, in pixels."""
-        return self._picture.skeleton.size
+        return self._source.size
 
     @property
     def mode(self) -> str:
         """The Pillow mode."""
-        return self._picture.mode.name
+        return self._source.mode.name
 
     @property
     def palette(self) -> Array | None:
         """The (256, 4) RGBA colours in mode P, and else None. `palette[render()]` applies them."""
-        return self._picture.metadata.palette_colours() if self._picture.mode.is_indexed else None
+        return self._source.metadata.palette_colours() if self._source.mode.is_indexed else None
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -82,17 +93,17 @@ class Tree:
 
     @property
     def n_frames(self) -> int:
-        return len(self._picture.skeleton.roots)
+        return self._source.frames
 
     @property
     def lossless(self) -> bool:
         """Whether the encoder kept every pixel as it was."""
-        return self._picture.lossless
+        return self._source.lossless
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The array shape: ([frames, ]height, width[, channels]). A single frame has no axis."""
-        return shape_of(self._picture)
+        return shape_of(self._source)
 
     @property
     def ndim(self) -> int:
@@ -100,14 +111,14 @@ class Tree:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return self._picture.mode.dtype
+        return self._source.mode.dtype
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __getitem__(self, key: Any) -> Any:
         """Index the pixels as NumPy would, drawing only the rows and columns that are selected."""
-        return sliced(self._picture, key, self._limits)
+        return sliced(self._source, key, self._limits)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if copy is False:
@@ -137,11 +148,8 @@ class Tree:
         `Image.reduce`; with `labels`, and always in modes 1 and P, it is the cell's centre pixel.
         `limits` replaces those that the tree was read with, or the default ones.
         """
-        picture, frame, region = (
-            self._picture,
-            self._checked_frame(frame),
-            checked_box(box, self.size),
-        )
+        picture, frame = self._source, self._checked_frame(frame)
+        region = checked_box(box, self.size)
         factor = whole_number("reduce", reduce, least=1)
         if factor & (factor - 1):
             raise ValueError(f"reduce must be a power of two, not {reduce}")
@@ -159,8 +167,8 @@ class Tree:
         x, y = whole_number("x", x), whole_number("y", y)
         if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
             raise ValueError(f"pixel {x, y} is outside the image of size {self.size}")
-        picked = pick(self._picture, self._checked_frame(frame), np.array([x]), np.array([y]))
-        return self._pixels(self._picture.mode.pack(picked[0]))[0]
+        picked = pick(self._source, self._checked_frame(frame), np.array([x]), np.array([y]))
+        return self._pixels(self._source.mode.pack(picked[0]))[0]
 
     def histogram(self, frame: int = 0) -> dict[Pixel, int]:
         """Return the number of pixels that have each value, in order of value."""
@@ -206,8 +214,8 @@ class Tree:
         return int(frame)
 
     def _pixels(self, values: Array) -> list[Pixel]:
-        pixels: list[Pixel] = self._picture.mode.unpack(values).tolist()
-        return list(map(tuple, pixels)) if self._picture.mode.channels > 1 else pixels
+        pixels: list[Pixel] = self._source.mode.unpack(values).tolist()
+        return list(map(tuple, pixels)) if self._source.mode.channels > 1 else pixels
 
 
 def checked_box(box: Sequence[int] | None, size: Size) -> Box:

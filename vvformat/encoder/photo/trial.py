@@ -49,9 +49,8 @@ def layer_wins(
     exact = Picture(share_frames(size, mode, [colours * holes[..., None]]), mode)
     tree = ByChoosing(exact, 0, by_eye=False).at(price, price, lambda done: None)
     as_tree = cost(draw(tree, 0, (0, 0, *size)), sizer.size([tree]) - FILE_BYTES)
-    outline = (
-        sizer.size([Picture(share_frames(size, MODES["1"], [holes]), MODES["1"])]) - FILE_BYTES
-    )
+    mask = Picture(share_frames(size, MODES["1"], [holes]), MODES["1"], lossless=False)
+    outline = sizer.size([mask]) - FILE_BYTES
     return cost(pixels, len(data) + outline + share * PATCH_BYTES) < as_tree * (
         EYES_FAVOUR if by_eye else 1
     )

@@ -18,8 +18,15 @@ from vvformat.file.album.storage import ProcessLock, Storage
 from vvformat.file.chunks import ChunkReader, TruncatedError, has_valid_checksum
 from vvformat.file.header import parse_header
 from vvformat.file.layout import BODY_TAG, CHECKSUM
-from vvformat.file.reading import Front, Part, PartReader, naming, read_parts, within_memory
-from vvformat.file.signature import PREFIX_BYTES, is_album
+from vvformat.file.reading import (
+    Front,
+    Part,
+    PartReader,
+    naming_member,
+    read_parts,
+    starts_an_album,
+    within_memory,
+)
 from vvformat.limits import Limits
 
 MOST_KEPT, TABLES_COST = 1 << 24, 1 << 18
@@ -31,15 +38,6 @@ which is more than all the bases of a freshly packed album. The cache is also he
 """
 MOST_FRONTS, SMALL_FRONT = 256, 1 << 16
 """The cache of parsed fronts holds this many, each with fewer than this many bytes of metadata."""
-
-
-def starts_an_album(stream: IO[bytes]) -> bool:
-    """Return whether an album starts at the stream's position, without moving that position."""
-    return is_album(ChunkReader(stream).peek(PREFIX_BYTES))
-
-
-def naming_member(name: str | None) -> naming:
-    return naming(name, "member ")
 
 
 def parts_in(stream: IO[bytes], limits: Limits) -> "list[Part] | AlbumParts":

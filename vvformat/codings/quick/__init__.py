@@ -1,0 +1,48 @@
+"""The quick coding: copies of blocks, and one symbol for each other pixel (SPEC.md, section 13).
+
+`layout` cuts a picture into tiles that are coded apart. `reading` and `writing` run the same model
+over a tile, starting from the tables of `prior`. The model is compiled as one unit, `model`:
+
+    tile                   a frame: first its map, and then its pixels in raster order
+    block_map              the quadtree that says which blocks are copies, and from where
+    spelled, colours       the pixels of graphics: a choice among guesses, or a new colour
+    smooth                 the pixels of photographs: residuals from a linear prediction
+    symbols, arithmetic    symbols to bytes by rANS, and small functions on samples
+    kernel                 the work on rows of 16-bit lanes, with a twin in C that uses vectors
+    canvas                 the pixels of a tile
+    planner, matches       the encoder's choices for the map, and its search for copies
+    painter                draws a skeleton on the encoder's canvas
+"""
+
+from typing import TYPE_CHECKING
+
+from vvformat.codings.coding import Coding, Watcher
+from vvformat.codings.quick import reading
+from vvformat.modes import Mode
+
+if TYPE_CHECKING:
+    from vvformat.tree.skeleton import Skeleton
+
+# Writing needs NumPy, which a program that only reads should not have to load.
+
+
+def _encode(skeleton: "Skeleton", mode: Mode, watch: Watcher) -> bytes:
+    from vvformat.codings.quick import writing
+
+    return writing.encode(skeleton, mode, watch)
+
+
+def _can_hold(skeleton: "Skeleton", mode: Mode) -> bool:
+    from vvformat.codings.quick import writing
+
+    return writing.can_hold(skeleton, mode)
+
+
+CODING = Coding(
+    name="quick",
+    encode=_encode,
+    read=reading.read,
+    can_hold=_can_hold,
+    gives_way_on_noise=True,
+    rewards_prediction=True,
+)

@@ -1,0 +1,24 @@
+@cython.final
+cdef class Canvas:
+    cdef readonly object memory
+    cdef u32 *pixels
+    cdef readonly Py_ssize_t width, height, area, start, earliest, previous
+    cdef int channels
+    cdef int[4] shifts
+    cdef readonly u32 filler
+    cdef bint is_tinted, is_deep
+
+    cpdef blank_from(self, Py_ssize_t row)
+
+
+@cython.locals(columns=Py_ssize_t, rows=Py_ssize_t, row=Py_ssize_t)
+cpdef export_rows(
+    object frame, Py_ssize_t at, Py_ssize_t width, object out, Py_ssize_t to, Py_ssize_t stride,
+    tuple size, int pixel_bytes, int shift,
+)
+cdef void export_row(
+    u32 *pixels, Py_ssize_t at, u8 *data, Py_ssize_t to, Py_ssize_t count, int pixel_bytes, int shift
+) noexcept nogil
+cdef void write_pixels(
+    u32 *pixels, Py_ssize_t at, u8 *data, Py_ssize_t to, Py_ssize_t count, int pixel_bytes, int shift
+) noexcept nogil

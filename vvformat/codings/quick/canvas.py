@@ -1,0 +1,87 @@
+"""The pixels of one tile, in one flat run of 32-bit words (SPEC.md, section 13.1).
+
+A blank margin comes first, then the previous frame if there is one, and then the current frame. So
+every neighbour of every pixel exists, and a copy is just an offset backwards.
+"""
+
+from vvformat.codings.quick.arithmetic import new_words
+from vvformat.codings.quick.kernel import byte_pointer, fill_words, word_pointer
+
+
+class Canvas:
+    def __init__(
+        self,
+        size: tuple[int, int],
+        has_frames: bool,
+        shifts: tuple[int, ...],
+        filler: int,
+        is_tinted: bool,
+        is_deep: bool,
+    ) -> None:
+        """The last four arguments are the fields of a `PixelFormat`."""
+        self.width, self.height = max(size[0], 4), size[1]
+        self.area = self.width * self.height
+        self.start = 3 * self.width + 4 + self.area * has_frames
+        """The place of the current frame's first pixel."""
+        self.earliest = self.start - self.width
+        """The first place that a copy may read."""
+        self.previous = 0
+        """The offset of the previous frame, or 0 in the first."""
+        self.memory = new_words(self.start + self.area)
+        self.pixels = word_pointer(self.memory)
+        fill_words(self.pixels, self.start - 3 * self.width - 4, 3 * self.width + 4, filler)
+        fill_words(self.pixels, 0, 3 * self.width + 4, filler)
+        self.channels, self.shifts = len(shifts), [0, 0, 0, 0]
+        for channel in range(self.channels):
+            self.shifts[channel] = shifts[channel]
+        self.filler, self.is_tinted, self.is_deep = filler, is_tinted, is_deep
+
+    def next_frame(self) -> None:
+        """Make the current frame the previous one."""
+        assert self.start > self.area
+        before = self.start - self.area
+        self.memory[before : self.start] = self.memory[self.start :]
+        self.previous, self.earliest = self.area, before
+
+    def frame(self) -> memoryview:
+        return self.memory[self.start :]
+
+    def blank_from(self, row: int) -> None:
+        at = self.start + row * self.width
+        fill_words(self.pixels, at, self.start + self.area - at, self.filler)
+
+
+def export_rows(
+    frame: memoryview, at: int, width: int, out: memoryview, to: int, stride: int,
+    size: tuple[int, int], pixel_bytes: int, shift: int,
+) -> None:  # fmt: skip
+    """Copy a rectangle of a frame to the bytes `out`: the low bytes of each `pixel >> shift`."""
+    columns, rows = size
+    assert 0 <= at <= len(frame) - (rows - 1) * width - columns
+    assert 0 <= to <= len(out) - (rows - 1) * stride - columns * pixel_bytes
+    pixels, data = word_pointer(frame), byte_pointer(out)
+    for row in range(rows):
+        export_row(pixels, at + row * width, data, to + row * stride, columns, pixel_bytes, shift)
+
+
+def export_row(
+    pixels: memoryview, at: int, data: memoryview, to: int, count: int, pixel_bytes: int, shift: int
+) -> None:
+    # Each length has a call of its own, so that C unrolls the loop over the bytes.
+    if pixel_bytes == 1:
+        write_pixels(pixels, at, data, to, count, 1, shift)
+    elif pixel_bytes == 2:
+        write_pixels(pixels, at, data, to, count, 2, 0)
+    elif pixel_bytes == 3:
+        write_pixels(pixels, at, data, to, count, 3, 0)
+    else:
+        write_pixels(pixels, at, data, to, count, 4, 0)
+
+
+def write_pixels(
+    pixels: memoryview, at: int, data: memoryview, to: int, count: int, pixel_bytes: int, shift: int
+) -> None:
+    for x in range(count):
+        pixel = pixels[at + x] >> shift
+        for byte in range(pixel_bytes):
+            data[to + pixel_bytes * x + byte] = pixel >> 8 * byte & 255

@@ -1,0 +1,58 @@
+"""The encoder's index of earlier blocks: hash chains over the 4x4 blocks at every pixel."""
+
+from vvformat.codings.quick.arithmetic import hashed, new_words
+from vvformat.codings.quick.canvas import Canvas
+from vvformat.codings.quick.kernel import bit_length, fill_words, word_pointer
+
+
+class MatchFinder:
+    def __init__(self, canvas: Canvas, earlier: memoryview) -> None:
+        """`earlier` is room for a word for each place of the canvas."""
+        assert len(earlier) >= canvas.start + canvas.area
+        self.canvas, self.bits = canvas, min(bit_length(canvas.area), 19)
+        self.memory = [earlier, new_words(1 << self.bits), new_words(4 * canvas.width)]
+        self.earlier = word_pointer(earlier)
+        """For the block at each place: the place of the last one before it with its hash, or 0."""
+        self.heads = word_pointer(self.memory[1])
+        self.row_keys = word_pointer(self.memory[2])
+        """The hashes of four pixels side by side, for the last four rows."""
+
+    def index(self) -> None:
+        """Chain the blocks of the current frame, after those of the previous one."""
+        pixels, keys, width = self.canvas.pixels, self.row_keys, self.canvas.width
+        first = self.canvas.start - self.canvas.previous
+        rows = self.canvas.height * (2 if self.canvas.previous else 1)
+        fill_words(self.heads, 0, 1 << self.bits, 0)
+        for y in range(rows):
+            at, own = first + y * width, (y & 3) * width
+            key = 0
+            for x in range(width - 3):
+                a, b, c, d = (
+                    pixels[at + x],
+                    pixels[at + x + 1],
+                    pixels[at + x + 2],
+                    pixels[at + x + 3],
+                )
+                # A run of one colour is so common that it is worth not hashing it again.
+                if x == 0 or (a ^ pixels[at + x - 1]) | (a ^ b) | (a ^ c) | (a ^ d):
+                    key = hashed(hashed(hashed(hashed(0, a), b), c), d)
+                keys[own + x] = key
+            if y >= 3:
+                self.chain_row(at - 3 * width, y)
+
+    def chain_row(self, at: int, y: int) -> None:
+        """Chain the blocks whose top row starts at `at`, and whose bottom row is row `y`."""
+        keys, width, pixels = self.row_keys, self.canvas.width, self.canvas.pixels
+        first, second, third, fourth = (
+            (y + 1 & 3) * width,
+            (y + 2 & 3) * width,
+            (y + 3 & 3) * width,
+            (y & 3) * width,
+        )
+        for x in range(width - 3):
+            a, b, c, d = keys[first + x], keys[second + x], keys[third + x], keys[fourth + x]
+            is_flat = (a ^ b) | (a ^ c) | (a ^ d) == 0 and pixels[at + x] == pixels[at + x + 3]
+            if is_flat and pixels[at + x] == pixels[at + x + 1] and (x | y + 1) & 3:
+                continue  # Flat blocks would fill the chains, so only those on the grid are listed.
+            head = hashed(hashed(hashed(hashed(0, a), b >> 1), c >> 2), d >> 3) >> 32 - self.bits
+            self.earlier[at + x], self.heads[head] = self.heads[head], at + x
