@@ -10,6 +10,7 @@ SIGNATURE = b"\x89VVC"
 MODES = ("1", "L", "LA", "P", "RGB", "RGBA", "CMYK", "I;16", "I", "F", "YCbCr", "LAB")
 VALUE_BYTES = dict(zip(MODES, (1, 1, 2, 1, 3, 4, 4, 2, 4, 4, 3, 3), strict=True))
 PLAIN, DEFLATE, CONTEXT, STORED = range(4)
+QUICK = 5
 LOSSLESS, MORE_PARTS = 1, 2
 
 Chunk = tuple[str, bytes]

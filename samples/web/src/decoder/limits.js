@@ -1,4 +1,4 @@
-// Limits (section 13).
+// Limits (section 14).
 
 import { refuse } from "./errors.js";
 
