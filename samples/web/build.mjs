@@ -8,6 +8,8 @@ import { minify } from "terser";
 
 const BANNER = "// Generated from src/ by `npm run build`. Do not edit.\n";
 const WORKER = "?worker";
+const PRIOR_FILE = "../../vvformat/codings/quick/prior.bin";
+const PRIOR_MODULE = "src/decoder/quick/prior.js";
 
 /** For each script: its entry, and what it does with the exports of that, which are in `VVC`. */
 const SCRIPTS = {
@@ -24,13 +26,18 @@ const SCRIPTS = {
 /** @param {string} name */
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 
+const prior = await readFile(pathOf(PRIOR_FILE), "base64");
+
 /** @type {import("rollup").Plugin} Lets a module import the text of a worker's bundle. */
 const workerSources = {
   name: "worker-sources",
   resolveId: (id, importer = "") => (id.endsWith(WORKER) ? resolve(dirname(importer), id) : null),
   async load(id) {
     if (!id.endsWith(WORKER)) return null;
-    return `export default ${JSON.stringify(await bundle(id.slice(0, -WORKER.length)))};`;
+    // The text is joined around the prior, so that a script that also decodes has it only once.
+    const pieces = (await bundle(id.slice(0, -WORKER.length))).split(prior);
+    return `import { PRIOR } from ${JSON.stringify(pathOf(PRIOR_MODULE))};
+            export default ${JSON.stringify(pieces)}.join(PRIOR);`;
   },
 };
 
@@ -55,12 +62,28 @@ async function bundle(input, ending = "") {
   return `${code}\n`;
 }
 
-for (const [name, [entry, ending]] of Object.entries(SCRIPTS)) {
-  const script = BANNER + (await bundle(pathOf(entry), ending));
+/**
+ * Writes a generated file, or with --check compares it.
+ * @param {string} name
+ * @param {string} script
+ */
+async function emit(name, script) {
   if (!process.argv.includes("--check")) {
     await writeFile(pathOf(name), script);
   } else if (script !== (await readFile(pathOf(name), "utf8"))) {
     console.error(`${name} is out of date: npm run build`);
     process.exitCode = 1;
   }
+}
+
+await emit(
+  PRIOR_MODULE,
+  `// Generated from prior.bin (13.3) by \`npm run build\`. Do not edit.
+
+/** @type {string} The zlib stream, in base64. */
+export const PRIOR = "${prior}";
+`,
+);
+for (const [name, [entry, ending]] of Object.entries(SCRIPTS)) {
+  await emit(name, BANNER + (await bundle(pathOf(entry), ending)));
 }

@@ -123,6 +123,7 @@ const describe = (() => {
 
   function typeTable({ tree, sides }) {
     if (tree.coding === "stored") return element("p", "None: every pixel is stored as it is.");
+    if (tree.coding === "quick") return element("p", "None: the quick coding holds pixels.");
     const most = Math.max(...tree.counts);
     const rows = tree.counts.map((count, level) => {
       const cells = [level, sides[level], count].map((n) => element("td", formatNumber(n)));

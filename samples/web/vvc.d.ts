@@ -1,6 +1,6 @@
 /// <reference lib="dom" />
 
-/** Reads a file. It draws no pixels, and of an album it reads only the index. */
+/** Reads a file, and decodes all of its bodies. Of an album it reads only the index. */
 export function decode(bytes: ArrayBufferView | ArrayBuffer, limits?: Partial<Limits>): VVCFile;
 
 /** Every pixel of every frame of every part, as `mode.valueBytes` bytes each. */
@@ -36,7 +36,7 @@ export interface BitmapOptions extends ImageBitmapOptions {
   onProgress?: (share: number) => void;
 }
 
-/** Section 13 of SPEC.md says what each counts. */
+/** Section 14 of SPEC.md says what each counts. */
 export interface Limits {
   frames: number;
   metadata: number;

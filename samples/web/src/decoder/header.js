@@ -19,7 +19,7 @@ import { bitLength, max, min } from "./notation.js";
  * @property {number} frames
  */
 
-const CODINGS = ["plain", "deflate", "context", "stored"];
+const CODINGS = ["plain", "deflate", "context", "stored", undefined, "quick"];
 const LOSSLESS = 1;
 const MORE_PARTS = 2;
 
@@ -45,18 +45,26 @@ export function readHeader(payload) {
  */
 export function headerOf([flags, mode, coding, width, height, frames]) {
   if (flags & ~(LOSSLESS | MORE_PARTS)) refuse("flags", `flags ${flags} has an unknown bit`);
-  if (coding >= CODINGS.length) refuse("coding", `coding ${coding} is unknown`);
+  const name = CODINGS[coding] ?? refuse("coding", `coding ${coding} is unknown`);
   if (frames === 0) refuse("frames", "a part has no frame");
   return {
     lossless: Boolean(flags & LOSSLESS),
     isLast: !(flags & MORE_PARTS),
     mode: modeOf(mode),
-    coding: CODINGS[coding],
+    coding: name,
     levels: levelsOf(width, height),
     width,
     height,
     frames,
   };
+}
+
+/**
+ * Says whether a part's coding holds pixels, and not types.
+ * @param {{ coding: string }} header
+ */
+export function holdsPixels({ coding }) {
+  return coding === "stored" || coding === "quick";
 }
 
 /**

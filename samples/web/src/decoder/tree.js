@@ -1,7 +1,9 @@
 // The picture (section 1).
 
-import { allocate, checkLimit } from "./limits.js";
+import { holdsPixels } from "./header.js";
+import { allocate, checkLimit, tabulate } from "./limits.js";
 import { ceil } from "./notation.js";
+import { unsharedChildren, unsharedCounts } from "./unshared.js";
 
 /** @import { Body } from "./codings/body.js" */
 /** @import { Limits } from "./limits.js" */
@@ -9,6 +11,8 @@ import { ceil } from "./notation.js";
 
 /** One part of a file: the fields of its header, its metadata and its types. */
 export class Tree {
+  #children;
+
   /**
    * @param {Part} part
    * @param {Body} body
@@ -25,9 +29,16 @@ export class Tree {
     this.values = values;
     this.limits = limits;
     this.layer = layer;
-    this.frames = references[0];
-    this.children = references.slice(1);
-    this.counts = [...this.children.map((children) => children.length / 4), values.length];
+    this.frames = references?.[0] ?? tabulate(header.frames, (frame) => frame);
+    this.#children = references?.slice(1);
+    this.counts = this.#children
+      ? [...this.#children.map((children) => children.length / 4), values.length]
+      : unsharedCounts(header, header.frames);
+  }
+
+  /** A part that holds pixels is drawn without these, and makes them only when they are read. */
+  get children() {
+    return (this.#children ??= unsharedChildren(this, this.frames.length));
   }
 
   /**
@@ -69,6 +80,7 @@ export class Tree {
     const rows = ceil(this.height / this.side(level));
     const wanted = Region.within(columns, rows, box);
     checkLimit(this.limits, "pixels", wanted.width * wanted.height);
+    if (holdsPixels(this)) return unsharedIn(wanted, frame * rows * columns, columns, values);
 
     let types = Uint32Array.of(this.frames[frame]);
     for (let below = 1; below <= level; below++) {
@@ -131,6 +143,22 @@ class Region {
     const end = (edge) => ((edge - 1) >> levels) + 1;
     return new Region(this.left >> levels, this.top >> levels, end(this.right), end(this.bottom));
   }
+}
+
+/**
+ * The types in a region, where the blocks of a level are numbered in reading order.
+ * @param {Region} region
+ * @param {number} first The type of the frame's first block.
+ * @param {number} columns
+ * @param {Uint32Array | null} values
+ */
+function unsharedIn({ left, top, width, height }, first, columns, values) {
+  const types = allocate(Uint32Array, width * height, "limit-pixels");
+  for (let y = 0, from = first + top * columns + left; y < height; y++, from += columns) {
+    if (values) types.set(values.subarray(from, from + width), y * width);
+    else for (let x = 0; x < width; x++) types[y * width + x] = from + x;
+  }
+  return types;
 }
 
 /**

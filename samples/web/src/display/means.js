@@ -28,7 +28,7 @@ export class MeanColours {
     const cells = this.#cellsWithPatches(frame, level, box);
     if (cells.length > 0) return this.#drawWithLayer(frame, level, box, cells);
     const types = this.#tree.types({ frame, level, box });
-    const table = (this.#colours[level] ??= MeanColours.#toColours(this.#meansOf(level)));
+    const table = (this.#colours[level] ??= MeanColours.toColours(this.#meansOf(level)));
     const colours = new Uint32Array(types.length);
     for (let i = 0; i < types.length; i++) colours[i] = table[types[i]];
     this.#mendEdges(level, box, types, colours);
@@ -96,7 +96,7 @@ export class MeanColours {
         for (let k = at; k < at + 4; k++) means[k] += changes[k] / (width * height);
       }
     }
-    return MeanColours.#toColours(means);
+    return MeanColours.toColours(means);
   }
 
   /**
@@ -140,7 +140,7 @@ export class MeanColours {
     const mend = (x, y) => {
       const at = (y - top) * (right - left) + x - left;
       const mean = this.#clippedMean(level, types[at], width - x * side, height - y * side);
-      colours[at] = MeanColours.#toColours(mean)[0];
+      colours[at] = MeanColours.toColours(mean)[0];
     };
     if (right * side > width) for (let y = top; y < bottom; y++) mend(right - 1, y);
     if (bottom * side > height) for (let x = left; x < right; x++) mend(x, bottom - 1);
@@ -194,7 +194,7 @@ export class MeanColours {
     }
   }
 
-  static #toColours(means) {
+  static toColours(means) {
     const bytes = new Uint8ClampedArray(means.length);
     for (let at = 0; at < means.length; at += 4) {
       const alpha = means[at + 3];

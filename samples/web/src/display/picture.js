@@ -1,8 +1,10 @@
 // One part of a file as it is shown: in 8-bit RGBA and upright.
 // @ts-nocheck
 
+import { holdsPixels } from "../decoder/header.js";
 import { MeanColours } from "./means.js";
 import { Orientation } from "./orientation.js";
+import { PixelMeans } from "./pixel-means.js";
 
 /** A box is [left, top, right, bottom], in pixels of the upright picture. */
 export class Picture {
@@ -19,7 +21,7 @@ export class Picture {
     this.box = this.orientation.toShown([0, 0, tree.width, tree.height], tree);
     this.width = this.box[2];
     this.height = this.box[3];
-    this.#means = new MeanColours(tree, range);
+    this.#means = holdsPixels(tree) ? new PixelMeans(tree, range) : new MeanColours(tree, range);
   }
 
   /** The part of a box that lies inside the picture. */

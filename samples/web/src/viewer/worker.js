@@ -68,7 +68,7 @@ function describe({ tree, width, height, orientation, range }) {
     range,
     managed: colourChunks(tree).length > 0,
     sides: tree.counts.map((_, level) => tree.side(level)),
-    tree: { ...tree, children: null, values: null, layer: layer && { ...layer, cache: null } },
+    tree: { ...tree, values: null, layer: layer && { ...layer, cache: null } },
   };
 }
 

@@ -2,6 +2,7 @@
 
 import { readContext } from "../context/part.js";
 import { Reader } from "../fields.js";
+import { readQuick } from "../quick/part.js";
 import { readCounts, typeCount } from "./counts.js";
 import { readDeflate } from "./deflate.js";
 import { readPlain } from "./plain.js";
@@ -11,7 +12,10 @@ import { readStored } from "./stored.js";
 /** @import { Budget } from "../limits.js" */
 /** @import { OnRead } from "../context/walk.js" */
 
-/** @typedef {{ references: Uint32Array[], values: Uint32Array }} Body */
+/**
+ * A coding that holds pixels has no references, and a value for every pixel of every frame.
+ * @typedef {{ references: Uint32Array[] | null, values: Uint32Array }} Body
+ */
 
 /**
  * @param {Uint8Array} payload
@@ -20,6 +24,7 @@ import { readStored } from "./stored.js";
  * @param {OnRead} onRead
  */
 export function readBody(payload, header, budget, onRead) {
+  if (header.coding === "quick") return readQuick(payload, header, budget, onRead);
   const reader = new Reader(payload, "the body");
   if (header.coding === "stored") return readStored(reader, header, budget);
   const levels = readCounts(reader, header);
