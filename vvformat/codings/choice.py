@@ -20,6 +20,8 @@ NOISE_SHARE, QUICK_BYTES, WORTHWHILE_SHARE = 0.85, 1 << 14, 0.97
 and more than `NOISE_SHARE` of the raw size of the pixels or of the distinct 4x4 blocks. It is then
 kept only if it is smaller than `WORTHWHILE_SHARE` of the fallback's body."""
 
+LEAST_SCAN = 1 << 20
+"""A bilevel picture with more pixels than this is taken for a scanned page."""
 SPARSE_PICTURES = ((1 << 22, 2048), (1 << 24, 64), (3 << 25, 0))
 """A picture is sparse if it exceeds both numbers of a pair: its pixels in all frames, and those
 for each distinct 4x4 block. The last two pairs keep the default within `Limits.for_uploads()`."""
@@ -44,12 +46,13 @@ def default_for(picture: Picture) -> Coding:
 
     The quick coding's cost grows with the pixels, and that of a coding of trees with the distinct
     blocks. So a large picture with few of them stays a tree, as does a lossy one, whose blocks were
-    chosen for that coding.
+    chosen for that coding. Bilevel scans are about a tenth smaller as trees, and still read fast.
     """
     skeleton, is_exact = picture.skeleton, picture.lossless and picture.layer is None
     area, leaves = skeleton.area, skeleton.leaves
     is_sparse = any(area > least and area > leaves * ratio for least, ratio in SPARSE_PICTURES)
-    is_quick = COMPILED and is_exact and not is_sparse
+    is_scan = picture.mode.is_bilevel and area > LEAST_SCAN
+    is_quick = COMPILED and is_exact and not (is_sparse or is_scan)
     return choose("quick" if is_quick else None)
 
 

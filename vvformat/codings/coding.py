@@ -66,9 +66,6 @@ class Decoder(ABC):
 class RegionDecoder(Decoder):
     """Decodes a body that holds pixels, of which any region can be had without making a tree."""
 
-    is_tiled = False
-    """Whether a small region takes less time than a whole frame."""
-
     @abstractmethod
     def samples(self, frame: int, box: Box, pixel_bytes: int) -> memoryview:
         """Return the bytes of the pixels inside a box, which the caller may keep and change.
@@ -111,6 +108,8 @@ class Body:
     """The number of types on each level, or None if the body does not state it exactly."""
     coded_bytes: int = 0
     """Roughly how many of the body's bytes could be saved by starting from an album's base."""
+    is_tiled: bool = False
+    """Whether the decoder is a `RegionDecoder` that can leave out what a region does not need."""
 
 
 class Base(Protocol):

@@ -79,8 +79,8 @@ class Part:
 
     def decode_on_demand(self) -> Picture | Raster:
         """Return the picture, or a stand-in for it if its tiles can be decoded one by one."""
-        decoder = self.regions_of(self.body.decoder())
-        return self.raster_of(decoder) if decoder and decoder.is_tiled else self.decode()
+        decoder = self.regions_of(self.body.decoder()) if self.body.is_tiled else None
+        return self.raster_of(decoder) if decoder else self.decode()
 
     def regions_of(self, decoder: Decoder | None) -> RegionDecoder | None:
         """Return the decoder if it gives regions, and if these are the part's final pixels."""

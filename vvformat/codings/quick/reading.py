@@ -28,6 +28,7 @@ def read(outline: Outline, payload: bytes, cut: bool) -> Body:
         types=outline.frames * max(width, 4) * height // 3 + TYPES_A_TILE * (len(tiles) - 1),
         blocks=sum([tile.cells for tile in tiles]),
         decoder=partial(QuickDecoder, tiling, tiles, cut),
+        is_tiled=len(tiles) > 1,
     )
 
 
@@ -86,7 +87,6 @@ class TileReader:
 class QuickDecoder(RegionDecoder):
     def __init__(self, tiling: Tiling, tiles: list[CodedTile], cut: bool) -> None:
         super().__init__(tiling.outline)
-        self.is_tiled = len(tiles) > 1
         self._tiling, self._tiles, self._cut = tiling, tiles, cut
         self._readers: dict[int, TileReader] = {}
         """The tiles that are decoded, with the one that was used last at the end."""
@@ -97,7 +97,12 @@ class QuickDecoder(RegionDecoder):
     def samples(self, frame: int, box: Box, pixel_bytes: int) -> memoryview:
         left, top, right, bottom = box
         is_all = self.outline.frames == 1 and box == (0, 0, *self.outline.size)
-        if is_all and not self.is_tiled and pixel_bytes == 4 <= right and sys.byteorder == "little":
+        if (
+            is_all
+            and len(self._tiles) == 1
+            and pixel_bytes == 4 <= right
+            and sys.byteorder == "little"
+        ):
             # The canvas has these very bytes, so it is given away instead of copied.
             return self._take_reader(0, frame).canvas.frame().cast("B")
         out = memoryview(bytearray((right - left) * (bottom - top) * pixel_bytes))
