@@ -14,11 +14,9 @@ JOINED = [*Path("vvformat").rglob("model.py")]
 """Each is compiled as one unit with the modules of its folder that it imports."""
 CONSTANTS = [*Path("vvformat").rglob("constants.py")]
 GENERATED = Path("build/joined")
-JOINED_FLAGS = [
-    # Inline all that is declared so. Vectors of what was just stored piecewise would stall.
-    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
-    "-fno-tree-vectorize",
-]
+FLAGS = ["-g0", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+JOINED_FLAGS = ["-fno-tree-vectorize"]
+"""In the models, vectors of what was just stored piecewise would stall."""
 
 
 class AllOrNothing(build_ext):
@@ -94,7 +92,7 @@ extensions = [
         [source.as_posix()],
         include_dirs=["."],
         depends=[header.as_posix() for header in module.parent.glob("*.h")],
-        extra_compile_args=[] if os.name == "nt" else ["-g0", *JOINED_FLAGS * (module in JOINED)],
+        extra_compile_args=[] if os.name == "nt" else [*FLAGS, *JOINED_FLAGS * (module in JOINED)],
     )
     for module, source in sources.items()
 ]

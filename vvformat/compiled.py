@@ -37,6 +37,11 @@ def boundscheck(on: bool) -> Callable[[T], T]:
     return lambda unchanged: unchanged
 
 
+def cast(kind: Callable[[Any], T], value: object) -> T:
+    """Convert a number as C would. A float loses its fraction."""
+    return kind(value)
+
+
 def prefetch(table: memoryview, place: int) -> None:
     """Do nothing. The compiled version in `intrinsics.pxd` prefetches the item into the cache."""
 

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int16_t as i16, int32_t as i32, uint8_t as u8, uint32_t as u32, uint64_t as u64
 
+from vvformat.cloning cimport hot_void
 from vvformat.constants cimport BINS, MARGIN, MOST_EXPONENT, SEGMENT, U32
 
 cdef const Py_ssize_t STREAM_PADDING
@@ -13,7 +14,7 @@ cdef int next_state(int state, int parity) noexcept nogil
 cdef int sign_of(int index) noexcept nogil
 cdef i16 size_of(i16 index) noexcept nogil
 @cython.locals(x=Py_ssize_t, near=i16, outer=i16, upper=i16, straight=int)
-cdef void _expect(
+cdef hot_void _expect(
     i16[:, ::1] indices, i32[:, ::1] sizes, Py_ssize_t y, i16 above, i16 higher, i16 beside,
     i16 further, i32[::1] expected,
 ) noexcept nogil
@@ -50,14 +51,14 @@ cdef class BandCoder:
     @cython.locals(total=int, x=Py_ssize_t)
     cdef int quietness(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
     @cython.locals(state=int, right=Py_ssize_t, segment=Py_ssize_t, start=Py_ssize_t, stop=Py_ssize_t, x=Py_ssize_t, quiet=int)
-    cdef void code_row(self, Py_ssize_t y) noexcept nogil
+    cdef hot_void code_row(self, Py_ssize_t y) noexcept nogil
     @cython.locals(wanted=int, west=int, first=int, magnitude=int, high=int, known=int, size=int, negative=int)
     cdef inline int code_index(self, Py_ssize_t y, Py_ssize_t x, int state) noexcept nogil
     @cython.locals(expected=int, kind=int)
-    cdef int counters_for(self, Py_ssize_t x, int west, int far_west, int state) noexcept nogil
+    cdef inline int counters_for(self, Py_ssize_t x, int west, int far_west, int state) noexcept nogil
     @cython.locals(diagonal=int, around=int)
-    cdef int sign_counter(self, Py_ssize_t y, Py_ssize_t x, int west) noexcept nogil
-    cdef int step_at(self, Py_ssize_t y, Py_ssize_t x) noexcept nogil
+    cdef inline int sign_counter(self, Py_ssize_t y, Py_ssize_t x, int west) noexcept nogil
+    cdef inline int step_at(self, Py_ssize_t y, Py_ssize_t x) noexcept nogil
     @cython.locals(change=int)
     cdef inline void restore(self, Py_ssize_t y, Py_ssize_t x) noexcept nogil
     @cython.locals(y=Py_ssize_t)

@@ -86,8 +86,10 @@ def _divide(above: Grid, below: Grid, calm: int, result: Grid) -> None:
     with cython.nogil:
         for y in range(above.shape[0]):
             for x in range(above.shape[1]):
-                size = 256 * max(above[y, x], -above[y, x]) // max(1, below[y, x] + calm)
-                size = min(MOST_SLOPE, size)
+                # Doubles divide 32-bit integers exactly, and unlike those they can use vectors.
+                dividend = 256 * max(above[y, x], -above[y, x])
+                divisor = max(1, below[y, x] + calm)
+                size = min(MOST_SLOPE, cython.cast(int, dividend / divisor))
                 result[y, x] = size if above[y, x] >= 0 else -size
 
 

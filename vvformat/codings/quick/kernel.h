@@ -4,15 +4,6 @@
 
 #include "vectors.h"
 
-/* The result type of a function that takes much time. Where the system can, it is compiled twice,
- * and a processor with the newer instructions of x86-64 gets the version that uses them. */
-#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(VV_PORTABLE)
-#pragma GCC diagnostic ignored "-Wattributes" /* Cython writes it in its tables of methods too. */
-#define VV_HOT_VOID __attribute__((target_clones("arch=x86-64-v3", "default"))) void
-#else
-#define VV_HOT_VOID void
-#endif
-
 enum { VV_CERTAIN = 32752, VV_MOST_TAP = 8191 };
 enum { VV_OWN_TAPS = 32, VV_OWN_WEIGHTS = 56 };
 
@@ -74,7 +65,7 @@ VV_INLINE int64_t vv_mixed_interval(int16_t *lanes, int coding, int a, int b, in
         for (int row = 1; row < count; row++)
             odds[half] = vv_add(odds[half], vv_load(rows[row] + 8 * half));
         if (penalty) {
-            vv_lanes bits = vv_and(vv_splat(excluded >> 8 * half), vv_load(vv_bits));
+            vv_lanes bits = vv_and(vv_splat(excluded >> 8 * half & 255), vv_load(vv_bits));
             vv_lanes taken = vv_and(vv_equal(bits, vv_load(vv_bits)), vv_splat(penalty));
             odds[half] = vv_subtract(odds[half], taken);
         }

@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport int16_t as i16, int64_t as i64, uint8_t as u8, uint32_t as u32, uint64_t as u64
 
+from vvformat.cloning cimport hot_void
+
 cdef extern from "vvformat/codings/quick/kernel.h" nogil:
-    ctypedef void hot_void "VV_HOT_VOID"
     i64 mixed_interval "vv_mixed_interval" (
         i16 *lanes, int coding, int a, int b, int c, int d, int e,
         int excluded, int penalty, int slot, int symbol,
