@@ -13,6 +13,8 @@ from functools import cache
 import pytest
 
 PROGRAMS = {
+    "arm-gcc": (("aarch64-linux-gnu-gcc",), "-v", "Target: aarch64"),
+    "cc": (("cc",), "-v", r"version \d"),
     "chromium": (("chromium", "chromium-browser", "google-chrome"), "--version", "Chrom"),
     "djpeg": (("djpeg",), "-version", "libjpeg-turbo"),
     "exiftool": (("exiftool",), "-ver", r"^\d+\.\d+$"),
@@ -21,6 +23,7 @@ PROGRAMS = {
     "npm": (("npm",), "--version", r"^\d+\.\d+"),
     "pdfimages": (("pdfimages",), "-v", "Poppler"),
     "pdfinfo": (("pdfinfo",), "-v", "Poppler"),
+    "qemu": (("qemu-aarch64",), "--version", "^qemu-aarch64 version"),
 }
 """For each program: its commands, the flag that makes it say what it is, and its answer."""
 
