@@ -90,3 +90,10 @@ def test_limits_hold_for_each_member_alone_and_for_the_album(shots):
     assert ask(data, "file", members=7).startswith("limit-members")
     assert ask(data, "file", index=256).startswith("limit-index")
     assert ask(data, 'member("shots/0.png")', base=256).startswith("limit-base")
+
+
+def test_members_may_be_in_the_quick_coding():
+    images = {f"{n}.png": sample("interface", "RGB", (0, 40 * n, 200, 200)) for n in range(3)}
+    hashes = [hashlib.sha256(image.tobytes()).hexdigest() for image in images.values()]
+    expression = "[file.album.names.map(member), file.parts.map((tree) => tree.coding)]"
+    assert ask(packed(images, lossless=True, coding="quick"), expression) == [hashes, ["quick"] * 3]
