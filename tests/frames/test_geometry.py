@@ -89,7 +89,7 @@ def test_a_place_that_cannot_be_moved_is_named_but_survives_a_reduction(run, cam
     said = run("vvconvert a.vvc --crop 0,0,50,50 -o b.jpg").err
     assert ("such as faces" in said, "place of the subject" in said) == (True, True)
     assert run("vvconvert a.vvc --reduce 2 -o c.jpg").err == ""
-    assert [exiftool(name).get("XMP:RegionName") for name in ("b.jpg", "c.jpg")] == [None, "Ann"]
+    assert ["Ann" in exiftool(name).values() for name in ("b.jpg", "c.jpg")] == [False, True]
 
 
 def test_a_maker_note_keeps_its_place_but_not_its_preview(run):
