@@ -23,8 +23,8 @@ import vvformat
 from vvformat.codings.quick import prior, writing
 from vvformat.codings.quick.constants import (
     FLAT_CHANCES,
-    LEAST_CHANCE,
-    MOST_CHANCE,
+    LEAST_FLAG_CHANCE,
+    MOST_FLAG_CHANCE,
     PRIOR_LANES,
     RESIDUAL_BY_ACTIVITY,
     TAP_WEIGHTS,
@@ -88,7 +88,9 @@ def packed(lanes: Lanes) -> bytes:
     rounded = (np.rint(lanes / steps) * steps).clip(-CERTAIN, CERTAIN).astype("<i2")
     counts = rounded[RESIDUAL_BY_ACTIVITY:TAP_WEIGHTS].reshape(-1, 16)
     counts[:] = np.maximum.accumulate(counts, axis=1) + np.arange(16)
-    rounded[FLAT_CHANCES:] = (rounded[FLAT_CHANCES:] & -64 | 32).clip(LEAST_CHANCE, MOST_CHANCE)
+    rounded[FLAT_CHANCES:] = (rounded[FLAT_CHANCES:] & -64 | 32).clip(
+        LEAST_FLAG_CHANCE, MOST_FLAG_CHANCE
+    )
     return zlib.compress(rounded.tobytes(), 9)
 
 

@@ -11,7 +11,8 @@ from vvformat.codings.table import CODING_NUMBERS
 from vvformat.modes import MODES
 
 LAYERS = [
-    {"compiled", "constants", "errors", "ndarrays", "notes", "rectangles", "threads"},
+    {"ndarrays"},
+    {"compiled", "constants", "errors", "notes", "rectangles", "threads"},
     {"atomic", "binary", "compilation", "limits", "metadata", "modes"},
     {"budget", "colour_space", "layer", "widening"},
     {"tree"},

@@ -72,7 +72,7 @@ def test_threads_do_not_disturb_each_other():
 
 @pytest.fixture(scope="module")
 def long_file():
-    return saved(photo(size=(300, 400)).resize((900, 900)), lossless=True)
+    return saved(photo(size=(300, 400)).resize((900, 900)), lossless=True, coding="context")
 
 
 def walking(thread):
@@ -113,7 +113,10 @@ def test_ctrl_c_is_answered_inside_the_walk(long_file):
 
 def test_many_distinct_floats_survive():
     pixels = np.random.default_rng(0).normal(size=(300, 300)).astype(np.float32).cumsum(axis=1)
-    assert tree_of(written(vvformat.encode(pixels))).render().tobytes() == pixels.tobytes()
+    assert (
+        tree_of(written(vvformat.encode(pixels), coding="context")).render().tobytes()
+        == pixels.tobytes()
+    )
 
 
 def test_twenty_screenshots_that_differ_in_a_corner_cost_little_more_than_one():

@@ -17,7 +17,7 @@ def test_the_paper_around_letters_stays_flat_where_jpeg_ripples(quality):
     page = sample("text")
     paper = np.asarray(page) == 255
     near_ink = binary_erosion(paper) & binary_dilation(~paper, iterations=4)
-    ours = loaded(saved(page, quality=quality))
+    ours = loaded(saved(page, quality=quality, coding="context"))  # quick and exact is smaller
     jpeg = loaded(saved(page, "JPEG", quality=quality))
     assert not ours.info["lossless"]
     assert np.asarray(ours)[near_ink].std() < 0.25

@@ -22,9 +22,11 @@ kept only if it is smaller than `WORTHWHILE_SHARE` of the fallback's body."""
 
 LEAST_SCAN = 1 << 20
 """A bilevel picture with more pixels than this is taken for a scanned page."""
-SPARSE_PICTURES = ((1 << 22, 2048), (1 << 24, 64), (3 << 25, 0))
-"""A picture is sparse if it exceeds both numbers of a pair: its pixels in all frames, and those
-for each distinct 4x4 block. The last two pairs keep the default within `Limits.for_uploads()`."""
+LEAST_MAP, MAP_PIXELS_A_LEAF = 1 << 22, 2048
+"""A frame of this many pixels, with more than this many for each distinct 4x4 block, is a map."""
+LONG_AREA, LONG_PIXELS_A_LEAF, MOST_QUICK_AREA = 1 << 24, 64, 3 << 25
+"""The same for all frames together, and their most pixels in any case. Beyond these, a quick file
+could be over `Limits.for_uploads()` where a tree is not."""
 
 
 def choices() -> list[str]:
@@ -50,9 +52,10 @@ def default_for(picture: Picture) -> Coding:
     """
     skeleton, is_exact = picture.skeleton, picture.lossless and picture.layer is None
     area, leaves = skeleton.area, skeleton.leaves
-    is_sparse = any(area > least and area > leaves * ratio for least, ratio in SPARSE_PICTURES)
+    is_map = area >= LEAST_MAP * picture.frames and area > leaves * MAP_PIXELS_A_LEAF
+    is_long = area > min(MOST_QUICK_AREA, max(LONG_AREA, leaves * LONG_PIXELS_A_LEAF))
     is_scan = picture.mode.is_bilevel and area > LEAST_SCAN
-    is_quick = COMPILED and is_exact and not (is_sparse or is_scan)
+    is_quick = COMPILED and is_exact and not (is_map or is_long or is_scan)
     return choose("quick" if is_quick else None)
 
 

@@ -31,7 +31,7 @@ from vvformat.codings.quick.constants import (
     RUN_LENGTH,
     SHORT_OFFSET_SYMBOL,
     SPELLED,
-    SPLIT,
+    SPLIT_BLOCK,
     WEST_OFFSET,
 )
 from vvformat.codings.quick.kernel import (
@@ -82,7 +82,7 @@ class BlockMap:
 
     def choose(self, x: int, y: int, height: int, west: int, north: int) -> int:
         """Return the kind that an encoder wants for a block, given its neighbours' offsets."""
-        return SPLIT
+        return SPLIT_BLOCK
 
     def cell_at(self, x: int, y: int) -> int:
         return ((y >> 2) + 1) * self.stride + (x >> 2) + 1
@@ -106,13 +106,13 @@ class BlockMap:
         place += 12 * clamp((mark_north >> 3) - height + 1, 0, 2)
         kind = self.coder.mixed(
             BLOCK_SYMBOL,
-            self.choose(x, y, height, west, north) if self.coder.encoding else SPLIT,
+            self.choose(x, y, height, west, north) if self.coder.encoding else SPLIT_BLOCK,
             BLOCK_BY_KINDS + 8 * (64 * level + 8 * (mark_west & 7) + (mark_north & 7)),
             BLOCK_BY_PLACE + 8 * (144 * min(level, 2) + place),
             BLOCK_BY_CLASSES + 8 * self.classes_around(cell, across, down, level),
             0, 0, excluded, RULED_OUT,
         )  # fmt: skip
-        if kind == SPLIT:
+        if kind == SPLIT_BLOCK:
             if height == CELL_HEIGHT:
                 self.fault = BAD_SPLIT
             for quadrant in range(4):

@@ -1,7 +1,8 @@
 """The numbers of the quick coding (SPEC.md, section 13). `setup.py` declares them to C too."""
 
 # What the map says of a block.
-SPLIT, FROM_LEFT, FROM_ABOVE, WEST_OFFSET, NORTH_OFFSET, OTHER_OFFSET, SPELLED, SMOOTH = range(8)
+SPLIT_BLOCK, FROM_LEFT, FROM_ABOVE, WEST_OFFSET, NORTH_OFFSET, OTHER_OFFSET = range(6)
+SPELLED, SMOOTH = 6, 7
 CELL_HEIGHT = 2
 """A cell, the smallest block of the map, has a side of 2 ** 2 pixels."""
 NEW_OFFSET, NEW_RISE, NEW_PIXEL, NEW_COLOUR = 15, 7, 7, 5
@@ -25,7 +26,7 @@ FIRST_ERROR, EAGER_PIXELS = 24, 4096
 """The error that smooth pixels assume at first, and how many of them all train the weights."""
 OWN_TAPS = 32
 """Where the taps of a smooth pixel's own first two samples are, after those of its neighbours."""
-LEAST_CHANCE, MOST_CHANCE = 32, 32736
+LEAST_FLAG_CHANCE, MOST_FLAG_CHANCE = 32, 32736
 """The bounds on the chance of a flag, out of 32768."""
 
 

@@ -16,7 +16,8 @@ TABLE_BITS_MASK, OPAQUE_FLAG, TILED_FLAG = 0x07, 0x08, 0x10
 """The parts of the byte that opens a body. Its other bits are for later releases."""
 TILE_UNIT = 64
 MOST_TILE_SIDE, MOST_TILE_AREA, MOST_TILES = 1 << 15, 1 << 24, 1 << 16
-OPAQUE = 0xFF000000
+FILLER = 0xFF000000
+"""The fourth byte of a pixel that has three samples. It is also opaque alpha."""
 
 ONE_TILE = c.Struct("form" / c.Byte, "cells" / Number, "streams" / c.GreedyBytes).compile()
 TILE_SIZE = c.Struct("form" / c.Byte, "units" / Number[2], "rest" / c.GreedyBytes)
@@ -28,7 +29,7 @@ TILE_TABLE = c.Struct(
 
 
 @dataclass(frozen=True)
-class Tiling:
+class TileGrid:
     """All that the tiles of one body have in common."""
 
     outline: Outline
@@ -80,7 +81,7 @@ class Tiling:
     def new_canvas(self, tile: int) -> Canvas:
         left, top, right, bottom = self.box_of(tile)
         mode, size = self.outline.mode, (right - left, bottom - top)
-        filler, is_tinted = OPAQUE * (len(self.shifts) == 3), mode.channels_move_together
+        filler, is_tinted = FILLER * (len(self.shifts) == 3), mode.channels_move_together
         return Canvas(
             size, self.outline.frames > 1, self.shifts, filler, is_tinted, mode.bits == 16
         )
@@ -93,7 +94,7 @@ class CodedTile:
     stream: bytes
 
 
-def build_body(tiling: Tiling, tiles: list[CodedTile]) -> bytes:
+def build_body(tiling: TileGrid, tiles: list[CodedTile]) -> bytes:
     form = tiling.table_bits - LEAST_TABLE_BITS | OPAQUE_FLAG * tiling.is_opaque
     if len(tiles) == 1:
         return numbers(form, tiles[0].cells) + tiles[0].stream
@@ -103,7 +104,7 @@ def build_body(tiling: Tiling, tiles: list[CodedTile]) -> bytes:
     return b"".join([head, *(tile.stream for tile in tiles)])
 
 
-def parse_body(outline: Outline, payload: bytes) -> tuple[Tiling, list[CodedTile]]:
+def parse_body(outline: Outline, payload: bytes) -> tuple[TileGrid, list[CodedTile]]:
     """Return the tiles of a body. If it is truncated, the last streams are short or empty."""
     if not (payload and payload[0] & TILED_FLAG):
         one = parse(ONE_TILE, payload, "the body")
@@ -120,11 +121,11 @@ def parse_body(outline: Outline, payload: bytes) -> tuple[Tiling, list[CodedTile
 
 
 @lru_cache(64)  # Small pictures come by the thousand, but in few sizes.
-def _checked_tiling(outline: Outline, tile_size: Size, form: int) -> Tiling:
+def _checked_tiling(outline: Outline, tile_size: Size, form: int) -> TileGrid:
     if form & ~(TABLE_BITS_MASK | OPAQUE_FLAG | TILED_FLAG):
         raise VVCError(f"the quick coding's form {form:#04x} is unknown: {UPGRADE}")
     bits, mode = LEAST_TABLE_BITS + (form & TABLE_BITS_MASK), outline.mode
-    tiling = Tiling(outline, tile_size, bits, bool(form & OPAQUE_FLAG))
+    tiling = TileGrid(outline, tile_size, bits, bool(form & OPAQUE_FLAG))
     if bits > MOST_TABLE_BITS:
         raise VVCError(f"damaged: tables of {bits} bits are impossible")
     if tiling.is_opaque and not (mode.is_rgb and mode.has_alpha):

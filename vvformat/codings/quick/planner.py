@@ -24,7 +24,7 @@ from vvformat.codings.quick.constants import (
     RECENT_OFFSET_COST,
     SMOOTH,
     SPELLED,
-    SPLIT,
+    SPLIT_BLOCK,
     WEST_OFFSET,
 )
 from vvformat.codings.quick.kernel import (
@@ -133,7 +133,7 @@ class Planner(BlockMap):
                 return OTHER_OFFSET
         if height == CELL_HEIGHT:
             return SMOOTH if self.is_smooth[cell] else SPELLED
-        return self.kind_of_dense(x, y, side, west, north) if side <= 16 else SPLIT
+        return self.kind_of_dense(x, y, side, west, north) if side <= 16 else SPLIT_BLOCK
 
     def is_copy(self, x: int, y: int, side: int, offset: int) -> bool:
         if not self.can_reach(x, y, offset):
@@ -152,13 +152,13 @@ class Planner(BlockMap):
             for x in range(left, min(left + side, self.canvas.width), 4):
                 cell = self.cell_at(x, y)
                 if self.is_copy(x, y, 4, 1) or self.is_copy(x, y, 4, self.canvas.width):
-                    return SPLIT
+                    return SPLIT_BLOCK
                 if self.is_copy(x, y, 4, west) or self.is_copy(x, y, 4, north):
-                    return SPLIT
+                    return SPLIT_BLOCK
                 if self.costs[cell] > LIKELY_COPY_COST and self.has_matches and self.has_twin(x, y):
-                    return SPLIT
+                    return SPLIT_BLOCK
                 cells, smooth = cells + 1, smooth + self.is_smooth[cell]
-        return SMOOTH if smooth == cells else SPLIT if smooth else SPELLED
+        return SMOOTH if smooth == cells else SPLIT_BLOCK if smooth else SPELLED
 
     def has_twin(self, x: int, y: int) -> bool:
         """Return whether one of the first few blocks in a cell's chain has the cell's pixels."""

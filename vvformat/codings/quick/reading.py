@@ -3,10 +3,11 @@
 import sys
 from functools import partial
 from threading import Lock
+from typing import NoReturn
 
 from vvformat.codings.coding import Body, Outline, RegionDecoder
 from vvformat.codings.quick.constants import BAD_OFFSET, LEAST_STATE
-from vvformat.codings.quick.layout import CodedTile, Tiling, parse_body
+from vvformat.codings.quick.layout import CodedTile, TileGrid, parse_body
 from vvformat.codings.quick.model import BlockMap, Canvas, SymbolCoder, TileCoder, export_rows
 from vvformat.codings.quick.prior import borrow_tables, give_back
 from vvformat.compilation import COMPILED
@@ -22,20 +23,30 @@ KEPT_PIXELS = 1 << 25
 
 
 def read(outline: Outline, payload: bytes, cut: bool) -> Body:
-    tiling, tiles = parse_body(outline, payload)
     width, height = outline.size
+    types = outline.frames * max(width, 4) * height // 3
+    try:
+        tiling, tiles = parse_body(outline, payload)
+    except VVCError:
+        if not cut:
+            raise
+        return Body(types=types, blocks=0, decoder=_nothing_arrived)
     return Body(
-        types=outline.frames * max(width, 4) * height // 3 + TYPES_A_TILE * (len(tiles) - 1),
+        types=types + TYPES_A_TILE * (len(tiles) - 1),
         blocks=sum([tile.cells for tile in tiles]),
         decoder=partial(QuickDecoder, tiling, tiles, cut),
         is_tiled=len(tiles) > 1,
     )
 
 
+def _nothing_arrived() -> NoReturn:
+    raise VVCError("truncated: the body ends before its first tile")
+
+
 class TileReader:
     """Decodes the frames of one tile in order. It cannot be used again after it has raised."""
 
-    def __init__(self, tiling: Tiling, number: int, coded: CodedTile, cut: bool) -> None:
+    def __init__(self, tiling: TileGrid, number: int, coded: CodedTile, cut: bool) -> None:
         self.canvas, self.frame = tiling.new_canvas(number), -1
         self._last_frame, self._cells, self._cut = tiling.outline.frames - 1, coded.cells, cut
         coder = SymbolCoder(borrow_tables(tiling.table_bits))
@@ -85,7 +96,7 @@ class TileReader:
 
 
 class QuickDecoder(RegionDecoder):
-    def __init__(self, tiling: Tiling, tiles: list[CodedTile], cut: bool) -> None:
+    def __init__(self, tiling: TileGrid, tiles: list[CodedTile], cut: bool) -> None:
         super().__init__(tiling.outline)
         self._tiling, self._tiles, self._cut = tiling, tiles, cut
         self._readers: dict[int, TileReader] = {}

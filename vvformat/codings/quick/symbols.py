@@ -8,9 +8,9 @@ from vvformat.codings.quick.arithmetic import TOKEN_BITS, TOKEN_STARTS, new_byte
 from vvformat.codings.quick.constants import (
     COST_UNIT,
     HASHED_ROWS,
-    LEAST_CHANCE,
+    LEAST_FLAG_CHANCE,
     LEAST_STATE,
-    MOST_CHANCE,
+    MOST_FLAG_CHANCE,
     MOST_INTERVALS_A_PIXEL,
     MOST_TABLE_BITS,
     PRIOR_LANES,
@@ -104,9 +104,9 @@ class SymbolCoder:
         """Code a bit by the chance that it is set, which one lane holds."""
         chance = self.lanes[lane]
         if is_set if self.encoding else self.state & 32767 < chance:
-            self.lanes[lane] = chance + (MOST_CHANCE - chance >> 5)
+            self.lanes[lane] = chance + (MOST_FLAG_CHANCE - chance >> 5)
             return self.use(chance + 65536 << 16)
-        self.lanes[lane] = chance + (LEAST_CHANCE - chance >> 5)
+        self.lanes[lane] = chance + (LEAST_FLAG_CHANCE - chance >> 5)
         return self.use(chance | 32768 - chance << 16)
 
     def raw(self, number: int, bits: int) -> int:

@@ -10,11 +10,11 @@ import numpy as np
 from vvformat.codings.coding import Outline, Watcher
 from vvformat.codings.quick.constants import COST_UNIT, LEAST_TABLE_BITS, MOST_INTERVALS_A_PIXEL
 from vvformat.codings.quick.layout import (
+    FILLER,
     MOST_TILE_SIDE,
-    OPAQUE,
     TILE_UNIT,
     CodedTile,
-    Tiling,
+    TileGrid,
     build_body,
 )
 from vvformat.codings.quick.model import (
@@ -47,7 +47,7 @@ SMALL_AREA, SMALL_COST = 1 << 14, 256 * 8 * COST_UNIT
 """If a picture and its trial pass are this small, a second pass is not worth its time."""
 TABLE_BITS = 14
 """Larger tables save under 1%, and no longer fit a core's cache."""
-WATCHED_PIXELS = 1 << 16
+WATCHED_PIXELS = 1 << 14
 """The watcher is called about once for this many pixels."""
 
 
@@ -61,15 +61,15 @@ def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
     return encode_tiles(skeleton, tiling_for(skeleton, mode), watch)
 
 
-def tiling_for(skeleton: Skeleton, mode: Mode) -> Tiling:
+def tiling_for(skeleton: Skeleton, mode: Mode) -> TileGrid:
     is_dense = skeleton.leaves * DENSE_PIXELS_A_LEAF > skeleton.area
     tile_size = _tile_size(skeleton.size, DENSE_TILE_AREA if is_dense else SPARSE_TILE_AREA)
     bits = min(max(skeleton.leaves.bit_length() + 4, LEAST_TABLE_BITS), TABLE_BITS)
-    is_opaque = mode.is_rgb and mode.has_alpha and bool(skeleton.values.min() >= OPAQUE)
+    is_opaque = mode.is_rgb and mode.has_alpha and bool(skeleton.values.min() >= FILLER)
     return _tiling(Outline(skeleton.size, mode, len(skeleton.roots)), tile_size, bits, is_opaque)
 
 
-_tiling = lru_cache(64)(Tiling)  # Small pictures come by the thousand, but in few sizes.
+_tiling = lru_cache(64)(TileGrid)  # Small pictures come by the thousand, but in few sizes.
 
 
 def _tile_size(size: Size, area: int) -> Size:
@@ -86,7 +86,7 @@ def _tile_size(size: Size, area: int) -> Size:
     return across, evenly(height, area // min(across, width))
 
 
-def encode_tiles(skeleton: Skeleton, tiling: Tiling, watch: Watcher) -> bytes:
+def encode_tiles(skeleton: Skeleton, tiling: TileGrid, watch: Watcher) -> bytes:
     if not COMPILED:
         warn_of_interpreting()
     encoder, tiles = TileEncoder(skeleton, tiling), list[CodedTile]()
@@ -102,7 +102,7 @@ def encode_tiles(skeleton: Skeleton, tiling: Tiling, watch: Watcher) -> bytes:
 class TileEncoder:
     """Encodes any tile of one picture. Threads may share it."""
 
-    def __init__(self, skeleton: Skeleton, tiling: Tiling) -> None:
+    def __init__(self, skeleton: Skeleton, tiling: TileGrid) -> None:
         self._tiling, self._roots, values = tiling, skeleton.roots.tolist(), skeleton.values
         largeness = min(1, skeleton.area / LARGE_AREA)
         self._haste = int(MOST_HASTE * largeness) if len(values) > FEW_VALUES else 0
@@ -110,7 +110,7 @@ class TileEncoder:
         if tiling.outline.mode.is_bilevel:
             values = values * np.uint32(255)
         elif len(tiling.shifts) == 3:
-            values = values | np.uint32(OPAQUE)
+            values = values | np.uint32(FILLER)
         levels = [values, *reversed(skeleton.children)]
         self._types = np.concatenate(levels, axis=None, dtype=np.uint32).data
         self._starts = [0, *accumulate([level.size for level in levels[:-1]])]
