@@ -14,7 +14,7 @@ from vvformat.errors import VVCError
 from vvformat.file import array
 from vvformat.file.header import Header
 from vvformat.file.layout import DURATIONS, PALETTE, TEXT
-from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.metadata import NO_METADATA, PALETTE_SIZE, Metadata, Palette
 from vvformat.ndarrays import np
 
 MOST_TEXTS = 65_536
@@ -99,6 +99,8 @@ def build_metadata(metadata: Metadata, header: Header, *, compact: bool) -> list
 
     With `compact`, a palette goes into chunk Q where that is smaller than chunk P.
     """
+    if metadata is NO_METADATA:
+        return []
     unused = "Y" if metadata.array and metadata.array.form == "values" else "y"
     chunks = {
         tag: _build_field(tag, value, header)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PIL import Image
 
-from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
+from vvformat.metadata import NO_METADATA, PALETTE_SIZE, Metadata, Palette
 from vvformat.modes import Mode
 from vvformat.ndarrays import np
 from vvformat.notes import note
@@ -30,6 +30,8 @@ def to_metadata(
 ) -> Metadata:
     """Return a frame's metadata, without its duration. The save `options` override `info`."""
     given = {key: options[key] for key in (*INFO_KEYS, "text") if key in options}
+    if not (info or given or palette or "pnginfo" in options):
+        return NO_METADATA  # For a small picture, the rest would be much of the time to save it.
     own, info = info, info | given
     text = _text_of(options["pnginfo"]) if "pnginfo" in options else info.get("text") or ()
     # A key may occur twice, so the text is kept as pairs.

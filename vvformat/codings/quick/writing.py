@@ -43,7 +43,7 @@ MOST_HASTE, FEW_VALUES, LARGE_AREA = 10, 256, 1 << 20
 a small picture, and nothing among few values, which are quick to spell."""
 LEAST_FAVOUR, MOST_FAVOUR = 27, 45
 """The same for smooth cells. They teach the spelled ones nothing, which a small picture feels."""
-SMALL_AREA, SMALL_COST = 1 << 14, 256 * 8 * COST_UNIT
+SMALL_AREA, SMALL_COST = 1 << 14, 512 * 8 * COST_UNIT
 """If a picture and its trial pass are this small, a second pass is not worth its time."""
 TABLE_BITS = 14
 """Larger tables save under 1%, and no longer fit a core's cache."""
