@@ -24,7 +24,7 @@ from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import read_parts
 
 sys.path.append(str(SAMPLES / "conformance"))
-from recipes import forge, forge_albums
+from recipes import forge, forge_albums, quick
 
 MOST_BYTES = 100_000
 PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits()}
@@ -73,8 +73,19 @@ def new_values(rows: int) -> list[forge.Chunk]:
     y, x = np.mgrid[: 64 * rows, :1024]
     pixels = np.dstack([x, y, x >> 8 | y >> 8 << 2, x + y + (y >> 14 << 6)]).astype(np.uint8)
     stream = io.BytesIO()
-    vvformat.write(vvformat.encode(pixels, lossless=True), stream)
+    vvformat.write(vvformat.encode(pixels, lossless=True), stream, coding="context")
     return forge.chunks_of(stream.getvalue())
+
+
+def quick_cells(frames: int) -> list[forge.Chunk]:
+    """Return a file in which hardly a cell is a copy, yet whose samples take hardly a bit."""
+    y, x = np.mgrid[:256, :256]
+    steps = np.dstack([x, y, x + y, x - y])
+    pixels = [
+        (steps + np.array([0, 0, frame, frame >> 8])).astype(np.uint8) for frame in range(frames)
+    ]
+    head = forge.header((256, 256), "RGBA", forge.QUICK, frames)
+    return [head, ("B", quick.body_of(pixels, "RGBA"))]
 
 
 def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Chunk]:
@@ -110,6 +121,7 @@ KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
     "deflate: types": (deflate_types, 4096),
     "context: blocks": (respelled_blocks, 2048),
     "context: values": (new_values, 700),
+    "quick: cells": (quick_cells, 64),
     "layer: large patches": (lambda count: patches(5016, 4096, count), 32),
     "layer: a full frame": (lambda count: patches(5016, 1672, count), 256),
     "layer: small patches": (lambda count: patches(512, 33, count), 5000),
@@ -125,6 +137,8 @@ def costliest(kind: str, preset: str) -> bytes | None:
     # This kind is too slow to build for a search. `cost` raises if the limits refuse it.
     if build is new_values:
         return forge.file(*build(most if limits.work is None else 36))
+    if build is quick_cells:
+        return forge.file(*build(most))
 
     def is_refused(number: int) -> bool:
         with suppress(vvformat.VVCError):
