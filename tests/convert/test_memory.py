@@ -31,7 +31,8 @@ def test_a_conversion_holds_few_frames_at_a_time(tmp_path, to):
         header = forge.header((SIDE, SIDE), "RGB", forge.PLAIN, frames)
         (tmp_path / name).write_bytes(forge.file(header, ("B", b"\1" * 9 + b"\1\2\3")))
     short, long = map(int, python(PEAKS, to, "short.vvc", "long.vvc").split())
-    assert long - short < FRAMES * SIDE * SIDE * 3 / 2
+    # Holding the frames takes 3 bytes a pixel or more. With AVIF, the allocator alone takes 1.7.
+    assert long - short < FRAMES * SIDE * SIDE * 2.4
     if to not in ("pdf", "jpeg"):
         with Image.open(f"long.{to}") as image:
             assert image.n_frames == 2 * FRAMES
