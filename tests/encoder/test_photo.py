@@ -10,7 +10,7 @@ from recipes import forge
 
 import vvformat
 from tests.support import frames_in, loaded, page, photo, psnr, sample, saved, tree_of
-from vvformat.encoder.photo import patch_sources, regions
+from vvformat.encoder.photo import hybrid, patch_sources, regions
 from vvformat.encoder.photo.rectangles import rectangles_in
 from vvformat.encoder.photo.regions import regions_of
 from vvformat.modes import MODES
@@ -67,6 +67,15 @@ def test_the_text_beside_a_photograph_and_a_caption_on_it_stay_sharp():
     errors = abs(np.asarray(loaded(saved(image, quality=80)), int) - image).max(axis=2)
     assert errors[:, :100][np.asarray(image)[:, :100].min(axis=2) == 0xFA].max() == 0
     assert errors[np.asarray(ink) == 255].max() <= 6 < errors[30:90, 120:250].max()
+
+
+def test_a_lone_caption_stays_exact_without_a_pass_over_the_whole_tree(monkeypatch):
+    monkeypatch.delattr(hybrid, "ByChoosing")
+    image, ink = sample("photo").resize((900, 700)), Image.new("1", (900, 700))
+    ImageDraw.Draw(ink).text((200, 100), "Hill", 1, font_size=18)
+    image.paste("#00ff80", mask=ink)
+    errors = abs(np.asarray(loaded(saved(image, quality=60)), int) - image).max(axis=2)
+    assert errors[np.asarray(ink)].max() == 0 < errors.max()
 
 
 def test_soft_alpha_and_a_dark_gradient_get_no_bands():

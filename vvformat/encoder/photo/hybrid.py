@@ -28,6 +28,9 @@ LEAST_PIXELS = 256
 """The smallest area that may have a layer. A smaller picture cannot repay a patch's settings."""
 ALPHA_STEP_FOR_THE_EYE, ALPHA_STEP_FOR_PSNR = 0.6, 2.0
 """The quantiser step for alpha, in square roots of the price."""
+LEAST_TREE_SHARE = 1 / 2000
+"""If the tree has less of the picture than this, such as one caption, it stays exact. Approximating
+it would take a pass over the whole picture, and save next to nothing."""
 HOLE_COLOURS = (b"\xff\0\xff", b"\0\xff\0", b"\0\0\xff", b"\0\xff\xff", b"\xff\0\0", b"\xff\xff\0")
 """The candidates for the colour that marks a hole in a colour picture."""
 
@@ -54,13 +57,13 @@ class Hybrid:
         self._frames = [_pixels_of(exact, frame) for frame in range(len(exact.skeleton.roots))]
         self._holes: list[Array] = []
         self._sources: list[PatchSource] = []
-        self._hole = b""
+        self._hole, self._share_of_holes = b"", 0.0
         self._rest: ByChoosing | None = None
 
     def at(self, price: float, values_price: float, progress: Progress) -> Picture:
         if not self._holes:
             self._settle(price)
-        share = float(np.mean([holes.mean() for holes in self._holes]))
+        share = self._share_of_holes
         skeleton = self._tree(price, values_price, lambda done: progress(done * (1 - share)))
         if not self._sources:
             return replace(self._exact, skeleton=skeleton, lossless=False)
@@ -87,12 +90,12 @@ class Hybrid:
         )
         for piece in self._sources:
             piece.colours = filled(piece.colours, piece.holes)
+        self._share_of_holes = sum(map(np.count_nonzero, self._holes)) / self._exact.skeleton.area
         if not self._sources:
             self._rest = ByChoosing(self._exact, self._seed, by_eye=self._by_eye)
-        elif all(holes.all() for holes in self._holes):
-            self._hole = bytes(self._colours)
-        else:
-            self._hole = self._unused_colour()
+            return
+        self._hole = bytes(self._colours) if self._share_of_holes == 1 else self._unused_colour()
+        if 1 - self._share_of_holes >= LEAST_TREE_SHARE:
             holed = replace(self._exact, skeleton=self._shared(self._frames, 1))
             self._rest = ByChoosing(holed, self._seed, by_eye=self._by_eye)
 
@@ -109,7 +112,7 @@ class Hybrid:
         factor = ALPHA_STEP_FOR_THE_EYE if self._by_eye else ALPHA_STEP_FOR_PSNR
         alpha_step = max(1, int(min(255, factor * math.sqrt(price))))
         if self._rest is None:
-            if not self._mode.has_alpha:
+            if self._share_of_holes == 1 and not self._mode.has_alpha:
                 return Skeleton.blank(self._exact.skeleton.size, len(self._frames))
             return self._shared(self._frames, alpha_step)
         chosen = self._rest.at(price, values_price, progress)
