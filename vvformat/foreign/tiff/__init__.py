@@ -1,9 +1,9 @@
 """TIFF, BigTIFF and GeoTIFF.
 
-`reading.py` goes through a file's pages. For each, `samples.py` decompresses the strips or tiles to
-an array, `meaning.py` interprets that as frames in our modes, and `tags.py` turns the other tags
-into metadata. `writing.py` builds a file from frames. The directories of tags are parsed and built
-by `frames/directories.py`.
+`reading.py` goes through a file's pages. For each, `layout.py` says how its samples are stored,
+`samples.py` decompresses them to an array, `meaning.py` interprets that as frames in our modes, and
+`tags.py` turns the other tags into metadata. `writing.py` builds a file from frames, with the help
+of `strips.py`. The directories of tags are parsed and built by `frames/directories.py`.
 """
 
 import re
@@ -19,7 +19,7 @@ from PIL.ExifTags import Base as Tag
 from vvformat.foreign.base import Abilities, Format, Info, Request
 from vvformat.foreign.reopening import file_behind
 from vvformat.foreign.reporting import leave_out_unconfirmed
-from vvformat.foreign.tiff import reading, samples, writing
+from vvformat.foreign.tiff import layout, reading, writing
 from vvformat.foreign.tiff.tags import DESCRIPTIVE, GEOTIFF, info_of
 from vvformat.frames.directories import Directory, DirectoryReader
 from vvformat.frames.exif import UPRIGHT
@@ -37,7 +37,7 @@ class Tiff(Format):
     def is_lossy(self, file: IO[bytes] | None) -> bool:
         pages = reading.directories(DirectoryReader(file)) if file else ()
         compressions = {tags.number(Tag.Compression) for _, tags in pages}
-        return bool(compressions) and compressions <= {samples.JPEG, samples.OLD_JPEG}
+        return bool(compressions) and compressions <= {layout.JPEG, layout.OLD_JPEG}
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         return reading.read(file, limits)

@@ -7,8 +7,8 @@ import numpy as np
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.reporting import changed, cut_to_8
-from vvformat.foreign.tiff import samples as tiff
-from vvformat.foreign.tiff.samples import Layout
+from vvformat.foreign.tiff import layout as tiff
+from vvformat.foreign.tiff.layout import Layout
 from vvformat.frames.adapting import unpremultiplied
 from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory

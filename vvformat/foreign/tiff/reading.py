@@ -13,7 +13,8 @@ from PIL.ExifTags import Base as Tag
 from vvformat.foreign.base import Info
 from vvformat.foreign.reporting import TRUNCATED, changed, leave_out_trailing
 from vvformat.foreign.tiff import meaning
-from vvformat.foreign.tiff.samples import NONE, Layout, Page
+from vvformat.foreign.tiff.layout import NONE, Layout
+from vvformat.foreign.tiff.samples import Page
 from vvformat.foreign.tiff.tags import info_of
 from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory, DirectoryReader

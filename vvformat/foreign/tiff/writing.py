@@ -10,8 +10,9 @@ from PIL import Image
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.decoding import encoded
-from vvformat.foreign.tiff import samples as tiff
+from vvformat.foreign.tiff import layout as tiff
 from vvformat.foreign.tiff.meaning import STRAIGHT
+from vvformat.foreign.tiff.strips import strip_entries
 from vvformat.foreign.tiff.tags import tags_for
 from vvformat.frames.directories import (
     SHORT,
@@ -46,9 +47,9 @@ def write(frames: Sequence[Frame]) -> bytes:
             raise ValueError("the frames come to over 4 GB, which a TIFF cannot hold")
         tags = tags_for(frame.metadata)
         # The strips' offsets depend on the directory's length, so it is first built with dummies.
-        tags.entries |= _layout_entries(frame) | tiff.strip_entries(strips, 0, frame.size, rows)
+        tags.entries |= _layout_entries(frame) | strip_entries(strips, 0, frame.size, rows)
         data_start = start + len(build_directory(tags, start))
-        tags.entries |= tiff.strip_entries(strips, data_start, frame.size, rows)
+        tags.entries |= strip_entries(strips, data_start, frame.size, rows)
         end = data_start + len(data)
         pages += [
             build_directory(replace(tags, following=end if number + 1 < len(frames) else 0), start),
