@@ -10,12 +10,17 @@
 static int16_t lanes[1024], taps[40];
 static uint32_t pixels[256];
 
+static int64_t packed(vv_interval found) {
+    return found.start | found.size << 16 | (int64_t)found.symbol << 32;
+}
+
 static int64_t call(const int32_t *a) {
     switch (a[0]) {
     case 0:
-        return vv_mixed_interval(lanes, a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9], a[10]);
+        return packed(
+            vv_mixed_interval(lanes, a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], a[9], a[10]));
     case 1:
-        return vv_cumulative_interval(lanes, a[1], a[2], a[3]);
+        return packed(vv_cumulative_interval(lanes, a[1], a[2], a[3]));
     case 2:
         vv_gather_taps(taps, a[1], pixels, a[2], a[3], a[4], a[5], a[6], a[7], a[8]);
         return 0;

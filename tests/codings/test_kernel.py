@@ -18,6 +18,10 @@ STARTS, WEIGHTS = 896, 960
 NATIVE = {"x86_64": "SSE2", "aarch64": "NEON", "arm64": "NEON"}.get(platform.machine(), "plain")
 
 
+def packed(interval):
+    return interval.start | interval.size << 16 | interval.symbol << 32
+
+
 def random_call(rng, lanes, taps, pixels):
     """Return the driver's numbers for a call, and what the Python kernel makes of it."""
     slot = rng.choice((-1, 0, 32767, rng.randrange(32768), rng.randrange(32768)))
@@ -29,10 +33,10 @@ def random_call(rng, lanes, taps, pixels):
         coding, rows = rng.choice(SYMBOLS), rng.sample(range(0, STARTS, 16), 5)
         ruled_out = rng.getrandbits(16) & rng.getrandbits(16), rng.choice((0, 688, 32767))
         numbers = coding, *rows, *ruled_out, slot, rng.randrange(8 * (coding & 3))
-        return (0, *numbers), kernel.mixed_interval(lanes, *numbers)
+        return (0, *numbers), packed(kernel.mixed_interval(lanes, *numbers))
     if kind == 1:
         numbers = STARTS + 16 * channel, slot, rng.choice((0, 15, rng.randrange(16)))
-        return (1, *numbers), kernel.cumulative_interval(lanes, *numbers)
+        return (1, *numbers), packed(kernel.cumulative_interval(lanes, *numbers))
     if kind == 2:
         place, is_tinted = (rng.randrange(64, 256), rng.randrange(4, 30)), 0 < channel < 3
         sample = 8 * rng.randrange(4), 255, rng.randrange(256), 0, is_tinted

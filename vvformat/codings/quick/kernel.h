@@ -7,6 +7,8 @@
 enum { VV_CERTAIN = 32752, VV_MOST_TAP = 8191 };
 enum { VV_OWN_TAPS = 32, VV_OWN_WEIGHTS = 56 };
 
+typedef struct { int start, size, symbol; } vv_interval;
+
 static const int16_t vv_places[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 static const int16_t vv_bits[8] = {1, 2, 4, 8, 16, 32, 64, 128};
 
@@ -30,12 +32,17 @@ VV_INLINE int vv_bit_length(uint32_t number) {
 #endif
 }
 
+VV_INLINE uint32_t vv_pair_at(const uint8_t *data, ptrdiff_t at) {
+    const uint8_t *pair = data + at;
+    return (uint16_t)(pair[0] | pair[1] << 8);
+}
+
 VV_INLINE int16_t vv_clamped(int number) {
     return (int16_t)(number < -32768 ? -32768 : number > 32767 ? 32767 : number);
 }
 
 /* Find the symbol if a slot is given. `listed` holds the same starts as the vectors do. */
-VV_INLINE int64_t vv_interval(const vv_lanes *starts, const int16_t *listed, int halves, int slot,
+VV_INLINE vv_interval vv_find(const vv_lanes *starts, const int16_t *listed, int halves, int slot,
                               int symbol) {
     if (slot >= 0) {
         vv_lanes point = vv_splat(slot);
@@ -43,9 +50,8 @@ VV_INLINE int64_t vv_interval(const vv_lanes *starts, const int16_t *listed, int
         symbol = vv_first_true(vv_greater(starts[0], point), high) - 1;
     }
     /* The last symbol ends at 32768, and the first start, which is 0, stands for that here. */
-    uint32_t start = (uint16_t)listed[symbol];
-    uint32_t size = (listed[(symbol + 1) & (8 * halves - 1)] - start) & 32767;
-    return (int64_t)(start | size << 16) | (int64_t)symbol << 32;
+    int start = listed[symbol], end = listed[(symbol + 1) & (8 * halves - 1)];
+    return (vv_interval){start, (end - start) & 32767, symbol};
 }
 
 /* Return `lanes * factor / 65536`, rounded. The factor is given doubled. */
@@ -55,8 +61,8 @@ VV_INLINE vv_lanes vv_step(vv_lanes lanes, int doubled) {
 
 VV_INLINE void vv_move(int16_t *row, vv_lanes step) { vv_store(row, vv_add(vv_load(row), step)); }
 
-VV_INLINE int64_t vv_mixed_interval(int16_t *lanes, int coding, int a, int b, int c, int d, int e,
-                                    int excluded, int penalty, int slot, int symbol) {
+VV_INLINE vv_interval vv_mixed_interval(int16_t *lanes, int coding, int a, int b, int c, int d,
+                                        int e, int excluded, int penalty, int slot, int symbol) {
     const int halves = coding & 3, count = coding >> 2 & 7, trained = count - (coding >> 5 & 7);
     int16_t *const rows[5] = {lanes + a, lanes + b, lanes + c, lanes + d, lanes + e};
     vv_lanes odds[2], weights[2], sums[2], starts[2];
@@ -86,9 +92,9 @@ VV_INLINE int64_t vv_mixed_interval(int16_t *lanes, int coding, int a, int b, in
         starts[half] = vv_add(vv_scale(sums[half], factor), vv_load(vv_places + 8 * half));
         vv_store(listed + 8 * half, starts[half]);
     }
-    int64_t interval = vv_interval(starts, listed, halves, slot, symbol);
+    vv_interval interval = vv_find(starts, listed, halves, slot, symbol);
     for (int half = 0; half < halves; half++) {
-        vv_lanes hit = vv_load(vv_hit + 15 - (interval >> 32) + 8 * half);
+        vv_lanes hit = vv_load(vv_hit + 15 - interval.symbol + 8 * half);
         vv_lanes errors = vv_subtract(hit, vv_scale(weights[half], factor));
         vv_lanes step = vv_step(errors, 2 * (coding >> 8 & 1023));
         vv_lanes fresh_step = vv_step(errors, 2 * (coding >> 18));
@@ -98,11 +104,12 @@ VV_INLINE int64_t vv_mixed_interval(int16_t *lanes, int coding, int a, int b, in
     return interval;
 }
 
-VV_INLINE int64_t vv_cumulative_interval(int16_t *lanes, int row, int slot, int symbol) {
+VV_INLINE vv_interval vv_cumulative_interval(int16_t *lanes, int row, int slot, int symbol) {
     vv_lanes starts[2] = {vv_load(lanes + row), vv_load(lanes + row + 8)};
-    int64_t interval = vv_interval(starts, lanes + row, 2, slot, symbol);
+    vv_interval interval = vv_find(starts, lanes + row, 2, slot, symbol);
     for (int half = 0; half < 2; half++) {
-        vv_lanes errors = vv_subtract(vv_load(vv_targets[interval >> 32] + 8 * half), starts[half]);
+        vv_lanes targets = vv_load(vv_targets[interval.symbol] + 8 * half);
+        vv_lanes errors = vv_subtract(targets, starts[half]);
         vv_store(lanes + row + 8 * half, vv_add(starts[half], vv_shift_right(errors, 7)));
     }
     return interval;

@@ -4,11 +4,14 @@ from libc.stdint cimport int16_t as i16, int64_t as i64, uint8_t as u8, uint32_t
 from vvformat.cloning cimport hot_void
 
 cdef extern from "vvformat/codings/quick/kernel.h" nogil:
-    i64 mixed_interval "vv_mixed_interval" (
+    ctypedef struct Interval "vv_interval":
+        int start, size, symbol
+
+    Interval mixed_interval "vv_mixed_interval" (
         i16 *lanes, int coding, int a, int b, int c, int d, int e,
         int excluded, int penalty, int slot, int symbol,
     )
-    i64 cumulative_interval "vv_cumulative_interval" (i16 *lanes, int row, int slot, int symbol)
+    Interval cumulative_interval "vv_cumulative_interval" (i16 *lanes, int row, int slot, int symbol)
     void gather_taps "vv_gather_taps" (
         i16 *taps, int channel, u32 *pixels, Py_ssize_t at, Py_ssize_t width,
         int shift, int mask, int base, int scale, bint is_tinted,
@@ -19,6 +22,7 @@ cdef extern from "vvformat/codings/quick/kernel.h" nogil:
     void fill_bytes "vv_fill_bytes" (u8 *data, Py_ssize_t at, Py_ssize_t count, int byte)
     void copy_pixels "vv_copy_pixels" (u32 *pixels, Py_ssize_t at, Py_ssize_t count, Py_ssize_t offset)
     bint repeats "vv_repeats" (u32 *pixels, Py_ssize_t at, Py_ssize_t count, Py_ssize_t offset)
+    u32 pair_at "vv_pair_at" (u8 *data, Py_ssize_t at)
     int bit_length "vv_bit_length" (u32 number)
 
 

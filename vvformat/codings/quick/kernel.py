@@ -3,12 +3,13 @@
 Compiled, `kernel.h` does the same in vector registers, and this file is not used. Neither checks an
 index: the modules that call them keep every index in range by construction.
 
-An *interval* is a start, a size and a symbol, packed as `start | size << 16 | symbol << 32`.
-A decoder gives the `slot` that it has read, and an encoder gives -1 and the symbol.
+To find an interval, a decoder gives the `slot` that it has read, and an encoder gives -1 and the
+symbol.
 """
 
 from bisect import bisect_right
 from itertools import accumulate
+from typing import NamedTuple
 
 from vvformat.codings.quick.constants import OWN_TAPS
 
@@ -19,10 +20,18 @@ OWN_WEIGHTS = 56
 """Where the weights of a pixel's own samples start, after those of its neighbours."""
 
 
+class Interval(NamedTuple):
+    """The slots that stand for a symbol."""
+
+    start: int
+    size: int
+    symbol: int
+
+
 def mixed_interval(
     lanes: memoryview, coding: int, a: int, b: int, c: int, d: int, e: int,
     excluded: int, penalty: int, slot: int, symbol: int,
-) -> int:  # fmt: skip
+) -> Interval:  # fmt: skip
     """Add up rows of log-odds, find the symbol's interval by their softmax, and train the rows.
 
     `coding` is one of the packed numbers of `constants.py`, and says how many of the rows `a` to
@@ -43,23 +52,23 @@ def mixed_interval(
     for number, row in enumerate(rows):
         rate = coding >> 8 & 1023 if number < count - fresh else coding >> 18
         for lane, weight in enumerate(weights):
-            error = CERTAIN * (lane == interval >> 32) - (weight * factor >> 16)
+            error = CERTAIN * (lane == interval.symbol) - (weight * factor >> 16)
             lanes[row + lane] = _clamped(lanes[row + lane] + (error * rate + 32768 >> 16))
     return interval
 
 
-def cumulative_interval(lanes: memoryview, row: int, slot: int, symbol: int) -> int:
+def cumulative_interval(lanes: memoryview, row: int, slot: int, symbol: int) -> Interval:
     """Find the interval in one row of 16 starts, and move those in favour of the symbol."""
     interval = _interval(lanes[row : row + 16].tolist(), slot, symbol)
     for lane in range(16):
-        lanes[row + lane] += CERTAIN * (lane > interval >> 32) + lane - lanes[row + lane] >> 7
+        lanes[row + lane] += CERTAIN * (lane > interval.symbol) + lane - lanes[row + lane] >> 7
     return interval
 
 
-def _interval(starts: list[int], slot: int, symbol: int) -> int:
+def _interval(starts: list[int], slot: int, symbol: int) -> Interval:
     if slot >= 0:
         symbol = bisect_right(starts, slot) - 1
-    return starts[symbol] | [*starts, WHOLE][symbol + 1] - starts[symbol] << 16 | symbol << 32
+    return Interval(starts[symbol], [*starts, WHOLE][symbol + 1] - starts[symbol], symbol)
 
 
 def gather_taps(
@@ -134,6 +143,11 @@ def copy_pixels(pixels: memoryview, at: int, count: int, offset: int) -> None:
 def repeats(pixels: memoryview, at: int, count: int, offset: int) -> bool:
     """Return whether these pixels equal those that lie `offset` before them."""
     return pixels[at : at + count] == pixels[at - offset : at - offset + count]
+
+
+def pair_at(data: memoryview, at: int) -> int:
+    """Return the little-endian number in two bytes."""
+    return data[at] | data[at + 1] << 8
 
 
 def bit_length(number: int) -> int:

@@ -1,3 +1,8 @@
+cdef u8 *LEVELS
+
+cdef int level_of(int activity) noexcept nogil
+
+
 @cython.final
 cdef class SmoothModel:
     cdef SymbolCoder coder

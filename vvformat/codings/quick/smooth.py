@@ -24,6 +24,7 @@ from vvformat.codings.quick.constants import (
 )
 from vvformat.codings.quick.kernel import (
     bit_length,
+    byte_pointer,
     gather_taps,
     lane_pointer,
     long_pointer,
@@ -31,6 +32,17 @@ from vvformat.codings.quick.kernel import (
     weigh_taps,
 )
 from vvformat.codings.quick.symbols import SymbolCoder
+
+
+def level_of(activity: int) -> int:
+    """Return the logarithm of an activity, with four steps for each doubling."""
+    doublings = bit_length(activity + 4) - 3
+    return 4 * doublings + (activity + 4 >> doublings & 3)
+
+
+LEVEL_TABLE = memoryview(bytearray([level_of(activity) for activity in range(4096)]))
+LEVELS = byte_pointer(LEVEL_TABLE)
+"""The level of each activity that samples of 8 bits can have."""
 
 
 class SmoothModel:
@@ -65,8 +77,9 @@ class SmoothModel:
             self.around = 8 * (errors[row + x - 1] + errors[above + x])
             self.around += 4 * (errors[above + x - 1] + errors[above + x + 1])
             self.around += 3 * (errors[row + x - 2] + errors[above + x + 2])
-            # Learning takes much of the time, so it slows down once the weights have settled.
-            self.own, self.is_learning = 0, x & 3 == 3 or self.pixel_count < EAGER_PIXELS
+            # Learning takes much of the time, so once the weights have settled, it is left to one
+            # pixel in sixteen, on a lattice.
+            self.own, self.is_learning = 0, x + 5 * y & 15 == 0 or self.pixel_count < EAGER_PIXELS
             self.pixel_count += 1
             # Each channel has a call of its own, so that C can specialise it.
             if self.canvas.is_tinted:
@@ -93,11 +106,10 @@ class SmoothModel:
         else:
             ne = pixels[above + 1] >> shift & mask
             detail = (w == n) + 2 * (n == ne) + 4 * (n == pixels[above - 1] >> shift & mask)
-        # The level has four steps for each doubling. From level 20 on, low bits are sent raw.
-        doublings = bit_length((activity >> 4) + 4) - 3
-        level, scale = 4 * doublings + ((activity >> 4) + 4 >> doublings & 3), 0
+        # From level 20 on, low bits are sent raw.
+        level, scale = LEVELS[activity >> 4] if bits == 8 else level_of(activity >> 4), 0
         if level >= 20:
-            level, scale = 16 + (level & 3), min(doublings - 4, bits - 4)
+            level, scale = 16 + (level & 3), min((level >> 2) - 4, bits - 4)
         tap_scale = scale if bits > 8 else 0
 
         base = w + n >> 1

@@ -28,14 +28,14 @@ cdef class SymbolCoder:
     ) noexcept nogil
     cdef inline int cumulative(self, int symbol, int row) noexcept nogil
     @cython.locals(chance=i64)
-    cdef inline int flag(self, bint is_set, int lane) noexcept nogil
+    cdef inline bint flag(self, bint is_set, int lane) noexcept nogil
     cdef inline int raw(self, int number, int bits) noexcept nogil
     cdef inline int few_raw(self, int number, int bits) noexcept nogil
     @cython.locals(start=int)
     cdef inline int rest_of_token(self, int token, int number, int scale, int sample_bits) noexcept nogil
     cdef inline int slot(self) noexcept nogil
-    cdef inline int use(self, i64 interval) noexcept nogil
-    @cython.locals(is_low=i64, word=i64)
+    cdef inline void use(self, int start, int size) noexcept nogil
+    @cython.locals(is_low=i64)
     cdef inline void take(self, int start, int size) noexcept nogil
     cdef inline void put(self, int start, int size) noexcept nogil
     @cython.locals(state=u64, start=u64, size=u64)

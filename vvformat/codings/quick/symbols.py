@@ -23,6 +23,7 @@ from vvformat.codings.quick.kernel import (
     fill_words,
     lane_pointer,
     mixed_interval,
+    pair_at,
     word_pointer,
 )
 
@@ -95,19 +96,24 @@ class SymbolCoder:
         interval = mixed_interval(
             self.lanes, coding, a, b, c, d, e, excluded, penalty, slot, symbol
         )
-        return self.use(interval)
+        self.use(interval.start, interval.size)
+        return interval.symbol
 
     def cumulative(self, symbol: int, row: int) -> int:
-        return self.use(cumulative_interval(self.lanes, row, self.slot(), symbol))
+        interval = cumulative_interval(self.lanes, row, self.slot(), symbol)
+        self.use(interval.start, interval.size)
+        return interval.symbol
 
-    def flag(self, is_set: bool, lane: int) -> int:
+    def flag(self, is_set: bool, lane: int) -> bool:
         """Code a bit by the chance that it is set, which one lane holds."""
         chance = self.lanes[lane]
         if is_set if self.encoding else self.state & 32767 < chance:
             self.lanes[lane] = chance + (MOST_FLAG_CHANCE - chance >> 5)
-            return self.use(chance + 65536 << 16)
+            self.use(0, chance)
+            return True
         self.lanes[lane] = chance + (LEAST_FLAG_CHANCE - chance >> 5)
-        return self.use(chance | 32768 - chance << 16)
+        self.use(chance, 32768 - chance)
+        return False
 
     def raw(self, number: int, bits: int) -> int:
         """Code up to 30 bits as they are."""
@@ -141,20 +147,17 @@ class SymbolCoder:
             return -1
         return self.state & 32767
 
-    def use(self, interval: int) -> int:
-        """Code an interval, and return its symbol."""
+    def use(self, start: int, size: int) -> None:
         if self.encoding:
-            self.put(interval & 0xFFFF, interval >> 16 & 0xFFFF)
+            self.put(start, size)
         else:
-            self.take(interval & 0xFFFF, interval >> 16 & 0xFFFF)
-        return interval >> 32
+            self.take(start, size)
 
     def take(self, start: int, size: int) -> None:
         state = size * (self.state >> 15) + (self.state & 32767) - start
         # This reads a word without a branch, which would often be mispredicted.
-        word = self.data[self.position] | self.data[self.position + 1] << 8
         is_low = state < LEAST_STATE
-        self.state = state + (-is_low & 65535 * state + word)
+        self.state = state << 16 * is_low | pair_at(self.data, self.position) & -is_low
         self.position += 2 * is_low
 
     def put(self, start: int, size: int) -> None:

@@ -9,7 +9,7 @@ import { RESIDUAL_BY_ACTIVITY, RESIDUAL_BY_CACHE, WEIGHTS, lanes } from "./table
 
 const FIRST_ERROR = 24;
 const MOST_TAP = 8191;
-/** The weights learn from each of so many pixels, and later only from every fourth column. */
+/** The weights learn from each of so many pixels, and later from one pixel in sixteen. */
 const EAGER_PIXELS = 4096;
 /** For each channel, this is the row of `Weights` whose source is that channel itself. */
 const OWN_ROW = Uint8Array.of(0, 2, 5, 6);
@@ -135,7 +135,7 @@ export class Smooth {
         const error = (sample << 3) - fine;
         errors[own] = (error ^ (error >> 31)) - (error >> 31);
 
-        if (isEager || (x & 3) === 3) {
+        if (isEager || ((x + 5 * y) & 15) === 0) {
           const most = min((activity >> (3 + tapScale)) + 8, MOST_TAP);
           learn(c, clamp((error << 2) >> tapScale, -most, most) << (isEager ? 16 : 17));
         }
