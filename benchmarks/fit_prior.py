@@ -20,7 +20,7 @@ from PIL import Image
 from training_pictures import pictures
 
 import vvformat
-from vvformat.codings.quick import prior, writing
+from vvformat.codings.quick import CODING, prior, writing
 from vvformat.codings.quick.constants import (
     FLAT_CHANCES,
     LEAST_FLAG_CHANCE,
@@ -53,11 +53,11 @@ def learnt_from(tree: vvformat.Tree, start: NDArray[np.int16]) -> Lanes:
     used: list[Tables] = []
     with (
         patch.object(prior, "prior", lambda: start.data.cast("B")),
-        patch.object(writing, "MOST_HASTE", 0),
+        patch.object(writing, "MOST_CELL_BITS", 0),
         patch.object(writing, "SMALL_AREA", 0),
         patch.object(writing, "give_back", used.append),
     ):
-        writing.encode(tree._picture.skeleton, tree._picture.mode, lambda done, size: None)
+        CODING.encode(tree._picture.skeleton, tree._picture.mode, lambda done, size: None)
     return np.frombuffer(used[-1].lane_memory, np.int16, PRIOR_LANES).astype(float)
 
 

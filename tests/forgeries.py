@@ -45,7 +45,7 @@ def odd_files(seed, count):
             header = tree.header(coding, flags=rng.randrange(2))
             body = tree.deflate(rng.randrange(2), rng.randrange(10)) if coding else tree.plain(1)
         unknown = [
-            (rng.choice("abfz"), rng.randbytes(rng.randrange(200))) for _ in range(number % 4)
+            (rng.choice("ahqz"), rng.randbytes(rng.randrange(200))) for _ in range(number % 4)
         ]
         yield forge.file(header, *unknown, body), tree.pixels()
 
@@ -63,7 +63,7 @@ def damaged_files(seed, count):
         for _ in range(rng.choice((1, 1, 2, 4))):
             place = rng.choice((-1, rng.randrange(len(chunks))))
             tag, payload = chunks[place]
-            tag = tag if rng.random() < 0.97 else rng.choice("HBPQATtdzpovukWLyY")
+            tag = tag if rng.random() < 0.97 else rng.choice("HBPQATKtdzpovukfwbjWLyY")
             chunks[place] = tag, damaged(payload, rng)
         yield forge.file(*chunks)
 

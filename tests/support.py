@@ -133,3 +133,11 @@ def labels(shape, count=9, seed=0):
     points = np.random.default_rng(seed).random((count, len(shape))) * shape
     places = np.moveaxis(np.indices(shape), 0, -1)
     return np.stack([((places - point) ** 2).sum(axis=-1) for point in points]).argmin(axis=0)
+
+
+def deep_pixels(channels, size=(37, 23)):
+    """A photograph of 16 bits with grain in its low bytes, and a flat corner."""
+    colours = np.asarray(photo(size=size))[..., [0, 1, 2, 0][:channels]].astype(np.uint16)
+    pixels = 256 * colours + np.random.default_rng(0).integers(0, 256, colours.shape, np.uint16)
+    pixels[:8, :8] = 4660
+    return pixels

@@ -49,6 +49,8 @@ def test_its_files_are_as_it_wrote_them_and_open(release):
 def test_its_names_arguments_defaults_and_flags_are_all_still_there(release):
     today = surface()
     for name, then in json.loads((release / "surface.json").read_text()).items():
+        # Without a part, `read` once gave only the first plane of a stack, which was wrong.
+        then = [each.replace("*part=0", "*part=None") for each in then]
         placed = [each for each in then if each[0] != "*"]
         assert today[name][: len(placed)] == placed, name
         assert set(then) <= set(today[name]), name

@@ -19,19 +19,20 @@ from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
 from vvformat.errors import whole_number
 from vvformat.file.album.reading import parts_in
-from vvformat.file.reading import naming, warn_if_over_limits
+from vvformat.file.drawing import are_alike, stack_of
+from vvformat.file.reading import Opener, Part, naming, opener_of, warn_if_over_limits
 from vvformat.file.signature import H266_HINT, SIGNATURE, is_video
-from vvformat.file.writing import asks_for_release_1, build_file
+from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of
 from vvformat.foreign.origin import source_of_image
-from vvformat.frames.pictures import pictures_of
+from vvformat.frames.pictures import contents_of
 from vvformat.limits import Limits
 from vvformat.metadata import ONLY_AN_ARRAY
 from vvformat.notes import note
 from vvformat.tree.array_input import ENCODE_ARRAY_HINT, Fitted
-from vvformat.tree.picture import Picture, Pictures
-from vvformat.tree.raster import Raster
-from vvformat.tree.sharing import canonical_picture, share_frames
+from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Content, Contents, Raster
+from vvformat.tree.sharing import canonical_picture, check_sides, share_frames
 from vvformat.tree.tree import Tree
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ def encode(
 
     An array may be anything that has `shape` and `dtype` and can be sliced, such as a memory map
     or a Dask or Zarr array. It is read a strip at a time. Integers of any dtype will do, if their
-    values fit the mode.
+    values fit the mode. Colour of dtype uint16 keeps its 16 bits, if any sample is over 255.
 
     Give at most one goal. With none, the tree is exact unless all of the image looks like a
     photograph, which gets `quality=80`.
@@ -75,7 +76,7 @@ def encode(
         method: With `v`: "ward", the default, or "paper" for the published recipe.
         seed: Seeds the random choices, so that the same call gives the same tree.
         progress: Called now and then with the share of the work that is done, from 0 to 1.
-        mode: The Pillow mode of an array, where its dtype and shape suggest another.
+        mode: The mode of an array, where its dtype and shape suggest another.
     """
     options = Options(
         lossless=lossless,
@@ -90,12 +91,12 @@ def encode(
     compressor = Compressor(options, coding)
     if isinstance(image, Image.Image | Tree) and mode not in (None, image.mode):
         raise ValueError(f"mode={mode!r} is for arrays; convert the image of mode {image.mode}")
-    exact: Pictures
+    exact: Contents
     if isinstance(image, Image.Image):
-        exact, source = pictures_of([frame_of(image, {})]), source_of_image(image)
+        exact, source = list(contents_of([frame_of(image, {})])), source_of_image(image)
     else:
         exact, source = without_pillow(image, mode, compressor)
-    (picture,) = compressor.approximate(exact, source)
+    (picture,) = compressor.approximate(compressor.prepared(exact), source)
     compressor.report(1.0)
     return Tree(picture, compressor.coding)
 
@@ -108,20 +109,24 @@ def write(tree: Tree, file: File, *, coding: str | None = None) -> None:
     """
     if not isinstance(tree, Tree):
         raise TypeError(f"tree must be a vvformat.Tree, not {tree!r:.60}")
-    picture = tree._pure() if asks_for_release_1(coding) else tree._picture
-    coding = tree._coding if coding is None else coding
-    data = build_file([canonical_picture(picture)], coding)
+    compressor = Compressor(Options(), tree._coding if coding is None else coding)
+    content = _content_of(tree)
+    # A tree keeps a layer that it was encoded with, unless a coding is named here.
+    if coding is not None or isinstance(content, Raster):
+        (content,) = compressor.prepared([content], tree._limits)
+    data = build_file([content], compressor.coding)
     warn_if_over_limits(data)
     with writing_to(file) as (stream, _):
         write_all(stream, data)
 
 
-def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
+def read(file: File, *, part: int | None = None, limits: Limits | None = None) -> Tree:
     """The tree in a path or a binary stream. No pixel is drawn, so the image may be of any size.
 
-    Pages that differ in size, mode or palette are separate trees: `part` says which to read.
-    The parts of an album are those of all its members, in order. A large picture in the quick
-    coding is decoded tile by tile, as the tree is used.
+    A file may have several parts, and `part` says which to read. Without it, parts of one size,
+    mode and palette are read as one stack; of any others the first is read, with a warning. The
+    parts of an album are those of all its members, in order. A large picture or a stack in the
+    quick coding is decoded as the tree is used.
 
     Raises:
         VVCError: The file is damaged, newer than this reader, or over `limits`.
@@ -129,31 +134,50 @@ def read(file: File, *, part: int = 0, limits: Limits | None = None) -> Tree:
     limits = checked_limits(limits)
     if is_a_path(file):
         with open(file, "rb") as opened:
-            return read(opened, part=part, limits=limits)
-    stream = seekable(file)
-    with naming(name := getattr(file, "name", None)):
-        parts = parts_in(stream, limits)
-        if not 0 <= whole_number("part", part) < len(parts):
+            return _tree_in(opened, part, limits, opener_of(file) if opened.seekable() else None)
+    return _tree_in(file, part, limits, None)
+
+
+def _tree_in(file: IO[bytes], part: int | None, limits: Limits, reopen: Opener | None) -> Tree:
+    stream, named = seekable(file), naming(getattr(file, "name", None))
+    with named:
+        parts = parts_in(stream, limits, reopen)
+        number = 0 if part is None else whole_number("part", part)
+        if not 0 <= number < len(parts):
             raise ValueError(
                 f"part must be from 0 to {len(parts) - 1}, not {part}"
                 if parts
                 else "the album has no members"
             )
-        picture = parts[part].decode_on_demand()
-    if isinstance(picture, Raster):  # A tile may yet turn out to be damaged.
-        region, whole = naming(name).around(picture.region), naming(name).around(picture.whole)
-        picture = replace(picture, region=region, whole=whole)
-    if (layout := picture.metadata.array) and layout.form != "values":
+        if part is None and isinstance(parts, list):
+            return tree_of(parts, named)
+        if part is None and len(parts) > 1:
+            note(f"this is the first of an album's {len(parts):,} parts: use vvformat.Album")
+        return tree_of([parts[number]], named)
+
+
+def tree_of(parts: list[Part], *names: naming) -> Tree:
+    """Return the tree of a stack, or else of the first part. `names` go into any later error."""
+    is_stack = len(parts) > 1 and are_alike(parts)
+    if len(parts) > 1 and not is_stack:
+        note(
+            f"this is only the first of {len(parts):,} parts that differ: `part=` reads the others"
+        )
+    content = stack_of(parts) if is_stack else parts[0].content()
+    for name in names:
+        if isinstance(content, Raster):  # A tile may yet turn out to be damaged.
+            content = replace(content, region=name.around(content.region))
+    if (layout := parts[0].front.metadata.array) and layout.form != "values":
         note(ONLY_AN_ARRAY)
     elif layout and layout.is_turned:
         note(
             f"the tree has the array's axes in the order {layout.order}: use vvformat.decode_array"
         )
-    return Tree(picture, limits=limits)
+    return Tree(content, limits=parts[0].limits)
 
 
 def count_parts(file: File, *, limits: Limits | None = None) -> int:
-    """Return how many trees `read` finds in a path or a binary stream, without decoding any."""
+    """Return how many parts `read` can choose from in a file, without decoding any."""
     if is_a_path(file):
         with open(file, "rb") as opened:
             return count_parts(opened, limits=limits)
@@ -209,21 +233,25 @@ def writing_to(file: File) -> Iterator[tuple[IO[bytes], Path | None]]:
         raise
 
 
-def without_pillow(image: Any, mode: str | None, compressor: Compressor) -> tuple[Pictures, Source]:
+def without_pillow(image: Any, mode: str | None, compressor: Compressor) -> tuple[Contents, Source]:
     """Return the exact picture of an array or a `Tree`, and what is known of its origin.
 
     A tree is not read as an array, because it would lose its palette.
     """
     if not isinstance(image, Tree):
         return [_picture_of(image, mode)], Source()
-    picture = image._picture
-    if picture.metadata.array and compressor.may_lose:
+    if image._source.metadata.array and compressor.may_lose:
         raise ValueError("the tree of an array can only be kept exact")
     source = Source(exact_because="the source is a tree")
-    return compressor.prepared([canonical_picture(picture)], image._limits), source
+    return compressor.prepared([_content_of(image)], image._limits), source
 
 
-def _picture_of(array: Any, mode: str | None) -> Picture:
+def _content_of(tree: Tree) -> Content:
+    source = tree._source
+    return source if isinstance(source, Raster) else canonical_picture(source)
+
+
+def _picture_of(array: Any, mode: str | None) -> Content:
     if not all(hasattr(array, name) for name in ("shape", "dtype", "__getitem__")):
         raise TypeError(f"image must be a Pillow image or an array, not {array!r:.60}")
     if len(array.shape) not in (2, 3):
@@ -235,6 +263,9 @@ def _picture_of(array: Any, mode: str | None) -> Picture:
         note("the array's mask is left out: give its `filled(value)` to keep it as a value")
     height, width, *channels = map(int, array.shape)
     fitted = Fitted.of(array, tuple(channels), mode)
+    if fitted.mode.is_deep:
+        check_sides((width, height))
+        return Raster.of_frames([np.array(fitted[:])], fitted.mode)
     return Picture(share_frames((width, height), fitted.mode, [fitted]), fitted.mode)
 
 

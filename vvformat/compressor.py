@@ -11,11 +11,14 @@ from vvformat.encoder.default import Source
 from vvformat.encoder.goals import by_default, meet_goal
 from vvformat.encoder.options import Options
 from vvformat.file.reading import warn_if_over_limits
-from vvformat.file.writing import asks_for_release_1, build_file
-from vvformat.limits import Limits
+from vvformat.file.writing import asks_for_release_1, build_file, encode_part
+from vvformat.limits import NO_LIMITS, Limits
+from vvformat.notes import note_loss
 from vvformat.threads import thread_count
+from vvformat.tree.deep import CUT_TO_8, in_high_bytes
 from vvformat.tree.holes import flattened
 from vvformat.tree.picture import Picture, Pictures
+from vvformat.tree.raster import Content, Contents
 
 APPROXIMATING_SHARE = 0.7
 """The share of the reported progress that choosing a lossy tree takes."""
@@ -39,21 +42,43 @@ class Compressor:
         self._is_pure = asks_for_release_1(self.coding)
         self.allows_layer = not self._is_pure and (COMPILED or coding is not None)
         self.may_lose = options.has_lossy_goal
-        self._built: list[tuple[list[Picture], bytes]] = []
+        self._built: list[tuple[list[Content], bytes]] = []
         self._done = 0.0
         self.why: str | None = None
         """The reason for choosing an exact or a lossy result, if the caller gave no goal."""
 
-    def prepared(self, pictures: Pictures, limits: Limits) -> Pictures:
-        """Return pictures that were read from a file, ready to be compressed again.
+    def stays_exact(self, source: Source) -> bool:
+        """Return whether anything from this source is kept exact, whatever it looks like."""
+        return not self.may_lose and bool(self._options.lossless or source.exact_because)
 
-        Their layers are drawn into the tree if the goal is lossy or the coding rules out a layer.
+    def prepared(self, contents: Contents, limits: Limits = NO_LIMITS) -> Contents:
+        """Return the contents in the form that the goal and the coding need.
+
+        A layer is drawn into its tree if the goal is lossy or the coding rules out a layer. A
+        raster stays one only if its samples are wide, and are to be coded exactly as pixels.
         """
-        keeps = not (self._is_pure or self.may_lose)
-        return pictures if keeps else [flattened(each, limits) for each in pictures]
+        return [self._prepared(each, limits) for each in contents]
 
-    def approximate(self, exact: Pictures, source: Source) -> Pictures:
-        """Return the pictures that meet the goal or, without a goal, that the default chooses."""
+    def _prepared(self, content: Content, limits: Limits) -> Content:
+        if isinstance(content, Picture):
+            return flattened(content, limits) if self._is_pure or self.may_lose else content
+        mode, is_exact = content.mode, self._options.asks_for_exact or not self.may_lose
+        if mode.is_wide and is_exact and codings.takes_raster(self.coding, mode):
+            return content
+        if mode.is_deep:
+            why = f"the {self.coding} coding" if is_exact else "lossy coding"
+            note_loss(f"{CUT_TO_8}, since {why} holds no more")
+            content = in_high_bytes(content)
+        limits.check("types", content.area // 3)
+        return content.whole()
+
+    def approximate(self, prepared: Contents, source: Source) -> Contents:
+        """Return the contents that meet the goal or, without a goal, that the default chooses."""
+        exact = [each for each in prepared if isinstance(each, Picture)]
+        if len(exact) < len(prepared):
+            reason = source.exact_because or "its samples have more than 8 bits"
+            self.why = None if self._options.goals else reason
+            return prepared
 
         def progress(done: float) -> None:
             self.report(APPROXIMATING_SHARE * done)
@@ -63,17 +88,28 @@ class Compressor:
         pictures, self.why = by_default(exact, source, self._options, self, progress)
         return pictures
 
-    def file_of(self, pictures: Pictures) -> bytes:
+    def compressed(self, exact: Contents, source: Source) -> bytes:
+        return self.file_of(self.approximate(self.prepared(exact), source))
+
+    def file_of(self, contents: Contents) -> bytes:
         """Return the bytes of the file, and warn if it exceeds a reader's default limits."""
         start = self._done
-        data = self._build(pictures, lambda done, size: self.report(start + (1 - start) * done))
+        data = self._build(contents, lambda done, size: self.report(start + (1 - start) * done))
         if (
             len(data) > ALWAYS_WITHIN_LIMITS
-            or sum(each.skeleton.area for each in pictures) > ALWAYS_WITHIN_LIMITS
+            or sum(each.area for each in contents) > ALWAYS_WITHIN_LIMITS
         ):
             warn_if_over_limits(data)
         self.report(1.0)
         return data
+
+    def part_of(self, content: Content, *, more_parts: bool) -> bytes:
+        """Return the chunks of one part, for a file that is written a part at a time."""
+
+        def watch(done: float, size: int) -> None:
+            self.report(0 if more_parts else done)
+
+        return encode_part(content, self.coding, watch, more_parts=more_parts)
 
     def report(self, done: float) -> None:
         """Pass the share of the work that is done to the progress callback, if it has grown."""
@@ -116,7 +152,7 @@ class Compressor:
         except _TooLargeError:
             return math.inf
 
-    def _build(self, pictures: Pictures, watch: Watcher) -> bytes:
+    def _build(self, pictures: Contents, watch: Watcher) -> bytes:
         """Return the bytes of the file. They are cached, so a measured file is not built again."""
         data = next((data for known, data in self._built if known == list(pictures)), None)
         if data is None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from vvformat.ndarrays import Array, np
@@ -58,6 +58,8 @@ class Metadata:
     icc_profile: bytes | None = None
     exif: bytes | None = None
     """The EXIF block from its TIFF header on, without JPEG's `Exif` prefix."""
+    exif_only_on_first: bool | None = None
+    """True if the later frames have no EXIF, like the pages of a stack after its description."""
     xmp: bytes | None = None
     iptc: bytes | None = None
     geotiff: bytes | None = None
@@ -65,6 +67,12 @@ class Metadata:
     comment: bytes | None = None
     text: tuple[tuple[str, str], ...] | None = None
     dpi: tuple[float, ...] | None = None
+    dpi_unit: int | None = None
+    """TIFF's number for the unit in which the resolution was given, if that was not the inch."""
+    aspect: tuple[float, ...] | None = None
+    """A resolution without a unit: the pixels across and down in some length."""
+    sample_type: str | None = None
+    """NumPy's name for the samples of the source, such as "<i2", if the mode has wider ones."""
     gamma: float | None = None
     chromaticity: tuple[float, ...] | None = None
     srgb: int | None = None
@@ -77,6 +85,17 @@ class Metadata:
     loop: int | None = None
     """How many times the animation plays. 0 means for ever, and None means once."""
     array: ArrayLayout | None = None
+
+    def of_frame(self, frame: int) -> Metadata:
+        """Return the metadata that one frame of the part has by itself."""
+        if not self.exif_only_on_first:
+            return self
+        return replace(self, exif=None if frame else self.exif, exif_only_on_first=None)
+
+    @property
+    def look(self) -> tuple[object, ...]:
+        """The fields that decide which colour and alpha a pixel's value stands for."""
+        return self.palette, self.palette_alphas, self.transparent_value
 
     def palette_colours(self) -> Array:
         """Return the RGBA colour of every index, as (256, 4). Without a palette they are greys."""

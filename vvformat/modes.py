@@ -29,7 +29,10 @@ RGB_SPACE = b"RGB "
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """A Pillow mode that the format stores. Test its properties rather than its name."""
+    """A mode that the format stores. Test its properties rather than its name.
+
+    All but the deep ones are Pillow's, and have its names.
+    """
 
     name: str
     number: int
@@ -38,7 +41,7 @@ class Mode:
     sample: str
     """NumPy's letter for the kind of a sample, and then its length in bytes."""
     raw_mode: str
-    """The Pillow raw mode that describes how vvformat lays out a pixel's bytes."""
+    """The Pillow raw mode that describes how vvformat lays out a pixel's bytes, if any does."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle by name, so that each mode stays one object and can be compared by identity."""
@@ -63,6 +66,16 @@ class Mode:
     def is_wide(self) -> bool:
         """Whether a sample has more than 8 bits."""
         return self.bits > 8
+
+    @cached_property
+    def is_deep(self) -> bool:
+        """Whether a pixel has several samples of 16 bits. Neither a tree nor Pillow holds those."""
+        return self.is_wide and self.channels > 1
+
+    @cached_property
+    def shown(self) -> Mode:
+        """The mode in which Pillow shows it, which for a deep one is that of its high bytes."""
+        return mode_of(self.channels, 8) if self.is_deep else self
 
     @cached_property
     def is_signed(self) -> bool:
@@ -175,6 +188,14 @@ class Mode:
         """Return the pixels of these values. This is the inverse of `pack`."""
         return self.to_bytes(values).view(self.dtype).reshape(values.shape + self.pixel_shape)
 
+    def pixel_of(self, value: int) -> Array:
+        """Return the pixel of one value, which in a deep mode may have more than 32 bits."""
+        data = value.to_bytes(self.value_bytes, "little")
+        return np.frombuffer(data, self.dtype).reshape(self.pixel_shape)
+
+    def value_of(self, pixel: Array) -> int:
+        return int.from_bytes(pixel.astype(self.dtype).tobytes(), "little")
+
     def from_bytes(self, data: Array) -> Numbers:
         """Return the values in a run of little-endian numbers of `value_bytes` bytes each."""
         if self.value_bytes != 3:
@@ -203,10 +224,19 @@ _ALL = (
     Mode("F", 9, Model.GREY, 1, "f4", "F;32F"),
     Mode("YCbCr", 10, Model.YCBCR, 3, "u1", "YCbCr"),
     Mode("LAB", 11, Model.LAB, 3, "u1", "LAB"),
+    Mode("LA;16", 13, Model.GREY, 2, "u2", ""),
+    Mode("RGB;16", 14, Model.RGB, 3, "u2", ""),
+    Mode("RGBA;16", 15, Model.RGB, 4, "u2", ""),
 )
 """Number 12 is never used: released conformance files have it as the mode that no reader knows."""
 MODES = {mode.name: mode for mode in _ALL}
 _BY_NUMBER = {mode.number: mode for mode in _ALL}
+_BY_BITS = {8: ("L", "LA", "RGB", "RGBA"), 16: ("I;16", "LA;16", "RGB;16", "RGBA;16")}
+
+
+def mode_of(channels: int, bits: int) -> Mode:
+    """Return the mode of grey or RGB, with alpha if `channels` is even, of 8 or 16 bits."""
+    return MODES[_BY_BITS[bits][channels - 1]]
 
 
 def mode_named(name: str) -> Mode:

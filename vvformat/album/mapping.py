@@ -13,21 +13,30 @@ from PIL import Image
 from vvformat import codings
 from vvformat.album.locking import locked
 from vvformat.album.packing import DRAFTING_SHARE, Packer
-from vvformat.api import File, checked_limits, is_a_path, seekable, without_pillow, writing_to
+from vvformat.api import (
+    File,
+    checked_limits,
+    is_a_path,
+    seekable,
+    tree_of,
+    without_pillow,
+    writing_to,
+)
 from vvformat.atomic import file_identity
 from vvformat.compressor import Compressor
 from vvformat.encoder.options import Options, Progress
 from vvformat.errors import VVCError
 from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader
-from vvformat.file.reading import naming, naming_member
+from vvformat.file.reading import Part, naming, naming_member
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
-from vvformat.frames.pictures import pictures_of
+from vvformat.frames.pictures import contents_of
 from vvformat.limits import Limits
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.threads import thread_count
-from vvformat.tree.picture import Pictures
+from vvformat.tree.raster import Contents
+from vvformat.tree.tree import Tree
 
 
 class Album(Mapping[str, Image.Image]):
@@ -69,14 +78,24 @@ class Album(Mapping[str, Image.Image]):
         return self._opened
 
     def __getitem__(self, name: str) -> Image.Image:
+        parts = self._parts_of(name)
+        with naming(self._name), naming_member(name):
+            for width, height in (part.front.header.size for part in parts):
+                self._reader.limits.check("pixels", width * height)
+        return VVCImageFile._of_member(parts, self._name, name)
+
+    def tree(self, name: str) -> Tree:
+        """Return a member as `vvformat.read` would, with all the bits of deep colour."""
+        parts, names = self._parts_of(name), (naming_member(name), naming(self._name))
+        with names[1], names[0]:
+            return tree_of(parts, *names)
+
+    def _parts_of(self, name: str) -> list[Part]:
         number = self._reader.index.numbers[name]
         if self._closed:
             raise ValueError("the album is closed")
         with naming(self._name), naming_member(name):
-            parts = self._reader.parts(number)
-            for width, height in (part.front.header.size for part in parts):
-                self._reader.limits.check("pixels", width * height)
-        return VVCImageFile._of_member(parts, self._name, name)
+            return self._reader.parts(number)
 
     def __contains__(self, name: object) -> bool:
         return name in self._reader.index.numbers
@@ -177,9 +196,9 @@ def write_album(
 
 def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:
     """Return the picture as a file of its own, and whether it came from a lossy format."""
-    exact: Pictures
+    exact: Contents
     if isinstance(image, Image.Image):
-        exact, source = pictures_of(frames_of(image, {})), source_of_image(image)
+        exact, source = list(contents_of(frames_of(image, {}))), source_of_image(image)
     else:
         exact, source = without_pillow(image, None, compressor)
-    return compressor.file_of(compressor.approximate(exact, source)), source.is_lossy
+    return compressor.compressed(exact, source), source.is_lossy

@@ -2,8 +2,9 @@
 
 `writing` has the public `encode_array`. It asks `elements` to turn the array's elements into
 pixels, and `slices` to choose which axes become frames, rows and columns. It then codes the frames
-as a tree, or stores them raw if a tree would not help. `reading` has the public `decode_array`,
-which draws the frames, turns their pixels back into elements and restores the order of the axes.
+as a tree, as pixels or as plain bytes, and `guessing` says which of those are worth trying.
+`reading` has the public `decode_array`, which draws the frames, turns their pixels back into
+elements and restores the order of the axes.
 
 `zarr_codec` and `numcodecs_codec` adapt both directions to Zarr and numcodecs, which load them
 through entry points.

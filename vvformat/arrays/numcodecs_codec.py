@@ -7,7 +7,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray
 
 from vvformat import codings
-from vvformat.arrays.reading import array_in, decode_array
+from vvformat.arrays.reading import decode_array, slabs_in
 from vvformat.arrays.writing import file_of_array
 from vvformat.errors import LimitError
 from vvformat.file.array import DTYPES
@@ -30,7 +30,8 @@ class VVC(Codec):  # type: ignore[misc]
             array = _bytes_of(array)
         data = file_of_array(array, self.coding)
         try:
-            array_in(data, Limits())[0].check_drawing(Limits())
+            for part, _ in slabs_in(data, Limits()):
+                part.check_drawing(Limits())
         except LimitError as error:
             raise ValueError(f"this chunk could not be read again: {error.excess}") from error
         return data

@@ -1,6 +1,8 @@
 """Decode a .vvc file into the array that it holds."""
 
 import io
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,9 @@ from vvformat.limits import Limits
 from vvformat.metadata import ArrayLayout
 from vvformat.ndarrays import Array
 
+Slab = tuple[Part, ArrayLayout]
+"""A part that holds an array, or a run of steps along its slowest axis."""
+
 WORTH_GATHERING = 1 << 12
 """The number of elements in a slice from which `_copy` works slice by slice."""
 
@@ -25,19 +30,47 @@ def decode_array(data: Any, *, limits: Limits | None = None) -> Array:
         VVCError: The bytes are damaged, hold no array, or are over `limits`.
     """
     limits = checked_limits(limits)
-    return drawn(*array_in(data, limits), limits)
+    slabs = slabs_in(data, limits)
+    if len(slabs) == 1:
+        return drawn(*slabs[0], limits)
+    layout = joined_layout([layout for _, layout in slabs])
+    limits.check("total_pixels", math.prod(layout.shape))
+    array, start = within_memory(_empty, layout), 0
+    for part, own in slabs:
+        slab = drawn(part, own, limits)
+        whole, slab = (array.T, slab.T) if layout.fortran else (array, slab)
+        whole[start : (start := start + len(slab))] = slab
+    return array
 
 
-def array_in(data: Any, limits: Limits) -> tuple[Part, ArrayLayout]:
-    """Read and check a file's chunks, and return its part and layout without decoding pixels."""
+def slabs_in(data: Any, limits: Limits) -> list[Slab]:
+    """Read and check a file's chunks, and return its parts and layouts without decoding pixels."""
     try:
         stream = io.BytesIO(data if isinstance(data, bytes) else memoryview(data).tobytes())
     except TypeError:
         raise TypeError(f"data must be bytes, not {data!r:.60}") from None
-    parts = [] if starts_an_album(stream) else read_parts(stream, limits)
-    if len(parts) != 1 or (layout := parts[0].front.metadata.array) is None:
+    if not (slabs := slabs_of([] if starts_an_album(stream) else read_parts(stream, limits))):
         raise VVCError("this .vvc holds pictures, and not an array; vvformat.read opens it")
-    return parts[0], layout
+    return slabs
+
+
+def slabs_of(parts: list[Part]) -> list[Slab]:
+    """Return each part with its layout if together they make one array, or else nothing."""
+    slabs = [(part, layout) for part in parts if (layout := part.front.metadata.array)]
+    fortran = any(layout.fortran for _, layout in slabs)
+    rest = slice(-1) if fortran else slice(1, None)
+    kinds = {(each.dtype, len(each.shape), each.shape[rest]) for _, each in slabs}
+    is_whole = len(slabs) == len(parts) and len(kinds) == 1
+    return slabs if is_whole and (len(slabs) == 1 or slabs[0][1].shape) else []
+
+
+def joined_layout(layouts: list[ArrayLayout]) -> ArrayLayout:
+    """Return the dtype, shape and memory order of the array that slabs make together."""
+    first, fortran = layouts[0], any(layout.fortran for layout in layouts)
+    shape, slowest = list(first.shape), -fortran
+    if len(layouts) > 1:
+        shape[slowest] = sum(layout.shape[slowest] for layout in layouts)
+    return replace(first, shape=tuple(shape), fortran=fortran)
 
 
 def drawn(part: Part, layout: ArrayLayout, limits: Limits) -> Array:
@@ -55,7 +88,9 @@ def drawn(part: Part, layout: ArrayLayout, limits: Limits) -> Array:
         for frame, place in enumerate(in_order.reshape(header.frames, -1)):
             np.copyto(place, elements_of(drawer.pixels(frame).reshape(-1), layout), "unsafe")
         return array
-    pixels = np.empty((header.frames, *header.size[::-1]), header.mode.dtype)
+    pixels = np.empty(
+        (header.frames, *header.size[::-1], *header.mode.pixel_shape), header.mode.dtype
+    )
     for frame in range(header.frames):
         pixels[frame] = drawer.pixels(frame)
     source = (

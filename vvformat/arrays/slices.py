@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from vvformat.limits import Limits
-from vvformat.modes import Mode
+from vvformat.metadata import Form
+from vvformat.modes import Mode, mode_of
 from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sharer
 from vvformat.tree.skeleton import Skeleton
@@ -26,14 +27,13 @@ STACK = 1 << 18
 """The most elements given to `Sharer.add_stack` at once, so that they stay in a core's cache."""
 
 
-def best_slices(pixels: Array, mode: Mode) -> tuple[Order, Skeleton]:
+def best_slices(pixels: Array, mode: Mode, *, may_turn: bool) -> tuple[Order, Skeleton]:
     """Return the axis order that gives the fewest distinct 4x4 blocks, and its skeleton.
 
     Slicing is tried along each of the last three axes, and the counts are weighted by `HANDICAPS`.
     """
-    tried = (
-        (order, _shared(as_frames(pixels.transpose(order)), mode)) for order in _orders(pixels)
-    )
+    orders = _orders(pixels) if may_turn else [usual_order(pixels.shape)]
+    tried = ((order, _shared(as_frames(pixels.transpose(order)), mode)) for order in orders)
     weighed = zip(tried, HANDICAPS, strict=False)
     return min(weighed, key=lambda each: each[0][1].leaves * each[1])[0]
 
@@ -49,6 +49,23 @@ def as_frames(pixels: Array) -> Array:
     ):
         height *= outer.pop()
     return pixels.reshape(frames, height, width)
+
+
+def as_pictures(pixels: Array, mode: Mode, form: Form) -> tuple[Array, Mode]:
+    """Return frames for a coding of pixels, and their mode.
+
+    A short last axis becomes colour. A long row is folded, so that repeats make blocks.
+    """
+    *outer, channels = 1, *pixels.shape
+    is_colour = channels in (3, 4) and form == "values" and mode.bits in (8, 16)
+    if is_colour and len(outer) > 2 and min(outer[-2:]) > MOST_CHANNELS:
+        shape = as_frames(pixels[..., 0]).shape
+        return pixels.reshape(*shape, channels), mode_of(channels, mode.bits)
+    frames = as_frames(pixels)
+    if min(frames.shape[1:]) <= MOST_CHANNELS:
+        widths = np.arange(1, math.isqrt(pixels.size) + 1)
+        frames = pixels.reshape(1, widths[pixels.size % widths == 0].max(), -1)
+    return frames, mode
 
 
 def usual_order(shape: tuple[int, ...]) -> Order:

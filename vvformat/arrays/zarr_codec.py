@@ -12,7 +12,7 @@ from zarr.core.buffer import Buffer, NDBuffer
 from zarr.core.common import JSON, parse_named_configuration
 
 from vvformat import codings
-from vvformat.arrays.reading import array_in, drawn
+from vvformat.arrays.reading import drawn, slabs_in
 from vvformat.arrays.writing import check_dtype, file_of_array
 from vvformat.errors import VVCError
 from vvformat.limits import Limits
@@ -62,9 +62,9 @@ class VVCCodec(ArrayBytesCodec):
         room = {name: max(getattr(Limits, name), 2 * math.prod(shape)) for name in BY_THE_CHUNK}
         limits = replace(Limits(), **room)
         try:
-            part, layout = array_in(chunk.to_bytes(), limits)
+            (part, layout), *later = slabs_in(chunk.to_bytes(), limits)
             # Release 2 left a chunk flat where a filter had flattened it.
-            fits = layout.shape in (shape, (math.prod(shape),))
+            fits = not later and layout.shape in (shape, (math.prod(shape),))
             if not fits or layout.dtype.newbyteorder("<") != dtype.newbyteorder("<"):
                 raise VVCError(
                     f"it has dtype {layout.dtype} and shape {layout.shape}, "

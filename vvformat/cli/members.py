@@ -44,7 +44,7 @@ def _member_facts(
         }
         if verify or album.is_cut(number):
             for part in album.parts(number):
-                part.decode()
+                part.verify()
     except VVCError as error:
         facts["error"] = reason_for(error)
     return facts

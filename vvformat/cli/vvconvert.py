@@ -25,6 +25,7 @@ from vvformat.convert.jobs import Job, Result, Settings, reason_for
 from vvformat.convert.packing import Packing
 from vvformat.convert.planning import plan
 from vvformat.encoder.options import METHODS, Options
+from vvformat.foreign import extensions
 from vvformat.threads import core_count
 
 PIPE = "-"
@@ -173,7 +174,7 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
         extension = Path(output or "").suffix
         if flags["to"] or extension:
             wanted = format_of(flags["to"] or extension)
-            if Image.registered_extensions().get(extension.lower(), wanted) != wanted:
+            if extensions().get(extension.lower(), wanted) != wanted:
                 raise ValueError(f"--to {flags['to']} does not fit the name {output}")
     except (TypeError, ValueError) as error:
         raise click.UsageError(terminal.printable(str(error))) from None

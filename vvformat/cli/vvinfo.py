@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,10 @@ from vvformat.file.reading import Part, read_parts, starts_an_album
 from vvformat.file.signature import SIGNATURE
 from vvformat.limits import Limits
 from vvformat.study.type_sheet import draw_types
+from vvformat.tree.deep import in_high_bytes
+from vvformat.tree.picture import Picture
+from vvformat.tree.raster import Raster
+from vvformat.tree.tree import MOST_COUNTED, Tree
 
 EXAMPLES = """\b
 Examples:
@@ -92,17 +97,24 @@ def _examine(name: str, limits: Limits, types: Path | None, *, verify: bool) -> 
             if types:
                 raise click.UsageError("--types goes with a single image, and not with an album")
             return album_facts(name, AlbumReader(stream, limits), verify=verify)
-        parts = read_parts(stream, limits)
-    facts = _facts(name, parts, verify=verify)
-    if types:
-        terminal.save_picture(draw_types(parts[0].decode()), types)
+        parts = read_parts(stream, limits, reopen=lambda: nullcontext(stream))
+        facts = _facts(name, parts, verify=verify)
+        if types:
+            terminal.save_picture(draw_types(_first_tree(parts[0])), types)
     return facts
 
 
+def _first_tree(part: Part) -> Picture:
+    content = part.content()
+    if isinstance(content, Raster) and content.mode.is_deep:
+        return in_high_bytes(content).whole()
+    return Tree(content, limits=part.limits)._picture
+
+
 def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
-    described = [_part_facts(part, verify=verify) for part in parts]
+    pixels = sum(part.front.header.area for part in parts)
+    described = [_part_facts(part, pixels > MOST_COUNTED, verify=verify) for part in parts]
     size = len(SIGNATURE) + sum(head.size for part in parts for head in part.chunks)
-    pixels = sum(part["width"] * part["height"] * part["frames"] for part in described)
     return {
         "file": name,
         "bytes": size,
@@ -114,9 +126,15 @@ def _facts(name: str, parts: list[Part], *, verify: bool) -> dict[str, Any]:
     }
 
 
-def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
+def _part_facts(part: Part, is_large: bool, *, verify: bool) -> dict[str, Any]:
     header, layout = part.front.header, part.front.metadata.array
     counts = None if verify else part.body.counts
+    if is_large and header.mode.is_wide and part.body.is_read_by_regions:
+        counts = ()  # The tree of a long stack of measurements is huge, and says nothing.
+        if verify:
+            part.verify()
+    elif counts is None:
+        counts = Tree(part.content(), limits=part.limits).counts
     return {
         "width": header.size[0],
         "height": header.size[1],
@@ -125,7 +143,7 @@ def _part_facts(part: Part, *, verify: bool) -> dict[str, Any]:
         "coding": header.coding.name,
         "lossless": header.lossless,
         "levels": header.levels,
-        "counts": list(counts or part.decode().skeleton.counts),
+        "counts": list(counts),
         "array": layout and {"dtype": layout.dtype.str, "shape": layout.shape, "form": layout.form},
         "patches": [
             {
@@ -159,7 +177,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         )
         if part["array"]:
             yield "  an array of dtype {dtype} and shape {shape}".format(**part["array"])
-        yield f"  {'level':>5} {'side':>10} {'types':>11}"
+        if part["counts"]:
+            yield f"  {'level':>5} {'side':>10} {'types':>11}"
         for level, count in enumerate(part["counts"]):
             yield f"  {level:>5} {1 << part['levels'] - 1 - level:>10,} {count:>11,}"
         for patch in part["patches"][:SHOWN_PATCHES]:

@@ -12,6 +12,7 @@ from vvformat.ndarrays import Array
 
 if TYPE_CHECKING:
     from vvformat.tree.picture import Picture
+    from vvformat.tree.raster import Raster
 
 GROWTH_ALLOWED = 64
 """A body may exceed the raw pixels by this many bytes, so that tiny images keep their coding."""
@@ -68,9 +69,34 @@ def for_bases() -> BaseSupport:
 
 def store(pixels: Array, mode: Mode) -> tuple[Coding, bytes]:
     """Return a body of the pixels as they are, without making a tree of them."""
-    from vvformat.codings import stored
+    from vvformat.codings.raw import bytes_of
 
-    return stored.CODING, stored.encode_pixels(pixels, mode)
+    return by_name("stored"), bytes_of(pixels, mode)
+
+
+def zip_up(pixels: Array, mode: Mode, element_bytes: int, most: int) -> tuple[Coding, bytes] | None:
+    """Return a body of the deflated pixels, or None if it has more than `most` bytes."""
+    from vvformat.codings import zipped
+    from vvformat.codings.raw import bytes_of
+
+    payload = zipped.encode_bytes(bytes_of(pixels, mode), element_bytes, most)
+    return None if payload is None else (zipped.CODING, payload)
+
+
+def takes_raster(named: str | None, mode: Mode) -> bool:
+    """Return whether the coding of this name, or the default, can do without a tree of the mode."""
+    if named is None:
+        return COMPILED or mode.is_deep
+    return choose(named).encode_raster is not None
+
+
+def encode_raster(raster: Raster, named: str | None, watch: Watcher) -> tuple[Coding, bytes]:
+    """Return the coding that was used, and the payload. `takes_raster` must have agreed."""
+    coding = choose(named or "quick")
+    assert coding.encode_raster is not None
+    if (payload := coding.encode_raster(raster, watch)) is None:
+        raise ValueError(f"{raster.size[0]:,} by {raster.size[1]:,} pixels are too many to code")
+    return coding, payload
 
 
 def encode_body(picture: Picture, coding: Coding, watch: Watcher) -> tuple[Coding, bytes]:

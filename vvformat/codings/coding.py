@@ -18,6 +18,7 @@ from vvformat.ndarrays import Array, np
 from vvformat.rectangles import Box, Size, depth_of
 
 if TYPE_CHECKING:
+    from vvformat.tree.raster import Raster
     from vvformat.tree.skeleton import Skeleton
 
 Watcher = Callable[[float, int], object]
@@ -97,7 +98,8 @@ class Body:
     """Counts against `Limits.types`, to bound memory. A coding that lists types gives their number.
 
     A coding of pixels must give at least `outline.area // 3`, however short its payload is, because
-    `vvformat.read` applies no limit on pixels. The tree of noise has a few times as many.
+    `vvformat.read` applies no limit on pixels. The tree of noise has a few times as many. Only if
+    `is_read_by_regions` may it give less, and the area is then checked when a tree is made.
     """
     blocks: int
     """The number of blocks that an adaptive model has to split. It counts against `Limits.blocks`,
@@ -108,8 +110,8 @@ class Body:
     """The number of types on each level, or None if the body does not state it exactly."""
     coded_bytes: int = 0
     """Roughly how many of the body's bytes could be saved by starting from an album's base."""
-    is_tiled: bool = False
-    """Whether the decoder is a `RegionDecoder` that can leave out what a region does not need."""
+    is_read_by_regions: bool = False
+    """Whether the decoder is a `RegionDecoder`, and is much better used as one than for a tree."""
 
 
 class Base(Protocol):
@@ -156,6 +158,9 @@ class Coding:
     The flag is True if the payload is truncated and the caller wants whatever can be recovered. It
     may be ignored: if decoding then raises VVCError, the picture is blank.
     """
+    encode_raster: Callable[[Raster, Watcher], bytes | None] | None = None
+    """Does what `encode` does for pixels that have no tree. Only a coding that has this function
+    can hold a deep mode, and its decoder must be a `RegionDecoder`."""
     can_hold: Callable[[Skeleton, Mode], bool] = lambda skeleton, mode: True
     """Returns whether the coding can represent this skeleton. If not, a fallback is used."""
     can_be_named: bool = True

@@ -6,6 +6,7 @@ CODING_NUMBERS = {
     "context": 2,
     "stored": 3,
     "quick": 5,
+    "zipped": 6,
 }
 """Each coding's number in a header, by its name, which is also that of its module or folder.
 

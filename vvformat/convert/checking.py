@@ -1,9 +1,10 @@
 """Read back a file that was written in another format, and report everything that it lost."""
 
+import io
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from PIL.ExifTags import TAGS
@@ -26,38 +27,41 @@ TAG_BLOCKS = ("exif", "geotiff")
 """Writers rebuild these blocks, so their tags are compared and not their bytes."""
 COMPARED_ELSEWHERE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit}
 """The EXIF tags that are checked indirectly, by comparing the upright pixels and the `dpi`."""
-APART_ALLOWED = {"dpi": 0.02, "gamma": 1e-5, "chromaticity": 1e-5}
+APART_ALLOWED = {"dpi": 0.02, "aspect": 1e-4, "gamma": 1e-5, "chromaticity": 1e-5}
 """The absolute tolerance for each metadata field that formats round."""
+ONLY_A_FORM = ("dpi_unit", "sample_type")
+"""The fields that say only how the source put something, and that change no value."""
 SHOWN_BYTES = 8
 """The longest value, in bytes, that a message shows in hex."""
 
 
 def checked(
-    data: bytes,
+    file: IO[bytes],
     format: Format,
     request: Request,
     frames: Sequence[Frame],
     originals: Sequence[Frame],
 ) -> Output:
-    """Read `data` back, warn of each difference, and return it as an `Output`.
+    """Read a file back, warn of each difference, and return it as an `Output`.
 
-    `data` was written from `frames`, which are the `originals` adapted to the format. The warnings
+    It was written from `frames`, which are the `originals` adapted to the format. The warnings
     and the PSNR compare it with `frames`, but it is exact only if it matches the `originals`.
     """
     is_lossy = request.quality is not None or not format.abilities().exact
+    size = file.seek(0, io.SEEK_END)
     findings = _Findings(len(frames), expects_errors=is_lossy)
     with collecting():  # The reader's own warnings about a file that we wrote are discarded.
-        back = format.read_back(data, frames, request)
+        back = format.read_back(file, frames, request)
         for number, kept in enumerate(back or ()):
             findings.count += 1
             if number < len(frames):
                 findings.compare(frames[number], originals[number], kept)
     if back is None:
         note(f"Pillow cannot read {format.name} to check it")
-        return Output(data, False, None)
+        return Output(size, False, None)
     for loss in findings.losses():
         note(f"{format.name} {loss}")
-    return Output(data, findings.exact and findings.count == len(originals), findings.psnr())
+    return Output(size, findings.exact and findings.count == len(originals), findings.psnr())
 
 
 class _Findings:
@@ -116,7 +120,7 @@ class _Findings:
     def _compare_metadata(self, wanted: Metadata, kept: Metadata) -> None:
         for name in (field.name for field in fields(Metadata)):
             a, b = getattr(wanted, name), getattr(kept, name)
-            if name in APPEARANCE_FIELDS:
+            if name in (*APPEARANCE_FIELDS, *ONLY_A_FORM):
                 continue
             if a is not None and b is None:
                 self._names["does not keep"][name] = None
@@ -136,6 +140,9 @@ def _comparable(frame: Frame) -> Metadata:
     text = list(metadata.text or ())
     if metadata.comment is None and text and text[-1][0] == "Comment":
         metadata = replace(metadata, comment=text.pop()[1].encode(), text=tuple(text) or None)
+    if aspect := metadata.aspect:  # Most formats take only its ratio.
+        ratio = aspect[0] / aspect[1]
+        metadata = replace(metadata, aspect=None if ratio == 1 else (ratio, 1))
     return replace(metadata, loop=None if metadata.loop == 1 else metadata.loop)
 
 

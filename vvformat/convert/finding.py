@@ -9,8 +9,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from PIL import Image
-
 from vvformat.atomic import OWN_PREFIX
 from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
 from vvformat.file.signature import H266_HINT, is_video, prefix_of
@@ -101,8 +99,8 @@ def prefix_of_input(source: Path) -> bytes:
 
 def format_of(extension: str) -> str:
     """Return Pillow's name for the format with this extension. Raise ValueError if unwritable."""
-    name = Image.registered_extensions().get("." + extension.lower().removeprefix("."))
+    name = extensions().get("." + extension.lower().removeprefix("."))
     name = name or extension.upper()
-    if name not in Image.SAVE:
+    if not format_named(name).is_writable():
         raise ValueError(f"Pillow cannot write the format {extension!r}")
     return name

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import IO
 
 from construct import ConstructError
 
+from vvformat.convert import arrays
 from vvformat.convert.checking import checked
 from vvformat.convert.jobs import ConversionError, Job, MismatchError, Output, Settings, reason_for
+from vvformat.convert.scratch import have_same_bytes
 from vvformat.convert.sources import drawn_frames, outline_of, parts_in, stripped_as_asked
 from vvformat.encoder.options import Options
+from vvformat.file.reading import Part
 from vvformat.foreign import format_named
 from vvformat.foreign.base import Abilities, Format, Request
 from vvformat.foreign.raw_profiles import with_profiles_from_text
@@ -20,27 +24,33 @@ from vvformat.frames.turning import upright
 from vvformat.notes import collected, collecting, note
 
 
-def from_vvc(job: Job, settings: Settings) -> Output:
-    format, request, frames, originals = _prepared(job, settings)
-    return checked(format.write(frames, request), format, request, frames, originals)
+def from_vvc(job: Job, settings: Settings, file: IO[bytes]) -> Output:
+    """Write the converted input to an empty file."""
+    parts = parts_in(job, settings)
+    if slabs := arrays.slabs_for(parts, format_named(job.format), settings):
+        return arrays.write_npy(slabs, file, settings)
+    format, request, frames, originals = _prepared(parts, job, settings)
+    format.write_to(file, frames, request)
+    return checked(file, format, request, frames, originals)
 
 
-def compared_with(data: bytes, job: Job, settings: Settings) -> Output:
+def compared_with(existing: IO[bytes], job: Job, settings: Settings, scratch: IO[bytes]) -> Output:
     """Check an existing output for --verify, and raise MismatchError if it is wrong.
 
-    `data` passes if it equals what would be written now, or has the exact pixels and loses no more
+    It passes if it equals what would be written now, or has the exact pixels and loses no more
     metadata than that would.
     """
-    output = from_vvc(job, settings)
-    if output.data == data:
+    output = from_vvc(job, settings, scratch)
+    if have_same_bytes(scratch, existing):
         return output
-    format, request, frames, originals = _prepared(job, settings)
-    if not format.is_readable():
+    format = format_named(job.format)
+    if format.holds_arrays or not format.is_readable():
         raise MismatchError("has other bytes than the input gives")
+    format, request, frames, originals = _prepared(parts_in(job, settings), job, settings)
     known = collected()
     try:
         with collecting() as notes:
-            found = checked(data, format, request, frames, originals)
+            found = checked(existing, format, request, frames, originals)
     except (ValueError, ConstructError) as error:
         raise MismatchError(f"cannot be read ({reason_for(error)})") from error
     if not found.exact:
@@ -50,12 +60,13 @@ def compared_with(data: bytes, job: Job, settings: Settings) -> Output:
     return found
 
 
-def _prepared(job: Job, settings: Settings) -> tuple[Format, Request, LazyFrames, LazyFrames]:
+def _prepared(
+    parts: list[Part], job: Job, settings: Settings
+) -> tuple[Format, Request, LazyFrames, LazyFrames]:
     """Return the format, the request, the frames to write, and those frames before adaptation."""
     format = format_named(job.format)
     can = format.abilities()
     request = Request(job.extension, _quality(settings.options, job.format, can))
-    parts = parts_in(job, settings)
     outlines = [_ready(outline_of(part, settings)) for part in parts]
     originals = drawn_frames(parts, outlines, settings)
     if settings.strips:

@@ -85,16 +85,16 @@ class Job:
 
 @dataclass(frozen=True)
 class Output:
-    """A converted file, still in memory."""
+    """What is known of a converted file."""
 
-    data: bytes
+    size: int
     exact: bool
     psnr: float | None
     why: str | None = None
 
     def reported_in(self, result: "Result", input_bytes: int | None) -> "Result":
         """Return `result` with the sizes and the fidelity of this output filled in."""
-        sized = replace(result, input_bytes=input_bytes, output_bytes=len(self.data))
+        sized = replace(result, input_bytes=input_bytes, output_bytes=self.size)
         return replace(sized, exact=self.exact, psnr=self.psnr, why=self.why)
 
 

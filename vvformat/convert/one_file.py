@@ -1,6 +1,7 @@
 """Run one job. Any error becomes a `Result`, and the target is written whole or not at all."""
 
 import os
+import shutil
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 from vvformat.atomic import replacing
 from vvformat.convert.from_vvc import compared_with, from_vvc
@@ -15,14 +17,14 @@ from vvformat.convert.jobs import (
     ConversionError,
     Job,
     MismatchError,
-    Output,
     Result,
     Settings,
     reason_for,
 )
 from vvformat.convert.pillow_settings import pillow_allowing
 from vvformat.convert.planning import obstacle_to
-from vvformat.convert.to_vvc import Conversion
+from vvformat.convert.scratch import is_copy_at, scratch_for
+from vvformat.convert.to_vvc import conversion_of
 from vvformat.notes import collected, collecting, losses, note
 
 MATCHES = "the output exists, and matches"
@@ -54,24 +56,32 @@ def guarded(work: Callable[[Job], Result], job: Job, settings: Settings, folder:
 
 
 def _convert(job: Job, settings: Settings, token: str) -> Result:
+    with scratch_for(Path(job.target)) as scratch:
+        return _convert_through(scratch, job, settings, token)
+
+
+def _convert_through(scratch: IO[bytes], job: Job, settings: Settings, token: str) -> Result:
     source, target = Path(job.source), Path(job.target)
     before = source.stat()
     if settings.verify and not settings.force and os.path.lexists(target):
         return _compared(job, settings)
-    output = Conversion(job, settings).output() if job.format == "VVC" else from_vvc(job, settings)
+    if job.format == "VVC":
+        output = conversion_of(job, settings).write_to(scratch)
+    else:
+        output = from_vvc(job, settings, scratch)
     check_exact(output.exact, settings)
     input_bytes = before.st_size if job.member is None else None
     result = output.reported_in(job.result("converted"), input_bytes)
-    if settings.skip_if_larger and len(output.data) > before.st_size:
+    if settings.skip_if_larger and output.size > before.st_size:
         return replace(result, status="skipped", reason="the output would be larger")
     # The target may have appeared since the plan was made, written either by an earlier attempt at
     # this job or by another program.
     if obstacle := obstacle_to(job, replace(settings, verify=False)):
-        if target.is_file() and target.read_bytes() == output.data:
+        if target.is_file() and is_copy_at(target, scratch):
             return result
         return _compared(job, settings) if settings.verify else obstacle
     try:
-        _write(output, target, token, settings, before)
+        _write(scratch, target, token, settings, before)
     except OSError as error:
         raise ConversionError(f"cannot write {target}: {reason_for(error)}") from error
     return result
@@ -87,12 +97,12 @@ def check_exact(is_exact: bool, settings: Settings) -> None:
 
 def _compared(job: Job, settings: Settings) -> Result:
     """Check an existing output against its input, and raise ConversionError if they differ."""
-    data = Path(job.target).read_bytes()
     try:
-        if job.format == "VVC":
-            output = Conversion(job, settings).compared_with(data)
-        else:
-            output = compared_with(data, job, settings)
+        with open(job.target, "rb") as existing, scratch_for(Path(job.target)) as scratch:
+            if job.format == "VVC":
+                output = conversion_of(job, settings).compared_with(existing)
+            else:
+                output = compared_with(existing, job, settings, scratch)
     except MismatchError as error:
         raise ConversionError(f"the output exists, but {error}; --force replaces it") from error
     check_exact(output.exact, settings)
@@ -100,12 +110,14 @@ def _compared(job: Job, settings: Settings) -> Result:
 
 
 def _write(
-    output: Output, target: Path, token: str, settings: Settings, source: os.stat_result
+    scratch: IO[bytes], target: Path, token: str, settings: Settings, source: os.stat_result
 ) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with replacing(target, token) as temporary:
-        temporary.write_bytes(output.data)
-        if settings.verify and temporary.read_bytes() != output.data:
+        scratch.seek(0)
+        with temporary.open("wb") as file:
+            shutil.copyfileobj(scratch, file)
+        if settings.verify and not is_copy_at(temporary, scratch):
             raise OSError("it reads back differently")
         if settings.preserve:
             os.utime(temporary, ns=(source.st_atime_ns, source.st_mtime_ns))

@@ -13,13 +13,12 @@ from vvformat.convert.batch import Workers, run
 from vvformat.convert.contents import AlbumContents
 from vvformat.convert.drafting import DraftResult, draft
 from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
+from vvformat.convert.matching import contents_in, difference
 from vvformat.convert.planning import check_replaceable
-from vvformat.convert.to_vvc import holds
 from vvformat.errors import UPGRADE, LimitError, VVCError
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.writing import build_file
 from vvformat.limits import NO_LIMITS
-from vvformat.tree.sharing import canonical_picture
 
 
 @dataclass(frozen=True)
@@ -156,7 +155,7 @@ def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
     """
     number = old.index.numbers[name]
     with suppress(VVCError):
-        pictures = [canonical_picture(part.decode()) for part in old.parts(number)]
+        pictures = contents_in(old.parts(number))
         packer.add(
             name, build_file(pictures, None, as_trees=True), old.index.entry(number).from_lossy
         )
@@ -166,6 +165,7 @@ def _verify(album: AlbumReader, packer: Packer) -> None:
     for number, name in enumerate(album.index.names):
         if not packer.has_draft(name):
             continue
-        pictures = [part.decode() for part in parts_of(packer.draft_of(name))]
-        if not holds(album.parts(number), pictures):
+        if difference(
+            contents_in(album.parts(number)), contents_in(parts_of(packer.draft_of(name)))
+        ):
             raise ConversionError(f"member {name!r} does not read back as it was written")

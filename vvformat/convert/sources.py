@@ -14,7 +14,7 @@ from vvformat.atomic import file_identity
 from vvformat.convert.jobs import ConversionError, Job, Settings
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import FrameSequence
-from vvformat.file.reading import Part, read_parts
+from vvformat.file.reading import Part, read_file
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_from_exif, with_sound_exif
 from vvformat.frames.frame import Frame
@@ -34,8 +34,7 @@ def parts_in(job: Job, settings: Settings) -> list[Part]:
         if job.member not in album.index.numbers:
             raise ConversionError("the album has been replaced, and no longer has this member")
         return album.parts(album.index.numbers[job.member])
-    with open(job.source, "rb") as stream:
-        return read_parts(stream, settings.limits)
+    return read_file(job.source, settings.limits)
 
 
 def album_at(path: str, limits: Limits) -> AlbumReader:
@@ -94,7 +93,8 @@ def drawn_frames(parts: list[Part], outlines: list[Frame], settings: Settings) -
             within, settings.crop, settings.reduce, settings.limits, settings.labels
         )
         duration = durations[within] / 1000 if durations else None
-        return replace(outlines[number], pixels=pixels, duration=duration)
+        metadata = outlines[number].metadata.of_frame(within)
+        return replace(outlines[number], pixels=pixels, metadata=metadata, duration=duration)
 
     return LazyFrames(sequence.frames, drawn)
 

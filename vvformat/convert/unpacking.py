@@ -7,8 +7,6 @@ from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path, PureWindowsPath
 
-from PIL import Image
-
 from vvformat import foreign
 from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings
@@ -65,7 +63,7 @@ def _own_extension(entry: IndexEntry) -> str:
     with suppress(VVCError):  # The member's job will report the damage.
         for extension in () if entry.from_lossy else (named, ".png", ".tiff"):
             if _has_room(
-                Image.registered_extensions().get(extension),
+                foreign.extensions().get(extension),
                 entry.header.mode.name,
                 entry.frames > 1,
             ):
@@ -76,7 +74,7 @@ def _own_extension(entry: IndexEntry) -> str:
 @cache
 def _has_room(kind: str | None, mode: str, several: bool) -> bool:
     """Return whether the format `kind` can hold this mode exactly, in several frames if need be."""
-    if kind is None or kind == "VVC" or kind not in Image.SAVE:
+    if kind is None or kind == "VVC" or not format_named(kind).is_writable():
         return kind == "VVC"
     can = format_named(kind).abilities()
     in_its_mode = not {mode, WIDER_MODES.get(mode)}.isdisjoint(can.modes)

@@ -72,7 +72,10 @@ def from_fields(fields: Any, *, shows: bool) -> ArrayLayout:
 def fits(layout: ArrayLayout, header: Header) -> bool:
     """Return whether a part's mode and number of pixels are right for this array."""
     mode, halved = header.mode, layout.form == "halves"
-    pixels = max(1, math.prod(layout.shape) * (1 + halved))
-    sound_mode = mode.is_signed if halved else mode.channels == 1 and not mode.is_indexed
+    samples = max(1, math.prod(layout.shape) * (1 + halved))
+    sound_mode = mode.is_signed if halved else not mode.is_indexed
+    if mode.channels > 1:  # The channels are the fastest axis.
+        last = [layout.shape[axis] for axis in layout.order[-1:]]
+        sound_mode = layout.form == "values" and mode.is_rgb and last == [mode.channels]
     is_bilevel = mode.is_bilevel or layout.dtype.kind != "b"
-    return sound_mode and is_bilevel and pixels == header.frames * math.prod(header.size)
+    return sound_mode and is_bilevel and samples == header.area * mode.channels

@@ -76,6 +76,10 @@ class ChunkReader:
         stream.seek(start)
 
     @property
+    def place(self) -> int:
+        return self._stream.tell()
+
+    @property
     def remaining(self) -> int:
         return self._end - self._stream.tell()
 

@@ -6,17 +6,20 @@ The modules of trees need NumPy, so they are imported only when a file calls for
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
+from threading import Lock
 from typing import TYPE_CHECKING
 
 from vvformat.file.reading import Part, within_memory
-from vvformat.limits import Limits
+from vvformat.limits import NO_LIMITS, Limits
 from vvformat.ndarrays import Array, np
 from vvformat.rectangles import Box
 
 if TYPE_CHECKING:
     from vvformat.tree.picture import Picture
+    from vvformat.tree.raster import Raster
 
 
 class FrameSequence:
@@ -38,13 +41,46 @@ class FrameSequence:
         return self._drawer
 
 
+def are_alike(parts: Sequence[Part]) -> bool:
+    """Return whether the frames of these parts make one stack, in which equal values look alike."""
+    fronts = (part.front for part in parts)
+    return len({(each.header.size, each.header.mode, each.metadata.look) for each in fronts}) == 1
+
+
+def stack_of(parts: list[Part]) -> Raster:
+    """Return the frames of parts that `are_alike` as one raster, with the first one's metadata."""
+    from vvformat.tree.raster import Raster
+
+    sequence, lock, first = FrameSequence(parts), Lock(), parts[0].front
+
+    def region(frame: int, box: Box) -> Array:
+        number, within = sequence.locate(frame)
+        with lock:
+            return sequence.drawer(number).view(within, box, 1, NO_LIMITS)
+
+    timings = [part.front.metadata.durations or (0,) * part.front.header.frames for part in parts]
+    durations = tuple(chain.from_iterable(timings))
+    metadata = replace(first.metadata, durations=durations if any(durations) else None, array=None)
+    if metadata.exif and metadata.exif != parts[1].front.metadata.exif:
+        metadata = replace(metadata, exif_only_on_first=True)
+    return Raster(
+        size=first.header.size,
+        frames=sequence.frames,
+        mode=first.header.mode,
+        region=region,
+        metadata=metadata,
+        lossless=all(part.lossless for part in parts),
+    )
+
+
 class Drawer:
     """Draws the frames of one part, and keeps what has been decoded for the next one."""
 
     def __init__(self, part: Part) -> None:
         self.part, self._header = part, part.front.header
         # A truncated body goes through `Part.decode`, which recovers what it can.
-        self._decoder = None if part.is_body_cut else part.body.decoder()
+        is_recovered = part.is_body_cut and not self._header.mode.is_deep
+        self._decoder = None if is_recovered else part.body.decoder()
         self._whole: Picture | None = None
         self.regions = part.regions_of(self._decoder)
         """The decoder, if it gives the final pixels without making a tree."""

@@ -56,6 +56,8 @@ def checked_header(fields: Any) -> Header:
     size = checked_size(fields.width, fields.height)
     if fields.levels != depth_of(size) + 1:
         raise VVCError(f"damaged: {fields.levels} levels do not fit the size {size[0]}x{size[1]}")
+    if mode.is_deep and coding.encode_raster is None:
+        raise VVCError(f"damaged: the {coding.name} coding cannot hold mode {mode.name}")
     if fields.frames == 0:
         raise VVCError("damaged: the header says there are no frames")
     return Header(

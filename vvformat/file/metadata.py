@@ -68,14 +68,19 @@ FIELDS = {
     "Q": Field("palette", PALETTE, True, _from_differences, _to_differences),
     "A": Field("palette_alphas", c.GreedyBytes),
     "T": Field("transparent_value", Number),
+    "K": Field("transparent_value", c.BytesInteger(6, swapped=True)),
     "i": Field("icc_profile", c.GreedyBytes, deflated=True),
     "e": Field("exif", c.GreedyBytes, deflated=True),
+    "f": Field("exif_only_on_first", c.Computed(True)),
     "x": Field("xmp", c.GreedyBytes, deflated=True),
     "p": Field("iptc", c.GreedyBytes, deflated=True),
     "o": Field("geotiff", c.GreedyBytes, deflated=True),
     "m": Field("comment", c.GreedyBytes, deflated=True),
     "t": Field("text", TEXT, deflated=True, decode=_split_text, encode=_join_text),
     "r": Field("dpi", c.Array(2, c.Float64l), decode=tuple),
+    "w": Field("dpi_unit", c.Byte),
+    "b": Field("aspect", c.Array(2, c.Float64l), decode=tuple),
+    "j": Field("sample_type", c.Mapping(c.Byte, {name: n for n, name in enumerate(array.DTYPES)})),
     "g": Field("gamma", c.Float64l),
     "c": Field("chromaticity", c.Array(8, c.Float64l), decode=tuple),
     "s": Field("srgb", c.Byte),
@@ -102,10 +107,11 @@ def build_metadata(metadata: Metadata, header: Header, *, compact: bool) -> list
     if metadata is NO_METADATA:
         return []
     unused = "Y" if metadata.array and metadata.array.form == "values" else "y"
+    unused += _other_key_tag(header)
     chunks = {
         tag: _build_field(tag, value, header)
         for tag, field in FIELDS.items()
-        if (value := getattr(metadata, field.name)) is not None and tag != unused
+        if (value := getattr(metadata, field.name)) is not None and tag not in unused
     }
     if metadata.palette is not None:
         del chunks["P" if compact and len(chunks["Q"]) < len(chunks["P"]) else "Q"]
@@ -127,10 +133,15 @@ def parse_field(tag: str, payload: bytes, header: Header) -> Any:
     field = FIELDS[tag]
     what = f"chunk {tag!a} ({field.name})"
     value = field.decode(parse(field.layout, payload, what, frames=header.frames))
-    if not _fits(field.name, value, header):
+    if tag == _other_key_tag(header) or not _fits(field.name, value, header):
         sized = " and this size" * (field.name == "array")
         raise VVCError(f"damaged: {what} does not fit mode {header.mode.name}{sized}")
     return value
+
+
+def _other_key_tag(header: Header) -> str:
+    """Return the tag of the transparent value that does not go with the mode."""
+    return "T" if header.mode.is_deep else "K"
 
 
 def _fits(name: str, value: Any, header: Header) -> bool:

@@ -10,7 +10,10 @@ from __future__ import annotations
 
 import io
 import os
+import zlib
+from collections import deque
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any, TypeVar
@@ -31,11 +34,15 @@ if TYPE_CHECKING:
     from vvformat.file.layer import PatchList
     from vvformat.layer.patches import Layer
     from vvformat.tree.picture import Picture
-    from vvformat.tree.raster import Raster
+    from vvformat.tree.raster import Content, Raster
     from vvformat.tree.skeleton import Skeleton
 
 T = TypeVar("T")
 U = TypeVar("U")
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+MOST_HELD_BYTES = 1 << 25
+"""The bodies that start past this place in a file are not held, if it can be opened again."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,7 @@ class Part:
     front: Front
     body: Body
     chunks: tuple[ChunkHead, ...]
+    limits: Limits
     cut: bool
     """Whether the file ends inside this part, which is then recovered as far as possible."""
     layer: Layer | None = None
@@ -65,9 +73,12 @@ class Part:
     """Whether the file ends inside the body, rather than in the layer after it."""
 
     def decode(self) -> Picture:
+        """Return the picture with all its types. The mode must not be deep."""
         from vvformat.tree.skeleton import Skeleton
 
         header = self.front.header
+        if self.body.is_read_by_regions:
+            self.limits.check("types", header.area // 3)
         frames = range(header.frames)
         try:
             skeleton = within_memory(lambda body: body.decoder().skeleton(frames), self.body)
@@ -77,10 +88,18 @@ class Part:
             skeleton = Skeleton.blank(header.size, header.frames)
         return self.picture_of(skeleton)
 
-    def decode_on_demand(self) -> Picture | Raster:
-        """Return the picture, or a stand-in for it if its tiles can be decoded one by one."""
-        decoder = self.regions_of(self.body.decoder()) if self.body.is_tiled else None
+    def content(self) -> Content:
+        """Return the picture, or a raster if its regions are better decoded as they are needed."""
+        decoder = self.regions_of(self.body.decoder()) if self.body.is_read_by_regions else None
         return self.raster_of(decoder) if decoder else self.decode()
+
+    def verify(self) -> None:
+        """Decode the body, which raises VVCError if it is damaged, and keep nothing."""
+        decoder = None if self.is_body_cut else self.regions_of(self.body.decoder())
+        if decoder is None:
+            self.decode()
+        else:
+            deque(self.raster_of(decoder).strips(), 0)
 
     def regions_of(self, decoder: Decoder | None) -> RegionDecoder | None:
         """Return the decoder if it gives regions, and if these are the part's final pixels."""
@@ -97,7 +116,6 @@ class Part:
             metadata=self.front.metadata,
             lossless=self.lossless,
             region=lambda frame, box: within_memory(partial(decoder.region, frame), box),
-            whole=self.decode,
         )
 
     @property
@@ -130,15 +148,34 @@ def read_front(stream: IO[bytes], limits: Limits) -> Front:
 
 
 def read_parts(
-    stream: IO[bytes], limits: Limits, *, allow_truncated: bool = False, first: Front | None = None
+    stream: IO[bytes],
+    limits: Limits,
+    *,
+    allow_truncated: bool = False,
+    first: Front | None = None,
+    reopen: Opener | None = None,
 ) -> list[Part]:
     """Return every part of a file. With `allow_truncated`, the last one may be incomplete.
 
     `first` is what `read_front` returned under the same limits, and saves parsing that again.
+    With `reopen`, the later bodies of a large file are read again when they are decoded, instead
+    of being held in memory.
     """
     reader = _reader_of(stream, limits)
+    reader.reopen = reopen
     front = reader.read_front() if first is None else reader.skip(first)
     return reader.read_parts(front, allow_truncated)
+
+
+def read_file(path: str, limits: Limits) -> list[Part]:
+    """Return every part of the file at a path, which may be larger than memory."""
+    with open(path, "rb") as stream:
+        return read_parts(stream, limits, reopen=opener_of(path))
+
+
+def opener_of(path: str | bytes | os.PathLike[str]) -> Opener:
+    real = os.path.realpath(path)
+    return lambda: open(real, "rb")
 
 
 def _reader_of(stream: IO[bytes], limits: Limits) -> PartReader:
@@ -148,13 +185,15 @@ def _reader_of(stream: IO[bytes], limits: Limits) -> PartReader:
     return PartReader(chunks, budget)
 
 
-def warn_if_over_limits(data: bytes, *, drawn: bool = False) -> None:
+def warn_if_over_limits(file: bytes | IO[bytes], *, drawn: bool = False) -> None:
     """Warn if a reader with the default limits would refuse the file that was just built.
 
     Pass `drawn` if the file can only be used by drawing all of it, to check the pixel limits too.
     """
+    stream = io.BytesIO(file) if isinstance(file, bytes) else file
+    stream.seek(0)
     try:
-        for part in read_parts(io.BytesIO(data), limits := Limits()):
+        for part in read_parts(stream, limits := Limits(), reopen=lambda: nullcontext(stream)):
             if drawn:
                 part.check_drawing(limits)
     except VVCError as error:
@@ -192,11 +231,21 @@ def naming_member(name: str | None) -> naming:
     return naming(name, "member ")
 
 
+def _decoder_from_file(reopen: Opener, place: int, front: Front, checksum: int) -> Decoder:
+    with reopen() as stream:
+        stream.seek(place)
+        payload = stream.read(front.chunks[-1].length)
+    if zlib.crc32(payload) != checksum:
+        raise VVCError("the file has changed since it was opened: open it again")
+    return front.header.coding.read(front.header, payload, False).decoder()
+
+
 class PartReader:
     """Reads parts in turn, within a budget."""
 
     def __init__(self, chunks: ChunkReader, budget: Budget) -> None:
         self.chunks, self.budget = chunks, budget
+        self.reopen: Opener | None = None
 
     def skip(self, first: Front) -> Front:
         """Move past a front that was parsed earlier, take over its totals, and return it."""
@@ -220,11 +269,15 @@ class PartReader:
         return front.header.coding.read(front.header, payload, cut)
 
     def _read_part(self, front: Front, allow_truncated: bool) -> Part:
+        place = self.chunks.place
         payload, cut = self._read_data(front.chunks[-1], allow_truncated)
         body = self.body_of(front, payload, cut)
+        if self.reopen and place > MOST_HELD_BYTES and not cut:
+            again = partial(_decoder_from_file, self.reopen, place, front, zlib.crc32(payload))
+            body = replace(body, decoder=again)
         self.budget.spend("types", body.types)
         self.budget.spend("blocks", body.blocks)
-        part = Part(front, body, front.chunks, cut, is_body_cut=cut)
+        part = Part(front, body, front.chunks, self.budget.limits, cut, is_body_cut=cut)
         if front.patches is None:
             return part
         try:

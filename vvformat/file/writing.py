@@ -12,7 +12,7 @@ from vvformat.file.metadata import build_metadata
 from vvformat.file.signature import SIGNATURE
 from vvformat.layer.patches import Layer
 from vvformat.metadata import Metadata
-from vvformat.tree.picture import Pictures
+from vvformat.tree.raster import Content, Contents, Raster
 
 
 def asks_for_release_1(named: str | None) -> bool:
@@ -21,31 +21,41 @@ def asks_for_release_1(named: str | None) -> bool:
 
 
 def build_file(
-    pictures: Pictures,
+    contents: Contents,
     named: str | None,
     watch: Watcher = lambda done, size: None,
     *,
     as_trees: bool = False,
 ) -> bytes:
-    """Return a file with one part for each picture. The skeletons must be canonical.
-
-    `named` is the coding's name, or None for the default. If it asks for a file that every release
-    reads, a palette goes into chunk `P` and never into the compact chunk `Q`. With `as_trees`, the
-    default is always a coding of trees, which an album's bases and an array's slices need.
-    """
-    data, is_old = bytearray(SIGNATURE), asks_for_release_1(named)
+    """Return a file with one part for each content. `encode_part` explains the arguments."""
+    data = bytearray(SIGNATURE)
 
     def watch_part(number: int, done: float, size: int) -> None:
-        watch((number + done) / len(pictures), len(data) + size)
+        watch((number + done) / len(contents), len(data) + size)
 
-    for number, picture in enumerate(pictures):
-        skeleton = picture.skeleton
-        coding = codings.choose(named) if named or as_trees else codings.default_for(picture)
-        used, body = codings.encode_body(picture, coding, partial(watch_part, number))
-        frames, more_parts = len(skeleton.roots), number + 1 < len(pictures)
-        header = Header(skeleton.size, picture.mode, frames, used, picture.lossless, more_parts)
-        data += build_part(header, picture.metadata, body, picture.layer, compact=not is_old)
+    for number, content in enumerate(contents):
+        more_parts, watcher = number + 1 < len(contents), partial(watch_part, number)
+        data += encode_part(content, named, watcher, more_parts=more_parts, as_trees=as_trees)
     return bytes(data)
+
+
+def encode_part(
+    content: Content, named: str | None, watch: Watcher, *, more_parts: bool, as_trees: bool = False
+) -> bytes:
+    """Return the chunks of one part. A picture's skeleton must be canonical.
+
+    `named` is the coding's name, or None for the default. If it asks for a file that every release
+    reads, a palette goes into chunk `P` and never into the compact chunk `Q`. With `as_trees`, a
+    picture's default is always a coding of trees, which an album's bases and an array's slices
+    need.
+    """
+    if isinstance(content, Raster):
+        (used, body), layer = codings.encode_raster(content, named, watch), None
+    else:
+        coding = codings.choose(named) if named or as_trees else codings.default_for(content)
+        (used, body), layer = codings.encode_body(content, coding, watch), content.layer
+    header = Header(content.size, content.mode, content.frames, used, content.lossless, more_parts)
+    return build_part(header, content.metadata, body, layer, compact=not asks_for_release_1(named))
 
 
 def build_part(

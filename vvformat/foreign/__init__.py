@@ -8,8 +8,8 @@ Each format is a subclass of `base.Format`, and is used in up to three ways:
 - To save an image that the caller opened with Pillow, `frame_of` and `frames_of` convert it to
   frames. `Format.corrected_info` corrects Pillow's `info`, and may read the file again to do so
   (`reopening.py`).
-- To write a file, the converter adapts the frames to `Format.abilities`, calls `Format.write`, and
-  checks the result with `Format.read_back`.
+- To write a file, the converter adapts the frames to `Format.abilities`, calls `Format.write_to`,
+  and checks the result with `Format.read_back`.
 
 `origin.py` describes the source file to the encoder, and `unreadable.py` explains files that cannot
 be read. `boxes.py`, `items.py`, `photoshop.py` and `raw_profiles.py` parse structures that several
@@ -35,6 +35,7 @@ from vvformat.foreign import (
     jpeg2000,
     jpegxl,
     netpbm,
+    npy,
     pdf,
     photoshop,
     png,
@@ -59,6 +60,7 @@ FORMATS: dict[str, type[Format]] = {
     "JPEG2000": jpeg2000.Jpeg2000,
     "JXL": jpegxl.JpegXl,
     "MPO": jpeg.Jpeg,
+    "NPY": npy.Npy,
     "PDF": pdf.Pdf,
     "PNG": png.Png,
     "PPM": netpbm.Netpbm,
@@ -106,7 +108,8 @@ def extensions() -> dict[str, str]:
         for name, kind in FORMATS.items()
         for extension in (kind.plugin.extensions if kind.plugin else ())
     }
-    return optional | Image.registered_extensions()
+    own = {kind.extension: name for name, kind in FORMATS.items() if kind.extension}
+    return optional | own | Image.registered_extensions()
 
 
 def picture_in(extension: str, start: bytes) -> str | None:

@@ -16,6 +16,7 @@ from vvformat.foreign.decoding import encoded, load, opened, whole
 from vvformat.foreign.items import (
     COLOUR,
     all_boxes,
+    aspect_info,
     cicp_info,
     colour_of,
     first_box,
@@ -58,6 +59,7 @@ class Avif(Format):
         found = all_boxes(data)
         image = opened(data, self.name, limits)
         info = {key: image.info.get(key) for key in ("icc_profile", "exif", "xmp")} | _stated(found)
+        info |= aspect_info(found)
         report_the_rest(data, self.name, pictures_read=1)
         depth = max((_depth(box) for box in found if box.tag == b"av1C"), default=8)
         durations = _durations(found) if "loop" in info else repeat(None)

@@ -1,8 +1,8 @@
 """The `Format` base class, whose default methods handle a format with Pillow alone."""
 
-import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
@@ -10,18 +10,20 @@ from importlib.util import find_spec
 from typing import IO, Any
 
 import numpy as np
+from construct import ConstructError
 from PIL import Image, ImageSequence
 
 from vvformat.foreign.decoding import encoded, load, opened
 from vvformat.foreign.reopening import file_behind, is_animated, is_the_same, same_pixels
 from vvformat.foreign.reporting import changed, cut_to_8
+from vvformat.frames.adapting import deepened
 from vvformat.frames.edits import after_edits
 from vvformat.frames.frame import Frame, frame_from, image_of
-from vvformat.frames.pixels import to_image
+from vvformat.frames.pixels import ALL_BITS, to_image
 from vvformat.limits import NO_LIMITS, Limits
 from vvformat.metadata import Metadata
 from vvformat.modes import MODES
-from vvformat.notes import note
+from vvformat.notes import collecting, note
 
 COMMON_OPTIONS = ("icc_profile", "exif", "xmp", "dpi")
 LOSSY_QUALITY = 95
@@ -100,9 +102,15 @@ class Format:
     """Matches the start of the format's files. If it is None, Pillow has to recognise them."""
     has_palette = False
     """Whether every file of the format is a palette image, even if Pillow gives it as RGB."""
+    holds_measurements = False
+    """Whether an exact file of the format is taken for a measurement, however it looks."""
+    holds_arrays = False
+    """Whether its files are arrays of any shape, as `npy.ArrayHeader` reads them."""
     has_frames = True
     """False if frames after the first are previews, depth maps or layers, which are not read."""
 
+    extension: str | None = None
+    """The extension of a format that Pillow does not know, and that needs no plugin."""
     plugin: Plugin | None = None
     """The package that decodes the format, if Pillow cannot."""
 
@@ -169,7 +177,39 @@ class Format:
         image.load()  # Metadata may follow the pixels, and loading may change the mode.
         info = self.corrected_info(image)
         frame = frame_from(image, info, options)
-        return after_edits(frame, image, info, options, partial(self._is_as_opened, image))
+        frame = after_edits(frame, image, info, options, partial(self._is_as_opened, image))
+        return self._with_all_bits(frame, image, options)
+
+    def has_deep_colour(self, file: IO[bytes]) -> bool:
+        """Return whether `read` gives colour of 16 bits, of which Pillow keeps only 8."""
+        return False
+
+    def _with_all_bits(self, frame: Frame, image: Image.Image, options: Mapping[str, Any]) -> Frame:
+        """Return the frame in deep colour, if the image shows an unchanged frame of such a file."""
+        if known := getattr(image, ALL_BITS, None):
+            mode, metadata, data = known
+            pixels = np.frombuffer(data, mode.dtype)
+            if pixels.size != frame.pixels.size:
+                return frame
+            deep = Frame(pixels.reshape(frame.pixels.shape), mode, metadata, None)
+        elif (found := self._deep_frame_behind(image)) is not None:
+            deep = found
+        else:
+            return frame
+        return deepened(frame, deep, keeps_key="transparency" not in options)
+
+    def _deep_frame_behind(self, image: Image.Image) -> Frame | None:
+        if not image.format:
+            return None
+        with file_behind(image) as file, suppress(ValueError, ConstructError):
+            if not (file and self.has_deep_colour(file)):
+                return None
+            if is_animated(image):
+                note(f"{cut_to_8(16)}, as Pillow reads them; vvconvert keeps them all")
+                return None
+            with collecting():
+                return next(self.read(file, NO_LIMITS))
+        return None
 
     def is_file_of(self, image: Image.Image, file: IO[bytes] | None) -> bool:
         """Return whether a file from `file_behind` is still the one that the image came from."""
@@ -195,6 +235,9 @@ class Format:
 
     # Writing
 
+    def is_writable(self) -> bool:
+        return self.name in Image.SAVE
+
     def abilities(self) -> Abilities:
         """Return what the format can hold. By default, Pillow's writer is tried on each mode."""
         common = [mode for mode in ("1", "L", "RGB", "RGBA") if self._trial(mode) is not None]
@@ -207,13 +250,15 @@ class Format:
         options = {key: image.info[key] for key in COMMON_OPTIONS if key in image.info}
         return encoded(image, self.name, request.extension, **options)
 
+    def write_to(self, file: IO[bytes], frames: Sequence[Frame], request: Request) -> None:
+        """Write to an empty, seekable file. Override this to hold only one frame at a time."""
+        file.write(self.write(frames, request))
+
     def read_back(
-        self, data: bytes, frames: Sequence[Frame], request: Request
+        self, file: IO[bytes], frames: Sequence[Frame], request: Request
     ) -> Iterator[Frame] | None:
-        """Return the frames in `data`, which was written from `frames`, or None if unreadable."""
-        if not self.is_readable():
-            return None
-        return self.read(io.BytesIO(data), NO_LIMITS)
+        """Return the frames in a file that was written from `frames`, or None if unreadable."""
+        return self.read(file, NO_LIMITS) if self.is_readable() else None
 
     def _trial(self, mode: str) -> bool | None:
         """Return whether a test image in this mode reads back unchanged, or None if unwritable."""

@@ -1,5 +1,6 @@
 """FITS, which is only read. Pillow gives the first plane unscaled, so we read the values again."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 
 from vvformat.foreign.base import Format
 from vvformat.foreign.decoding import whole
-from vvformat.foreign.reporting import changed
+from vvformat.foreign.reporting import TRUNCATED, changed
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
 from vvformat.limits import Limits
@@ -23,6 +24,8 @@ DTYPES = {8: "u1", 16: ">i2", 32: ">i4", -32: ">f4", -64: ">f8"}
 
 
 class Fits(Format):
+    holds_measurements = True
+
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         (frame,) = super().read(file, limits)
         data = whole(file)
@@ -32,15 +35,18 @@ class Fits(Format):
                 frame, "the values of a picture that is not the first array are unchecked"
             )
             return
-        width, height = frame.size
-        stored = np.frombuffer(data, DTYPES[int(numbers["BITPIX"])], width * height, start)
-        values = stored.reshape(height, width)[::-1]  # FITS stores the bottom row first.
+        (width, height), dtype = frame.size, np.dtype(DTYPES[int(numbers["BITPIX"])])
+        planes = math.prod(int(numbers.get(f"NAXIS{axis}", 1)) for axis in range(3, 10))
+        limits.check("total_pixels", count := planes * height * width)
+        if not 0 < count * dtype.itemsize <= len(data) - start:
+            raise DamageError(TRUNCATED)
+        stored = np.frombuffer(data, dtype, count, start)
+        values = stored.reshape(planes, height, width)[:, ::-1]  # FITS stores the bottom row first.
         scale, zero = numbers.get("BSCALE", 1), numbers.get("BZERO", 0)
-        frame = _holding(frame, values if (scale, zero) == (1, 0) else values * float(scale) + zero)
+        cube = _holding(frame, values if (scale, zero) == (1, 0) else values * float(scale) + zero)
         if any(data.startswith(b"XTENSION", at) for at in range(start, len(data), BLOCK_BYTES)):
-            frame = changed(frame, "the extensions after the first array are left out")
-        planes = max(numbers.get(f"NAXIS{axis}", 1) for axis in range(3, 10))
-        yield changed(frame, "only the first plane is kept") if planes > 1 else frame
+            cube = changed(cube, "the extensions after the first array are left out")
+        yield from (replace(cube, pixels=plane) for plane in cube.pixels)
 
 
 def _first_header(data: bytes) -> tuple[dict[str, float], int]:

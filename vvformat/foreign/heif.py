@@ -11,6 +11,7 @@ from vvformat.foreign.base import Format, Info, Plugin
 from vvformat.foreign.decoding import whole
 from vvformat.foreign.items import (
     all_boxes,
+    aspect_info,
     cicp_info,
     is_in_ycbcr,
     report_the_rest,
@@ -42,7 +43,8 @@ class Heif(Format):
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         library, data = PLUGIN.imported(), whole(file)
-        tags = {box.tag for box in all_boxes(data)}
+        found = all_boxes(data)
+        tags = {box.tag for box in found}
         try:
             opened = library.open_heif(data, convert_hdr_to_8bit=False)
         except (ValueError, SyntaxError, RuntimeError, EOFError) as error:
@@ -58,6 +60,7 @@ class Heif(Format):
                 reason = str(error).strip()
                 raise DamageError(f"damaged: the pixels do not decode ({reason})") from error
             info = {key: image.info.get(key) for key in BLOCKS} | _colour_in(image.info)
+            info |= aspect_info(found)
             frame = frame_of_samples(
                 samples, image.info["bit_depth"], info, premultiplied=image.premultiplied_alpha
             )

@@ -11,7 +11,6 @@ from vvformat.foreign.base import Info
 from vvformat.foreign.boxes import VERSION_BYTES, FileBox
 from vvformat.foreign.reporting import (
     leave_out,
-    leave_out_aspect,
     leave_out_picture,
     leave_out_trailing,
     name_of,
@@ -96,6 +95,12 @@ def cicp_info(primaries: int, transfer: int) -> Info:
     return {"cicp": bytes([primaries & 255, transfer & 255, IDENTITY_MATRIX, 1])}
 
 
+def aspect_info(found: list[FileBox]) -> Info:
+    """Return `info` with the shape of the pixels. Its box gives their width and their height."""
+    sides = first_box(found, b"pasp", c.Int32ub[2])
+    return {"aspect": tuple(reversed(sides))} if sides else {}
+
+
 def report_the_rest(
     data: bytes, format: str, *, pictures_read: int, applied: Container[bytes] = ()
 ) -> None:
@@ -107,8 +112,6 @@ def report_the_rest(
     for box in all_boxes(data):
         if box.tag not in KNOWN and box.tag not in applied:
             leave_out(_describe(f"{format}'s box", box.tag))
-        elif box.tag == b"pasp":
-            leave_out_aspect(*c.Int32ub[2].parse(box.data))
         elif box.tag in (b"auxC", b"auxi") and not ALPHA.search(box.data):
             leave_out_picture("a depth map or another auxiliary picture")
         elif box.tag == b"iref":  # The references identify tiles, alpha planes and thumbnails.

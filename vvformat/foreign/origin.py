@@ -17,10 +17,12 @@ from vvformat.foreign.reopening import file_behind
 def source_of_file(format: Format, file: IO[bytes] | None) -> Source:
     if format.has_palette:
         return Source(exact_because="the source is a palette image")
-    size = file.seek(0, io.SEEK_END) if file else None
+    size, is_lossy = file.seek(0, io.SEEK_END) if file else None, None
     with suppress(ValueError, ConstructError):  # The file may have changed since Pillow read it.
-        return Source(is_lossy=format.is_lossy(file), size=size)
-    return Source()
+        is_lossy = format.is_lossy(file)
+    if format.holds_measurements and not is_lossy:
+        return Source(exact_because=f"an exact {format.name} is taken for a measurement")
+    return Source() if is_lossy is None else Source(is_lossy=is_lossy, size=size)
 
 
 def source_of_image(image: Image.Image) -> Source:

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import IO
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Pdf(Format):
         return document.build(f"<< /Type /Pages /Count {len(frames)} /Kids [{pages}] >>")
 
     def read_back(
-        self, data: bytes, frames: Sequence[Frame], request: Request
+        self, file: IO[bytes], frames: Sequence[Frame], request: Request
     ) -> Iterator[Frame] | None:
         """Work out what the pages hold from the frames, since Pillow cannot read a PDF."""
         return (_as_kept(upright(frame), request) for frame in frames)

@@ -26,12 +26,6 @@ def leave_out_trailing(data: bytes) -> None:
         note(f"{len(data):,} bytes after the end of the image{video} are left out")
 
 
-def leave_out_aspect(across: float, down: float) -> None:
-    """Warn if the pixels are not square, which is all that a resolution without a unit says."""
-    if across and down and across != down:
-        leave_out("the shape of the pixels, which are not square,")
-
-
 def leave_out_unconfirmed(*keys: str) -> None:
     """Warn that these `info` keys are lost, because `Format.is_file_of` returned False."""
     if keys:

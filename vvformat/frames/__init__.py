@@ -6,7 +6,7 @@ On the way into a .vvc file, a reader in `foreign/` makes the frames. `pixels.py
 convert a Pillow image and its `info`, `animation.py` composites the frames of an animation, and
 `damage.py` keeps the good frames of a damaged file. If the caller has edited a Pillow image,
 `edits.py` corrects its metadata, with the help of `stamps.py`. `pictures.py` then groups the frames
-into exact `Picture`s for the encoder.
+into exact `Picture`s or `Raster`s for the encoder.
 
 On the way out, `lazy.py` draws one frame at a time, `adapting.py` converts it to a mode that the
 target format has, and `turning.py` applies its orientation if the format cannot record one.

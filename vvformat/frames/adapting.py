@@ -9,9 +9,10 @@ import numpy as np
 from PIL import Image
 
 from vvformat.frames.frame import Frame, image_of
-from vvformat.modes import MODES, Model
+from vvformat.modes import MODES, Model, mode_of
 from vvformat.ndarrays import Array
 from vvformat.notes import note
+from vvformat.tree.deep import CUT_TO_8, high_bytes
 
 APPEARANCE_FIELDS = ("palette", "palette_alphas", "transparent_value")
 """The fields of `Metadata` that decide which colour and alpha a pixel's value stands for."""
@@ -30,7 +31,14 @@ def adapted(frame: Frame, modes: Container[str], keys: Container[str]) -> Frame:
         name = frame.mode.name
         if name in modes and (name in keys or not _keyed(frame)):
             return frame
-        if frame.mode.is_wide:
+        if frame.mode.bits == 16 and _keyed(frame) and (frame.mode.is_deep or "LA;16" in modes):
+            frame = with_deep_alpha(frame)
+        elif frame.mode.is_deep and frame.mode.has_alpha and "RGB;16" in modes:
+            frame = _flattened(frame)
+        elif frame.mode.is_deep:
+            note(f"depth is lost: {CUT_TO_8}")
+            frame = _with_pixels(frame, high_bytes(frame.pixels), frame.mode.shown.name)
+        elif frame.mode.is_wide:
             frame = _narrowed(frame, "I;16" if frame.mode.bits > 16 and "I;16" in modes else "L")
         elif _keyed(frame):
             frame = _converted(frame, "LA" if frame.mode.is_grey else "RGBA")
@@ -56,16 +64,56 @@ def in_one_mode(frames: list[Frame]) -> list[Frame]:
     return [adapted(frame, (common_mode(frames),), ()) for frame in frames]
 
 
+def deepened(frame: Frame, deep: Frame, *, keeps_key: bool) -> Frame:
+    """Give `frame` the pixels of `deep` if it has just their high bytes. Else leave it alone."""
+    if not deep.mode.is_deep:
+        return frame
+    shown = high_bytes(deep.pixels)
+    if deep.mode.is_grey and frame.mode.is_rgb:  # That is how Pillow reads such a PNG.
+        shown = shown[..., [0, 0, 0, 1]]
+    if not np.array_equal(shown, frame.pixels):
+        return frame
+    has_key = frame.metadata.transparent_value is not None
+    key = deep.metadata.transparent_value if has_key and keeps_key else None
+    if has_key and key is None:  # The caller has chosen a transparent colour of 8 bits.
+        return frame
+    metadata = replace(frame.metadata, transparent_value=key, sbit=deep.metadata.sbit)
+    return replace(frame, pixels=deep.pixels, mode=deep.mode, metadata=metadata)
+
+
+def with_deep_alpha(frame: Frame) -> Frame:
+    """Return a frame of 16 bits with an alpha channel, which takes the place of any colour key."""
+    if frame.mode.has_alpha:
+        return frame
+    colours, key = np.atleast_3d(frame.pixels), frame.metadata.transparent_value
+    alpha = np.full(colours.shape[:2], 0xFFFF, np.uint16)
+    if key is not None:
+        alpha[(colours == frame.mode.pixel_of(key)).all(axis=2)] = 0
+    return _with_pixels(frame, np.dstack([colours, alpha]), mode_of(colours.shape[2] + 1, 16).name)
+
+
+def in_source_type(frame: Frame) -> Array:
+    """Return the pixels in the type that the source's samples had, if they all still fit it."""
+    if frame.metadata.sample_type and frame.mode.bits == 32:
+        with np.errstate(invalid="ignore", over="ignore"):
+            cast = frame.pixels.astype(frame.metadata.sample_type)
+            is_kept = cast.astype(frame.pixels.dtype).tobytes() == frame.pixels.tobytes()
+        if is_kept and cast.dtype.kind != "b":
+            return cast
+    return frame.pixels.astype(frame.mode.dtype, copy=False)
+
+
 def unpremultiplied(pixels: Array) -> Array:
-    """Divide premultiplied 8-bit colours by their alpha, which is the last channel."""
-    colours, alpha = pixels[..., :-1].astype(np.uint16), pixels[..., -1:]
-    straight = np.minimum((255 * colours + alpha // 2) // np.maximum(alpha, 1), 255)
-    return np.concatenate([straight.astype(np.uint8), alpha], axis=-1)
+    """Divide premultiplied colours by their alpha, which is the last channel."""
+    colours, alpha = pixels[..., :-1].astype(np.uint32), pixels[..., -1:]
+    peak = int(np.iinfo(pixels.dtype).max)
+    straight = np.minimum((peak * colours + alpha // 2) // np.maximum(alpha, 1), peak)
+    return np.concatenate([straight.astype(pixels.dtype), alpha], axis=-1)
 
 
 def look_of(frame: Frame) -> tuple[object, ...]:
     """Return what must be equal in two frames for equal values to mean equal colours."""
-    return frame.mode, *(getattr(frame.metadata, name) for name in APPEARANCE_FIELDS)
+    return frame.mode, *frame.metadata.look
 
 
 def _is_transparent(frame: Frame) -> bool:
@@ -93,6 +141,7 @@ def _with_pixels(frame: Frame, pixels: Array, mode: str) -> Frame:
         palette_alphas=None,
         transparent_value=None,
         icc_profile=profile,
+        sample_type=None,
         sbit=None,  # It has one number for each channel of the old mode.
     )
     return replace(frame, pixels=pixels, mode=MODES[mode], metadata=metadata)
@@ -108,13 +157,13 @@ def _converted(frame: Frame, mode: str) -> Frame:
 
 def _flattened(frame: Frame) -> Frame:
     """Composite the frame over white, and drop its alpha channel."""
-    colours, alpha = frame.pixels[..., :-1].astype(np.uint16), frame.pixels[..., -1:]
-    if alpha.min() < 255:
+    colours, alpha = np.split(frame.pixels.astype(np.uint32), [-1], axis=2)
+    peak, mode = (1 << frame.mode.bits) - 1, mode_of(frame.mode.colours, frame.mode.bits)
+    if alpha.min() < peak:
         note("transparency is lost: the image is laid on white")
-    pixels = (colours * alpha + np.uint16(255) * (255 - alpha).astype(np.uint16) + 127) // 255
-    mode = frame.mode.name.removesuffix("A")
-    shape = pixels.shape[:2] + MODES[mode].pixel_shape
-    return _with_pixels(frame, pixels.astype(np.uint8).reshape(shape), mode)
+    pixels = (colours * alpha + peak * (peak - alpha) + peak // 2) // peak
+    shape = pixels.shape[:2] + mode.pixel_shape
+    return _with_pixels(frame, pixels.astype(mode.dtype).reshape(shape), mode.name)
 
 
 def _narrowed(frame: Frame, mode: str) -> Frame:

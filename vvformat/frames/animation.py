@@ -84,13 +84,13 @@ def changed_box(before: Array | None, after: Array, step: int = 1) -> Box:
 
 def _over(under: Array, patch: Array) -> Array:
     """Composite `patch` over `under` (Porter-Duff "over"). Neither is premultiplied."""
-    alpha = patch[..., -1]
+    alpha, peak = patch[..., -1], int(np.iinfo(patch.dtype).max)
     result = np.where(alpha[..., None] == 0, under, patch)
-    partly = (alpha > 0) & (alpha < 255)
-    near, far = patch[partly].astype(np.uint32), under[partly].astype(np.uint32)
-    near_share, far_share = 255 * near[:, -1:], far[:, -1:] * (255 - near[:, -1:])
+    partly = (alpha > 0) & (alpha < peak)
+    near, far = patch[partly].astype(np.int64), under[partly].astype(np.int64)
+    near_share, far_share = peak * near[:, -1:], far[:, -1:] * (peak - near[:, -1:])
     total = near_share + far_share
     mixed = (near * near_share + far * far_share + total // 2) // total
-    mixed[:, -1:] = (total + 127) // 255
+    mixed[:, -1:] = (total + peak // 2) // peak
     result[partly] = mixed
     return result

@@ -16,6 +16,7 @@ from vvformat.frames.damage import DamageError
 from vvformat.ndarrays import Array
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, DOUBLE = 1, 2, 3, 4, 5, 7, 10, 12
+LONG8 = 16
 FIELD_DTYPES = {
     **dict(enumerate("u1 u1 u2 u4 u4 i1 u1 i2 i4 i4 f4 f8 u4".split(), 1)),  # noqa: SIM905
     16: "u8",
@@ -181,9 +182,14 @@ def first_directory(block: bytes) -> Directory:
     return reader.directory_at(reader.first)
 
 
-def build_header(order: str = "<", first: int = HEADER_BYTES) -> bytes:
-    mark = b"II" if order == "<" else b"MM"
-    return mark + c.FormatField(order, "H").build(CLASSIC) + c.FormatField(order, "L").build(first)
+def build_header(order: str = "<", first: int = HEADER_BYTES, *, is_big: bool = False) -> bytes:
+    """Return a file's header. A BigTIFF's is twice as long, and its directory must follow it."""
+    mark, short = b"II" if order == "<" else b"MM", c.FormatField(order, "H")
+    if is_big:
+        return (
+            mark + short[3].build([BIG, 8, 0]) + c.FormatField(order, "Q").build(2 * HEADER_BYTES)
+        )
+    return mark + short.build(CLASSIC) + c.FormatField(order, "L").build(first)
 
 
 def build_block(directory: Directory, order: str = "<") -> bytes:
@@ -191,20 +197,24 @@ def build_block(directory: Directory, order: str = "<") -> bytes:
     return build_header(order) + build_directory(directory, HEADER_BYTES, order)
 
 
-def build_directory(directory: Directory, start: int, order: str = "<") -> bytes:
-    """Return the bytes of a classic TIFF directory and of everything that it points to.
+def build_directory(
+    directory: Directory, start: int, order: str = "<", *, is_big: bool = False
+) -> bytes:
+    """Return the bytes of a directory and of everything that it points to.
 
     They are valid only if they are placed at the offset `start`, which must be even.
     """
-    offset = c.FormatField(order, "L")
+    counter, offset = (c.FormatField(order, each) for each in ("QQ" if is_big else "HL"))
     layout, tags = _entry_layout(order, offset), sorted({*directory.entries, *directory.children})
-    heap_start = start + 2 + len(tags) * layout.sizeof() + offset.length
-    table, heap = bytearray(c.FormatField(order, "H").build(len(tags))), bytearray()
+    heap_start = start + counter.length + len(tags) * layout.sizeof() + offset.length
+    table, heap = bytearray(counter.build(len(tags))), bytearray()
     for tag in tags:
         place = heap_start + len(heap)
-        if tag in directory.children:
-            heap += build_directory(replace(directory.children[tag], following=0), place, order)
-        entry = TagEntry.of(LONG, place) if tag in directory.children else directory.entries[tag]
+        if (child := directory.children.get(tag)) is None:
+            entry = directory.entries[tag]
+        else:
+            heap += build_directory(replace(child, following=0), place, order, is_big=is_big)
+            entry = TagEntry.of(LONG8 if is_big else LONG, place)
         data = entry.values.astype(order + FIELD_DTYPES[entry.kind]).tobytes()
         if entry.place is not None:
             data = offset.build(entry.place)

@@ -17,7 +17,7 @@ from PIL import Image, ImageOps
 from vvformat.frames import exif
 from vvformat.frames.frame import Frame
 from vvformat.frames.geometry import metadata_for_view, stated_size
-from vvformat.frames.stamps import StampedDpi, StampedGeotiff, checksum_of, greys_of
+from vvformat.frames.stamps import RESOLUTIONS, StampedDpi, StampedGeotiff, checksum_of, greys_of
 from vvformat.frames.view import View
 from vvformat.notes import note
 from vvformat.rectangles import Size
@@ -43,7 +43,7 @@ def after_edits(
     whether the image still has its file's pixels, in which case the file's EXIF and XMP are kept
     even if they do not seem to fit.
     """
-    metadata, dpi = frame.metadata, options.get("dpi", info.get("dpi"))
+    metadata = frame.metadata
     is_anew = any(key in options and options[key] != info.get(key) for key in ("exif", "xmp"))
     old_size = stated_size(metadata) if (metadata.exif or metadata.xmp) and not is_anew else None
     is_stale = old_size not in (None, frame.size) or not _thumbnail_fits(metadata.exif, image)
@@ -56,8 +56,11 @@ def after_edits(
         metadata = replace(
             seen, geotiff=metadata.geotiff, dpi=metadata.dpi if is_callers else seen.dpi
         )
-    if isinstance(dpi, StampedDpi) and _is_transposed(dpi.size, frame.size):
-        metadata = replace(metadata, dpi=dpi[::-1])
+    for key in RESOLUTIONS:
+        dots = options.get(key, info.get(key))
+        if isinstance(dots, StampedDpi) and _is_transposed(dots.size, frame.size):
+            turned: dict[str, Any] = {key: dots[::-1]}
+            metadata = replace(metadata, **turned)
     if _has_moved(options.get("geotiff", info.get("geotiff")), image, "geotiff" in options):
         metadata = replace(metadata, geotiff=None)
     return frame if metadata is frame.metadata else replace(frame, metadata=metadata)

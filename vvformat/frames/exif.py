@@ -1,8 +1,10 @@
 """Read and set the orientation and the resolution in EXIF and XMP, and remove EXIF's previews."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 
 from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Tag
@@ -20,13 +22,14 @@ from vvformat.frames.directories import (
     first_directory,
     with_entries,
 )
-from vvformat.frames.info import sound_dpi
+from vvformat.frames.info import sound_aspect, sound_dpi
 from vvformat.metadata import Metadata
 from vvformat.notes import note
 
 UPRIGHT = 1
-INCH, CENTIMETRE = 2, 3
-UNITS_IN_AN_INCH = {INCH: 1.0, CENTIMETRE: 2.54}
+NO_UNIT, INCH = 1, 2
+UNITS_IN_AN_INCH = {INCH: 1.0, 3: 2.54, 4: 25.4, 5: 25_400.0}
+"""By ResolutionUnit. After TIFF's inch and centimetre come DNG's millimetre and micrometre."""
 
 XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:\s*=\s*["']|>)\s*)([1-8])""")
 
@@ -74,15 +77,29 @@ def with_orientation(metadata: Metadata, orientation: int) -> Metadata:
 
 def dpi_in(tags: Directory) -> Dpi | None:
     scale = UNITS_IN_AN_INCH.get(tags.number(Tag.ResolutionUnit, INCH), 0.0)
+    return sound_dpi([scale * dots for dots in _dots_in(tags)])
+
+
+def aspect_in(tags: Directory) -> Dpi | None:
+    return sound_aspect(_dots_in(tags)) if tags.number(Tag.ResolutionUnit) == NO_UNIT else None
+
+
+def _dots_in(tags: Directory) -> Dpi:
     across = tags.number(Tag.XResolution, 0)
-    return sound_dpi((scale * across, scale * tags.number(Tag.YResolution, across)))
+    return across, tags.number(Tag.YResolution, across)
 
 
-def dpi_entries(dpi: Dpi) -> dict[int, TagEntry]:
+def resolution_entries(metadata: Metadata, unit: int | None = INCH) -> dict[int, TagEntry]:
+    """Return the tags of the `dpi` in this unit, or else those of a resolution without one."""
+    unit = unit if unit and unit in UNITS_IN_AN_INCH else INCH
+    if metadata.dpi:
+        across, down = (dpi / UNITS_IN_AN_INCH[unit] for dpi in metadata.dpi)
+    else:
+        unit, (across, down) = NO_UNIT, metadata.aspect or (1, 1)
     return {
-        Tag.XResolution: TagEntry.of(RATIONAL, dpi[:1]),
-        Tag.YResolution: TagEntry.of(RATIONAL, dpi[1:]),
-        Tag.ResolutionUnit: TagEntry.of(SHORT, INCH),
+        Tag.XResolution: TagEntry.of(RATIONAL, [across]),
+        Tag.YResolution: TagEntry.of(RATIONAL, [down]),
+        Tag.ResolutionUnit: TagEntry.of(SHORT, unit),
     }
 
 
@@ -90,7 +107,9 @@ def with_dpi_from_exif(metadata: Metadata) -> Metadata:
     """Take the resolution from the EXIF block if `metadata.dpi` is not set."""
     if metadata.dpi or not metadata.exif:
         return metadata
-    return replace(metadata, dpi=dpi_in(tags_of(metadata.exif)))
+    tags = tags_of(metadata.exif)
+    dpi = dpi_in(tags)
+    return replace(metadata, dpi=dpi, aspect=None if dpi else metadata.aspect or aspect_in(tags))
 
 
 def with_dpi_in_exif(metadata: Metadata) -> Metadata:
@@ -98,9 +117,19 @@ def with_dpi_in_exif(metadata: Metadata) -> Metadata:
 
     A resolution that the EXIF already states is kept.
     """
-    if metadata.dpi is None or dpi_in(tags_of(metadata.exif)):
+    if not (metadata.dpi or metadata.aspect) or dpi_in(tags_of(metadata.exif)):
         return metadata
-    return _with_tags(metadata, dpi_entries(metadata.dpi))
+    return _with_tags(metadata, resolution_entries(metadata))
+
+
+def whole_aspect(aspect: Dpi, most: int) -> tuple[int, int]:
+    """Return a resolution without a unit in whole numbers up to `most`, with its ratio kept."""
+    across, down = (min(max(round(dots), 1), most) for dots in aspect)
+    ratio = Fraction(min(aspect) / max(aspect)).limit_denominator(most)
+    if math.isclose(across / down, aspect[0] / aspect[1], rel_tol=1e-6):
+        return across, down
+    less, more = max(ratio.numerator, 1), ratio.denominator if ratio else most
+    return (less, more) if aspect[0] < aspect[1] else (more, less)
 
 
 def thumbnail_in(block: bytes) -> bytes | None:

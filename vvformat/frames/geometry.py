@@ -31,6 +31,8 @@ EXIF_SUBJECTS = (37396, 41492)
 """SubjectArea and SubjectLocation: a centre, and then perhaps a diameter or two sides."""
 EXIF_PAGE_OFFSETS = (286, 287)
 """XPosition and YPosition say where the picture lies on a larger page."""
+IMAGEJ_EXTRAS = (50838, 50839)
+"""The tags in which ImageJ keeps labels, colour tables, display ranges and overlays."""
 BARE_SHAPE = re.compile(rb'\{"shape": [^"]*\}')
 """Matches a description by tifffile that gives only the shape, and so is dropped silently."""
 DESCRIBED_SHAPE = re.compile(rb'\{.*"shape":|.*<(?:\w+:)?OME\b', re.DOTALL)
@@ -74,6 +76,7 @@ def metadata_for_view(view: View, metadata: Metadata) -> Metadata:
     return replace(
         metadata,
         dpi=metadata.dpi and view.density(metadata.dpi),
+        aspect=metadata.aspect and view.density(metadata.aspect),
         geotiff=place,
         exif=metadata.exif and _exif_for(view, metadata.exif),
         xmp=metadata.xmp and _xmp_for(view, metadata.xmp),
@@ -119,6 +122,9 @@ def _exif_for(view: View, block: bytes) -> bytes | None:
     for tag in () if view.is_whole else tags.entries.keys() & EXIF_PAGE_OFFSETS:
         del tags.entries[tag]
         _leave_out("the picture's position on its page")
+    for tag in tags.entries.keys() & IMAGEJ_EXTRAS:
+        del tags.entries[tag]
+        _leave_out("ImageJ's metadata, which may have overlays,")
     description = (tags.data(Tag.ImageDescription) or b"").rstrip(b"\0")
     if DESCRIBED_SHAPE.match(description):
         del tags.entries[Tag.ImageDescription]

@@ -18,7 +18,7 @@ XMP_TEXT_KEY = "XML:com.adobe.xmp"
 BLOCKS = ("xmp", "iptc", "geotiff", "comment", "cicp", "mdcv", "clli", "sbit")
 """Fields of `Metadata` that are bytes, and are kept as they are."""
 
-SAME_IN_INFO = (*BLOCKS, "icc_profile", "dpi", "gamma", "chromaticity", "srgb", "loop")
+SAME_IN_INFO = (*BLOCKS, "icc_profile", "dpi", "aspect", "gamma", "chromaticity", "srgb", "loop")
 """Fields of `Metadata` that have the same name and form in `info`."""
 
 INFO_KEYS = (*SAME_IN_INFO, "exif", "transparency", "duration", "lossless")
@@ -52,6 +52,8 @@ def to_metadata(
         exif=exif and exif.removeprefix(EXIF_PREFIX),
         text=tuple(pairs) or None,
         dpi=sound_dpi(info.get("dpi")),
+        dpi_unit=info.get("dpi_unit"),
+        aspect=None if info.get("dpi") else sound_aspect(info.get("aspect")),
         gamma=info.get("gamma"),
         chromaticity=chromaticity if len(chromaticity) == 8 else None,
         srgb=info.get("srgb"),
@@ -72,8 +74,8 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
     """Return Pillow's `info` for one frame of a part. `frame` selects the duration."""
     info: dict[str, Any] = {key: text for key, text in metadata.text or () if key not in INFO_KEYS}
     info |= {key: value for key in SAME_IN_INFO if (value := getattr(metadata, key)) is not None}
-    if metadata.exif is not None:
-        info["exif"] = EXIF_PREFIX + metadata.exif
+    if (exif := metadata.of_frame(frame).exif) is not None:
+        info["exif"] = EXIF_PREFIX + exif
     if metadata.durations is not None:
         milliseconds, rest = divmod(metadata.durations[frame], 1000)
         info["duration"] = milliseconds + rest / 1000 if rest else milliseconds
@@ -84,7 +86,8 @@ def to_info(metadata: Metadata, mode: Mode, frame: int) -> dict[str, Any]:
     elif metadata.transparent_value is not None and mode.is_indexed:
         info["transparency"] = metadata.transparent_value
     elif metadata.transparent_value is not None:
-        key = mode.unpack(np.array(metadata.transparent_value, np.uint32)).tolist()
+        pixel = mode.pixel_of(metadata.transparent_value)
+        key = (pixel >> 8 if mode.is_deep else pixel).tolist()
         scale = 255 if mode.is_bilevel else 1
         info["transparency"] = tuple(key) if mode.channels > 1 else scale * key
     return info
@@ -129,7 +132,7 @@ def _transparency(given: Any, mode: Mode) -> tuple[bytes | None, int | None]:
         key = key.astype(mode.dtype)
     if key.shape != mode.pixel_shape or np.any(key.astype(mode.dtype) != key):
         return None, None
-    return None, int(mode.pack(key[None])[0])
+    return None, mode.value_of(key)
 
 
 def sound_dpi(given: Any) -> tuple[float, ...] | None:
@@ -138,6 +141,11 @@ def sound_dpi(given: Any) -> tuple[float, ...] | None:
         return None
     dpi = tuple(map(float, given if np.ndim(given) else (given, given)))
     return dpi if len(dpi) == 2 and all(0 < number < math.inf for number in dpi) else None
+
+
+def sound_aspect(given: Any) -> tuple[float, ...] | None:
+    """Return a resolution without a unit. Many writers put 1 by 1 where they mean none."""
+    return None if (aspect := sound_dpi(given)) == (1, 1) else aspect
 
 
 def _text_of(pnginfo: Any) -> dict[str, str]:

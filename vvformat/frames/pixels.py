@@ -9,6 +9,8 @@ from vvformat.rectangles import Size
 
 STAND_INS = {"PA": "RGBA", "RGBX": "RGB", "RGBa": "RGBA", "La": "LA", "HSV": "RGB"}
 """For each Pillow mode that .vvc lacks, the mode in which it is stored."""
+ALL_BITS = "_vvformat_all_bits"
+"""The attribute in which an image of a deep .vvc has its true mode, metadata and bytes."""
 
 
 def stored_mode(image: Image.Image) -> Mode:

@@ -13,6 +13,8 @@ from PIL import Image
 
 from vvformat.rectangles import Size
 
+RESOLUTIONS = ("dpi", "aspect")
+
 
 class StampedGeotiff(bytes):
     size: Size | None = None
@@ -26,13 +28,14 @@ class StampedDpi(tuple[float, ...]):
 
 
 def stamp(info: dict[Any, Any], size: Size | None) -> None:
-    """Replace the GeoTIFF tags and an unequal dpi in `info` by values stamped with `size`."""
+    """Replace the GeoTIFF tags and an unequal resolution by values stamped with `size`."""
     if info.get("geotiff"):
         info["geotiff"] = StampedGeotiff(info["geotiff"])
         info["geotiff"].size = size
-    if (dpi := info.get("dpi")) and dpi[0] != dpi[1]:
-        info["dpi"] = StampedDpi(dpi)
-        info["dpi"].size = size
+    for key in RESOLUTIONS:
+        if (dots := info.get(key)) and dots[0] != dots[1]:
+            info[key] = StampedDpi(dots)
+            info[key].size = size
 
 
 def checksum_of(image: Image.Image) -> int:

@@ -10,7 +10,20 @@ from vvformat.notes import collecting, note
 
 INDISPENSABLE = ("palette", "palette_alphas", "transparent_value", "loop")
 """The fields that are always kept, since the picture cannot be shown properly without them."""
-IMPERSONAL = ("icc_profile", "gamma", "chromaticity", "srgb", "cicp", "mdcv", "clli", "sbit", "dpi")
+IMPERSONAL = (
+    *(
+        "icc_profile",
+        "gamma",
+        "chromaticity",
+        "srgb",
+        "cicp",
+        "mdcv",
+        "clli",
+        "sbit",
+        "sample_type",
+    ),
+    *("dpi", "dpi_unit", "aspect"),
+)
 """The fields for the colour space and the resolution, which --strip-private keeps.
 
 Listing the fields to keep means that any field added later is stripped by default.

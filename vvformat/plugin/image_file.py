@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -21,11 +20,12 @@ from vvformat.file.reading import (
     within_memory,
 )
 from vvformat.frames.info import to_info
-from vvformat.frames.pixels import image_from, to_image
+from vvformat.frames.pixels import ALL_BITS, image_from, to_image
 from vvformat.frames.stamps import StampedGeotiff, checksum_of, stamp
 from vvformat.limits import Limits
 from vvformat.metadata import NO_METADATA, ONLY_AN_ARRAY, Metadata
 from vvformat.modes import Model
+from vvformat.ndarrays import Array
 from vvformat.notes import note
 from vvformat.plugin import FORMAT
 
@@ -137,19 +137,19 @@ class VVCImageFile(ImageFile.ImageFile):
 
     def load(self) -> Any:
         if self._pending:
-            part, make_image = self._drawn()
+            front, lossless, pixels = self._decode()
             if not self.is_animated:  # Free the decoder before Pillow copies the pixels.
                 self._sequence = None
                 self._let_go_of_the_file()
-            if (layout := part.front.metadata.array) and layout.form != "values":
+            if (layout := front.metadata.array) and layout.form != "values":
                 note(ONLY_AN_ARRAY)
-            image = make_image()
+            image = self._image_of(pixels, front)
             if image.palette:
                 image.load()
             self.im, self.readonly, self._pending = image.im, 0, False
             # The caller may already have called `putpalette`.
             self.palette = self.palette or image.palette
-            self.info["lossless"] = part.lossless
+            self.info["lossless"] = lossless
             if self._place is not None:
                 self._place.checksum = checksum_of(self)
         return Image.Image.load(self)
@@ -158,13 +158,13 @@ class VVCImageFile(ImageFile.ImageFile):
         """Do nothing. Having this method makes `ImageFile.Parser` wait for the whole file."""
 
     def verify(self) -> None:
-        """Check every checksum and decode every tree, but draw nothing."""
+        """Check every checksum and decode every body, but make no image."""
         frame = 0
         while (self._pending or self.is_animated) and frame < self.n_frames:
             sequence = self._read(frame)
             with naming(self._origin), naming_member(self._member):
                 for part in sequence.parts:
-                    part.decode()
+                    part.verify()
             frame += sequence.frames
         if self._truncated:
             with naming(self._origin):
@@ -180,8 +180,9 @@ class VVCImageFile(ImageFile.ImageFile):
     def _describe(self, front: Front, frame: int) -> None:
         """Set the size, mode, info and palette for a frame of a part, and mark it as undrawn."""
         header = front.header
-        self._size, self._mode = header.size, header.mode.name
+        self._size, self._mode = header.size, header.mode.shown.name
         self._reduce, self._pending, self._exif = 0, True, None
+        self.__dict__.pop(ALL_BITS, None)
         self.info = {"lossless": header.lossless}
         if front.metadata is not NO_METADATA:
             self.info.update(to_info(front.metadata, header.mode, frame))
@@ -227,30 +228,40 @@ class VVCImageFile(ImageFile.ImageFile):
             self._member, self._first = name, first
         return self._sequence
 
-    def _drawn(self) -> tuple[Part, Callable[[], Image.Image]]:
-        """Draw the current frame. Return its part, and a function that makes it Pillow's image."""
+    def _decode(self) -> tuple[Front, bool, memoryview | Array]:
+        """Return the current frame's front, whether it is exact, and its `_pixels_of`."""
         sequence = self._read(self._frame)
         number, within = sequence.locate(self._frame - self._first)
         with naming(self._origin), naming_member(self._member):
             drawer = sequence.drawer(number)
-            return drawer.part, _draw(drawer, within, max(self._reduce, 1))
+            pixels = _pixels_of(drawer, within, max(self._reduce, 1))
+        return drawer.part.front, drawer.part.lossless, pixels
+
+    def _image_of(self, pixels: memoryview | Array, front: Front) -> Image.Image:
+        size, mode, metadata = front.header.size, front.header.mode, front.metadata
+        if not isinstance(pixels, memoryview):
+            return to_image(pixels, mode, metadata, take=True)
+        if mode.is_deep:
+            setattr(self, ALL_BITS, (mode, metadata, pixels))
+            pixels = memoryview(bytearray(pixels)[1::2])
+        image = image_from(pixels, size, mode.shown, metadata)
+        return image.reduce(self._reduce) if self._reduce > 1 else image
 
 
-def _draw(drawer: Drawer, frame: int, reduce: int) -> Callable[[], Image.Image]:
-    """Decode a frame, whose size Pillow has checked. The result does not hold on to the drawer."""
-    front = drawer.part.front
-    size, mode, metadata = front.header.size, front.header.mode, front.metadata
+def _pixels_of(drawer: Drawer, frame: int, reduce: int) -> memoryview | Array:
+    """Decode a frame, whose size Pillow has checked.
+
+    Return either all its bytes, which Pillow can take and reduce without NumPy, or a reduced array.
+    """
+    size, mode = drawer.part.front.header.size, drawer.part.front.header.mode
     pillow_can_reduce = mode.can_be_averaged and not (mode.is_wide or mode.has_alpha)
-    if drawer.regions and mode.model is not Model.LAB and (reduce == 1 or pillow_can_reduce):
-        pixel_bytes = 4 if mode.is_rgb else mode.value_bytes
-        data = within_memory(partial(drawer.regions.samples, frame, (0, 0, *size)), pixel_bytes)
-        whole = partial(image_from, data, size, mode, metadata)
-        return whole if reduce == 1 else lambda: whole().reduce(reduce)
+    is_pillows = mode.model is not Model.LAB and (reduce == 1 or pillow_can_reduce or mode.is_deep)
+    if drawer.regions and is_pillows:
+        pixel_bytes = 4 if mode.is_rgb and not mode.is_deep else mode.value_bytes
+        return within_memory(partial(drawer.regions.samples, frame, (0, 0, *size)), pixel_bytes)
     if reduce == 1:
-        pixels = drawer.pixels(frame)
-    else:
-        pixels = drawer.view(frame, None, reduce, Limits(pixels=size[0] * size[1]))
-    return partial(to_image, pixels, mode, metadata, take=True)
+        return drawer.pixels(frame)
+    return drawer.view(frame, None, reduce, Limits(pixels=size[0] * size[1]))
 
 
 def _palette_of(metadata: Metadata) -> ImagePalette.ImagePalette | None:

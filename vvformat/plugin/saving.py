@@ -15,7 +15,7 @@ from vvformat.encoder.options import Options
 from vvformat.foreign import frame_of, frames_of
 from vvformat.foreign.origin import joined, source_of_image
 from vvformat.frames.frame import Frame
-from vvformat.frames.pictures import pictures_of, with_durations
+from vvformat.frames.pictures import contents_of, with_durations
 from vvformat.notes import note
 
 OPTIONS = {field.name for field in fields(Options)}
@@ -48,5 +48,5 @@ def _save(image: Image.Image, frames: Iterable[Frame], stream: IO[bytes]) -> Non
             sources.append(source_of(other))
             yield from frames_of(other, given)
 
-    exact = pictures_of(with_durations(chain(frames, appended()), given.get("duration")))
-    write_all(stream, compressor.file_of(compressor.approximate(exact, joined(sources))))
+    exact = list(contents_of(with_durations(chain(frames, appended()), given.get("duration"))))
+    write_all(stream, compressor.compressed(exact, joined(sources)))

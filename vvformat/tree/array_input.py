@@ -8,6 +8,7 @@ import numpy as np
 from vvformat.modes import MODES, Mode, mode_named
 from vvformat.ndarrays import Array
 from vvformat.tree.sharing import Sliceable
+from vvformat.tree.skeleton import strip_rows
 
 ENCODE_ARRAY_HINT = "vvformat.encode_array keeps any array of numbers"
 FOR_WHOLE_NUMBERS = [MODES[name] for name in ("I", "LA", "RGB", "RGBA")]
@@ -31,6 +32,8 @@ class Fitted:
         found = [
             m for m in modes if (m.dtype.kind, m.dtype.itemsize) == (dtype.kind, dtype.itemsize)
         ]
+        if name is None and found and found[0].is_deep and not _has_a_high_byte(array):
+            found = []  # Such an array has always been taken as 8 bits in a wider dtype.
         if dtype.kind in "biu":
             found += [m for m in modes if not m.is_float and (name or m in FOR_WHOLE_NUMBERS)]
         if not found:
@@ -62,6 +65,11 @@ class Fitted:
                         f"mode {self.mode.name}; {ENCODE_ARRAY_HINT}"
                     )
         return given.astype(self.dtype, copy=False)
+
+
+def _has_a_high_byte(array: Sliceable) -> bool:
+    height, rows = array.shape[0], strip_rows(array.shape[1])
+    return any(np.any(np.asarray(array[top : top + rows]) > 255) for top in range(0, height, rows))
 
 
 def range_of(dtype: np.dtype[Any]) -> tuple[int, int]:

@@ -29,6 +29,10 @@ class Picture:
     def frames(self) -> int:
         return len(self.skeleton.roots)
 
+    @property
+    def area(self) -> int:
+        return self.skeleton.area
+
 
 Pictures = Sequence[Picture]
 """The parts of one file."""

@@ -10,6 +10,7 @@ from vvformat.layer.patches import Layer
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array, Numbers
 from vvformat.rectangles import Box
+from vvformat.tree.deep import cell_sums
 from vvformat.tree.holes import are_holes, pick
 from vvformat.tree.picture import Picture
 from vvformat.tree.raster import Raster
@@ -32,8 +33,11 @@ def reduce_by_averaging(picture: Picture | Raster, frame: int, box: Box, factor:
     Cells start at the corner of `box`, so one may overlap four blocks. But all cells cut the blocks
     at the same few places, and one table of sums for each kind of cut serves them all.
     """
+    if isinstance(picture, Raster) and picture.mode.is_deep:
+        xs, ys = _cell_edges(box[0], box[2], factor), _cell_edges(box[1], box[3], factor)
+        return _means(cell_sums(picture, frame, xs, ys), picture.mode, xs, ys)
     if isinstance(picture, Raster):
-        picture = picture.cropped(frame, box)
+        picture = picture.cropped(frame, box).whole()
         frame, box = 0, (0, 0, *picture.size)
     skeleton, mode, layer = picture.skeleton.frame(frame), picture.mode, picture.layer
     level = max(0, skeleton.depth - factor.bit_length() + 1)
@@ -56,6 +60,11 @@ def reduce_by_averaging(picture: Picture | Raster, frame: int, box: Box, factor:
     if layer is not None:
         total, holes = total[..., :-1], total[..., -1:]
         total[..., : len(layer.hole)] += holes * layer.means(frame, xs, ys, factor)
+    return _means(total, mode, xs, ys)
+
+
+def _means(total: Array, mode: Mode, xs: Array, ys: Array) -> Array:
+    """Return the pixels for the sums in the cells with these edges. `total` is overwritten."""
     if mode.has_alpha:
         total[..., :-1] /= np.maximum(total[..., -1:], 1)
     averaged = total[..., -1:] if mode.has_alpha else total

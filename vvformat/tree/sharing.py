@@ -47,11 +47,14 @@ class Sharer:
     """Collects the distinct blocks of frames of one size and mode, from the pixels upward."""
 
     def __init__(self, size: Size, mode: Mode) -> None:
-        if not 1 <= min(size) <= max(size) <= MAX_SIDE:
-            raise ValueError(f"width and height must be from 1 to {MAX_SIDE:,}, not {size}")
+        check_sides(size)
         self.size, self.mode, self.depth = size, mode, depth_of(size)
         self._tables = [TypeTable() for _ in range(self.depth)]
         self._roots: list[int] = []
+
+    @property
+    def types(self) -> int:
+        return sum(table.count for table in self._tables)
 
     def add_frame(self, pixels: Sliceable) -> None:
         """Add a frame, holding one strip of it in memory at a time."""
@@ -86,6 +89,11 @@ class Sharer:
         references += [table.rows().reshape(-1) for table in self._tables]
         references[-1], values = distinct_values(references[-1])
         return Skeleton.from_references(self.size, references, values).by_first_use()
+
+
+def check_sides(size: Size) -> None:
+    if not 1 <= min(size) <= max(size) <= MAX_SIDE:
+        raise ValueError(f"width and height must be from 1 to {MAX_SIDE:,}, not {size}")
 
 
 def share_frames(size: Size, mode: Mode, frames: Iterable[Sliceable]) -> Skeleton:

@@ -116,11 +116,13 @@ class Skeleton:
 
 
 def strips(skeleton: Skeleton) -> Iterator[tuple[int, Box]]:
-    """Yield the frame and the box of each strip, of about a megapixel, that covers a picture."""
-    width, height = skeleton.size
-    rows = strip_rows(width)
-    for frame, top in product(range(len(skeleton.roots)), range(0, height, rows)):
-        yield frame, (0, top, width, min(height, top + rows))
+    """Give the frame and the box of each strip, of about a megapixel, that covers a picture."""
+    return product(range(len(skeleton.roots)), strip_boxes(skeleton.size))
+
+
+def strip_boxes(size: Size) -> list[Box]:
+    (width, height), rows = size, strip_rows(size[0])
+    return [(0, top, width, min(height, top + rows)) for top in range(0, height, rows)]
 
 
 def strip_rows(width: int) -> int:

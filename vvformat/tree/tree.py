@@ -12,17 +12,22 @@ from vvformat.limits import Limits
 from vvformat.metadata import Metadata
 from vvformat.modes import MODES, Mode, mode_named
 from vvformat.ndarrays import Array
-from vvformat.rectangles import Box, Size
+from vvformat.rectangles import Box, Size, depth_of
 from vvformat.tree.array_input import Fitted
 from vvformat.tree.code_matrix import from_code_matrix, to_code_matrix
+from vvformat.tree.deep import coloured, in_high_bytes, indexed
 from vvformat.tree.holes import draw, flattened, pick
 from vvformat.tree.picture import Picture
-from vvformat.tree.raster import Raster
+from vvformat.tree.raster import Content, Raster
 from vvformat.tree.reduce import reduce_by_averaging, reduce_by_picking
 from vvformat.tree.sharing import canonical
+from vvformat.tree.skeleton import Skeleton
 from vvformat.tree.slicing import shape_of, sliced
 from vvformat.tree.thumbnail import thumbnail_png
 from vvformat.tree.tiles import share_tiles
+
+MOST_COUNTED = 1 << 24
+"""A raster of more pixels is not decoded just to show its counts of types."""
 
 Pixel = Any
 """An int, a float or a tuple of ints, as the mode has it."""
@@ -45,11 +50,19 @@ class Tree:
     def _picture(self) -> Picture:
         """The picture with all its types. Drawing needs only `_source`, which may cost less."""
         if isinstance(self._source, Raster):
+            self._limits.check("types", self._source.area // 3)
             self._source = self._source.whole()
         return self._source
 
+    @property
+    def _deep(self) -> Raster | None:
+        """The source if it is deep colour, which never becomes a `Picture`."""
+        source = self._source
+        return source if isinstance(source, Raster) and source.mode.is_deep else None
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tree, (self._picture, self._coding, self._limits)
+        source = self._deep.loaded() if self._deep else self._picture
+        return Tree, (source, self._coding, self._limits)
 
     @classmethod
     def from_code_matrix(cls, matrix: ArrayLike) -> "Tree":
@@ -69,6 +82,8 @@ class Tree:
                 f"tiles must have shape (n, side, side[, channels]), not {tiles.shape}"
             )
         fitted = Fitted.of(tiles, tiles.shape[3:], mode)
+        if fitted.mode.is_deep:
+            raise TypeError(f"tiles cannot have mode {fitted.mode.name}, which no tree holds")
         return cls(Picture(share_tiles(fitted[:], np.asarray(grid), fitted.mode), fitted.mode))
 
     @property
@@ -78,7 +93,7 @@ class Tree:
 
     @property
     def mode(self) -> str:
-        """The Pillow mode."""
+        """The Pillow mode, or for colour of 16 bits "LA;16", "RGB;16" or "RGBA;16"."""
         return self._source.mode.name
 
     @property
@@ -89,7 +104,7 @@ class Tree:
     @property
     def counts(self) -> tuple[int, ...]:
         """The number of types on each level, from the root to single pixels."""
-        return self._picture.skeleton.counts
+        return (indexed(self._deep)[0] if self._deep else self._picture.skeleton).counts
 
     @property
     def n_frames(self) -> int:
@@ -127,11 +142,17 @@ class Tree:
 
     def _repr_png_(self) -> bytes:
         """Return the thumbnail that a notebook shows."""
-        return thumbnail_png(self._picture)
+        source = self._source
+        if isinstance(source, Raster):
+            first = source.cropped(0, (0, 0, *self.size))
+            source = (in_high_bytes(first) if self._deep else first).whole()
+        return thumbnail_png(source)
 
     def __repr__(self) -> str:
-        width, height = self.size
-        return f"<vvformat.Tree {self.mode} {width}x{height} counts={self.counts}>"
+        (width, height), source = self.size, self._source
+        is_large = isinstance(source, Raster) and source.area > MOST_COUNTED
+        rest = f"frames={source.frames}" if is_large else f"counts={self.counts}"
+        return f"<vvformat.Tree {self.mode} {width}x{height} {rest}>"
 
     def render(
         self,
@@ -168,13 +189,13 @@ class Tree:
         if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
             raise ValueError(f"pixel {x, y} is outside the image of size {self.size}")
         picked = pick(self._source, self._checked_frame(frame), np.array([x]), np.array([y]))
-        return self._pixels(self._source.mode.pack(picked[0]))[0]
+        return _as_python(picked[0])[0]
 
     def histogram(self, frame: int = 0) -> dict[Pixel, int]:
         """Return the number of pixels that have each value, in order of value."""
-        skeleton = self._pure(self._checked_frame(frame)).skeleton
+        skeleton, pixels = self._listed(self._checked_frame(frame))
         areas: dict[Pixel, int] = {}
-        for pixel, area in zip(self._pixels(skeleton.values), skeleton.value_areas(), strict=True):
+        for pixel, area in zip(pixels, skeleton.value_areas(), strict=True):
             if area:
                 areas[pixel] = areas.get(pixel, 0) + int(area)
         return dict(sorted(areas.items()))
@@ -186,17 +207,22 @@ class Tree:
         results are of another mode, such as colours for labels. The metadata described the old
         values, so it is then dropped, except for the timing.
         """
-        old = self._pure()
-        new_mode = mode_named(self.mode if mode is None else mode)
-        results = [function(pixel) for pixel in self._pixels(old.skeleton.values)]
-        skeleton = canonical(replace(old.skeleton, values=new_mode.pack(_fit(results, new_mode))))
+        old, new_mode = self._source, mode_named(self.mode if mode is None else mode)
+        skeleton, pixels = self._listed()
+        results = _fit(list(map(function, pixels)), new_mode)
         timing = Metadata(durations=old.metadata.durations, loop=old.metadata.loop)
         metadata = replace(old.metadata, array=None) if new_mode == old.mode else timing
-        return Tree(Picture(skeleton, new_mode, metadata, old.lossless), self._coding, self._limits)
+        new: Content = (
+            coloured(skeleton, results, new_mode)
+            if new_mode.is_deep
+            else Picture(canonical(replace(skeleton, values=new_mode.pack(results))), new_mode)
+        )
+        new = replace(new, metadata=metadata, lossless=old.lossless)
+        return Tree(new, self._coding, self._limits)
 
     def code_matrix(self) -> Array:
         """Return the paper's Code matrix of a square grey image whose side is a power of two."""
-        side = self._picture.skeleton.side(0)
+        side = 1 << depth_of(self.size)
         if (self.mode, self.size, self.n_frames) != ("L", (side, side), 1) or side == 1:
             raise ValueError(
                 "a Code matrix holds one square frame of mode L whose side is 2, 4, 8 and so on, "
@@ -213,9 +239,21 @@ class Tree:
             raise ValueError(f"frame must be from 0 to {self.n_frames - 1}, not {frame}")
         return int(frame)
 
-    def _pixels(self, values: Array) -> list[Pixel]:
-        pixels: list[Pixel] = self._source.mode.unpack(values).tolist()
-        return list(map(tuple, pixels)) if self._source.mode.channels > 1 else pixels
+    def _listed(self, frame: int | None = None) -> tuple[Skeleton, list[Pixel]]:
+        """Return the skeleton of all frames or of one, and the pixel of each of its values."""
+        source = self._source
+        if isinstance(source, Raster) and frame is not None:
+            return Tree(source.cropped(frame, (0, 0, *self.size)), limits=self._limits)._listed()
+        if self._deep:
+            skeleton, colours = indexed(self._deep)
+            return skeleton, _as_python(colours)
+        skeleton = self._pure(frame).skeleton
+        return skeleton, _as_python(source.mode.unpack(skeleton.values))
+
+
+def _as_python(pixels: Array) -> list[Pixel]:
+    listed: list[Pixel] = pixels.tolist()
+    return list(map(tuple, listed)) if pixels.ndim > 1 else listed
 
 
 def checked_box(box: Sequence[int] | None, size: Size) -> Box:

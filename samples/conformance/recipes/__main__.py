@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from recipes import albums, arrays, invalid, layered, quick, valid
+from recipes import albums, arrays, deep, invalid, layered, quick, valid
 
 FOLDER = Path(__file__).parent.parent
 MANIFEST = FOLDER / "manifest.json"
@@ -25,6 +25,7 @@ def main() -> None:
         *albums.valid_cases(),
         *arrays.valid_cases(),
         *quick.valid_cases(),
+        *deep.valid_cases(),
     ):
         add(f"valid/{name}.vvc", data, sha256=hashlib.sha256(pixels).hexdigest())
     for rule, name, reason, data in (
@@ -32,6 +33,7 @@ def main() -> None:
         *albums.invalid_cases(),
         *arrays.invalid_cases(),
         *quick.invalid_cases(),
+        *deep.invalid_cases(),
     ):
         add(f"invalid/{rule}--{name}.vvc", data, rule=rule, reason=reason)
     lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in manifest.items())

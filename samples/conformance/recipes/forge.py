@@ -8,9 +8,10 @@ from itertools import product
 
 SIGNATURE = b"\x89VVC"
 MODES = ("1", "L", "LA", "P", "RGB", "RGBA", "CMYK", "I;16", "I", "F", "YCbCr", "LAB")
+MODE_NUMBERS = {name: n for n, name in enumerate((*MODES, None, "LA;16", "RGB;16", "RGBA;16"))}
 VALUE_BYTES = dict(zip(MODES, (1, 1, 2, 1, 3, 4, 4, 2, 4, 4, 3, 3), strict=True))
 PLAIN, DEFLATE, CONTEXT, STORED = range(4)
-QUICK = 5
+QUICK, ZIPPED = 5, 6
 LOSSLESS, MORE_PARTS = 1, 2
 
 Chunk = tuple[str, bytes]
@@ -56,7 +57,7 @@ def levels_of(size: tuple[int, int]) -> int:
 def header(
     size: tuple[int, int], mode: str, coding: int, frames: int = 1, flags: int = LOSSLESS
 ) -> Chunk:
-    fixed = bytes([1, flags, MODES.index(mode), coding, levels_of(size)])
+    fixed = bytes([1, flags, MODE_NUMBERS[mode], coding, levels_of(size)])
     return "H", fixed + numbers(*size, frames)
 
 

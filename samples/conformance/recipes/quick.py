@@ -12,9 +12,9 @@ from skimage import data as photographs
 from recipes import forge, invalid, valid
 from recipes.forge import MODES, QUICK, file, header, numbers
 from recipes.valid import pattern
-from vvformat.codings.quick import writing
+from vvformat.codings.quick import sources, writing
 from vvformat.modes import mode_named
-from vvformat.tree.sharing import share_frames
+from vvformat.tree.raster import Raster
 
 Pixels = np.ndarray[Any, Any]
 OPAQUE, TILED = 0x08, 0x10
@@ -22,16 +22,24 @@ WEST_SLOT = 4494
 """In a picture of one cell, kinds 3 and 4 have this slot and the next, and kind 5 follows."""
 
 
-def body_of(frames: list[Pixels], mode: str, **tiling: Any) -> bytes:
-    """Return the body of these frames, with any field of the encoder's tiling replaced."""
-    skeleton = share_frames(frames[0].shape[1::-1], mode_named(mode), frames)
-    chosen = replace(writing.tiling_for(skeleton, mode_named(mode)), **tiling)
-    return writing.encode_tiles(skeleton, chosen, lambda done, size: None)
+def body_of(frames: list[Pixels], mode: str, **fields: Any) -> bytes:
+    """Return the body of these frames, with any field of the encoder's `TileGrid` replaced."""
+    raster = Raster.of_frames(frames, mode_named(mode))
+    source = (
+        sources.RasterSource(raster)
+        if raster.mode.is_deep
+        else sources.source_of(raster.whole().skeleton, raster.mode)
+    )
+    if fields.get("levels") == 0:
+        source.ranking = None
+    body = writing.encode(source, replace(writing.grid_for(source), **fields), lambda *_: None)
+    assert body is not None
+    return body
 
 
-def _case(name: str, frames: list[Pixels], mode: str, **tiling: Any) -> valid.Case:
+def _case(name: str, frames: list[Pixels], mode: str, **fields: Any) -> valid.Case:
     head = header(frames[0].shape[1::-1], mode, QUICK, len(frames))
-    data = file(head, ("B", body_of(frames, mode, **tiling)))
+    data = file(head, ("B", body_of(frames, mode, **fields)))
     return f"quick-{name}", data, b"".join(frame.tobytes() for frame in frames)
 
 
@@ -50,11 +58,11 @@ def valid_cases() -> Iterator[valid.Case]:
     rng = np.random.default_rng(0)
     for mode in MODES:
         name = mode.replace(";", "")
-        yield _case(f"mode-{name}", [pattern(mode, (45, 38))], mode)
+        yield _case(f"mode-{name}", [pattern(mode, (45, 38))], mode, levels=0)
         if mode != "1":
             samples = np.dstack([photograph, photograph[::-1]])[:30, :40, : forge.VALUE_BYTES[mode]]
             pixels = samples.copy().view(valid.WIDE_DTYPES.get(mode, "u1")).squeeze()
-            yield _case(f"smooth-{name}", [pixels], mode)
+            yield _case(f"smooth-{name}", [pixels], mode, levels=0)
     for size in ((1, 1), (1, 9), (3, 70), (4, 4), (5, 2), (130, 1)):
         frames = [pattern("RGB", size, seed) for seed in (0, 0, 1)]
         yield _case("size-{}x{}".format(*size), frames[:1], "RGB")
@@ -107,7 +115,7 @@ def invalid_cases() -> Iterator[invalid.Case]:
     def changed(form: int = form, cells: int = cells, data: bytes = data) -> bytes:
         return _file(bytes([form]) + numbers(cells) + data)
 
-    yield "quick-form", "unknown", "an unknown bit of the form is set", changed(form | 0x20)
+    yield "quick-form", "unknown", "an unknown bit of the form is set", changed(form | 0x80)
     yield "quick-form", "bits", "the tables have 17 bits", changed(form | 7)
     yield "quick-form", "opaque", "mode L is marked as opaque", changed(form | OPAQUE)
     tiled = bytes([TILED])

@@ -1,7 +1,9 @@
 """The quick coding: copies of blocks, and one symbol for each other pixel (SPEC.md, section 13).
 
 `layout` cuts a picture into tiles that are coded apart. `reading` and `writing` run the same model
-over a tile, starting from the tables of `prior`. The model is compiled as one unit, `model`:
+over a tile, starting from the tables of `prior`. The writer's pixels come from `sources`. Wide
+samples may be coded as their ranks among `levels`, which `ranking` decides. The model is compiled
+as one unit, `model`:
 
     tile                   a frame: first its map, and then its pixels in raster order
     block_map              the quadtree that says which blocks are copies, and from where
@@ -21,28 +23,32 @@ from vvformat.codings.quick import reading
 from vvformat.modes import Mode
 
 if TYPE_CHECKING:
+    from vvformat.tree.raster import Raster
     from vvformat.tree.skeleton import Skeleton
 
 # Writing needs NumPy, which a program that only reads should not have to load.
 
 
-def _encode(skeleton: "Skeleton", mode: Mode, watch: Watcher) -> bytes:
-    from vvformat.codings.quick import writing
+def _encode(skeleton: "Skeleton", mode: Mode, watch: Watcher) -> bytes | None:
+    from vvformat.codings.quick import sources, writing
 
-    return writing.encode(skeleton, mode, watch)
+    source = sources.source_of(skeleton, mode)
+    return writing.encode(source, writing.grid_for(source), watch)
 
 
-def _can_hold(skeleton: "Skeleton", mode: Mode) -> bool:
-    from vvformat.codings.quick import writing
+def _encode_raster(raster: "Raster", watch: Watcher) -> bytes | None:
+    from vvformat.codings.quick import sources, writing
 
-    return writing.can_hold(skeleton, mode)
+    source = sources.RasterSource(raster)
+    return writing.encode(source, writing.grid_for(source), watch)
 
 
 CODING = Coding(
     name="quick",
     encode=_encode,
+    encode_raster=_encode_raster,
     read=reading.read,
-    can_hold=_can_hold,
+    can_hold=lambda skeleton, mode: sum(skeleton.counts) < 1 << 30,
     gives_way_on_noise=True,
     rewards_prediction=True,
 )

@@ -14,6 +14,7 @@ from vvformat.codings.quick.constants import (
     BLOCK_BY_CLASSES,
     BLOCK_BY_KINDS,
     BLOCK_BY_PLACE,
+    BLOCK_BY_SLICE,
     BLOCK_SYMBOL,
     CELL_HEIGHT,
     FROM_ABOVE,
@@ -30,6 +31,7 @@ from vvformat.codings.quick.constants import (
     RULED_OUT,
     RUN_LENGTH,
     SHORT_OFFSET_SYMBOL,
+    SLICE_BLOCK_SYMBOL,
     SPELLED,
     SPLIT_BLOCK,
     WEST_OFFSET,
@@ -67,6 +69,9 @@ class BlockMap:
         self.grid_size = self.stride * (self.rows + 2)
         self.memory = [new_bytes(self.grid_size), new_words(self.grid_size)]
         self.marks, self.offsets = byte_pointer(self.memory[0]), word_pointer(self.memory[1])
+        self.memory.append(new_bytes(self.grid_size if self.canvas.is_stack else 1))
+        self.marks_before = byte_pointer(self.memory[2])
+        """In a stack, the marks of the frame before."""
         self.recent_offsets, self.recent_rises = [0] * 15, [0] * 7
         self.was_new = self.was_aligned = False
         self.chosen_offset = 0
@@ -76,6 +81,8 @@ class BlockMap:
         self.fault = 0
 
     def code(self) -> None:
+        if self.canvas.is_slice:
+            self.marks, self.marks_before = self.marks_before, self.marks
         fill_bytes(self.marks, 0, self.grid_size, 0)
         side = max(self.canvas.width, self.canvas.height)
         self.code_block(0, 0, bit_length(side - 1))
@@ -104,14 +111,20 @@ class BlockMap:
         place = (x >> height & 1) + 2 * (y >> height & 1) + 36 * (excluded >> WEST_OFFSET)
         place += 4 * clamp((mark_west >> 3) - height + 1, 0, 2)
         place += 12 * clamp((mark_north >> 3) - height + 1, 0, 2)
-        kind = self.coder.mixed(
-            BLOCK_SYMBOL,
-            self.choose(x, y, height, west, north) if self.coder.encoding else SPLIT_BLOCK,
-            BLOCK_BY_KINDS + 8 * (64 * level + 8 * (mark_west & 7) + (mark_north & 7)),
-            BLOCK_BY_PLACE + 8 * (144 * min(level, 2) + place),
-            BLOCK_BY_CLASSES + 8 * self.classes_around(cell, across, down, level),
-            0, 0, excluded, RULED_OUT,
-        )  # fmt: skip
+        kind = self.choose(x, y, height, west, north) if self.coder.encoding else SPLIT_BLOCK
+        by_kinds = BLOCK_BY_KINDS + 8 * (64 * level + 8 * (mark_west & 7) + (mark_north & 7))
+        by_place = BLOCK_BY_PLACE + 8 * (144 * min(level, 2) + place)
+        by_classes = BLOCK_BY_CLASSES + 8 * self.classes_around(cell, across, down, level)
+        if self.canvas.is_slice:
+            by_slice = BLOCK_BY_SLICE + 8 * self.slice_context(cell, height)
+            kind = self.coder.mixed(
+                SLICE_BLOCK_SYMBOL, kind, by_kinds, by_place, by_classes, by_slice, 0,
+                excluded, RULED_OUT,
+            )  # fmt: skip
+        else:
+            kind = self.coder.mixed(
+                BLOCK_SYMBOL, kind, by_kinds, by_place, by_classes, 0, 0, excluded, RULED_OUT
+            )
         if kind == SPLIT_BLOCK:
             if height == CELL_HEIGHT:
                 self.fault = BAD_SPLIT
@@ -148,6 +161,14 @@ class BlockMap:
             64 * ((north_east >= FROM_LEFT) + (north_east >= FROM_ABOVE) + (north_east >= SPELLED))
             + classes
         )
+
+    def slice_context(self, cell: int, height: int) -> int:
+        """Return a context from what the map of the slice before says at a block's first cell."""
+        before = self.marks_before[cell]
+        context = 8 * clamp((before >> 3) - height + 2, 0, 3) + (before & 7)
+        context += 32 * (self.marks_before[cell - 1] == self.marks[cell - 1])
+        context += 64 * (self.marks_before[cell - self.stride] == self.marks[cell - self.stride])
+        return 128 * min(height - CELL_HEIGHT, 7) + context
 
     def code_offset(self, level: int) -> int:
         """Code a recent offset or a new one, and move it to the front of the list."""

@@ -13,12 +13,13 @@ class Canvas:
         self,
         size: tuple[int, int],
         has_frames: bool,
+        is_stack: bool,
         shifts: tuple[int, ...],
         filler: int,
         is_tinted: bool,
-        is_deep: bool,
+        is_wide: bool,
     ) -> None:
-        """The last four arguments are the fields of a `PixelFormat`."""
+        """`TileGrid.new_canvases` explains the arguments."""
         self.width, self.height = max(size[0], 4), size[1]
         self.area = self.width * self.height
         self.start = 3 * self.width + 4 + self.area * has_frames
@@ -34,14 +35,27 @@ class Canvas:
         self.channels, self.shifts = len(shifts), [0, 0, 0, 0]
         for channel in range(self.channels):
             self.shifts[channel] = shifts[channel]
-        self.filler, self.is_tinted, self.is_deep = filler, is_tinted, is_deep
+        self.filler, self.is_tinted, self.is_wide = filler, is_tinted, is_wide
+        self.is_stack, self.is_slice = is_stack, False
+        """Whether the frames are slices of a stack, and whether this one has another before it."""
+        self.plane = 0
+        """Which channel of deep colour this is: green or grey, red, blue, or alpha."""
+        self.guides: list[Canvas] = []
+        """The two canvases that help to predict a later plane."""
+
+    def follow(self, plane: int, first: "Canvas", second: "Canvas") -> None:
+        """Make this a later plane of deep colour, after two canvases of the same size."""
+        assert first.start == second.start == self.start
+        assert first.area == second.area == self.area
+        assert 0 < plane < 4
+        self.plane, self.guides = plane, [first, second]
 
     def next_frame(self) -> None:
         """Make the current frame the previous one."""
         assert self.start > self.area
         before = self.start - self.area
         self.memory[before : self.start] = self.memory[self.start :]
-        self.previous, self.earliest = self.area, before
+        self.previous, self.earliest, self.is_slice = self.area, before, self.is_stack
 
     def frame(self) -> memoryview:
         return self.memory[self.start :]
@@ -85,3 +99,24 @@ def write_pixels(
         pixel = pixels[at + x] >> shift
         for byte in range(pixel_bytes):
             data[to + pixel_bytes * x + byte] = pixel >> 8 * byte & 255
+
+
+def export_samples(
+    frame: memoryview, at: int, width: int, out: memoryview, to: int, stride: int,
+    size: tuple[int, int], lengths: tuple[int, int], shift: int, levels: memoryview,
+) -> None:  # fmt: skip
+    """Copy one channel of a rectangle to the bytes `out`, and look each sample up in `levels`.
+
+    `lengths` has the bytes of a pixel and of a sample in `out`. `levels` has 256 or 65536 entries.
+    """
+    (columns, rows), (step, length), mask = size, lengths, len(levels) - 1
+    assert 0 <= at <= len(frame) - (rows - 1) * width - columns
+    assert 0 <= to <= len(out) - (rows - 1) * stride - (columns - 1) * step - length
+    pixels, data, table = word_pointer(frame), byte_pointer(out), word_pointer(levels)
+    for row in range(rows):
+        for x in range(columns):
+            sample = table[pixels[at + row * width + x] >> shift & mask]
+            place = to + row * stride + x * step
+            data[place], data[place + 1] = sample & 255, sample >> 8 & 255
+            if length == 4:
+                data[place + 2], data[place + 3] = sample >> 16 & 255, sample >> 24

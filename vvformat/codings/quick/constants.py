@@ -24,6 +24,7 @@ RULED_OUT, UNLIKELY = 32767, 688
 """What is taken from the log-odds of a symbol that cannot occur, and of one that seldom does."""
 FIRST_ERROR, EAGER_PIXELS = 24, 4096
 """The error that smooth pixels assume at first, and how many of them all train the weights."""
+MOST_TAP = 8191
 OWN_TAPS = 32
 """Where the taps of a smooth pixel's own first two samples are, after those of its neighbours."""
 LEAST_FLAG_CHANCE, MOST_FLAG_CHANCE = 32, 32736
@@ -39,8 +40,10 @@ def _symbol(size: int, rows: int, rate: int, fresh_rows: int = 0, fresh_rate: in
 
 
 BLOCK_SYMBOL = _symbol(8, 3, 120)
+SLICE_BLOCK_SYMBOL = _symbol(8, 4, 100, 1, 200)
 SHORT_OFFSET_SYMBOL, LONG_OFFSET_SYMBOL = _symbol(8, 1, 180), _symbol(16, 1, 180)
 PIXEL_SYMBOL = _symbol(8, 4, 130)
+SLICE_PIXEL_SYMBOL = _symbol(8, 5, 100, 1, 200)
 HIGH_SYMBOL = _symbol(16, 5, 260, 2, 330)
 LOW_SYMBOL = _symbol(16, 5, 94, 3, 400)
 COLOUR_SYMBOL = _symbol(8, 2, 130)
@@ -77,7 +80,9 @@ PRIOR_LANES = FLAT_CHANCES + 16 * 288
 
 # These tables start from zero. Four hashed ones follow, whose size depends on the table bits.
 LOW_BY_HIGH = PRIOR_LANES
-HASHED_ROWS = LOW_BY_HIGH + 16 * 16
+BLOCK_BY_SLICE = LOW_BY_HIGH + 16 * 16
+PIXEL_BY_SLICE = BLOCK_BY_SLICE + 8 * 1024
+HASHED_ROWS = PIXEL_BY_SLICE + 8 * 1024
 
 # The encoder's own numbers, which are not part of the format.
 DEAR_CELL = 30 * COST_UNIT

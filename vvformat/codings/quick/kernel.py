@@ -11,11 +11,10 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import NamedTuple
 
-from vvformat.codings.quick.constants import OWN_TAPS
+from vvformat.codings.quick.constants import MOST_TAP, OWN_TAPS
 
 CERTAIN, WHOLE = 32752, 32768
 """Probabilities add up to the first. Each symbol gets 1 more, and the last gets what is left."""
-MOST_TAP = 8191
 OWN_WEIGHTS = 56
 """Where the weights of a pixel's own samples start, after those of its neighbours."""
 

@@ -10,17 +10,23 @@ from vvformat.codings.coding import Outline
 from vvformat.codings.quick.constants import LEAST_TABLE_BITS, MOST_TABLE_BITS
 from vvformat.codings.quick.model import Canvas
 from vvformat.errors import UPGRADE, VVCError
+from vvformat.modes import Mode, mode_of
 from vvformat.rectangles import Box, Size
 
-TABLE_BITS_MASK, OPAQUE_FLAG, TILED_FLAG = 0x07, 0x08, 0x10
-"""The parts of the byte that opens a body. Its other bits are for later releases."""
+TABLE_BITS_MASK, OPAQUE_FLAG, TILED_FLAG, RANKED_FLAG, STACK_FLAG = 0x07, 0x08, 0x10, 0x20, 0x40
+"""The parts of the byte that opens a body. Its other bit is for later releases."""
 TILE_UNIT = 64
 MOST_TILE_SIDE, MOST_TILE_AREA, MOST_TILES = 1 << 15, 1 << 24, 1 << 16
+MOST_LEVELS = 1 << 16
+ALPHA_PLANE = 3
 FILLER = 0xFF000000
 """The fourth byte of a pixel that has three samples. It is also opaque alpha."""
 
-ONE_TILE = c.Struct("form" / c.Byte, "cells" / Number, "streams" / c.GreedyBytes).compile()
-TILE_SIZE = c.Struct("form" / c.Byte, "units" / Number[2], "rest" / c.GreedyBytes)
+RANKED = c.Struct(
+    "count" / Number, "table" / c.Prefixed(Number, c.GreedyBytes), "rest" / c.GreedyBytes
+)
+ONE_TILE = c.Struct("cells" / Number, "streams" / c.GreedyBytes).compile()
+TILE_SIZE = c.Struct("units" / Number[2], "rest" / c.GreedyBytes)
 TILE_TABLE = c.Struct(
     "cells" / Number[c.this._.count],
     "lengths" / Number[c.this._.count - 1],
@@ -37,6 +43,10 @@ class TileGrid:
     table_bits: int
     is_opaque: bool
     """Whether the mode is RGBA, but alpha is 255 throughout and is not coded."""
+    is_stack: bool = False
+    """Whether the frames are slices, of which each is the context of the next."""
+    levels: int = 0
+    """How many levels the samples are ranked among, or 0 if they are coded as they are."""
 
     @cached_property
     def grid(self) -> Size:
@@ -70,21 +80,53 @@ class TileGrid:
         return [row * self.grid[0] + column for row in rows for column in columns]
 
     @cached_property
-    def shifts(self) -> tuple[int, ...]:
-        """Where each coded sample lies in a pixel, the lead first."""
+    def coded_mode(self) -> Mode:
+        """The mode of what is coded: the samples themselves, or their ranks."""
         mode = self.outline.mode
+        return mode_of(mode.channels, 8 if self.levels <= 256 else 16) if self.levels else mode
+
+    @cached_property
+    def planes(self) -> tuple[int, ...]:
+        """The channel that each canvas of deep colour holds. Any other mode has a single canvas."""
+        mode = self.coded_mode
+        return (
+            (1, 0, 2, 3)[: mode.channels]
+            if mode.is_deep and mode.is_rgb
+            else (0, 1)[: 1 + mode.is_deep]
+        )
+
+    def place_of(self, channel: int) -> tuple[int, int]:
+        """Return which canvas has a channel's samples, and how far they are shifted there."""
+        return (self.planes.index(channel), 0) if self.coded_mode.is_deep else (0, 8 * channel)
+
+    @cached_property
+    def shifts(self) -> tuple[int, ...]:
+        """Where each coded byte lies in a pixel of a canvas, the lead first."""
+        mode = self.coded_mode
         if mode.is_wide:  # The most significant byte leads.
             return tuple(range(mode.bits - 8, -1, -8))
         order = (8, 0, 16, 24) if mode.channels_move_together else (0, 8, 16, 24)
         return order[: mode.channels - self.is_opaque]
 
-    def new_canvas(self, tile: int) -> Canvas:
+    def new_canvases(self, tile: int) -> list[Canvas]:
+        """Return a canvas for each plane of a tile.
+
+        In a *tinted* one, the lead predicts the next two bytes. A *wide* one has 16-bit samples.
+        """
         left, top, right, bottom = self.box_of(tile)
-        mode, size = self.outline.mode, (right - left, bottom - top)
-        filler, is_tinted = FILLER * (len(self.shifts) == 3), mode.channels_move_together
-        return Canvas(
-            size, self.outline.frames > 1, self.shifts, filler, is_tinted, mode.bits == 16
+        mode, size, shifts = self.coded_mode, (right - left, bottom - top), self.shifts
+        filler, is_tinted = (
+            FILLER * (len(shifts) == 3),
+            mode.channels_move_together and mode.bits == 8,
         )
+        has_frames, is_wide = self.outline.frames > 1, mode.bits == 16
+        canvases = [
+            Canvas(size, has_frames, self.is_stack, shifts, filler, is_tinted, is_wide)
+            for _ in self.planes
+        ]
+        for plane, canvas in enumerate(canvases[1:], 1):
+            canvas.follow(plane if mode.is_rgb else ALPHA_PLANE, canvases[0], canvases[plane - 1])
+        return canvases
 
 
 @dataclass(frozen=True)
@@ -94,42 +136,69 @@ class CodedTile:
     stream: bytes
 
 
-def build_body(tiling: TileGrid, tiles: list[CodedTile]) -> bytes:
-    form = tiling.table_bits - LEAST_TABLE_BITS | OPAQUE_FLAG * tiling.is_opaque
-    if len(tiles) == 1:
-        return numbers(form, tiles[0].cells) + tiles[0].stream
-    units = (-(-side // TILE_UNIT) for side in tiling.tile_size)
-    cells, lengths = (tile.cells for tile in tiles), (len(tile.stream) for tile in tiles[:-1])
-    head = numbers(form | TILED_FLAG, *units, *cells, *lengths)
+@dataclass(frozen=True)
+class QuickBody:
+    grid: TileGrid
+    tiles: list[CodedTile]
+    levels: bytes = b""
+    """The deflated table of `levels.py`, if the samples are ranked."""
+
+
+def build_body(body: QuickBody) -> bytes:
+    grid, tiles = body.grid, body.tiles
+    form = grid.table_bits - LEAST_TABLE_BITS | OPAQUE_FLAG * grid.is_opaque
+    form |= STACK_FLAG * grid.is_stack | TILED_FLAG * (len(tiles) > 1)
+    head = bytes([form | RANKED_FLAG * (grid.levels > 0)])
+    if grid.levels:
+        head += numbers(grid.levels, len(body.levels)) + body.levels
+    if len(tiles) > 1:
+        head += numbers(*(-(-side // TILE_UNIT) for side in grid.tile_size))
+    head += numbers(*(tile.cells for tile in tiles), *(len(tile.stream) for tile in tiles[:-1]))
     return b"".join([head, *(tile.stream for tile in tiles)])
 
 
-def parse_body(outline: Outline, payload: bytes) -> tuple[TileGrid, list[CodedTile]]:
-    """Return the tiles of a body. If it is truncated, the last streams are short or empty."""
-    if not (payload and payload[0] & TILED_FLAG):
-        one = parse(ONE_TILE, payload, "the body")
-        return _checked_tiling(outline, outline.size, one.form), [CodedTile(one.cells, one.streams)]
-    head = parse(TILE_SIZE, payload, "the body")
+def parse_body(outline: Outline, payload: bytes) -> QuickBody:
+    """Return the fields of a body. If it is truncated, the last streams are short or empty."""
+    if not payload:
+        raise VVCError("damaged: the body is malformed: it is empty")
+    form, rest, count, levels = payload[0], payload[1:], 0, b""
+    if form & RANKED_FLAG:
+        ranked = parse(RANKED, rest, "the table of levels")
+        rest, count, levels = ranked.rest, ranked.count, ranked.table
+    if not form & TILED_FLAG:
+        one = parse(ONE_TILE, rest, "the body")
+        grid = _checked_grid(outline, outline.size, form, count)
+        return QuickBody(grid, [CodedTile(one.cells, one.streams)], levels)
+    head = parse(TILE_SIZE, rest, "the body")
     across, down = head.units
-    tiling = _checked_tiling(outline, (across * TILE_UNIT, down * TILE_UNIT), head.form)
-    table = parse(TILE_TABLE, head.rest, "the table of tiles", count=tiling.count)
+    grid = _checked_grid(outline, (across * TILE_UNIT, down * TILE_UNIT), form, count)
+    table = parse(TILE_TABLE, head.rest, "the table of tiles", count=grid.count)
     tiles, start = [], 0
     for cells, length in zip(table.cells, [*table.lengths, len(table.streams)], strict=True):
         tiles.append(CodedTile(cells, table.streams[start : start + length]))
         start += length
-    return tiling, tiles
+    return QuickBody(grid, tiles, levels)
 
 
 @lru_cache(64)  # Small pictures come by the thousand, but in few sizes.
-def _checked_tiling(outline: Outline, tile_size: Size, form: int) -> TileGrid:
-    if form & ~(TABLE_BITS_MASK | OPAQUE_FLAG | TILED_FLAG):
+def _checked_grid(outline: Outline, tile_size: Size, form: int, levels: int) -> TileGrid:
+    if form >= 2 * STACK_FLAG:
         raise VVCError(f"the quick coding's form {form:#04x} is unknown: {UPGRADE}")
     bits, mode = LEAST_TABLE_BITS + (form & TABLE_BITS_MASK), outline.mode
-    tiling = TileGrid(outline, tile_size, bits, bool(form & OPAQUE_FLAG))
+    is_opaque, is_stack = bool(form & OPAQUE_FLAG), bool(form & STACK_FLAG)
+    grid = TileGrid(outline, tile_size, bits, is_opaque, is_stack, levels)
     if bits > MOST_TABLE_BITS:
         raise VVCError(f"damaged: tables of {bits} bits are impossible")
-    if tiling.is_opaque and not (mode.is_rgb and mode.has_alpha):
+    if is_opaque and not can_be_opaque(mode):
         raise VVCError(f"damaged: mode {mode.name} is marked as opaque")
-    if not tiling.is_possible:
+    if is_stack and mode.channels > 1:
+        raise VVCError(f"damaged: mode {mode.name} is marked as a stack")
+    if form & RANKED_FLAG and not (mode.is_wide and 1 <= levels <= MOST_LEVELS):
+        raise VVCError(f"damaged: mode {mode.name} cannot have {levels:,} levels")
+    if not grid.is_possible:
         raise VVCError(f"damaged: tiles of {tile_size[0]}x{tile_size[1]} are impossible")
-    return tiling
+    return grid
+
+
+def can_be_opaque(mode: Mode) -> bool:
+    return mode.has_plain_colours and mode.channels == 4

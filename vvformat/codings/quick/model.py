@@ -5,7 +5,7 @@ compiler can inline across them. Their top-level names must therefore all differ
 """
 
 from vvformat.codings.quick.block_map import BlockMap
-from vvformat.codings.quick.canvas import Canvas, export_rows
+from vvformat.codings.quick.canvas import Canvas, export_rows, export_samples
 from vvformat.codings.quick.matches import MatchFinder
 from vvformat.codings.quick.painter import TilePainter
 from vvformat.codings.quick.planner import Planner
@@ -22,4 +22,5 @@ __all__ = [
     "TileCoder",
     "TilePainter",
     "export_rows",
+    "export_samples",
 ]

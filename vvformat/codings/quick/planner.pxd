@@ -5,11 +5,12 @@ cdef class Planner(BlockMap):
     cdef u8 *is_smooth
     cdef bint has_matches
 
-    cpdef learn_from(self, Planner trial, MatchFinder matches, int haste, int favour)
+    cpdef learn_from(self, Planner trial, MatchFinder matches, int cell_bits, int smooth_share)
+    cpdef assume_grain(self, MatchFinder matches)
     @cython.locals(y=Py_ssize_t, dear=int)
     cdef void try_smooth(self, SmoothModel smooth, u32 *tried) noexcept nogil
     @cython.locals(as_spelled=i64, as_smooth=i64, x=Py_ssize_t, y=Py_ssize_t)
-    cdef void choose_smooth(self, u32 *tried, int favour) noexcept nogil
+    cdef void choose_smooth(self, u32 *tried, int smooth_share) noexcept nogil
     @cython.locals(cost=i64)
     cdef int choose(self, Py_ssize_t x, Py_ssize_t y, int height, i64 west, i64 north) noexcept nogil
     cdef inline bint is_copy(self, Py_ssize_t x, Py_ssize_t y, Py_ssize_t side, i64 offset) noexcept nogil

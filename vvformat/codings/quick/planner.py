@@ -31,6 +31,7 @@ from vvformat.codings.quick.kernel import (
     bit_length,
     byte_pointer,
     fill_bytes,
+    fill_words,
     repeats,
     word_pointer,
 )
@@ -45,7 +46,7 @@ except ImportError:
 
 
 class Planner(BlockMap):
-    """Until `learn_from` has been called, it chooses for a trial pass."""
+    """Until `learn_from` or `assume_grain` has been called, it chooses for a trial pass."""
 
     def __init__(self, coder: SymbolCoder, canvas: Canvas) -> None:
         BlockMap.__init__(self, coder, canvas)
@@ -53,14 +54,17 @@ class Planner(BlockMap):
         self.memory.append(new_bytes(self.grid_size))
         self.costs = word_pointer(self.cost_memory)
         """What each cell's pixels cost in the trial. It is 0 for a cell that was a copy."""
-        self.is_smooth = byte_pointer(self.memory[2])
+        self.is_smooth = byte_pointer(self.memory[3])
         self.has_matches = False
 
-    def learn_from(self, trial: "Planner", matches: MatchFinder, haste: int, favour: int) -> None:
+    def learn_from(
+        self, trial: "Planner", matches: MatchFinder, cell_bits: int, smooth_share: int
+    ) -> None:
         """Prepare the real pass over a frame, from a trial pass over the same.
 
         The last two say how much size to give up for a decoder's time. A cell that is no copy
-        counts as `haste` bits more, and a smooth one may cost `favour` 32nds of a spelled one.
+        counts as `cell_bits` bits more, and a smooth one may cost `smooth_share` 32nds of a spelled
+        one.
         """
         assert trial.canvas is self.canvas
         self.cost_memory, self.costs = trial.cost_memory, trial.costs
@@ -69,9 +73,17 @@ class Planner(BlockMap):
         self.matches, self.has_matches = matches, True
         with cython.nogil:
             self.try_smooth(smooth, tried)
-            self.choose_smooth(tried, favour)
+            self.choose_smooth(tried, smooth_share)
             for cell in range(self.grid_size):
-                self.costs[cell] += haste * COST_UNIT * (self.costs[cell] > 0)
+                self.costs[cell] += cell_bits * COST_UNIT * (self.costs[cell] > 0)
+            self.matches.index()
+
+    def assume_grain(self, matches: MatchFinder) -> None:
+        """Prepare the real pass without a trial: every cell that is no copy is dear, and smooth."""
+        self.matches, self.has_matches = matches, True
+        with cython.nogil:
+            fill_words(self.costs, 0, self.grid_size, DEAR_CELL)
+            fill_bytes(self.is_smooth, 0, self.grid_size, 1)
             self.matches.index()
 
     def try_smooth(self, smooth: SmoothModel, tried: memoryview) -> None:
@@ -86,8 +98,8 @@ class Planner(BlockMap):
                         smooth.code_run(4 * column, min(4 * column + 4, self.canvas.width), y)
                         tried[first + column] += smooth.coder.cost - before
 
-    def choose_smooth(self, tried: memoryview, favour: int) -> None:
-        """Make cells smooth if that costs under `favour` 32nds of spelling them.
+    def choose_smooth(self, tried: memoryview, smooth_share: int) -> None:
+        """Make cells smooth if that costs under `smooth_share` 32nds of spelling them.
 
         Each is judged with the 5x5 around it, since to change between the models costs too.
         """
@@ -107,7 +119,7 @@ class Planner(BlockMap):
                             else self.costs[cell] * 3 >> 1
                         )
                 cell = self.cell_at(4 * column, 4 * row)
-                self.is_smooth[cell] = 32 * as_smooth < favour * as_spelled
+                self.is_smooth[cell] = 32 * as_smooth < smooth_share * as_spelled
 
     def choose(self, x: int, y: int, height: int, west: int, north: int) -> int:
         side, cell = 1 << height, self.cell_at(x, y)

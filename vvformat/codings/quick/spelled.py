@@ -16,9 +16,11 @@ from vvformat.codings.quick.constants import (
     PIXEL_BY_GUESSES,
     PIXEL_BY_MAP,
     PIXEL_BY_SHAPE,
+    PIXEL_BY_SLICE,
     PIXEL_BY_SYMBOLS,
     PIXEL_SYMBOL,
     RULED_OUT,
+    SLICE_PIXEL_SYMBOL,
     SPELLED,
 )
 from vvformat.codings.quick.kernel import byte_pointer, fill_bytes
@@ -28,6 +30,10 @@ from vvformat.codings.quick.symbols import SymbolCoder
 def coarse_class(mark: int) -> int:
     """Return 0 for none or a copy from the left, 1 for any other copy, and 2 for no copy."""
     return (mark & 7 >= FROM_ABOVE) + (mark & 7 >= SPELLED)
+
+
+def class_among(pixel: int, first: int, second: int) -> int:
+    return (pixel != first) * (1 + (pixel != second))
 
 
 class SpelledModel:
@@ -42,6 +48,8 @@ class SpelledModel:
         """For each cell: 1 once a pixel has differed from its west, and 2 from its north."""
         self.row = self.row_above = 0
         self.other = canvas.filler
+        self.below = 0
+        """The offset of the row below the current one, or 0 in the last."""
 
     def start_row(self, y: int) -> None:
         self.row, self.row_above = 1 + (y & 1) * (self.width + 1), 1 + (~y & 1) * (self.width + 1)
@@ -55,7 +63,10 @@ class SpelledModel:
         """Code one row of a cell's pixels."""
         cell, marks = self.blocks.cell_at(left, y), self.blocks.marks
         at, offset = self.canvas.start + y * self.width, self.blocks.offsets[cell]
-        if offset == 1 or not self.blocks.can_reach(left, y, offset):
+        if self.canvas.is_slice:
+            offset = self.canvas.previous
+            self.below = self.width if y + 1 < self.canvas.height else 0
+        elif offset == 1 or not self.blocks.can_reach(left, y, offset):
             offset = 2 * self.width
         # The map tells where an edge leaves the cell, and that a lone cell is no plain copy.
         around = coarse_class(marks[cell + 1]) + 3 * coarse_class(marks[cell + self.blocks.stride])
@@ -88,6 +99,10 @@ class SpelledModel:
         corner = hashed(hashed(0, nw), n)
         wide_key = hashed(hashed(hashed(hashed(corner, ne), nn), ww), w)
         near_key = hashed(corner, w)
+        east = south = source
+        if self.canvas.is_slice:
+            east, south = pixels[at - offset + 1], pixels[at - offset + self.below]
+            wide_key = hashed(hashed(hashed(hashed(near_key, ne), source), east), south)
         wide_slot = 2 * (wide_key >> 32 - self.bits)
         near_slot = (2 << self.bits) + 2 * (near_key >> 34 - self.bits)
         has_wide, has_near = cache[wide_slot] ^ wide_key < 4, cache[near_slot] ^ near_key < 4
@@ -127,15 +142,20 @@ class SpelledModel:
         candidates[4], candidates[5], candidates[6] = source, ne, other
         while self.coder.encoding and symbol < NEW_PIXEL and candidates[symbol] != pixels[at]:
             symbol += 1
-        symbol = self.coder.mixed(
-            PIXEL_SYMBOL,
-            symbol,
-            PIXEL_BY_GUESSES + 8 * (2 * guesses + (w == n)),
-            PIXEL_BY_SHAPE + 8 * shape,
-            PIXEL_BY_SYMBOLS + 8 * (16 * symbols + 4 * source_class + match),
-            PIXEL_BY_MAP + 8 * (8 * in_map + edge),
-            0, excluded, RULED_OUT,
-        )  # fmt: skip
+        by_guesses = PIXEL_BY_GUESSES + 8 * (2 * guesses + (w == n))
+        by_shape, by_map = PIXEL_BY_SHAPE + 8 * shape, PIXEL_BY_MAP + 8 * (8 * in_map + edge)
+        by_symbols = PIXEL_BY_SYMBOLS + 8 * (16 * symbols + 4 * source_class + match)
+        if self.canvas.is_slice:
+            by_slice = PIXEL_BY_SLICE + 8 * self.slice_context(at, source, east, south)
+            symbol = self.coder.mixed(
+                SLICE_PIXEL_SYMBOL, symbol, by_guesses, by_shape, by_symbols, by_map, by_slice,
+                excluded, RULED_OUT,
+            )  # fmt: skip
+        else:
+            symbol = self.coder.mixed(
+                PIXEL_SYMBOL, symbol, by_guesses, by_shape, by_symbols, by_map, 0,
+                excluded, RULED_OUT,
+            )  # fmt: skip
         pixel = (
             self.colours.code(at) | self.canvas.filler
             if symbol == NEW_PIXEL
@@ -147,6 +167,15 @@ class SpelledModel:
         self.remember(wide_slot, wide_key, wide_hits, has_wide & (wide == pixel), wide, pixel)
         self.remember(near_slot, near_key, near_hits, has_near & (near == pixel), near, pixel)
         return pixel
+
+    def slice_context(self, at: int, source: int, east: int, south: int) -> int:
+        """Return how the pixels around this place in the slice before compare with w and n."""
+        pixels, before = self.pixels, at - self.canvas.previous
+        w, n = pixels[at - 1], pixels[at - self.width]
+        context = class_among(source, w, n) + 3 * class_among(east, w, n)
+        context += 9 * class_among(south, w, n) + 27 * class_among(pixels[before - 1], w, n)
+        context += 81 * class_among(pixels[before - self.width], w, n)
+        return 4 * context + 2 * (w == n) + (n == pixels[at - self.width + 1])
 
     def remember(
         self, slot: int, key: int, hits: int, is_hit: bool, guess: int, pixel: int

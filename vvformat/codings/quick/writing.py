@@ -1,75 +1,60 @@
-"""Encode a skeleton as a quick body. Each tile is drawn, planned in a trial pass, and coded."""
+"""Encode a quick body. Each tile is drawn, planned in a trial pass, and coded."""
 
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
-from vvformat.codings.coding import Outline, Watcher
+from vvformat.codings.coding import Watcher
 from vvformat.codings.quick.constants import COST_UNIT, LEAST_TABLE_BITS, MOST_INTERVALS_A_PIXEL
 from vvformat.codings.quick.layout import (
-    FILLER,
     MOST_TILE_SIDE,
     TILE_UNIT,
     CodedTile,
+    QuickBody,
     TileGrid,
     build_body,
 )
-from vvformat.codings.quick.model import (
-    Canvas,
-    MatchFinder,
-    Planner,
-    SymbolCoder,
-    TileCoder,
-    TilePainter,
-)
+from vvformat.codings.quick.model import Canvas, MatchFinder, Planner, SymbolCoder, TileCoder
 from vvformat.codings.quick.prior import borrow_tables, give_back
+from vvformat.codings.quick.sources import PixelSource
 from vvformat.compilation import COMPILED
 from vvformat.compiled import warn_of_interpreting
-from vvformat.modes import Mode
 from vvformat.rectangles import Size
 from vvformat.threads import in_parallel, thread_count
-from vvformat.tree.skeleton import Skeleton
 
 DENSE_TILE_AREA, SPARSE_TILE_AREA = 1 << 20, 1 << 23
 """The pixels that a tile aims at. Graphics get large tiles, since no copy can leave its tile."""
 DENSE_PIXELS_A_LEAF = 32
 MOST_INTERVALS_A_CELL = 18 * MOST_INTERVALS_A_PIXEL
 """A cell has 16 pixels, and the map has fewer than two blocks for it."""
-MOST_HASTE, FEW_VALUES, LARGE_AREA = 10, 256, 1 << 20
+MOST_CELL_BITS, FEW_VALUES, LARGE_AREA = 10, 256, 1 << 20
 """How much size is given up for a decoder's time, as `Planner.learn_from` counts it. It is less in
 a small picture, and nothing among few values, which are quick to spell."""
-LEAST_FAVOUR, MOST_FAVOUR = 27, 45
+LEAST_SMOOTH_SHARE, MOST_SMOOTH_SHARE = 27, 45
 """The same for smooth cells. They teach the spelled ones nothing, which a small picture feels."""
 SMALL_AREA, SMALL_COST = 1 << 14, 512 * 8 * COST_UNIT
 """If a picture and its trial pass are this small, a second pass is not worth its time."""
+MOST_REPEATS_IN_GRAIN = 0.25
+"""If a smaller share of 16-bit samples equal their neighbour, no trial pass is needed."""
 TABLE_BITS = 14
 """Larger tables save under 1%, and no longer fit a core's cache."""
 WATCHED_PIXELS = 1 << 14
 """The watcher is called about once for this many pixels."""
 
-
-def can_hold(skeleton: Skeleton, mode: Mode) -> bool:
-    if skeleton.area <= MOST_TILE_SIDE:
-        return True
-    return sum(skeleton.counts) < 1 << 30 and tiling_for(skeleton, mode).is_possible
+_cached_grid = lru_cache(64)(TileGrid)  # Small pictures come by the thousand, but in few sizes.
 
 
-def encode(skeleton: Skeleton, mode: Mode, watch: Watcher) -> bytes:
-    return encode_tiles(skeleton, tiling_for(skeleton, mode), watch)
-
-
-def tiling_for(skeleton: Skeleton, mode: Mode) -> TileGrid:
-    is_dense = skeleton.leaves * DENSE_PIXELS_A_LEAF > skeleton.area
-    tile_size = _tile_size(skeleton.size, DENSE_TILE_AREA if is_dense else SPARSE_TILE_AREA)
-    bits = min(max(skeleton.leaves.bit_length() + 4, LEAST_TABLE_BITS), TABLE_BITS)
-    is_opaque = mode.is_rgb and mode.has_alpha and bool(skeleton.values.min() >= FILLER)
-    return _tiling(Outline(skeleton.size, mode, len(skeleton.roots)), tile_size, bits, is_opaque)
-
-
-_tiling = lru_cache(64)(TileGrid)  # Small pictures come by the thousand, but in few sizes.
+def grid_for(source: PixelSource) -> TileGrid:
+    outline = source.outline
+    is_dense = source.leaves * DENSE_PIXELS_A_LEAF > outline.area
+    tile_size = _tile_size(outline.size, DENSE_TILE_AREA if is_dense else SPARSE_TILE_AREA)
+    bits = min(max(source.leaves.bit_length() + 4, LEAST_TABLE_BITS), TABLE_BITS)
+    # The frames of an animation are mostly in colour or in a palette.
+    is_stack = outline.frames > 1 and outline.mode.is_grey and outline.mode.channels == 1
+    levels = len(source.ranking.keys) if source.ranking else 0
+    return _cached_grid(outline, tile_size, bits, source.is_opaque, is_stack, levels)
 
 
 def _tile_size(size: Size, area: int) -> Size:
@@ -86,82 +71,107 @@ def _tile_size(size: Size, area: int) -> Size:
     return across, evenly(height, area // min(across, width))
 
 
-def encode_tiles(skeleton: Skeleton, tiling: TileGrid, watch: Watcher) -> bytes:
+def encode(source: PixelSource, grid: TileGrid, watch: Watcher) -> bytes | None:
+    """Return the body, or None if the picture would need more tiles than a body can have."""
+    if not grid.is_possible:
+        return None
     if not COMPILED:
         warn_of_interpreting()
-    encoder, tiles = TileEncoder(skeleton, tiling), list[CodedTile]()
-    if tiling.count == 1:
-        return build_body(tiling, [encoder.encode(0, watch)])
+    tiles: list[CodedTile] = []
+
+    def unwatched(number: int) -> CodedTile:
+        return TileEncoder(source, grid, number).encode(lambda done, size: None)
+
+    if grid.count == 1:
+        tiles.append(TileEncoder(source, grid, 0).encode(watch))
     # The watcher may call back to the user, so it is called from this thread alone.
-    for first in range(0, tiling.count, batch := thread_count()):
-        tiles += in_parallel(encoder.encode, range(first, min(first + batch, tiling.count)))
-        watch(len(tiles) / tiling.count, sum(len(tile.stream) for tile in tiles))
-    return build_body(tiling, tiles)
+    while len(tiles) < grid.count:
+        tiles += in_parallel(unwatched, range(grid.count)[len(tiles) :][: thread_count()])
+        watch(len(tiles) / grid.count, sum(len(tile.stream) for tile in tiles))
+    return build_body(QuickBody(grid, tiles, source.ranking.table if source.ranking else b""))
+
+
+class _Pass:
+    """One run of the model over a tile, with tables of its own and a planner for each plane."""
+
+    def __init__(self, canvases: list[Canvas], table_bits: int) -> None:
+        self.coder = coder = SymbolCoder(borrow_tables(table_bits))
+        self.planners = [Planner(coder, canvas) for canvas in canvases]
+        self.planes = [TileCoder(coder, each.canvas, each) for each in self.planners]
+
+    def code(self, plane: int, report: Callable[[int], object]) -> None:
+        """Code the frame that is on a plane's canvas, and report the rows that are done."""
+        tile = self.planes[plane]
+        height, step = tile.canvas.height, 4 * max(1, WATCHED_PIXELS // (4 * tile.canvas.width))
+        tile.code_map()
+        for top in range(0, height, step):
+            report(tile.code_rows(top, min(top + step, height)))
+
+    def coded(self, streams: list[bytes]) -> CodedTile:
+        return CodedTile(sum([planner.cells for planner in self.planners]), b"".join(streams))
 
 
 class TileEncoder:
-    """Encodes any tile of one picture. Threads may share it."""
-
-    def __init__(self, skeleton: Skeleton, tiling: TileGrid) -> None:
-        self._tiling, self._roots, values = tiling, skeleton.roots.tolist(), skeleton.values
-        largeness = min(1, skeleton.area / LARGE_AREA)
-        self._haste = int(MOST_HASTE * largeness) if len(values) > FEW_VALUES else 0
-        self._favour = LEAST_FAVOUR + int((MOST_FAVOUR - LEAST_FAVOUR) * math.sqrt(largeness))
-        if tiling.outline.mode.is_bilevel:
-            values = values * np.uint32(255)
-        elif len(tiling.shifts) == 3:
-            values = values | np.uint32(FILLER)
-        levels = [values, *reversed(skeleton.children)]
-        self._types = np.concatenate(levels, axis=None, dtype=np.uint32).data
-        self._starts = [0, *accumulate([level.size for level in levels[:-1]])]
-
-    def encode(self, number: int, watch: Watcher = lambda done, size: None) -> CodedTile:
-        canvas = self._tiling.new_canvas(number)
-        painter = TilePainter(canvas, self._types, self._starts, self._tiling.box_of(number))
-        trial, trial_plan = self._new_pass(canvas)
+    def __init__(self, source: PixelSource, grid: TileGrid, number: int) -> None:
+        self._grid, self._canvases = grid, grid.new_canvases(number)
+        self._paint = source.painter(grid, number, self._canvases)
+        largeness = min(1, grid.outline.area / LARGE_AREA)
+        self._cell_bits = int(MOST_CELL_BITS * largeness) if source.values > FEW_VALUES else 0
+        extra_share = (MOST_SMOOTH_SHARE - LEAST_SMOOTH_SHARE) * math.sqrt(largeness)
+        self._smooth_share = LEAST_SMOOTH_SHARE + int(extra_share)
+        self._trial = _Pass(self._canvases, grid.table_bits)
+        for tile, planner in zip(self._trial.planes, self._trial.planners, strict=True):
+            tile.count_costs_in(planner.cost_memory)
         # Pages of this that are never written take no memory.
-        intervals = np.empty(MOST_INTERVALS_A_CELL * trial_plan.grid_size, np.uint32).data
-        trial.count_costs_in(trial_plan.cost_memory)
-        is_small = self._tiling.outline.area <= SMALL_AREA and len(self._roots) == 1
-        if is_small:
-            trial.coder.write_to(intervals)
-        painter.paint(self._roots[0])
-        _code_frame(trial, lambda rows: watch(0, 0))
-        if is_small and trial.coder.cost <= SMALL_COST:
-            coded = CodedTile(trial_plan.cells, trial.coder.flush())
-            give_back(trial.coder.tables)
-            return coded
+        self._intervals = np.empty(MOST_INTERVALS_A_CELL * planner.grid_size, np.uint32).data
 
-        real, plan = self._new_pass(canvas)
-        matches = MatchFinder(canvas, np.zeros(len(canvas.memory), np.uint32).data)
-        streams: list[bytes] = []
+    def encode(self, watch: Watcher) -> CodedTile:
+        outline, trial = self._grid.outline, self._trial
+        self._paint(0)
+        is_small = outline.area <= SMALL_AREA and outline.frames == len(self._canvases) == 1
+        if is_small:
+            trial.coder.write_to(self._intervals)
+            trial.code(0, lambda rows: watch(0, 0))
+        if is_small and trial.coder.cost <= SMALL_COST:
+            coded = trial.coded([trial.coder.flush()])
+        else:
+            coded = self._planned(watch, is_tried=is_small)
+        give_back(trial.coder.tables)
+        return coded
+
+    def _planned(self, watch: Watcher, *, is_tried: bool) -> CodedTile:
+        """Code each plane of each frame in a real pass. `is_tried` says that its trial is done."""
+        canvases, trial, frames = self._canvases, self._trial, self._grid.outline.frames
+        real, streams = _Pass(canvases, self._grid.table_bits), list[bytes]()
+        finders = [MatchFinder(c, np.zeros(len(c.memory), np.uint32).data) for c in canvases]
 
         def report(rows: int) -> None:
-            done = (len(streams) + rows / canvas.height) / len(self._roots)
+            done = (len(streams) + rows / canvases[0].height) / (frames * len(canvases))
             watch(done, real.coder.cost // (9 * COST_UNIT))  # The cost runs a little high.
 
-        for root in self._roots:
-            if streams:
-                canvas.next_frame()
-                painter.paint(root)
-                np.asarray(trial_plan.cost_memory).fill(0)
-                _code_frame(trial, lambda rows: report(0))
-            plan.learn_from(trial_plan, matches, self._haste, self._favour)
-            real.coder.write_to(intervals)
-            _code_frame(real, report)
-            streams.append(real.coder.flush())
-        give_back(trial.coder.tables)
+        for frame in range(frames):
+            if frame:
+                for canvas in canvases:
+                    canvas.next_frame()
+                self._paint(frame)
+            for plane, (planner, finder) in enumerate(zip(real.planners, finders, strict=True)):
+                if not is_tried and _is_grainy(canvases[plane]):
+                    planner.assume_grain(finder)
+                else:
+                    tried = trial.planners[plane]
+                    if not is_tried:
+                        np.asarray(tried.cost_memory).fill(0)
+                        trial.code(plane, lambda rows: report(0))
+                    planner.learn_from(tried, finder, self._cell_bits, self._smooth_share)
+                real.coder.write_to(self._intervals)
+                real.code(plane, report)
+                streams.append(real.coder.flush())
         give_back(real.coder.tables)
-        return CodedTile(plan.cells, b"".join(streams))
-
-    def _new_pass(self, canvas: Canvas) -> tuple[TileCoder, Planner]:
-        coder = SymbolCoder(borrow_tables(self._tiling.table_bits))
-        planner = Planner(coder, canvas)
-        return TileCoder(coder, canvas, planner), planner
+        return real.coded(streams)
 
 
-def _code_frame(tile: TileCoder, report: Callable[[int], object]) -> None:
-    height, step = tile.canvas.height, 4 * max(1, WATCHED_PIXELS // (4 * tile.canvas.width))
-    tile.code_map()
-    for top in range(0, height, step):
-        report(tile.code_rows(top, min(top + step, height)))
+def _is_grainy(canvas: Canvas) -> bool:
+    if not canvas.is_wide:
+        return False
+    samples = np.asarray(canvas.frame())
+    return int(np.count_nonzero(samples[1:] == samples[:-1])) < MOST_REPEATS_IN_GRAIN * len(samples)

@@ -20,6 +20,7 @@ from vvformat.file.header import parse_header
 from vvformat.file.layout import BODY_TAG, CHECKSUM
 from vvformat.file.reading import (
     Front,
+    Opener,
     Part,
     PartReader,
     naming_member,
@@ -40,12 +41,14 @@ MOST_FRONTS, SMALL_FRONT = 256, 1 << 16
 """The cache of parsed fronts holds this many, each with fewer than this many bytes of metadata."""
 
 
-def parts_in(stream: IO[bytes], limits: Limits) -> "list[Part] | AlbumParts":
+def parts_in(
+    stream: IO[bytes], limits: Limits, reopen: Opener | None = None
+) -> "list[Part] | AlbumParts":
     """Return the parts of a file, whether it is an album or a single image."""
     return (
         AlbumParts(AlbumReader(stream, limits))
         if starts_an_album(stream)
-        else read_parts(stream, limits)
+        else read_parts(stream, limits, reopen=reopen)
     )
 
 

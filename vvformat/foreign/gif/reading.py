@@ -12,14 +12,13 @@ from vvformat.foreign.gif.blocks import GifContents, GifPatch
 from vvformat.foreign.reporting import (
     TRUNCATED,
     leave_out,
-    leave_out_aspect,
     leave_out_trailing,
     name_of,
 )
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame
-from vvformat.frames.info import fitting_profile
+from vvformat.frames.info import fitting_profile, sound_aspect
 from vvformat.limits import Limits
 from vvformat.metadata import Metadata, Palette
 from vvformat.modes import MODES
@@ -73,9 +72,9 @@ def plays_of(repeats: int) -> int:
 
 def _fields_of(contents: GifContents) -> Info:
     """Return the `Metadata` fields that the extensions give, and warn of the other extensions."""
-    if contents.screen.aspect:
-        leave_out_aspect(contents.screen.aspect + 15, 64)
     fields: Info = {}
+    if contents.screen.aspect:  # A pixel's width over its height, in 64ths, less 15.
+        fields["aspect"] = sound_aspect((64, contents.screen.aspect + 15))
     comments = []
     for label, pieces in contents.extensions:
         name, rest = pieces[1 : 1 + len(gif.ICC)], pieces[1 + len(gif.ICC) :]

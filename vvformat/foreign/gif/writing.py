@@ -44,6 +44,9 @@ def write(frames: Sequence[Frame]) -> bytes:
     own = _own_indices(first) if len(frames) == 1 else None
     patches = [_patch(own, (0, 0), KEEP, None)] if own else list(_patches(frames))
     screen = {"signature": gif.SIGNATURE, "size": first.size, "flags": 0x70, "palette": b""}
+    across, down = first.metadata.aspect or (1, 1)
+    if across != down and 0 < (shape := round(64 * down / across) - 15) < 256:
+        screen["aspect"] = shape
     extensions = _extensions(first.metadata, animated=len(frames) > 1)
     return b"".join([gif.SCREEN.build(screen), *extensions, *patches, gif.TRAILER])
 

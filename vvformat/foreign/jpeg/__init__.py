@@ -16,7 +16,7 @@ from vvformat.foreign import photoshop
 from vvformat.foreign.base import Abilities, Format, Info, Request
 from vvformat.foreign.decoding import encoded, whole
 from vvformat.foreign.jpeg import scans
-from vvformat.foreign.jpeg.metadata import JFIF_UNITS, XMP_PREFIX, info_in, segments_of
+from vvformat.foreign.jpeg.metadata import JFIF_UNITS, XMP_PREFIX, info_in, segments_of, with_aspect
 from vvformat.foreign.jpeg.segments import (
     APP2,
     END,
@@ -85,6 +85,8 @@ class Jpeg(Format):
             guesses = (72, tags.number(Tag.XResolution), stated and stated[0])
             if info.get("dpi") in [(guess, guess) for guess in guesses]:
                 info["dpi"] = stated
+        if info.get("jfif_unit") == 0:
+            info.setdefault("aspect", info.get("jfif_density"))
         # Pillow reads the XMP itself from version 11.0.
         for marker, segment in getattr(image, "applist", ()):
             if marker == "APP1" and segment.startswith(XMP_PREFIX):
@@ -104,4 +106,5 @@ class Jpeg(Format):
         image = to_image(frame.pixels, frame.mode, metadata)
         data = encoded(image, "JPEG", quality=request.lossy_quality, subsampling="4:4:4", dpi=dpi)
         first, *others = walk(data)[0]
+        first = with_aspect(first, metadata.aspect)
         return START + b"".join(map(Segment.build, (first, *segments_of(metadata), *others))) + END

@@ -19,7 +19,7 @@ from vvformat.foreign.jpeg.segments import (
     MOST_SEGMENT_BYTES,
     Segment,
 )
-from vvformat.foreign.reporting import leave_out, leave_out_aspect
+from vvformat.foreign.reporting import leave_out
 from vvformat.frames import exif
 from vvformat.frames.info import EXIF_PREFIX
 from vvformat.metadata import Metadata
@@ -103,8 +103,16 @@ def _density(data: bytes) -> Info:
     fields = JFIF.parse(data)
     if fields.unit in JFIF_UNITS and all(fields.density):
         return {"dpi": tuple(JFIF_UNITS[fields.unit] * dots for dots in fields.density)}
-    leave_out_aspect(*fields.density)
-    return {}
+    return {"aspect": tuple(fields.density)}
+
+
+def with_aspect(first: Segment, aspect: tuple[float, ...] | None) -> Segment:
+    """Put a resolution without a unit into a JFIF segment that has no other."""
+    if not (aspect and first.has(APP0, b"JFIF\0")):
+        return first
+    density = c.Int16ub[2].build(list(exif.whole_aspect(aspect, 0xFFFF)))
+    start = JFIF.sizeof() - len(density)
+    return Segment(APP0, first.data[:start] + density + first.data[JFIF.sizeof() :])
 
 
 def _is_harmless(segment: Segment) -> bool:

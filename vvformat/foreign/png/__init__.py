@@ -15,14 +15,14 @@ from PIL import Image
 
 from vvformat.foreign.base import Abilities, Format, Info, Request, strings_in
 from vvformat.foreign.decoding import whole
-from vvformat.foreign.png import chunks, reading, writing
+from vvformat.foreign.png import chunks, deep, reading, writing
 from vvformat.foreign.png.metadata import BLOCKS, InfoReader
 from vvformat.foreign.reopening import file_behind, is_animated
 from vvformat.foreign.reporting import leave_out_unconfirmed
 from vvformat.frames.frame import Frame
 from vvformat.limits import Limits
 
-KEYED_MODES = ("1", "L", "P", "RGB", "I;16")
+KEYED_MODES = ("1", "L", "P", "RGB", "I;16", "RGB;16")
 """The modes in which a tRNS chunk can give transparency."""
 
 SKIPPED_BY_PILLOW = (*BLOCKS, b"mDCv", b"cLLi", b"sBIT")
@@ -52,6 +52,10 @@ class Png(Format):
             del info["transparency"]
         return skipped | info
 
+    def has_deep_colour(self, file: IO[bytes]) -> bool:
+        file.seek(len(chunks.SIGNATURE) + chunks.HEAD_BYTES)
+        return deep.is_deep(chunks.HEADER.parse_stream(file))
+
     def text_of(self, image: Image.Image) -> dict[str, str]:
         # For an animation, reading `image.text` would decode every frame again.
         if not is_animated(image):
@@ -71,7 +75,10 @@ class Png(Format):
 
     def abilities(self) -> Abilities:
         return Abilities(
-            (*KEYED_MODES, "LA", "RGBA"), KEYED_MODES, orientation=True, animation=True
+            (*KEYED_MODES, "LA", "RGBA", "LA;16", "RGBA;16"),
+            KEYED_MODES,
+            orientation=True,
+            animation=True,
         )
 
     def write(self, frames: Sequence[Frame], request: Request) -> bytes:

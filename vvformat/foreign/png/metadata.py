@@ -10,7 +10,8 @@ import construct as c
 from vvformat.foreign.base import Info
 from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.raw_profiles import iptc_as_text
-from vvformat.foreign.reporting import leave_out, leave_out_aspect, name_of
+from vvformat.foreign.reporting import leave_out, name_of
+from vvformat.frames.exif import whole_aspect
 from vvformat.frames.frame import Frame
 from vvformat.frames.info import XMP_TEXT_KEY
 from vvformat.limits import Limits
@@ -155,6 +156,11 @@ def chunks_of(frame: Frame) -> Iterator[PngChunk]:
     if metadata.dpi and max(metadata.dpi) < METRES_IN_AN_INCH * 2**31:
         across, down = (round(dpi / METRES_IN_AN_INCH) for dpi in metadata.dpi)
         yield PngChunk(b"pHYs", PHYSICAL.build({"across": across, "down": down, "in_metres": True}))
+    elif metadata.aspect:
+        across, down = whole_aspect(metadata.aspect, 2**31 - 1)
+        yield PngChunk(
+            b"pHYs", PHYSICAL.build({"across": across, "down": down, "in_metres": False})
+        )
     if metadata.exif:
         yield PngChunk(b"eXIf", metadata.exif)
     if metadata.xmp:
@@ -170,8 +176,7 @@ def chunks_of(frame: Frame) -> Iterator[PngChunk]:
 def _resolution(fields: Any) -> Info:
     if fields.in_metres:
         return {"dpi": (fields.across * METRES_IN_AN_INCH, fields.down * METRES_IN_AN_INCH)}
-    leave_out_aspect(fields.across, fields.down)
-    return {}
+    return {"aspect": (fields.across, fields.down)}
 
 
 def _text_chunk(key: str, text: str) -> PngChunk:

@@ -12,21 +12,23 @@ import numpy as np
 from vvformat.foreign.base import Info
 from vvformat.foreign.decoding import load, opened
 from vvformat.foreign.png import chunks as png
+from vvformat.foreign.png import deep
 from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.png.metadata import PIXEL_STRUCTURE, InfoReader
 from vvformat.foreign.reporting import (
     TRUNCATED,
     changed,
-    cut_to_8,
     leave_out,
     leave_out_trailing,
     name_of,
 )
-from vvformat.frames.adapting import adapted, unpremultiplied
+from vvformat.frames.adapting import adapted, unpremultiplied, with_deep_alpha
 from vvformat.frames.animation import Disposal, Placement, composed, shows_ground
 from vvformat.frames.damage import DamageError
 from vvformat.frames.frame import Frame, frame_from
+from vvformat.frames.info import to_metadata
 from vvformat.limits import Limits
+from vvformat.modes import mode_of
 from vvformat.notes import note, note_loss
 from vvformat.rectangles import Size
 
@@ -128,10 +130,10 @@ class _PngReader:
             frame = self._decoded(patch)
             if not needs_alpha:
                 return frame
-            deep = frame.mode.is_wide
+            if frame.mode.is_wide:
+                return with_deep_alpha(frame)
             grey = self._header.kind in (png.GREY, png.GREY_ALPHA)
-            frame = adapted(frame, ("LA", "RGBA") if grey else ("RGBA",), ())
-            return replace(frame, exact=False) if deep else frame
+            return adapted(frame, ("LA", "RGBA") if grey else ("RGBA",), ())
 
         decoded: list[Frame] = []
 
@@ -156,14 +158,16 @@ class _PngReader:
         image = load(opened(alone, "PNG", self._limits))
         if _inflated_length(data, needed := png.data_bytes(png.HEADER.parse(header))) < needed:
             raise DamageError("damaged: the PNG's data ends before its last row")
-        key, changes = image.info.get("transparency"), list(self._changes)
-        depth = self._header.depth
-        if depth == 16 and self._header.kind != png.GREY:
-            changes.append(cut_to_8(depth))
-            key = key and tuple(sample >> 8 for sample in key)
-        elif key and image.mode == "L" and depth < 8:
-            key = in_8_bits(int.from_bytes(self._first[b"tRNS"].data[:2]), depth)
-        frame = changed(frame_from(image, self._info | {"transparency": key}, {}), *changes)
+        key, depth = image.info.get("transparency"), self._header.depth
+        if deep.is_deep(self._header):
+            mode = mode_of(png.CHANNELS[self._header.kind], 16)
+            metadata = to_metadata(mode, None, self._info | {"transparency": key}, {})
+            frame = Frame(deep.decoded(png.HEADER.parse(header), data), mode, metadata, None)
+        else:
+            if key and image.mode == "L" and depth < 8:
+                key = in_8_bits(int.from_bytes(self._first[b"tRNS"].data[:2]), depth)
+            frame = frame_from(image, self._info | {"transparency": key}, {})
+        frame = changed(frame, *self._changes)
         return _from_apple(frame) if by_apple else frame
 
 

@@ -9,6 +9,7 @@ import construct as c
 
 from vvformat.foreign.decoding import encoded
 from vvformat.foreign.png import chunks as png
+from vvformat.foreign.png import deep
 from vvformat.foreign.png.chunks import PngChunk
 from vvformat.foreign.png.metadata import chunks_of
 from vvformat.frames.animation import changed_box
@@ -30,6 +31,8 @@ def write(frames: Sequence[Frame]) -> bytes:
     key = to_info(look, first.mode, 0).get("transparency")
 
     def coded(pixels: Array) -> list[PngChunk]:
+        if first.mode.is_deep:
+            return deep.encoded(pixels, first.mode, look.transparent_value)
         options = {} if key is None else {"transparency": key}
         return png.walk(encoded(to_image(pixels, first.mode, look), "PNG", **options))[0][:-1]
 

@@ -2,7 +2,8 @@
 
 `reading.py` goes through a file's pages. For each, `layout.py` says how its samples are stored,
 `samples.py` decompresses them to an array, `meaning.py` interprets that as frames in our modes, and
-`tags.py` turns the other tags into metadata. `writing.py` builds a file from frames, with the help
+`tags.py` turns the other tags into metadata. `stacks.py` understands the description of a stack.
+`writing.py` builds a file from frames, with the help
 of `strips.py`. The directories of tags are parsed and built by `frames/directories.py`.
 """
 
@@ -33,11 +34,19 @@ from vvformat.notes import collecting
 
 class Tiff(Format):
     signature = re.compile(rb"II[*+]\0|MM\0[*+]")
+    holds_measurements = True
 
     def is_lossy(self, file: IO[bytes] | None) -> bool:
         pages = reading.directories(DirectoryReader(file)) if file else ()
-        compressions = {tags.number(Tag.Compression) for _, tags in pages}
-        return bool(compressions) and compressions <= {layout.JPEG, layout.OLD_JPEG}
+        kinds = (
+            tags.number(Tag.Compression) in (layout.JPEG, layout.OLD_JPEG) for _, tags in pages
+        )
+        return next(kinds, False) and all(kinds)
+
+    def has_deep_colour(self, file: IO[bytes]) -> bool:
+        reader = DirectoryReader(file)
+        page = layout.layout_of(reader.directory_at(reader.first))
+        return page.bits > 8 and page.samples > 1
 
     def read(self, file: IO[bytes], limits: Limits) -> Iterator[Frame]:
         return reading.read(file, limits)
@@ -59,6 +68,8 @@ class Tiff(Format):
             stated = info_of(tags, order)
         if not _is_callers(info.get("dpi"), stated["dpi"], tags):
             info["dpi"] = stated["dpi"] and stated["dpi"][:: -1 if turned else 1]
+        if turned and "aspect" in stated:
+            stated["aspect"] = stated["aspect"][::-1]
         if "icc_profile" not in stated and image.tell():
             info.pop("icc_profile", None)
         if "geotiff" in stated:  # The tags describe the pixels as stored, before Pillow turns them.
@@ -86,8 +97,8 @@ class Tiff(Format):
             tuple(name for name in MODES if name != "YCbCr"), orientation=True, pages=True
         )
 
-    def write(self, frames: Sequence[Frame], request: Request) -> bytes:
-        return writing.write(frames)
+    def write_to(self, file: IO[bytes], frames: Sequence[Frame], request: Request) -> None:
+        writing.write(file, frames)
 
 
 def _pillows_tags(image: Any) -> str:

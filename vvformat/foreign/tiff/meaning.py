@@ -14,7 +14,7 @@ from vvformat.frames.damage import DamageError
 from vvformat.frames.directories import Directory
 from vvformat.frames.frame import Frame
 from vvformat.metadata import PALETTE_SIZE, Metadata, Palette
-from vvformat.modes import MODES
+from vvformat.modes import MODES, mode_of
 from vvformat.ndarrays import Array
 from vvformat.notes import note
 
@@ -83,18 +83,18 @@ def frames_of(plane: Array, layout: Layout, tags: Directory) -> Iterator[Frame]:
 
 
 def _frame(pixels: Array, mode: str, *changes: str) -> Frame:
-    return changed(
-        Frame(pixels.astype(MODES[mode].dtype, copy=False), MODES[mode], Metadata(), None), *changes
-    )
+    kept = MODES[mode]
+    is_widened = kept.bits == 32 and pixels.dtype.str[1:] != kept.sample
+    metadata = Metadata(sample_type=pixels.dtype.newbyteorder("<").str if is_widened else None)
+    return changed(Frame(pixels.astype(kept.dtype, copy=False), kept, metadata, None), *changes)
 
 
 def _grey(values: Array, layout: Layout) -> Frame:
     inverse = layout.photometric == tiff.MIN_IS_WHITE
     if layout.kind == "u" and layout.bits <= 16:
         values = (1 << layout.bits) - 1 - values if inverse else values
-        if 8 < layout.bits < 16:
-            note(f"{layout.bits}-bit samples keep their values in 16 bits, and so look darker")
         if layout.bits > 8:
+            _note_if_darker(layout)
             return _frame(values, "I;16")
         return (
             _frame(values, "1")
@@ -110,12 +110,19 @@ def _grey(values: Array, layout: Layout) -> Frame:
         )
     with np.errstate(over="ignore", invalid="ignore"):
         singles = values.astype(np.float32)
-        if not np.array_equal(singles.astype(values.dtype), values, equal_nan=True):
-            changes.append("samples of 64 bits are rounded to floats of 32")
-    return _frame(singles, "F", *changes)
+        if np.array_equal(singles.astype(values.dtype), values, equal_nan=True):
+            return _frame(values, "F", *changes)
+    return _frame(singles, "F", *changes, "samples of 64 bits are rounded to floats of 32")
+
+
+def _note_if_darker(layout: Layout) -> None:
+    if layout.bits < 16:
+        note(f"{layout.bits}-bit samples keep their values in 16 bits, and so look darker")
 
 
 def _colour(samples: Array, name: str, layout: Layout, tags: Directory) -> Frame:
+    if layout.bits > 8 and name in ("L", "RGB"):
+        return _deep_colour(samples, layout)
     pixels = _in_8_bits(samples, layout.bits)
     changes = [cut_to_8(layout.bits)] * (layout.bits > 8)
     if layout.photometric == tiff.MIN_IS_WHITE:
@@ -128,6 +135,15 @@ def _colour(samples: Array, name: str, layout: Layout, tags: Directory) -> Frame
     elif name == "YCbCr" and tags.numbers(Tag.ReferenceBlackWhite, *FULL_RANGE) != FULL_RANGE:
         changes.append("the range of the YCbCr samples is left out, so the colours shift")
     return _frame(pixels, name + "A" * (samples.shape[2] > MODES[name].channels), *changes)
+
+
+def _deep_colour(samples: Array, layout: Layout) -> Frame:
+    _note_if_darker(layout)
+    changes = [f"only 16 of the {layout.bits} bits of each sample are kept"] * (layout.bits > 16)
+    pixels = (samples >> max(0, layout.bits - 16)).astype(np.uint16)
+    if layout.photometric == tiff.MIN_IS_WHITE:
+        pixels[..., 0] ^= (1 << min(layout.bits, 16)) - 1
+    return _frame(pixels, mode_of(samples.shape[2], 16).name, *changes)
 
 
 def _indexed(samples: Array, layout: Layout, tags: Directory) -> Frame:

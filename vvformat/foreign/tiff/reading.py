@@ -1,18 +1,15 @@
 """Read the frames of a TIFF: its pages, and the planes of a stack that has only one directory."""
 
-import json
 import math
-import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO
 
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.base import Info
 from vvformat.foreign.reporting import TRUNCATED, changed, leave_out_trailing
-from vvformat.foreign.tiff import meaning
+from vvformat.foreign.tiff import meaning, stacks
 from vvformat.foreign.tiff.layout import NONE, Layout
 from vvformat.foreign.tiff.samples import Page
 from vvformat.foreign.tiff.tags import info_of
@@ -76,13 +73,14 @@ def _frames_of(
         there = max(1, (file.size - tags.number(Tag.StripOffsets, 0)) // plane_bytes)
         changes.append(f"only {there} of the {count} planes that the description names are there")
         count = there
-    if _shape_in(tags) and (count > 1 or layout.shape[0] > 1 or layout.planar):
-        _drop_description(tags)
     info = info_of(tags, file.order)
+    # The description of a stack belongs to its first plane, however the planes are stored.
+    later = info | {"exif": None} if stacks.described(tags) else info
     for number in range(count):
         for plane in page.planes(number * plane_bytes):
             for frame in meaning.frames_of(plane, layout, tags):
                 frame = _with_info(changed(frame, *changes, *[MADE_UP] * page.is_made_up), info)
+                info = later
                 # The pixels are turned upright, as Pillow turns them, unless there are GeoTIFF
                 # tags, which describe the rows as they are stored.
                 turns = Tag.Orientation in tags.entries and "geotiff" not in info
@@ -91,7 +89,7 @@ def _frames_of(
 
 def _with_info(frame: Frame, info: Info) -> Frame:
     metadata = to_metadata(frame.mode, frame.metadata.palette, info, {})
-    return replace(frame, metadata=metadata)
+    return replace(frame, metadata=replace(metadata, sample_type=frame.metadata.sample_type))
 
 
 def _planes_in_a_row(tags: Directory, layout: Layout) -> int:
@@ -101,29 +99,7 @@ def _planes_in_a_row(tags: Directory, layout: Layout) -> int:
     """
     if layout.compression != NONE or layout.tiled or layout.shape[0] > 1:
         return 1
-    description = tags.data(Tag.ImageDescription) or b""
-    if found := re.match(rb"ImageJ=.*?\nimages=(\d+)", description, re.DOTALL):
-        return max(1, int(found[1]))
-    if (shaped := _shape_in(tags)) and shaped.get("truncated"):
-        return max(1, int(math.prod(shaped["shape"])) // (math.prod(layout.shape) * layout.samples))
+    if count := stacks.planes_under_one_directory(tags, math.prod(layout.shape) * layout.samples):
+        return count
     entry = tags.entries.get(METAMORPH_PLANES)
     return max(1, len(entry.numbers)) if entry else 1
-
-
-def _shape_in(tags: Directory) -> dict[str, Any]:
-    """Return tifffile's JSON description of the array's shape, or {} if there is none."""
-    with suppress(ValueError, TypeError, KeyError, RecursionError):
-        shaped = json.loads((tags.data(Tag.ImageDescription) or b"").rstrip(b"\0"))
-        if all(isinstance(side, int) for side in shaped["shape"]):
-            return dict(shaped)
-    return {}
-
-
-def _drop_description(tags: Directory) -> None:
-    """Remove tifffile's description of the shape, which would be wrong for the separate frames."""
-    shaped = _shape_in(tags)
-    if shaped.keys() - {"shape", "truncated"} or len(shaped["shape"]) > 3 + (
-        tags.number(Tag.SamplesPerPixel, 1) > 1
-    ):
-        note("the description of the stack's shape is left out")
-    del tags.entries[Tag.ImageDescription]

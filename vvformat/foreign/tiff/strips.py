@@ -6,6 +6,7 @@ from PIL.ExifTags import Base as Tag
 from vvformat.frames.directories import (
     HEADER_BYTES,
     LONG,
+    LONG8,
     Directory,
     TagEntry,
     build_directory,
@@ -14,7 +15,7 @@ from vvformat.frames.directories import (
 
 
 def strip_entries(
-    strips: list[bytes], start: int, size: tuple[int, int], rows: int
+    strips: list[bytes], start: int, size: tuple[int, int], rows: int, *, is_big: bool = False
 ) -> dict[int, TagEntry]:
     """Return the tags for strips of `rows` rows that are stored in order from offset `start`."""
     lengths = [len(strip) for strip in strips]
@@ -22,10 +23,11 @@ def strip_entries(
         Tag.ImageWidth: size[0],
         Tag.ImageLength: size[1],
         Tag.RowsPerStrip: rows,
-        Tag.StripOffsets: start + np.cumsum([0, *lengths[:-1]]),
         Tag.StripByteCounts: lengths,
     }
-    return {tag: TagEntry.of(LONG, value) for tag, value in numbers.items()}
+    offsets = TagEntry.of(LONG8 if is_big else LONG, start + np.cumsum([0, *lengths[:-1]]))
+    entries: dict[int, TagEntry] = {tag: TagEntry.of(LONG, n) for tag, n in numbers.items()}
+    return entries | {Tag.StripOffsets: offsets}
 
 
 def build_strips(strips: list[bytes], size: tuple[int, int], rows: int, tags: Directory) -> bytes:

@@ -6,9 +6,10 @@ from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign import photoshop
 from vvformat.foreign.base import Info
-from vvformat.foreign.reporting import leave_out, leave_out_aspect, leave_out_picture
+from vvformat.foreign.reporting import leave_out, leave_out_picture
 from vvformat.frames import exif
 from vvformat.frames.directories import BYTE, UNDEFINED, Directory, TagEntry, build_block
+from vvformat.frames.geometry import IMAGEJ_EXTRAS
 from vvformat.metadata import Metadata
 from vvformat.notes import note
 
@@ -34,7 +35,7 @@ DESCRIPTIVE = {
     *(269, 270, 271, 272, 274, 285, 286, 287, 305, 306, 315, 316, 33432),  # what, who and when
     *(301, 318, 319),  # the transfer function, the white point and the primaries
     *(18246, 18249, *range(40091, 40096)),  # Windows' rating and remarks
-    *(IFD.Exif, IFD.GPSInfo),
+    *(IFD.Exif, IFD.GPSInfo, *IMAGEJ_EXTRAS),
 }
 """The tags that are carried over as EXIF, which is where other formats keep them."""
 GEOTIFF = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, NO_DATA, 50844}
@@ -62,9 +63,11 @@ def info_of(tags: Directory, order: str) -> Info:
             leave_out(f"TIFF's tag {_name(tag)}, which is damaged,")
     info = photoshop.info_in(tags.data(Tag.ImageResources) or b"")
     info |= {name: block for tag, (name, _) in BLOCKS.items() if (block := tags.data(tag))}
-    info["dpi"] = exif.dpi_in(tags)
-    if info["dpi"] is None:
-        leave_out_aspect(tags.number(Tag.XResolution, 0), tags.number(Tag.YResolution, 0))
+    info["dpi"], unit = exif.dpi_in(tags), tags.number(Tag.ResolutionUnit, exif.INCH)
+    if info["dpi"] and unit != exif.INCH:
+        info["dpi_unit"] = unit
+    elif aspect := exif.aspect_in(tags):
+        info["aspect"] = aspect
     if descriptive := _moved(tags):
         info["exif"] = build_block(descriptive, order)
     if place := tags.only(GEOTIFF):
@@ -81,8 +84,7 @@ def tags_for(metadata: Metadata) -> Directory:
     for tag, (name, kind) in BLOCKS.items():
         if block := getattr(metadata, name):
             tags.entries[tag] = TagEntry.of(kind, block)
-    if dpi := metadata.dpi or exif.dpi_in(given):
-        tags.entries |= exif.dpi_entries(dpi)
+    tags.entries |= exif.resolution_entries(exif.with_dpi_from_exif(metadata), metadata.dpi_unit)
     return tags
 
 
