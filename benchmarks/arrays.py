@@ -22,9 +22,12 @@ SIDE = 64
 CODECS: dict[str, dict[str, Any]] = {
     "Zstandard": {},
     ".vvc": {"serializer": {"name": "vvc"}, "compressors": None},
-    ".vvc, deflate": {
-        "serializer": {"name": "vvc", "configuration": {"coding": "deflate"}},
-        "compressors": None,
+    **{
+        f".vvc, {coding}": {
+            "serializer": {"name": "vvc", "configuration": {"coding": coding}},
+            "compressors": None,
+        }
+        for coding in ("quick", "deflate")
     },
     "Blosc": {"compressors": BloscCodec()},
 }

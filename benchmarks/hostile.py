@@ -13,6 +13,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -20,13 +21,18 @@ from common import SAMPLES, in_a_fresh_process, megabytes, print_table
 from PIL import Image, ImageSequence
 
 import vvformat
+from vvformat.codings.quick import writing
+from vvformat.codings.quick.layout import CodedTile
+from vvformat.codings.quick.sources import RasterSource
 from vvformat.file.album.reading import parts_in
 from vvformat.file.reading import read_parts
+from vvformat.modes import mode_named
+from vvformat.tree.raster import Raster
 
 sys.path.append(str(SAMPLES / "conformance"))
 from recipes import forge, forge_albums, quick
 
-MOST_BYTES = 100_000
+MOST_BYTES, QUICK_SIDE = 100_000, 2048
 PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits()}
 
 
@@ -77,15 +83,25 @@ def new_values(rows: int) -> list[forge.Chunk]:
     return forge.chunks_of(stream.getvalue())
 
 
-def quick_cells(frames: int) -> list[forge.Chunk]:
-    """Return a file in which hardly a cell is a copy, yet whose samples take hardly a bit."""
-    y, x = np.mgrid[:256, :256]
-    steps = np.dstack([x, y, x + y, x - y])
-    pixels = [
-        (steps + np.array([0, 0, frame, frame >> 8])).astype(np.uint8) for frame in range(frames)
-    ]
-    head = forge.header((256, 256), "RGBA", forge.QUICK, frames)
-    return [head, ("B", quick.body_of(pixels, "RGBA"))]
+@cache
+def spelled_tile() -> tuple[bytes, CodedTile]:
+    """Return the form and the stream of a tile of new colours that take hardly a bit each."""
+    y, x = np.mgrid[:QUICK_SIDE, :QUICK_SIDE]
+    pixels = np.dstack([x, y, x + y, x - y]).astype(np.uint8)
+    source = RasterSource(Raster.of_frames([pixels], mode_named("RGBA")))
+    grid = replace(writing.grid_for(source), tile_size=(QUICK_SIDE, QUICK_SIDE))
+    source.painter(grid, 0, canvases := grid.new_canvases(0))(0)
+    trial = writing._Pass(canvases, grid.table_bits)  # It does not look for copies.
+    trial.coder.write_to(np.empty(4 * pixels.size, np.uint32).data)
+    trial.code(0, lambda rows: None)
+    return bytes([grid.table_bits - 10 | quick.TILED]), trial.coded([trial.coder.flush()])
+
+
+def quick_cells(tiles: int) -> list[forge.Chunk]:
+    form, tile = spelled_tile()
+    table = *[QUICK_SIDE // 64] * 2, *[tile.cells] * tiles, *[len(tile.stream)] * (tiles - 1)
+    body = form + forge.numbers(*table) + tile.stream * tiles
+    return [forge.header((QUICK_SIDE, QUICK_SIDE * tiles), "RGBA", forge.QUICK), ("B", body)]
 
 
 def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Chunk]:
@@ -137,8 +153,6 @@ def costliest(kind: str, preset: str) -> bytes | None:
     # This kind is too slow to build for a search. `cost` raises if the limits refuse it.
     if build is new_values:
         return forge.file(*build(most if limits.work is None else 36))
-    if build is quick_cells:
-        return forge.file(*build(most))
 
     def is_refused(number: int) -> bool:
         with suppress(vvformat.VVCError):
