@@ -80,20 +80,30 @@ export interface Tree {
   readonly frames: Uint32Array;
   /** A child is `children[level][4 * type + quadrant]`. */
   readonly children: readonly Uint32Array[];
+  /** In a deep mode these have only the high byte of each sample, as `pixels` has. */
   readonly values: Uint32Array;
   readonly counts: readonly number[];
-  /** The value of each pixel, row by row, with its first sample in the lowest byte. */
+  /**
+   * The value of each pixel, row by row, with its first sample in the lowest byte. The deep modes
+   * LA;16, RGB;16 and RGBA;16 give the high byte of each sample, as if they were LA, RGB and RGBA.
+   */
   pixels(options?: { frame?: number; box?: number[] }): Uint32Array;
+  /** The `mode.channels` samples of each pixel, row by row, with all of their bits. */
+  samples(options?: { frame?: number; box?: number[] }): Samples;
   /** The types of a level's blocks, with `box` measured in blocks. */
   types(options?: { frame?: number; level?: number; box?: number[] }): Uint32Array;
   /** The side of a level's blocks, in pixels. */
   side(level: number): number;
 }
 
+/** A Uint16Array is for I;16 and the deep modes, an Int32Array for I and a Float32Array for F. */
+export type Samples = Uint8Array | Uint16Array | Int32Array | Float32Array;
+
 export interface Mode {
   readonly name: string;
   readonly channels: number;
   readonly valueBytes: number;
+  /** In RGBA;16 this is rounded up to 2^64. */
   readonly maxValue: number;
 }
 
@@ -102,8 +112,12 @@ export interface Metadata {
   palette?: number[][];
   paletteAlphas?: number[];
   transparentValue?: number;
+  /** In mode RGB;16, the red, green and blue of the one colour that is transparent. */
+  transparentSamples?: number[];
   iccProfile?: Uint8Array;
   exif?: Uint8Array;
+  /** `exif` holds for the part's first frame alone. */
+  exifFirstOnly?: true;
   xmp?: Uint8Array;
   iptc?: Uint8Array;
   geotiff?: Uint8Array;
@@ -111,6 +125,12 @@ export interface Metadata {
   /** Pairs of a key and a text. */
   text?: string[][];
   dpi?: number[];
+  /** The TIFF ResolutionUnit in which the source stated `dpi`, which is still in inches. */
+  unit?: number;
+  /** A resolution without a unit, horizontal and vertical. */
+  aspect?: number[];
+  /** The dtype of the source's samples, such as "int16", before they were widened to I or F. */
+  sampleType?: string;
   gamma?: number;
   chromaticity?: number[];
   srgb?: number;

@@ -69,7 +69,8 @@ def test_the_means_include_the_layer():
 def test_both_decoders_agree_on_damaged_bodies():
     program("node")
     rng, files = random.Random(8), []
-    for path in sorted(VALID.glob("quick-*.vvc")) * 6:
+    kinds = "quick", "deep", "ranked", "stack", "zipped"
+    for path in sorted(path for kind in kinds for path in VALID.glob(f"{kind}-*.vvc")) * 6:
         chunks = list(forge.chunks_of(path.read_bytes()))
         at = [tag for tag, _ in chunks].index("B")
         body = bytearray(chunks[at][1])

@@ -5,11 +5,12 @@ import { refuse } from "./errors.js";
 /** @import { Reader } from "./fields.js" */
 /** @import { Header } from "./header.js" */
 
-const DTYPES = [
+export const DTYPES = [
   ...["bool", "uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"],
   ...["float16", "float32", "float64"],
 ];
 const MODES = ["1", "L", "I;16", "I", "F"];
+const COLOUR_MODES = ["RGB", "RGBA", "RGB;16", "RGBA;16"];
 const [TABLE, HALVES] = [2, 3];
 const MAX_FLAGS = 3;
 const MAX_AXES = 64;
@@ -33,10 +34,12 @@ export function readArray(reader, { mode, width, height, frames }, coded) {
   if (coded !== form > 0 || !wideEnough || table % 8 || table > 0 !== (form === TABLE)) {
     refuse("array", `the array's form ${form} does not go with its other fields`);
   }
-  const pixels = product([...shape, form === HALVES ? 2 : 1]) || 1n;
-  const fitsMode = form === HALVES ? mode.name === "I" : MODES.includes(mode.name);
+  const samples = product([...shape, form === HALVES ? 2 : 1]) || 1n;
+  const inColour =
+    form === 0 && COLOUR_MODES.includes(mode.name) && shape[order[axes - 1]] === mode.channels;
+  const fitsMode = form === HALVES ? mode.name === "I" : inColour || MODES.includes(mode.name);
   const fitsBool = dtype !== "bool" || mode.name === "1";
-  if (!fitsMode || !fitsBool || pixels !== product([width, height, frames])) {
+  if (!fitsMode || !fitsBool || samples !== product([width, height, frames, mode.channels])) {
     refuse("misfit", `the array does not fit mode ${mode.name} and this size`);
   }
   return { dtype, shape, order, form };

@@ -7,6 +7,7 @@ import { readBody } from "./codings/body.js";
 import { Reader } from "./fields.js";
 import { PatchCache } from "./layer/patches.js";
 import { Budget, allocate, checkLimit, withDefaults } from "./limits.js";
+import { isDeep } from "./modes.js";
 import { byte } from "./notation.js";
 import { PartParser } from "./parts.js";
 import { Tree } from "./tree.js";
@@ -86,14 +87,16 @@ export function allPixels({ parts, limits }) {
   let at = 0;
   for (const tree of parts) {
     for (let frame = 0; frame < tree.frames.length; frame++) {
-      at = writeValues(tree.pixels({ frame }), tree.mode.valueBytes, output, at);
+      at = isDeep(tree.mode)
+        ? writeValues(tree.samples({ frame }), 2, output, at)
+        : writeValues(tree.pixels({ frame }), tree.mode.valueBytes, output, at);
     }
   }
   return output;
 }
 
 /**
- * @param {Uint32Array} values
+ * @param {ArrayLike<number>} values
  * @param {number} valueBytes
  * @param {Uint8Array} output
  * @param {number} at

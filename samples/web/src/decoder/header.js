@@ -2,7 +2,7 @@
 
 import { refuse } from "./errors.js";
 import { Reader } from "./fields.js";
-import { modeOf } from "./modes.js";
+import { modeIn } from "./modes.js";
 import { bitLength, max, min } from "./notation.js";
 
 /** @import { Mode } from "./modes.js" */
@@ -19,7 +19,7 @@ import { bitLength, max, min } from "./notation.js";
  * @property {number} frames
  */
 
-const CODINGS = ["plain", "deflate", "context", "stored", undefined, "quick"];
+const CODINGS = ["plain", "deflate", "context", "stored", undefined, "quick", "zipped"];
 const LOSSLESS = 1;
 const MORE_PARTS = 2;
 
@@ -50,7 +50,7 @@ export function headerOf([flags, mode, coding, width, height, frames]) {
   return {
     lossless: Boolean(flags & LOSSLESS),
     isLast: !(flags & MORE_PARTS),
-    mode: modeOf(mode),
+    mode: modeIn(mode, name),
     coding: name,
     levels: levelsOf(width, height),
     width,
@@ -64,7 +64,7 @@ export function headerOf([flags, mode, coding, width, height, frames]) {
  * @param {{ coding: string }} header
  */
 export function holdsPixels({ coding }) {
-  return coding === "stored" || coding === "quick";
+  return coding === "stored" || coding === "zipped" || coding === "quick";
 }
 
 /**

@@ -1,6 +1,6 @@
 // Metadata (section 5).
 
-import { readArray } from "./array.js";
+import { DTYPES, readArray } from "./array.js";
 import { refuse } from "./errors.js";
 import { Reader } from "./fields.js";
 
@@ -25,14 +25,19 @@ export const METADATA = {
   Q: { name: "palette", zlib: true, read: readCompactPalette },
   A: { name: "paletteAlphas", read: readPaletteAlphas },
   T: { name: "transparentValue", read: readTransparentValue },
+  K: { name: "transparentSamples", read: readTransparentSamples },
   i: { name: "iccProfile", zlib: true, read: (reader) => reader.rest() },
   e: { name: "exif", zlib: true, read: (reader) => reader.rest() },
+  f: { name: "exifFirstOnly", read: () => true },
   x: { name: "xmp", zlib: true, read: (reader) => reader.rest() },
   p: { name: "iptc", zlib: true, read: (reader) => reader.rest() },
   o: { name: "geotiff", zlib: true, read: (reader) => reader.rest() },
   m: { name: "comment", zlib: true, read: (reader) => reader.rest() },
   t: { name: "text", zlib: true, read: readText },
   r: { name: "dpi", read: (reader) => reader.doubles(2) },
+  w: { name: "unit", read: (reader) => reader.byte() },
+  b: { name: "aspect", read: (reader) => reader.doubles(2) },
+  j: { name: "sampleType", read: readSampleType },
   g: { name: "gamma", read: (reader) => reader.doubles(1)[0] },
   c: { name: "chromaticity", read: (reader) => reader.doubles(8) },
   s: { name: "srgb", read: (reader) => reader.byte() },
@@ -102,6 +107,21 @@ function readTransparentValue(reader, { mode }) {
     refuse("misfit", `mode ${mode.name} cannot have the transparent value ${value}`);
   }
   return value;
+}
+
+/**
+ * @param {Reader} reader
+ * @param {Header} header
+ */
+function readTransparentSamples(reader, { mode }) {
+  if (mode.name !== "RGB;16") refuse("misfit", `mode ${mode.name} cannot have chunk K`);
+  return Array.from({ length: mode.channels }, () => reader.unsigned(2));
+}
+
+/** @param {Reader} reader */
+function readSampleType(reader) {
+  const number = reader.byte();
+  return DTYPES[number] ?? refuse("malformed", `the sample type ${number} is unknown`);
 }
 
 /** @param {Reader} chunk */

@@ -3,6 +3,7 @@
 import { holdsPixels } from "./header.js";
 import { allocate, checkLimit, tabulate } from "./limits.js";
 import { ceil } from "./notation.js";
+import { samplesOf } from "./samples.js";
 import { unsharedChildren, unsharedCounts } from "./unshared.js";
 
 /** @import { Body } from "./codings/body.js" */
@@ -12,13 +13,14 @@ import { unsharedChildren, unsharedCounts } from "./unshared.js";
 /** One part of a file: the fields of its header, its metadata and its types. */
 export class Tree {
   #children;
+  #lowBytes;
 
   /**
    * @param {Part} part
    * @param {Body} body
    * @param {Limits} limits
    */
-  constructor({ header, metadata, layer }, { references, values }, limits) {
+  constructor({ header, metadata, layer }, { references, values, lowBytes }, limits) {
     this.lossless = header.lossless;
     this.mode = header.mode;
     this.coding = header.coding;
@@ -27,6 +29,7 @@ export class Tree {
     this.height = header.height;
     this.metadata = metadata;
     this.values = values;
+    this.#lowBytes = lowBytes;
     this.limits = limits;
     this.layer = layer;
     this.frames = references?.[0] ?? tabulate(header.frames, (frame) => frame);
@@ -50,13 +53,23 @@ export class Tree {
   }
 
   /**
-   * The values of the pixels in `box`, which is [left, top, right, bottom], row by row.
+   * The values of the pixels in `box`, which is [left, top, right, bottom], row by row. In a
+   * deep mode they have only the high byte of each sample.
    * @param {{ frame?: number, box?: number[] }} [options]
    */
   pixels({ frame = 0, box } = {}) {
     const pixels = this.#draw(frame, this.levels - 1, box, this.values);
     this.layer?.fill(pixels, frame, Region.within(this.width, this.height, box));
     return pixels;
+  }
+
+  /**
+   * The samples of the pixels in `box`, with all of their bits, pixel by pixel and row by row.
+   * @param {{ frame?: number, box?: number[] }} [options]
+   */
+  samples({ frame = 0, box } = {}) {
+    const lowBytes = this.#lowBytes && this.#draw(frame, this.levels - 1, box, this.#lowBytes);
+    return samplesOf(this.mode, this.pixels({ frame, box }), lowBytes);
   }
 
   /**

@@ -7,7 +7,7 @@ import { refuse } from "../errors.js";
 import { Reader } from "../fields.js";
 import { levelsOf } from "../header.js";
 import { checkLimit, tabulate, withRoom } from "../limits.js";
-import { modeOf } from "../modes.js";
+import { modeIn } from "../modes.js";
 import { narrower } from "./narrowing.js";
 
 /** @import { Body } from "../codings/body.js" */
@@ -56,7 +56,7 @@ export class Base {
   constructor(bytes, limits, onRead) {
     const reader = new Reader(bytes, "the base");
     const [mode, counterBits, slotBits] = reader.take(3);
-    this.#mode = modeOf(mode);
+    this.#mode = modeIn(mode, "context");
     const amounts = readAmounts(reader, true);
     const count = reader.number();
     if (count === 0) refuse("frames", "the base has no frame");

@@ -7,6 +7,7 @@ import { readCounts, typeCount } from "./counts.js";
 import { readDeflate } from "./deflate.js";
 import { readPlain } from "./plain.js";
 import { readStored } from "./stored.js";
+import { readZipped } from "./zipped.js";
 
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
@@ -14,7 +15,9 @@ import { readStored } from "./stored.js";
 
 /**
  * A coding that holds pixels has no references, and a value for every pixel of every frame.
- * @typedef {{ references: Uint32Array[] | null, values: Uint32Array }} Body
+ * A deep value does not fit 32 bits, so `values` then has the high byte of each sample, and
+ * `lowBytes` has the low ones in the same places.
+ * @typedef {{ references: Uint32Array[] | null, values: Uint32Array, lowBytes?: Uint32Array }} Body
  */
 
 /**
@@ -22,9 +25,11 @@ import { readStored } from "./stored.js";
  * @param {Header} header
  * @param {Budget} budget
  * @param {OnRead} onRead
+ * @returns {Body}
  */
 export function readBody(payload, header, budget, onRead) {
   if (header.coding === "quick") return readQuick(payload, header, budget, onRead);
+  if (header.coding === "zipped") return readZipped(payload, header, budget);
   const reader = new Reader(payload, "the body");
   if (header.coding === "stored") return readStored(reader, header, budget);
   const levels = readCounts(reader, header);

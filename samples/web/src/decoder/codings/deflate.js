@@ -19,16 +19,24 @@ import { checkLength, checkReference, checkValues } from "./counts.js";
 export function readDeflate(reader, { mode }, levels) {
   const valueCount = levels[levels.length - 1].count;
   const expected = sum(levels.map(deflateLength)) + valueCount * mode.valueBytes;
-  /** @param {number} size */
-  const checkSize = (size) => size <= expected || checkLength(size, expected);
-  const data = new Reader(new Inflater(reader.rest(), checkSize).inflate(), "the data");
-  checkLength(data.remaining, expected);
+  const data = new Reader(inflateExactly(reader.rest(), expected), "the data");
 
   const references = levels.map((level) => readDeflateReferences(data, level));
   const planes = takePlanes(data, mode.valueBytes, valueCount);
   undoDifferences(planes, mode);
   const values = tabulate(valueCount, (i) => joinPlanes(planes, i));
   return { references, values: checkValues(values, mode) };
+}
+
+/**
+ * Inflates the data of a body, and refuses it as soon as it is longer than it must be.
+ * @param {Uint8Array} stream
+ * @param {number} length
+ */
+export function inflateExactly(stream, length) {
+  const data = new Inflater(stream, (size) => size > length && checkLength(size, length)).inflate();
+  checkLength(data.length, length);
+  return data;
 }
 
 /** @param {Level} level */

@@ -15,12 +15,27 @@ import { checkLength } from "./counts.js";
  * @param {Budget} budget
  */
 export function readStored(reader, header, budget) {
-  const { mode, width, height, frames } = header;
+  checkLength(reader.remaining, storedLength(header, budget));
+  return storedValues(reader, header);
+}
+
+/**
+ * Counts the part's pixels against the limits, and returns the length of their data.
+ * @param {Header} header
+ * @param {Budget} budget
+ */
+export function storedLength({ mode, width, height, frames }, budget) {
   const pixels = frames * width * height;
   budget.spend("types", floor(pixels / 3));
-  const bits = mode.name === "1" ? 1 : 8 * mode.valueBytes;
-  checkLength(reader.remaining, bytesFor(pixels * bits));
-  const run = new BitReader(reader);
-  const values = tabulate(pixels, () => (bits === 1 ? run.bit() : reader.unsigned(bits / 8)));
-  return { references: null, values };
+  return mode.name === "1" ? bytesFor(pixels) : pixels * mode.valueBytes;
+}
+
+/**
+ * @param {Reader} data
+ * @param {Header} header
+ */
+export function storedValues(data, { mode, width, height, frames }) {
+  const run = new BitReader(data);
+  const next = mode.name === "1" ? () => run.bit() : () => data.unsigned(mode.valueBytes);
+  return { references: null, values: tabulate(frames * width * height, next) };
 }

@@ -8,6 +8,7 @@ import {
   LOW_BY_NORTH, LOW_BY_PLANE, LOW_BY_SIMILAR, LOW_BY_WEST,
 } from "./tables.js";
 
+/** @import { Caches } from "./caches.js" */
 /** @import { Form } from "./layout.js" */
 /** @import { Rans } from "./rans.js" */
 
@@ -23,19 +24,18 @@ export class NewColours {
   /**
    * @param {Rans} rans
    * @param {Form} form
+   * @param {Caches} caches
    * @param {Int32Array} candidates It holds those of the pixel whenever one is to be decoded.
    */
-  constructor(rans, form, candidates) {
+  constructor(rans, form, caches, candidates) {
     this.rans = rans;
     this.form = form;
     this.candidates = candidates;
     this.lowMix = new Mix(16, LOW_RATES, form.channels === 1 ? 32767 : 688);
-    /** An entry is `1024 * key + 256 * trust + lead`. */
-    this.similar = new Int32Array(1 << (form.bits - 2));
-    /** An entry is a key and then a pixel. */
-    this.byNeighbour = new Int32Array(2 << (form.bits - 2));
-    this.latest = new Int32Array(256);
-    this.older = new Int32Array(256);
+    this.similar = caches.similar;
+    this.byNeighbour = caches.byNeighbour;
+    this.latest = caches.latest;
+    this.older = caches.older;
     this.last = 0;
     this.beforeLast = 0;
   }

@@ -2,19 +2,25 @@
 
 import { refuse } from "../errors.js";
 import { Reader } from "../fields.js";
+import { isDeep } from "../modes.js";
 import { ceil, floor, max, min, sum } from "../notation.js";
+import { modeOfRanks, readLevels } from "./ranks.js";
 
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
+/** @import { Mode } from "../modes.js" */
 
 /**
  * @typedef {object} Form
+ * @property {Mode} mode The mode of what is coded, which in a ranked body is that of the ranks.
+ * @property {{ number: number, sample: number }[]} planes Each says which sample it holds.
+ * @property {boolean} stack
  * @property {number} bits
- * @property {number} channels
+ * @property {number} channels Those of a pixel of one plane.
  * @property {Int32Array} shift That of each of four channels.
  * @property {number} filler Like every pixel, it is held as a signed number.
  * @property {boolean} tinted
- * @property {boolean} deep
+ * @property {boolean} double
  */
 
 /**
@@ -32,6 +38,8 @@ export const MOST_BITS = 16;
 
 const OPAQUE = 8;
 const TILED = 16;
+const RANKED = 32;
+const STACK = 64;
 const TILE_UNIT = 64;
 const MOST_TILES = 65536;
 const TILE_COST = 65536;
@@ -49,17 +57,26 @@ const SHIFTS = {
   F: [24, 16, 8, 0],
 };
 
+/** @type {Record<string, number[][] | undefined>} For each plane, its number and its sample. */
+const PLANES = {
+  "LA;16": [[0, 0], [3, 1]],
+  "RGB;16": [[0, 1], [1, 0], [2, 2]],
+  "RGBA;16": [[0, 1], [1, 0], [2, 2], [3, 3]],
+};
+
 /**
  * Reads all that comes before the streams, and checks the limits.
  * @param {Uint8Array} payload
  * @param {Header} header
  * @param {Budget} budget
- * @returns {{ form: Form, tiles: Tile[] }}
+ * @returns {{ form: Form, levels: ArrayLike<number> | null, tiles: Tile[] }}
  */
 export function readLayout(payload, { mode, width, height, frames }, budget) {
   const reader = new Reader(payload, "the table of tiles", "quick-table");
   const flags = reader.byte();
-  const form = formOf(flags, mode.name);
+  checkFlags(flags, mode);
+  const levels = flags & RANKED ? readLevels(reader, mode) : null;
+  const form = formOf(flags, levels ? modeOfRanks(mode, levels.length) : mode);
   const [across, down] =
     flags & TILED ? reader.numbers(2).map((units) => units * TILE_UNIT) : [width, height];
   if (across === 0 || down === 0) refuse("quick-tiles", "the tiles have no pixels");
@@ -67,7 +84,8 @@ export function readLayout(payload, { mode, width, height, frames }, budget) {
   if (count > MOST_TILES) refuse("quick-tiles", `there are ${count} tiles, and 2^16 is the most`);
   checkTileSize(min(across, width), min(down, height));
 
-  const pixels = frames * max(width, LEAST_WIDTH) * height;
+  // This reader holds all frames at once, so a stack counts as much as any other body.
+  const pixels = frames * form.planes.length * max(width, LEAST_WIDTH) * height;
   budget.spend("types", floor(pixels / 3) + TILE_COST * (count - 1));
   const cells = reader.numbers(count), lengths = reader.numbers(count - 1);
   budget.spend("blocks", sum(cells));
@@ -78,27 +96,42 @@ export function readLayout(payload, { mode, width, height, frames }, budget) {
     const size = { width: min(across, width - left), height: min(down, height - top) };
     return { left, top, ...size, cells, stream };
   });
-  return { form, tiles };
+  return { form, levels, tiles };
 }
 
 /**
  * @param {number} flags The field `form`.
- * @param {string} mode
+ * @param {Mode} mode The part's own mode.
+ */
+function checkFlags(flags, { name, channels }) {
+  const bits = bitsOf(flags);
+  if (flags >= 2 * STACK) refuse("quick-form", `form ${flags} has an unknown bit`);
+  if (bits > MOST_BITS) refuse("quick-form", `the tables cannot have ${bits} bits`);
+  if (flags & OPAQUE && name !== "RGBA") refuse("quick-form", `mode ${name} cannot be opaque`);
+  if (flags & STACK && channels > 1) refuse("quick-form", `mode ${name} cannot be a stack`);
+}
+
+/** @type {(flags: number) => number} */
+const bitsOf = (flags) => 10 + (flags & 7);
+
+/**
+ * @param {number} flags The field `form`.
+ * @param {Mode} mode The mode of what is coded.
  * @returns {Form}
  */
 function formOf(flags, mode) {
-  const bits = 10 + (flags & 7);
-  if (flags >= 2 * TILED) refuse("quick-form", `form ${flags} has an unknown bit`);
-  if (bits > MOST_BITS) refuse("quick-form", `the tables cannot have ${bits} bits`);
-  if (flags & OPAQUE && mode !== "RGBA") refuse("quick-form", `mode ${mode} cannot be opaque`);
-  const shifts = SHIFTS[flags & OPAQUE ? "RGB" : mode] ?? [0];
+  const planeMode = isDeep(mode) ? "I;16" : mode.name;
+  const shifts = SHIFTS[flags & OPAQUE ? "RGB" : planeMode] ?? [0];
   return {
-    bits,
+    mode,
+    planes: (PLANES[mode.name] ?? [[0, 0]]).map(([number, sample]) => ({ number, sample })),
+    stack: Boolean(flags & STACK),
+    bits: bitsOf(flags),
     channels: shifts.length,
     shift: Int32Array.from({ length: 4 }, (_, c) => shifts[c] ?? 0),
     filler: shifts.length === 3 ? 255 << 24 : 0,
-    tinted: ["RGB", "RGBA", "CMYK"].includes(mode),
-    deep: mode === "I;16",
+    tinted: ["RGB", "RGBA", "CMYK"].includes(planeMode),
+    double: planeMode === "I;16",
   };
 }
 

@@ -4,8 +4,8 @@ import { refuse } from "../errors.js";
 import { bitLength, clamp, max, min } from "../notation.js";
 import { Mix, mixed } from "./symbols.js";
 import {
-  ALIGNMENT, BLOCK_BY_CLASSES, BLOCK_BY_KINDS, BLOCK_BY_PLACE, RECENT_OFFSET, RECENT_RISE,
-  RISE_LENGTH, RUN_LENGTH,
+  ALIGNMENT, BLOCK_BY_CLASSES, BLOCK_BY_KINDS, BLOCK_BY_PLACE, BLOCK_BY_SLICE, RECENT_OFFSET,
+  RECENT_RISE, RISE_LENGTH, RUN_LENGTH,
 } from "./tables.js";
 
 /** @import { Rans } from "./rans.js" */
@@ -20,6 +20,7 @@ export const SPELLED = 6;
 export const SMOOTH = 7;
 
 const KIND = new Mix(8, [120, 120, 120]);
+const KIND_IN_SLICE = new Mix(8, [100, 100, 100, 200]);
 const ONE_OF_8 = new Mix(8, [180]);
 const ONE_OF_16 = new Mix(16, [180]);
 const CLASS = Uint8Array.of(0, 0, 1, 2, 2, 2, 3, 3);
@@ -43,6 +44,10 @@ export class CellMap {
     this.heights = new Uint8Array(cells);
     this.offsets = new Int32Array(cells);
     this.isFirst = true;
+    this.isSlice = false;
+    /** In a slice, these are of the frame before. */
+    this.oldKinds = this.kinds;
+    this.oldHeights = this.heights;
     /** The cells of kinds 6 and 7 in all frames so far. */
     this.cells = 0;
     this.recentOffsets = new Int32Array(15);
@@ -68,9 +73,17 @@ export class CellMap {
     return offset > 0 && offset - i <= (this.isFirst ? this.W : this.W * this.H);
   }
 
-  /** @param {boolean} isFirst */
-  decode(isFirst) {
+  /**
+   * @param {boolean} isFirst
+   * @param {boolean} isSlice
+   */
+  decode(isFirst, isSlice) {
     this.isFirst = isFirst;
+    this.isSlice = isSlice;
+    if (isSlice) {
+      this.oldKinds = this.kinds.slice();
+      this.oldHeights = this.heights.slice();
+    }
     // Heights and offsets need no clearing, since only those of cells that were reached are read.
     if (!isFirst) this.kinds.fill(0);
     this.block(0, 0, bitLength(max(this.W, this.H) - 1));
@@ -82,7 +95,7 @@ export class CellMap {
    * @param {number} h
    */
   block(x, y, h) {
-    const { W, H, kinds, heights, offsets, stride } = this;
+    const { W, H, kinds, heights, offsets, stride, isSlice } = this;
     if (x >= W || y >= H) return;
     const cx = x >> 2, cy = y >> 2, cell = this.cellAt(cx, cy), A = cell - 1, B = cell - stride;
     const wide = min(1 << (h - 2), this.columns - cx), tall = min(1 << (h - 2), this.rows - cy);
@@ -97,10 +110,12 @@ export class CellMap {
       16 * CLASS[kinds[B + wide - 1]] +
       (level > 0 ? 256 + 64 * min(level - 1, 3) : 64 * (+(k >= 1) + +(k >= 2) + +(k >= 6)));
     const kind = mixed(
-      this.rans, KIND, +(h === 2) | (noWest << WEST_OFFSET) | (noNorth << NORTH_OFFSET),
+      this.rans, isSlice ? KIND_IN_SLICE : KIND,
+      +(h === 2) | (noWest << WEST_OFFSET) | (noNorth << NORTH_OFFSET),
       BLOCK_BY_KINDS + 8 * (64 * level + 8 * kinds[A] + kinds[B]),
       BLOCK_BY_PLACE + 8 * (144 * min(level, 2) + place),
       BLOCK_BY_CLASSES + 8 * classes,
+      isSlice ? this.rowBySlice(cell, h, level) : 0,
     );
 
     if (kind === SPLIT) {
@@ -126,6 +141,23 @@ export class CellMap {
         offsets[at] = offset;
       }
     }
+  }
+
+  /**
+   * Gives the row of `BlockBySlice` for the block that starts at a cell.
+   * @param {number} cell
+   * @param {number} h
+   * @param {number} level
+   */
+  rowBySlice(cell, h, level) {
+    const around = 64 * +this.isAsBefore(cell - this.stride) + 32 * +this.isAsBefore(cell - 1);
+    const before = 8 * clamp(this.oldHeights[cell] - h + 2, 0, 3) + this.oldKinds[cell];
+    return BLOCK_BY_SLICE + 8 * (128 * level + around + before);
+  }
+
+  /** @param {number} cell */
+  isAsBefore(cell) {
+    return this.kinds[cell] === this.oldKinds[cell] && this.heights[cell] === this.oldHeights[cell];
   }
 
   /** @param {number} level */

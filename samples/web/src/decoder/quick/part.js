@@ -1,7 +1,9 @@
 // The quick coding (section 13).
 
 import { allocate } from "../limits.js";
+import { isDeep } from "../modes.js";
 import { readLayout } from "./layout.js";
+import { restoreLevels } from "./ranks.js";
 import { TileDecoder } from "./tile.js";
 
 /** @import { Body } from "../codings/body.js" */
@@ -17,22 +19,28 @@ import { TileDecoder } from "./tile.js";
  * @returns {Body}
  */
 export function readQuick(payload, header, budget, onRead) {
-  const { mode, width, height, frames } = header;
-  const { form, tiles } = readLayout(payload, header, budget);
+  const { width, height, frames } = header;
+  const { form, levels, tiles } = readLayout(payload, header, budget), { mode } = form;
   const values = allocate(Uint32Array, frames * width * height);
+  const lowBytes = isDeep(mode) ? allocate(Uint32Array, values.length) : undefined;
   const shift = mode.name === "1" ? 7 : 0, mask = mode.maxValue | 0;
   for (const tile of tiles) {
-    const decoder = new TileDecoder(form, tile, frames, onRead), { P, origin, W } = decoder;
+    const decoder = new TileDecoder(form, tile, frames, onRead);
     for (let frame = 0; frame < frames; frame++) {
       decoder.frame(frame === 0);
-      for (let y = 0; y < tile.height; y++) {
-        const to = (frame * height + tile.top + y) * width + tile.left;
-        toValues(P, origin + y * W, tile.width, values, to, shift, mask);
+      for (let k = 0; k < form.planes.length; k++) {
+        const { P, origin, W } = decoder.planes[k], { sample } = form.planes[k];
+        for (let y = 0, from = origin; y < tile.height; y++, from += W) {
+          const to = (frame * height + tile.top + y) * width + tile.left;
+          if (lowBytes) toDeepValues(P, from, tile.width, values, lowBytes, to, sample);
+          else toValues(P, from, tile.width, values, to, shift, mask);
+        }
       }
     }
     decoder.finish();
   }
-  return { references: null, values };
+  const body = { references: null, values, lowBytes };
+  return levels ? restoreLevels(body, levels, header.mode) : body;
 }
 
 /**
@@ -46,4 +54,21 @@ export function readQuick(payload, header, budget, onRead) {
  */
 function toValues(P, from, count, values, to, shift, mask) {
   for (let k = 0; k < count; k++) values[to + k] = (P[from + k] >> shift) & mask;
+}
+
+/**
+ * Adds a row of one plane to the values of a deep mode.
+ * @param {Int32Array} P
+ * @param {number} from
+ * @param {number} count
+ * @param {Uint32Array} highBytes
+ * @param {Uint32Array} lowBytes
+ * @param {number} to
+ * @param {number} sample Which sample of a value the plane holds.
+ */
+function toDeepValues(P, from, count, highBytes, lowBytes, to, sample) {
+  for (let k = 0; k < count; k++) {
+    highBytes[to + k] |= (P[from + k] >> 8) << (8 * sample);
+    lowBytes[to + k] |= (P[from + k] & 255) << (8 * sample);
+  }
 }

@@ -4,14 +4,16 @@ import { min } from "../notation.js";
 import { NewColours } from "./colours.js";
 import { Mix, flag, hash, mixed } from "./symbols.js";
 import {
-  FLAT, PIXEL_BY_GUESSES, PIXEL_BY_MAP, PIXEL_BY_SHAPE, PIXEL_BY_SYMBOLS,
+  FLAT, PIXEL_BY_GUESSES, PIXEL_BY_MAP, PIXEL_BY_SHAPE, PIXEL_BY_SLICE, PIXEL_BY_SYMBOLS,
 } from "./tables.js";
 
+/** @import { Caches } from "./caches.js" */
 /** @import { Form } from "./layout.js" */
 /** @import { CellMap } from "./map.js" */
 /** @import { Rans } from "./rans.js" */
 
 const CANDIDATE = new Mix(8, [130, 130, 130, 130]);
+const CANDIDATE_IN_SLICE = new Mix(8, [100, 100, 100, 100, 200]);
 const NEW_COLOUR = 7;
 const COARSE = Uint8Array.of(0, 0, 1, 1, 1, 1, 2, 2);
 
@@ -19,11 +21,12 @@ export class Spelled {
   /**
    * @param {Rans} rans
    * @param {Form} form
+   * @param {Caches} caches
    * @param {CellMap} map
    * @param {Int32Array} P
    * @param {number} origin Where pixel 0 is in `P`.
    */
-  constructor(rans, form, map, P, origin) {
+  constructor(rans, form, caches, map, P, origin) {
     this.rans = rans;
     this.map = map;
     this.P = P;
@@ -37,10 +40,9 @@ export class Spelled {
     this.own = 0;
     this.above = 0;
     this.differs = new Uint8Array(map.columns);
-    /** An entry is a tag and then a pixel. Those of `Near` follow those of `Wide`. */
-    this.entries = new Int32Array((2 << form.bits) + (2 << (form.bits - 2)));
+    this.entries = caches.guesses;
     this.candidates = new Int32Array(NEW_COLOUR);
-    this.newColours = new NewColours(rans, form, this.candidates);
+    this.newColours = new NewColours(rans, form, caches, this.candidates);
   }
 
   /** @param {number} y */
@@ -66,11 +68,12 @@ export class Spelled {
    * @param {number} y
    */
   decode(left, right, y) {
-    const { rans, map, P, W, origin } = this, { kinds, stride } = map;
+    const { rans, map, P, W, origin } = this, { kinds, stride, isSlice } = map;
     let i = origin + y * W + left;
     for (let x = left, cell = map.cellAt(x >> 2, y >> 2); x < right; cell++) {
       const cx = x >> 2, offset = map.offsets[cell];
-      const d = offset !== 1 && map.reaches(offset, i - origin) ? offset : 2 * W;
+      let d = offset !== 1 && map.reaches(offset, i - origin) ? offset : 2 * W;
+      if (isSlice) d = W * map.H;
       const around = COARSE[kinds[cell + 1]] + 3 * COARSE[kinds[cell + stride]];
       let differs = y & 3 ? this.differs[cx] : 3 * +(map.heights[cell] > 2);
 
@@ -109,7 +112,18 @@ export class Spelled {
     const source = P[from];
 
     const start = hash(hash(0, nw), n);
-    const wideKey = hash(hash(hash(hash(start, ne), nn), ww), w), nearKey = hash(start, w);
+    const nearKey = hash(start, w);
+    let wideKey, mix = CANDIDATE, rowBySlice = 0;
+    if (this.map.isSlice) {
+      const east = P[from + 1], south = from + W < this.origin ? P[from + W] : source;
+      wideKey = hash(hash(hash(hash(nearKey, ne), source), east), south);
+      const c = among(source, w, n) + 3 * among(east, w, n) + 9 * among(south, w, n) +
+        27 * among(P[from - 1], w, n) + 81 * among(P[from - W], w, n);
+      mix = CANDIDATE_IN_SLICE;
+      rowBySlice = PIXEL_BY_SLICE + 8 * (4 * c + 2 * +(w === n) + +(n === ne));
+    } else {
+      wideKey = hash(hash(hash(hash(start, ne), nn), ww), w);
+    }
     const wideAt = (wideKey >>> (32 - bits)) << 1;
     const nearAt = (2 << bits) + ((nearKey >>> (34 - bits)) << 1);
     const hasWide = (entries[wideAt] ^ wideKey) >> 2 === 0;
@@ -137,11 +151,12 @@ export class Spelled {
       (+(P[from - W - 1] === nw) & +(P[from - W + 1] === ne));
     const before = 128 * symbols[this.own + x - 1] + 16 * symbols[this.above + x];
     const symbol = mixed(
-      this.rans, CANDIDATE, excluded,
+      this.rans, mix, excluded,
       PIXEL_BY_GUESSES + 8 * (2 * (20 * wideState + nearState) + +(w === n)),
       PIXEL_BY_SHAPE + 8 * shape,
       PIXEL_BY_SYMBOLS + 8 * (before + 4 * sourceClass + match),
       PIXEL_BY_MAP + 8 * (8 * inMap + edge),
+      rowBySlice,
     );
 
     candidates[0] = w;
@@ -162,3 +177,6 @@ export class Spelled {
     return pixel;
   }
 }
+
+/** @type {(p: number, w: number, n: number) => number} */
+const among = (p, w, n) => (p === w ? 0 : p === n ? 1 : 2);

@@ -48,6 +48,8 @@ export const HIGH_BY_WEST = table(1 << (MOST_BITS - 6), 16);
 export const HIGH_BY_NORTH = table(1 << (MOST_BITS - 6), 16);
 export const LOW_BY_WEST = table(1 << (MOST_BITS - 5), 16);
 export const LOW_BY_NORTH = table(1 << (MOST_BITS - 5), 16);
+export const BLOCK_BY_SLICE = table(1024, 8);
+export const PIXEL_BY_SLICE = table(1024, 8);
 
 /**
  * All tables, in which a row is named by its first lane. Tiles take turns with this one array,
