@@ -11,6 +11,7 @@ const describe = (() => {
   const UNFOLDED = /^.{0,100}(\n.{0,100})?$/;
   const SUMMARY_CHARACTERS = 40;
   const MOST_TEXTS = 200;
+  const UNITS = { 2: "inch", 3: "centimetre", 4: "millimetre", 5: "micrometre" };
   const INTENTS = ["perceptual", "relative colorimetric", "saturation", "absolute colorimetric"];
 
   const rounded = (n, digits = 5) => n.toLocaleString("en", { maximumSignificantDigits: digits });
@@ -18,16 +19,22 @@ const describe = (() => {
   const byteCount = (bytes) => counted(bytes.length, "byte");
   const asText = (bytes) => new TextDecoder().decode(bytes.subarray(0, 4 * MOST_CHARACTERS + 4));
   const profile = (bytes, { managed }) => byteCount(bytes) + (managed ? "" : ", not applied");
+  const exif = (bytes, { tree }) =>
+    byteCount(bytes) + (tree.metadata.exifFirstOnly ? ", for the first frame only" : "");
 
   const METADATA = {
     palette: ["Palette", (colours) => counted(colours.length, "colour")],
     paletteAlphas: ["Palette alphas", (alphas) => formatNumber(alphas.length)],
     transparentValue: ["Transparent", (value) => `value ${value}`],
+    transparentSamples: ["Transparent", (samples) => samples.join(", ")],
     iccProfile: ["ICC profile", profile],
-    exif: ["EXIF", byteCount],
+    exif: ["EXIF", exif],
     iptc: ["IPTC", byteCount],
     geotiff: ["GeoTIFF", byteCount],
     dpi: ["Resolution", (dpi) => `${dpi.map((n) => rounded(n)).join(" × ")} dpi`],
+    unit: ["Source's unit", (unit) => UNITS[unit] ?? String(unit)],
+    aspect: ["Aspect", (aspect) => aspect.map((n) => rounded(n)).join(" : ")],
+    sampleType: ["Source's type", String],
     gamma: ["Gamma", (n) => rounded(n)],
     chromaticity: ["Chromaticity", (numbers) => numbers.map((n) => rounded(n)).join(", ")],
     srgb: ["sRGB intent", (intent) => INTENTS[intent] ?? String(intent)],
@@ -123,7 +130,9 @@ const describe = (() => {
 
   function typeTable({ tree, sides }) {
     if (tree.coding === "stored") return element("p", "None: every pixel is stored as it is.");
-    if (tree.coding === "quick") return element("p", "None: the quick coding holds pixels.");
+    if (["quick", "zipped"].includes(tree.coding)) {
+      return element("p", `None: the ${tree.coding} coding holds pixels.`);
+    }
     const most = Math.max(...tree.counts);
     const rows = tree.counts.map((count, level) => {
       const cells = [level, sides[level], count].map((n) => element("td", formatNumber(n)));

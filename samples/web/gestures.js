@@ -9,11 +9,6 @@ function attachGestures(canvas, stage) {
   const TOUCHPAD_GAIN = 4;
   const pointers = new Map();
 
-  function placeOf({ clientX, clientY }) {
-    const { left, top } = canvas.getBoundingClientRect();
-    return { x: (clientX - left) * devicePixelRatio, y: (clientY - top) * devicePixelRatio };
-  }
-
   /** The middle of the first two pointers, and their distance: 0 if there is only one. */
   function grip() {
     const [a, b = a] = pointers.values();
@@ -23,13 +18,13 @@ function attachGestures(canvas, stage) {
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
-    pointers.set(event.pointerId, placeOf(event));
+    pointers.set(event.pointerId, stage.placeOf(event));
   });
 
   canvas.addEventListener("pointermove", (event) => {
     if (!pointers.has(event.pointerId)) return;
     const from = grip();
-    pointers.set(event.pointerId, placeOf(event));
+    pointers.set(event.pointerId, stage.placeOf(event));
     const to = grip();
     if (from.span && to.span) stage.zoomTo((stage.scale * to.span) / from.span, from.x, from.y);
     stage.panBy(to.x - from.x, to.y - from.y);
@@ -41,7 +36,7 @@ function attachGestures(canvas, stage) {
 
   function onWheel(event) {
     event.preventDefault();
-    const { x, y } = placeOf(event);
+    const { x, y } = stage.placeOf(event);
     const gain = event.ctrlKey ? TOUCHPAD_GAIN : 1;
     const octaves = (-gain * event.deltaY) / WHEEL_OCTAVE[event.deltaMode];
     if (octaves) stage.zoomTo(stage.scale * 2 ** Math.max(-1, Math.min(octaves, 1)), x, y);

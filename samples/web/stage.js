@@ -85,6 +85,21 @@ class Stage {
     return { box: [x0, y0, x1, y1], side: Math.min(side, sides[0]) };
   }
 
+  /** The column and row of the pixel at a place on the canvas, or null if there is none. */
+  pixelAt(x, y) {
+    if (!this.#picture) return null;
+    const [left, top] = this.#corner;
+    const [column, row] = [x - left, y - top].map((distance) => Math.floor(distance / this.scale));
+    const { width, height } = this.#picture;
+    return column >= 0 && column < width && row >= 0 && row < height ? [column, row] : null;
+  }
+
+  /** The place on the canvas at which a pointer's event happened. */
+  placeOf({ clientX, clientY }) {
+    const { left, top } = this.#canvas.getBoundingClientRect();
+    return { x: (clientX - left) * devicePixelRatio, y: (clientY - top) * devicePixelRatio };
+  }
+
   get #corner() {
     return [Math.round(this.#left), Math.round(this.#top)];
   }

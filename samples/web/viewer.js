@@ -11,6 +11,9 @@
   const stage = new Stage(byId("canvas"), drawView, onDraw);
   const members = new MemberList(byId("album"), choose);
   const work = new WorkPanel(byId("work"));
+  const readout = new Readout(byId("readout"), byId("canvas"), stage, (x, y) =>
+    remote.ask({ task: "samples", ...place(), x, y }),
+  );
   let remote = null;
   let file = null;
   let player = null;
@@ -117,6 +120,7 @@
     player?.stop();
     wanted = player = picture = null;
     stage.show(null);
+    readout.update();
     byId("too-large").close();
     for (const id of ["status", "details"]) byId(id).replaceChildren();
     byId("zoom").textContent = "";
@@ -125,7 +129,7 @@
   }
 
   function show(pictures) {
-    Object.assign(file, { pictures, parts: pictures.map(({ tree }) => tree) });
+    Object.assign(file, { pictures, parts: pictures.map(([{ tree }]) => tree) });
     player = new Player(file.parts, showFrame);
     byId("frames").hidden = player.count === 1;
     byId("slider").max = player.count;
@@ -135,6 +139,7 @@
   /** A picture is open once some of it has been drawn. */
   function onDraw(isDrawn) {
     showZoom();
+    if (isDrawn) readout.update();
     if (!isDrawn || document.body.dataset.state !== "opening") return;
     document.body.dataset.state = "shown";
     enableControls(true);
@@ -158,9 +163,11 @@
   }
 
   function showFrame() {
-    const { tree, part, frame } = player.current;
-    if (picture?.tree !== tree) {
-      picture = file.pictures[part];
+    const { part, frame } = player.current;
+    // A part has a second picture if only its first frame is turned.
+    const ofFrame = file.pictures[part].at(frame === 0 ? 0 : -1);
+    if (picture !== ofFrame) {
+      picture = ofFrame;
       byId("details").replaceChildren(...describe(file, part, picture));
     }
     stage.show(picture, frame);

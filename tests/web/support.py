@@ -1,9 +1,12 @@
 """Files and comparisons that the tests of the JavaScript share."""
 
+import io
+
 import numpy as np
 from PIL import Image
 from recipes import forge
 
+import vvformat
 from tests.support import SAMPLES, saved
 
 WEB = SAMPLES / "web"
@@ -19,6 +22,21 @@ def noise(mode, width, height, seed=1):
 
 def encoded(image, **options):
     return saved(image, lossless=True, **options)
+
+
+def deep_noise(channels, width, height, seed=1):
+    return np.random.default_rng(seed).integers(2**16, size=(height, width, channels), dtype="u2")
+
+
+def written(pixels):
+    """Return an exact file of an array, which may be in deep colour, as no Pillow image can."""
+    vvformat.write(vvformat.encode(pixels, lossless=True), stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def with_chunks(data, *chunks):
+    header, *rest = forge.chunks_of(data)
+    return forge.file(header, *chunks, *rest)
 
 
 def enlarged(image, factor):

@@ -7,11 +7,10 @@ import zlib
 import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
-from recipes import forge
 
 from tests.support import SRGB, loaded, saved
 from tests.web.pages import STAGE_HEIGHT, STAGE_WIDTH
-from tests.web.support import assert_same, encoded, noise
+from tests.web.support import assert_same, encoded, noise, with_chunks, written
 
 SIZE = 32, 16
 WIDE_GAMUT = 0.3127, 0.329, 0.708, 0.292, 0.17, 0.797, 0.131, 0.046
@@ -55,20 +54,21 @@ CASES = {
     "chromaticity": ("RGB", *gamma(0.45455, *WIDE_GAMUT)),
     "cICP": ("RGB", *cicp(12, 13, 0, 1)),
     "cICP of HDR": ("RGB", *cicp(9, 16, 0, 1)),
+    "cICP of deep colour": ("RGB;16", *cicp(9, 16, 0, 1)),
 }
 
 
 def files_of(mode, ours, theirs):
     """The same pixels as a .vvc and a PNG with those chunks, and as a PNG without."""
-    image = noise(mode, *SIZE)
+    image = noise("RGB" if mode == "RGB;16" else mode, *SIZE)
     if mode == "P":
         image.putpalette(noise("RGB", 256, 1).tobytes())
-    header, *rest = forge.chunks_of(encoded(image))
+    data = written(np.uint16(image) * 257) if mode == "RGB;16" else encoded(image)
     plain, added = saved(image, "PNG"), io.BytesIO()
     for tag, payload in theirs.items():
         PngImagePlugin.putchunk(added, tag, payload)
     return {
-        "a.vvc": forge.file(header, *ours.items(), *rest),
+        "a.vvc": with_chunks(data, *ours.items()),
         "a.png": plain[:33] + added.getvalue() + plain[33:],
         "plain.png": plain,
     }

@@ -80,7 +80,7 @@ export const coloursOfValues = (() => {
 })();
 
 /**
- * The colours of pixels in a mode that may have a layer, whose values the tree does not list.
+ * The colours of pixels whose values are grey or RGB, with or without alpha, in a byte each.
  * @param {Tree} tree
  * @param {Uint32Array} pixels
  * @returns {Uint8ClampedArray} Red, green, blue and alpha of each.

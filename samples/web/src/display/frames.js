@@ -2,10 +2,11 @@
 
 import { checkLimit } from "../decoder/limits.js";
 import { checkRange } from "../decoder/tree.js";
-import { Picture } from "./picture.js";
+import { pictureFor, picturesOf } from "./picture.js";
 import { usualRange } from "./range.js";
 
 /** @import { Tree } from "../decoder/tree.js" */
+/** @import { Picture } from "./picture.js" */
 /** @import { Frame } from "./png.js" */
 
 /** @typedef {{ size: Picture, frames: Frame[] }} Showing */
@@ -34,7 +35,7 @@ export function still(parts, frame) {
   checkRange("frame", frame, 0, parts.reduce((count, tree) => count + tree.frames.length, 0) - 1);
   let part = 0;
   while (frame >= parts[part].frames.length) frame -= parts[part++].frames.length;
-  const picture = new Picture(parts[part], usualRange(parts[part]));
+  const picture = pictureFor(picturesOf(parts[part], usualRange(parts[part])), frame);
   return { size: picture, frames: [frameOf(picture, frame)] };
 }
 
@@ -47,14 +48,28 @@ export function still(parts, frame) {
 export function animation(parts) {
   const { metadata, limits } = parts[0];
   if (!("durations" in metadata || "loop" in metadata)) return still(parts, 0);
-  const size = new Picture(parts[0], usualRange(parts[0]));
+  /** @type {Picture | undefined} */
+  let first;
   /** @type {Frame[]} */
   const frames = [];
-  for (const tree of parts) {
-    const picture = tree === size.tree ? size : new Picture(tree, usualRange(tree));
-    if (picture.width !== size.width || picture.height !== size.height) break;
-    tree.frames.forEach((_, frame) => frames.push(frameOf(picture, frame)));
+  for (const [picture, frame] of eachFrame(parts)) {
+    first ??= picture;
+    if (picture.width !== first.width || picture.height !== first.height) break;
+    frames.push(frameOf(picture, frame));
   }
+  const size = /** @type {Picture} */ (first);
   checkLimit(limits, "total_pixels", frames.length * size.width * size.height, "limit-pixels");
   return { size, frames };
+}
+
+/**
+ * Goes through the frames of all parts, and gives the picture of each and its number in its part.
+ * @param {Tree[]} parts
+ * @returns {Generator<[Picture, number]>}
+ */
+function* eachFrame(parts) {
+  for (const tree of parts) {
+    const pictures = picturesOf(tree, usualRange(tree));
+    for (const frame of tree.frames.keys()) yield [pictureFor(pictures, frame), frame];
+  }
 }

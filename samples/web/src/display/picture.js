@@ -6,6 +6,28 @@ import { MeanColours } from "./means.js";
 import { Orientation } from "./orientation.js";
 import { PixelMeans } from "./pixel-means.js";
 
+/**
+ * Gives the picture of a part's first frame, and then that of its other frames if it differs. It
+ * does where the EXIF orientation holds for the first frame alone.
+ * @param {import("../decoder/tree.js").Tree} tree
+ * @param {number[] | null} range
+ * @returns {Picture[]}
+ */
+export function picturesOf(tree, range) {
+  const first = new Picture(tree, range);
+  const differs = tree.metadata.exifFirstOnly && first.orientation.number !== 1;
+  return differs ? [first, new Picture(tree, range, new Orientation())] : [first];
+}
+
+/**
+ * Picks the picture of a frame among those of its part.
+ * @param {Picture[]} pictures
+ * @param {number} frame
+ */
+export function pictureFor(pictures, frame) {
+  return pictures[Math.min(frame, pictures.length - 1)];
+}
+
 /** A box is [left, top, right, bottom], in pixels of the upright picture. */
 export class Picture {
   #means;
@@ -13,11 +35,12 @@ export class Picture {
   /**
    * @param {import("../decoder/tree.js").Tree} tree
    * @param {number[] | null} range The numbers that are black and white, if it is stretched.
+   * @param {Orientation} [orientation]
    */
-  constructor(tree, range) {
+  constructor(tree, range, orientation = new Orientation(tree.metadata.exif)) {
     this.tree = tree;
     this.range = range;
-    this.orientation = new Orientation(tree.metadata.exif);
+    this.orientation = orientation;
     this.box = this.orientation.toShown([0, 0, tree.width, tree.height], tree);
     this.width = this.box[2];
     this.height = this.box[3];
@@ -43,6 +66,11 @@ export class Picture {
     const colours = this.orientation.arrange(this.#means.draw(frame, level, blocks), columns, rows);
     const [width, height] = this.orientation.swapsAxes ? [rows, columns] : [columns, rows];
     return { width, height, rgba: new Uint8ClampedArray(colours.buffer) };
+  }
+
+  /** The stored samples of the pixel that is shown at `x, y`. */
+  samplesAt(frame, x, y) {
+    return [...this.tree.samples({ frame, box: this.#storedBlocks([x, y, x + 1, y + 1], 1) })];
   }
 
   #storedBlocks(box, side) {

@@ -7,7 +7,8 @@ import { MeanColours } from "./means.js";
 /** @import { Tree } from "../decoder/tree.js" */
 
 const STRIP_PIXELS = 2 ** 18;
-const PLAIN_MODES = ["L", "LA", "RGB", "RGBA"];
+/** The values of these modes, which for a deep one are its high bytes, are colours as they are. */
+const PLAIN_MODES = ["L", "LA", "RGB", "RGBA", "LA;16", "RGB;16", "RGBA;16"];
 
 /** It draws as `MeanColours` does, but from the pixels in the box alone. */
 export class PixelMeans {
@@ -60,7 +61,11 @@ export class PixelMeans {
   #colours(frame, box) {
     const tree = this.#tree, range = this.#range, { mode, metadata } = tree;
     const values = tree.pixels({ frame, box });
-    if (!range && PLAIN_MODES.includes(mode.name)) return coloursOfPixels(tree, values);
+    if (!range && PLAIN_MODES.includes(mode.name)) {
+      const colours = coloursOfPixels(tree, values), { transparentSamples } = metadata;
+      if (transparentSamples) hide(colours, tree.samples({ frame, box }), transparentSamples);
+      return colours;
+    }
     if (mode.valueBytes > 2 || tree.values.length <= mode.maxValue) {
       return coloursOfValues({ mode, metadata, values }, range);
     }
@@ -71,6 +76,20 @@ export class PixelMeans {
     const table = this.#table;
     for (let i = 0; i < values.length; i++) values[i] = table[values[i]];
     return new Uint8ClampedArray(values.buffer);
+  }
+}
+
+/**
+ * Makes those pixels transparent that have a deep colour in all of its bits.
+ * @param {Uint8ClampedArray} colours
+ * @param {ArrayLike<number>} samples Three for each pixel.
+ * @param {number[]} transparent
+ */
+function hide(colours, samples, [red, green, blue]) {
+  for (let at = 0, alpha = 3; at < samples.length; at += 3, alpha += 4) {
+    if (samples[at] === red && samples[at + 1] === green && samples[at + 2] === blue) {
+      colours[alpha] = 0;
+    }
   }
 }
 

@@ -69,7 +69,8 @@ export async function encodePng({ width, height }, frames, { plays = 1, small, o
 
 /** @param {Tree} tree */
 function mayBeTransparent({ mode, metadata }) {
-  return ["LA", "P", "RGBA", "F"].includes(mode.name) || "transparentValue" in metadata;
+  const hasKey = "transparentValue" in metadata || "transparentSamples" in metadata;
+  return hasKey || ["LA", "P", "RGBA", "F", "LA;16", "RGBA;16"].includes(mode.name);
 }
 
 /**

@@ -27,11 +27,12 @@ export function usualRange(tree) {
 }
 
 /**
- * The same, but with a range for dark 16-bit grey too, and for the numbers of an array.
+ * The same, but with a range for dark 16-bit grey too, and for an array that is shown in grey.
  * @param {Tree} tree
  */
 export function revealingRange(tree) {
-  if (tree.metadata.array && tree.mode.name !== "1") return extremes(tree) ?? usualRange(tree);
+  const isGrey = tree.mode.channels === 1 && tree.mode.name !== "1";
+  if (tree.metadata.array && isGrey) return extremes(tree) ?? usualRange(tree);
   if (tree.mode.name !== "I;16") return usualRange(tree);
   const range = extremes(tree);
   return range && range[1] < DARK ? range : null;

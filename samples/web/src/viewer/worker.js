@@ -4,7 +4,7 @@
 import { serve } from "../browser/serve.js";
 import { decodeWithProgress } from "../decoder/file.js";
 import { frameOf } from "../display/frames.js";
-import { Picture } from "../display/picture.js";
+import { pictureFor, picturesOf } from "../display/picture.js";
 import { colourChunks } from "../display/png-chunks.js";
 import { encodePng } from "../display/png.js";
 import { revealingRange } from "../display/range.js";
@@ -13,19 +13,21 @@ import { Mosaic } from "./mosaic.js";
 /** @import { Progress } from "../browser/serve.js" */
 /** @import { DecodedFile } from "../decoder/file.js" */
 /** @import { Tree } from "../decoder/tree.js" */
+/** @import { Picture } from "../display/picture.js" */
 
 /** @typedef {{ box: number[], side: number }} View */
 /** @typedef {{ member?: string, part: number, frame: number }} Place */
 /**
  * @typedef {{ task: "list" } | { task: "describe", member?: string }
- *   | (Place & { task: "draw", view: View }) | (Place & { task: "save", view?: View })} Task
+ *   | (Place & { task: "draw", view: View }) | (Place & { task: "save", view?: View })
+ *   | (Place & { task: "samples", x: number, y: number })} Task
  */
 
 /** @type {Progress} That of the present request. */
 let progress;
 /** @type {DecodedFile | undefined} */
 let file;
-/** @type {{ member?: string, pictures: Picture[] } | undefined} */
+/** @type {{ member?: string, pictures: Picture[][] } | undefined} They are listed by part. */
 let chosen;
 /** @type {Mosaic | undefined} */
 let mosaic;
@@ -46,10 +48,11 @@ async function answer(request, itsProgress) {
   const { member } = request;
   if (!chosen || chosen.member !== member) {
     const { parts } = file.album && member !== undefined ? file.album.decode(member) : file;
-    chosen = { member, pictures: parts.map((tree) => new Picture(tree, revealingRange(tree))) };
+    chosen = { member, pictures: parts.map((tree) => picturesOf(tree, revealingRange(tree))) };
   }
-  if (request.task === "describe") return chosen.pictures.map(describe);
-  const picture = chosen.pictures[request.part];
+  if (request.task === "describe") return chosen.pictures.map((each) => each.map(describe));
+  const picture = pictureFor(chosen.pictures[request.part], request.frame);
+  if (request.task === "samples") return picture.samplesAt(request.frame, request.x, request.y);
   return request.task === "draw"
     ? draw(picture, request.frame, request.view)
     : save(picture, request.frame, request.view);
