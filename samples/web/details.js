@@ -11,7 +11,7 @@ const describe = (() => {
   const UNFOLDED = /^.{0,100}(\n.{0,100})?$/;
   const SUMMARY_CHARACTERS = 40;
   const MOST_TEXTS = 200;
-  const UNITS = { 2: "inch", 3: "centimetre", 4: "millimetre", 5: "micrometre" };
+  const UNITS = { 1: "none", 2: "inch", 3: "centimetre", 4: "millimetre", 5: "micrometre" };
   const INTENTS = ["perceptual", "relative colorimetric", "saturation", "absolute colorimetric"];
 
   const rounded = (n, digits = 5) => n.toLocaleString("en", { maximumSignificantDigits: digits });
