@@ -64,9 +64,9 @@ def info_of(tags: Directory, order: str) -> Info:
     info = photoshop.info_in(tags.data(Tag.ImageResources) or b"")
     info |= {name: block for tag, (name, _) in BLOCKS.items() if (block := tags.data(tag))}
     info["dpi"], unit = exif.dpi_in(tags), tags.number(Tag.ResolutionUnit, exif.INCH)
-    if info["dpi"] and unit != exif.INCH:
+    if unit == exif.NO_UNIT or (info["dpi"] and unit != exif.INCH):
         info["dpi_unit"] = unit
-    elif aspect := exif.aspect_in(tags):
+    if aspect := exif.aspect_in(tags):
         info["aspect"] = aspect
     if descriptive := _moved(tags):
         info["exif"] = build_block(descriptive, order)
@@ -84,7 +84,9 @@ def tags_for(metadata: Metadata) -> Directory:
     for tag, (name, kind) in BLOCKS.items():
         if block := getattr(metadata, name):
             tags.entries[tag] = TagEntry.of(kind, block)
-    tags.entries |= exif.resolution_entries(exif.with_dpi_from_exif(metadata), metadata.dpi_unit)
+    metadata = exif.with_dpi_from_exif(metadata)
+    if metadata.dpi or metadata.aspect or metadata.dpi_unit:
+        tags.entries |= exif.resolution_entries(metadata, metadata.dpi_unit)
     return tags
 
 
