@@ -18,7 +18,8 @@ from typing import TYPE_CHECKING
 from vvformat.plugin import register
 
 if TYPE_CHECKING:
-    from vvformat.album.mapping import Album, write_album
+    from vvformat.album.editing import update_album, write_album
+    from vvformat.album.mapping import Album
     from vvformat.api import count_parts, encode, read, write
     from vvformat.arrays.reading import decode_array
     from vvformat.arrays.writing import encode_array
@@ -39,6 +40,7 @@ __all__ = [
     "encode_array",
     "read",
     "register",
+    "update_album",
     "write",
     "write_album",
 ]
@@ -55,8 +57,9 @@ _HOMES = {
     "encode": "api",
     "encode_array": "arrays.writing",
     "read": "api",
+    "update_album": "album.editing",
     "write": "api",
-    "write_album": "album.mapping",
+    "write_album": "album.editing",
 }
 """The submodule that defines each public name, other than `register`."""
 

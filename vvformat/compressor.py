@@ -32,8 +32,11 @@ class Compressor:
     It also implements `FileSizer`, through which the encoder learns the size of each attempt.
     """
 
-    def __init__(self, options: Options, coding: object, *, for_album: bool = False) -> None:
-        self._for_album = for_album
+    def __init__(
+        self, options: Options, coding: object, *, for_album: bool = False, as_trees: bool = False
+    ) -> None:
+        """With `as_trees` the default is a coding of trees, as it is for an album's animations."""
+        self._for_album, self._as_trees = for_album, as_trees
         self._options, chosen = options, codings.choose(coding)
         self.coding = None if coding is None and options.v is None else chosen.name
         """The name of the coding that was asked for, or None. Giving `v` counts as asking for the
@@ -156,7 +159,8 @@ class Compressor:
         """Return the bytes of the file. They are cached, so a measured file is not built again."""
         data = next((data for known, data in self._built if known == list(pictures)), None)
         if data is None:
-            data = build_file(pictures, self.coding, watch, as_trees=self._for_album)
+            is_moving = self._for_album and sum(each.frames for each in pictures) > 1
+            data = build_file(pictures, self.coding, watch, as_trees=self._as_trees or is_moving)
             self._built.append((list(pictures), data))
         return data
 

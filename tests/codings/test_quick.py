@@ -46,13 +46,13 @@ def tiled(frames, mode="RGB", tile_size=(64, 64)):
 @pytest.fixture
 def started(monkeypatch):
     """The numbers of the tiles whose decoding has been started."""
-    numbers, start = [], reading.TileReader.__init__
+    numbers, start = [], reading.QuickDecoder._start
 
-    def spy(self, tiling, number, *rest):
+    def spy(self, number):
         numbers.append(number)
-        start(self, tiling, number, *rest)
+        return start(self, number)
 
-    monkeypatch.setattr(reading.TileReader, "__init__", spy)
+    monkeypatch.setattr(reading.QuickDecoder, "_start", spy)
     return numbers
 
 

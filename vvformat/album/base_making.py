@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from vvformat.album import base_choice
-from vvformat.album.drafts import Draft, Place, Spool, parts_of
+from vvformat.album.drafts import BasedDraft, Draft, Spool, parts_of
 from vvformat.budget import Budget
 from vvformat.codings import Base, MemberEncoder, for_bases
 from vvformat.file.album.writing import Member
-from vvformat.file.chunks import checksummed
 from vvformat.limits import NO_LIMITS
 from vvformat.modes import MODES, Mode
 from vvformat.tree.picture import Picture
@@ -23,18 +22,6 @@ BASE_OVERHEAD = 12
 DRAFTS_AT_ONCE = 64
 
 
-@dataclass(frozen=True, slots=True)
-class BasedDraft:
-    """A draft as it is coded from a base."""
-
-    base: int
-    """The index of this picture's base among the album's commons, or shared pieces."""
-    bodies: tuple[Place, ...]
-    """Where the body of each part is in the spool."""
-    cost: int
-    """The total bytes of the bodies that start from the base."""
-
-
 class BaseMaker:
     def __init__(self, spool: Spool, pool: Executor, advance: Callable[[int], object]) -> None:
         """Start with no bases. `advance` is called with the number of drafts just tried."""
@@ -42,20 +29,12 @@ class BaseMaker:
         self.based: dict[str, BasedDraft] = {}
         """The smallest version so far of each draft that a base has improved, by name."""
 
-    def member_of(self, draft: Draft) -> Member:
-        member = Member.of_file(self._spool.get(draft.place))
-        based = self.based.get(draft.name)
-        return member.with_bodies(map(self._spool.get, based.bodies)) if based else member
-
     def try_old(self, drafts: Sequence[Draft], base: Base, number: int) -> None:
         """Code the drafts from an existing base, and keep the results that are smaller."""
         self.based |= self._tried(drafts, base, number, {})
 
-    def try_new(self, group: list[Draft], number: int) -> bytes | None:
-        """Make a base for a group, to be common `number`, and code the group's drafts from it.
-
-        Return the base's piece, or None if it does not save enough.
-        """
+    def try_new(self, group: list[Draft], add_common: Callable[[bytes], int]) -> None:
+        """Make a base for a group and code its drafts from it. Add it if it saves enough."""
         sample = base_choice.sample_of(group)
         pictures = dict(zip(sample, self._pool.map(self._pictures, sample), strict=True))
         single = {
@@ -66,16 +45,15 @@ class BaseMaker:
         skeletons, costs = list(fitting.values()), [self._cost(draft) for draft in fitting]
         if not fitting or not (chosen := base_choice.choose(skeletons, costs)):
             self._advance(len(group))
-            return None
+            return
         piece = for_bases().build([skeletons[place] for place in chosen], mode)
         base = for_bases().decode(piece, Budget(NO_LIMITS, len(piece)))
-        based = self._tried(group, base, number, pictures)
+        based = self._tried(group, base, 0, pictures)
         before = sum(self._cost(draft) for draft in group if draft.name in based)
         after = len(piece) + BASE_OVERHEAD + sum(each.cost for each in based.values())
-        if before - after < LEAST_SAVING * sum(map(self._cost, group)):
-            return None
-        self.based |= based
-        return checksummed(piece)
+        if before - after >= LEAST_SAVING * sum(map(self._cost, group)):
+            number = add_common(piece)
+            self.based |= {name: replace(each, base=number) for name, each in based.items()}
 
     def _cost(self, draft: Draft) -> int:
         return self.based[draft.name].cost if draft.name in self.based else draft.cost

@@ -43,20 +43,37 @@ class Draft:
     place: Place
     from_lossy: bool
     cost: int
-    """The total bytes of those of its bodies whose coding can use a base."""
+    """The total bytes of those of its bodies whose coding can use a base or a reference."""
     mode: Mode
     palette: int
     """A hash of its palette's colours, or 0 if its mode has no palette."""
+    area: int
+    """Its pixels if it can start from a reference, or else 0."""
+    time: int
 
     @classmethod
-    def of(cls, name: str, data: bytes, from_lossy: bool, spool: Spool) -> "Draft":
+    def of(cls, name: str, data: bytes, from_lossy: bool, time: int, spool: Spool) -> "Draft":
         parts = parts_of(data)
         modelled = [part for part in parts if part.front.header.coding.bases]
         cost = sum(part.body.coded_bytes for part in modelled)
-        front = (modelled or parts)[0].front
-        mode = front.header.mode
+        front, area = (modelled or parts)[0].front, 0
+        header, mode = front.header, front.header.mode
+        if len(parts) == header.frames == 1 and header.coding.references and not mode.is_deep:
+            cost, area = front.chunks[-1].length, header.area
         palette = zlib.crc32(front.metadata.palette_colours().data) if mode.is_indexed else 0
-        return cls(name, spool.put(data), from_lossy, cost, mode, palette)
+        return cls(name, spool.put(data), from_lossy, cost, mode, palette, area, time)
+
+
+@dataclass(frozen=True, slots=True)
+class BasedDraft:
+    """A draft as it is coded from a base or a reference."""
+
+    base: int
+    """The number of that among the album's commons."""
+    bodies: tuple[Place, ...]
+    """Where the body of each part is in the spool."""
+    cost: int
+    """The total bytes of the bodies that start from the base."""
 
 
 def parts_of(data: bytes) -> list[Part]:

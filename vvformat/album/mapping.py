@@ -1,41 +1,25 @@
-"""The public interface to albums: `Album` reads one, and `write_album` writes one."""
+"""The public class `Album`, which reads one."""
 
 import os
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, nullcontext
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from typing import IO, Any, Self
 
 from PIL import Image
 
-from vvformat import codings
-from vvformat.album.locking import locked
-from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.api import (
     File,
     checked_limits,
     is_a_path,
     seekable,
     tree_of,
-    without_pillow,
-    writing_to,
 )
 from vvformat.atomic import file_identity
-from vvformat.compressor import Compressor
-from vvformat.encoder.options import Options, Progress
 from vvformat.errors import VVCError
-from vvformat.file.album.index import check_name
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.reading import Part, naming, naming_member
-from vvformat.foreign import frames_of
-from vvformat.foreign.origin import source_of_image
-from vvformat.frames.pictures import contents_of
 from vvformat.limits import Limits
 from vvformat.plugin.image_file import VVCImageFile
-from vvformat.threads import thread_count
-from vvformat.tree.raster import Contents
 from vvformat.tree.tree import Tree
 
 
@@ -91,17 +75,25 @@ class Album(Mapping[str, Image.Image]):
             return tree_of(parts, *names)
 
     def _parts_of(self, name: str) -> list[Part]:
-        number = self._reader.index.numbers[name]
+        if (number := self._number_of(name)) is None:
+            raise KeyError(name)
         if self._closed:
             raise ValueError("the album is closed")
         with naming(self._name), naming_member(name):
             return self._reader.parts(number)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._reader.index.numbers
+        return self._number_of(name) is not None
+
+    def _number_of(self, name: object) -> int | None:
+        index = self._reader.index
+        with naming(self._name):
+            return index.find(name) if isinstance(name, str) else None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._reader.index.names)
+        index = self._reader.index
+        with naming(self._name):
+            return iter(index.names)
 
     def __len__(self) -> int:
         return len(self._reader.index)
@@ -142,63 +134,3 @@ class Album(Mapping[str, Image.Image]):
         self._opened.forget_bases()
         if self._own:
             self._own.close()
-
-
-def write_album(
-    images: Mapping[str, Any],
-    file: File,
-    *,
-    lossless: bool = False,
-    v: int | Sequence[int] | None = None,
-    quality: float | None = None,
-    psnr: float | None = None,
-    max_bytes: int | None = None,
-    coding: str | None = None,
-    method: str | None = None,
-    seed: int = 0,
-    progress: Progress | None = None,
-) -> None:
-    """Write named pictures to a stream, or to a path, which is replaced whole or not at all.
-
-    A picture is a Pillow image with all its frames, an array or a `Tree`. Each is looked up once,
-    and released before the next. They are exact unless a goal is given, which applies to each as if
-    it were a file of its own. `vvformat.encode` explains the options.
-    """
-    if not (hasattr(images, "keys") and hasattr(images, "__getitem__")):
-        raise TypeError(f"images must be a mapping of names to pictures, not {images!r:.60}")
-    goals: dict[str, Any] = {"v": v, "quality": quality, "psnr": psnr, "max_bytes": max_bytes}
-    options = Options(lossless=lossless, method=method, seed=seed, progress=progress, **goals)
-    options = replace(options.or_lossless(), progress=None)
-    codings.choose(coding)
-    names = list(dict.fromkeys(map(check_name, images.keys())))
-    report = progress or (lambda done: None)
-    with (
-        locked(Path(os.fsdecode(file))) if is_a_path(file) else nullcontext(),
-        writing_to(file) as (stream, folder),
-        tempfile.TemporaryFile(dir=folder) as scratch,
-    ):
-        packer = Packer(scratch)
-        for number, name in enumerate(names, 1):
-            try:
-                packer.add(
-                    name, *_draft_of(images[name], Compressor(options, coding, for_album=True))
-                )
-            except Exception as error:
-                error.add_note(f"while adding {name!r} to the album")
-                raise
-            report(DRAFTING_SHARE * number / len(names))
-        rest = 1 - DRAFTING_SHARE
-        packer.write(
-            stream, names, thread_count(), lambda done: report(DRAFTING_SHARE + rest * done)
-        )
-    report(1.0)
-
-
-def _draft_of(image: Any, compressor: Compressor) -> tuple[bytes, bool]:
-    """Return the picture as a file of its own, and whether it came from a lossy format."""
-    exact: Contents
-    if isinstance(image, Image.Image):
-        exact, source = list(contents_of(frames_of(image, {}))), source_of_image(image)
-    else:
-        exact, source = without_pillow(image, None, compressor)
-    return compressor.compressed(exact, source), source.is_lossy

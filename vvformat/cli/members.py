@@ -13,7 +13,7 @@ ROW = "  {:>11} {:<5} {:>6} {:>4} {:>10}  {}"
 
 def album_facts(name: str, album: AlbumReader, *, verify: bool) -> dict[str, Any]:
     index = album.index
-    bases = sorted({entry.base for entry in index if entry.base is not None})
+    bases = sorted({common for entry in index for common in index.chain_of(entry.base)})
     numbers = {common: number for number, common in enumerate(bases)}
     lengths = [album.length_of(common) + CHECKSUM.length for common in range(index.commons)]
     return {
@@ -21,7 +21,9 @@ def album_facts(name: str, album: AlbumReader, *, verify: bool) -> dict[str, Any
         "bytes": album.size,
         "version": VERSION,
         "verified": verify,
-        "index_bytes": album.index_bytes,
+        "goal": album.goal.decode(errors="replace") or None,
+        "index_bytes": album.index_bytes + album.copy_bytes,
+        "is_copy_whole": album.has_whole_copy(),
         "base_bytes": [lengths[common] for common in bases],
         "shared_bytes": sum(lengths) - sum(lengths[common] for common in bases),
         "members": [_member_facts(album, n, numbers, verify=verify) for n in range(len(index))],
@@ -39,6 +41,7 @@ def _member_facts(
         facts |= {"width": header.size[0], "height": header.size[1], "mode": header.mode.name}
         facts |= {
             "frames": entry.frames,
+            "coding": header.coding.name,
             "lossless": header.lossless,
             "from_lossy": entry.from_lossy,
         }
@@ -62,6 +65,8 @@ def album_lines(facts: dict[str, Any]) -> Iterator[str]:
         f"{facts['file']}: format version {facts['version']}, {facts['bytes']:,} bytes, "
         f"an album of {len(members):,} members{state}"
     )
+    if facts["goal"]:
+        yield f"  goal: {facts['goal']}"
     yield ROW.format("size", "mode", "frames", "base", "bytes", "name")
     for each in sound:
         base = "-" if each["base"] is None else each["base"]
@@ -70,7 +75,7 @@ def album_lines(facts: dict[str, Any]) -> Iterator[str]:
         yield ROW.format(size, each["mode"], each["frames"], base, f"{each['bytes']:,}", name)
     for what, length in (
         ("index", facts["index_bytes"]),
-        *((f"base {number}", length) for number, length in enumerate(facts["base_bytes"])),
+        (f"{len(facts['base_bytes']):,} bases", sum(facts["base_bytes"])),
         ("shared metadata", facts["shared_bytes"]),
         ("members", sum(member["bytes"] for member in members)),
     ):

@@ -29,7 +29,8 @@ from vvformat.foreign import extensions
 from vvformat.threads import core_count
 
 PIPE = "-"
-NOT_WITH_ALBUM = ("output", "out_dir", "only", "to", "crop", "skip_if_larger", "preserve")
+NOT_WITH_ALBUM = ("output", "out_dir", "only", "to", "crop", "skip_if_larger")
+ONLY_WITH_ALBUM = ("keep", "remove", "rename")
 
 EXAMPLES = """\b
 Examples:
@@ -39,6 +40,8 @@ Examples:
   vvconvert -r small --to webp           every .vvc in a tree to WebP
   vvconvert -r shots --album shots.vvc   pack a folder into one file, or mirror it again
   vvconvert shots.vvc --out-dir shots    and unpack it
+  vvconvert -r new --album shots.vvc --keep
+  vvconvert --album shots.vvc --remove 'old/*'
   vvconvert photo.jpg --max-bytes 50000  the best that fits
   vvconvert map.vvc --reduce 16 -o overview.png
   vvconvert - < in.png > out.vvc
@@ -61,7 +64,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 
 
 @click.command(epilog=EXAMPLES, context_settings=terminal.HELP_FLAGS)
-@click.argument("inputs", nargs=-1, required=True)
+@click.argument("inputs", nargs=-1)
 @click.option(
     "-o", "--output", metavar="FILE", help="The output of a single input, or - for a pipe."
 )
@@ -75,6 +78,12 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
     type=click.Path(dir_okay=False, path_type=Path),
     help="Pack the inputs into this one file, exactly unless a goal is given.",
 )
+@_flag("--keep", help="With --album: add and replace members, but remove none.")
+@click.option("--remove", metavar="PATTERN", multiple=True, help="With --album: remove members.")
+@click.option(
+    "--rename", metavar="OLD NEW", nargs=2, multiple=True, help="With --album: rename one."
+)
+@_flag("--salvage", help="Read an album whose index is damaged, by the copy at its end.")
 @click.option("--only", metavar="PATTERN", multiple=True, help="Unpack only these members.")
 @click.option("--to", metavar="FORMAT", help="What .vvc inputs become.  [default: png]")
 @_flag("-r", "--recursive", help="Convert the images in folders, and mirror the tree.")
@@ -95,7 +104,7 @@ def _flag(*names: str, help: str) -> Callable[[Any], Any]:
 @_flag("--labels", help="With --reduce: pick values instead of averaging them.")
 @_flag("--strip", help="Leave out all metadata, after turning the pixels upright.")
 @_flag("--strip-private", help="As --strip, but keep the colour space and the resolution.")
-@_flag("--preserve", help="Give each output the times of its input.")
+@_flag("--preserve", help="Give each output or member the time of its input.")
 @_flag("--verify", help="Compare each output, new or old. With --lossless, any loss is a failure.")
 @_flag("--skip-if-larger", help="Write nothing where the output would be larger.")
 @_flag("-f", "--force", help="Replace outputs that exist, or pack an album afresh.")
@@ -152,6 +161,10 @@ def main() -> None:
 def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
     """Convert the flags to `Settings`. Raise a usage error if they are invalid or conflict."""
     output, crop, reduce = flags["output"], flags["crop"], flags["reduce"]
+    if not (inputs or flags["remove"] or flags["rename"]):
+        raise click.UsageError("Missing argument 'INPUTS...'.")
+    if not flags["album"] and any(flags[each] for each in ONLY_WITH_ALBUM):
+        raise click.UsageError("--keep, --remove and --rename go with --album")
     single = len(inputs) == 1 and len(expand(inputs[0])) == 1 and not flags["recursive"]
     if (output is not None or PIPE in inputs) and (flags["out_dir"] or not single):
         raise click.UsageError(
@@ -183,7 +196,7 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
         "to": flags["to"] and flags["to"].lower().removeprefix("."),
         "output": output and Path(output),
     }
-    return Settings(options=options.or_lossless() if flags["album"] else options, **given)
+    return Settings(options=options, **given)
 
 
 def _check_album(inputs: tuple[str, ...], flags: dict[str, Any]) -> None:

@@ -79,6 +79,9 @@ def vvinfo(
         lines = album_lines if "members" in facts else _lines
         for line in [json.dumps(facts)] if as_json else lines(facts):
             click.echo(terminal.printable(line))
+        if not facts.get("is_copy_whole", True):
+            failed = True
+            terminal.complain(name, "the copy of its index is damaged; any update writes it anew")
         for member in facts.get("members", ()):
             if "error" in member:
                 failed = True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from vvformat.codings.coding import BaseSupport, Coding, Watcher, by_name
+from vvformat.codings.coding import BaseSupport, Coding, ReferenceSupport, Watcher, by_name
 from vvformat.codings.table import CODING_NUMBERS
 from vvformat.compilation import COMPILED
 from vvformat.modes import Mode
@@ -65,6 +65,13 @@ def for_bases() -> BaseSupport:
     support = by_name("context").bases
     assert support is not None
     return support
+
+
+def for_references() -> ReferenceSupport:
+    """Return the coding functions for an album's references, which always use the quick coding."""
+    support = by_name("quick").references
+    assert support is not None
+    return support()
 
 
 def store(pixels: Array, mode: Mode) -> tuple[Coding, bytes]:

@@ -145,6 +145,41 @@ class BaseSupport:
     is not called until the body is decoded."""
 
 
+class Reference(Protocol):
+    """A decoded picture of an album, from which others start. Threads may share one."""
+
+    @property
+    def mode(self) -> Mode: ...
+
+    @property
+    def size(self) -> Size: ...
+
+    @property
+    def cost(self) -> int:
+        """What it alone counts against `Limits.base`. A unit is about 64 bytes of memory."""
+
+    @property
+    def chain(self) -> Sequence[Reference]:
+        """This reference, its parent, and so on."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReferenceSupport:
+    """The functions of a coding whose still pictures can start from an album's references."""
+
+    encode: Callable[[Array, Mode, Any, Sequence[int]], bytes | None]
+    """Returns the body of (rows, columns) values in a mode, given a parent or None, and which of
+    its `chain` to copy from. It returns None if they do not go together."""
+    alias: bytes
+    """The body of a part that has just the pixels of its reference."""
+    build: Callable[[Size, bytes], bytes]
+    """Turns the body of a picture of this size into the bytes of a reference."""
+    decode: Callable[[bytes, Any, Budget], Reference]
+    """Decodes the bytes of a reference, given its parent or None."""
+    read: Callable[[Outline, Metadata, bytes, Callable[[], Any], Budget], Body]
+    """Does what `BaseSupport.read` does, with a reference in place of the base."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Coding:
     """One coding's functions and properties. Its module defines this record as `CODING`."""
@@ -175,6 +210,8 @@ class Coding:
     """Whether naming it asks for a file that every release reads, which has no layer."""
     bases: BaseSupport | None = None
     """The functions for an album's bases, or None if the coding cannot start from one."""
+    references: Callable[[], ReferenceSupport] | None = None
+    """Returns the functions for an album's references, which are slow to import."""
 
     @property
     def number(self) -> int:

@@ -38,6 +38,13 @@ class Settings:
     output: Path | None = None
     only: tuple[str, ...] = ()
     """Patterns for the members to unpack."""
+    keep: bool = False
+    remove: tuple[str, ...] = ()
+    """Patterns for the members to remove."""
+    rename: tuple[tuple[str, str], ...] = ()
+    salvage: bool = False
+    as_trees: bool = False
+    """Whether pictures are coded as for an album of release 2."""
     recursive: bool = False
     force: bool = False
     skip_if_larger: bool = False
@@ -80,7 +87,7 @@ class Job:
     """The name that the picture gets as a member, if the target is an album."""
 
     def result(self, status: Status, reason: str | None = None) -> "Result":
-        return Result(self.source, self.target, status, reason, member=self.member or self.name)
+        return Result(self.source, self.target, status, reason, member=self.name or self.member)
 
 
 @dataclass(frozen=True)

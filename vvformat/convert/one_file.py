@@ -24,6 +24,7 @@ from vvformat.convert.jobs import (
 from vvformat.convert.pillow_settings import pillow_allowing
 from vvformat.convert.planning import obstacle_to
 from vvformat.convert.scratch import is_copy_at, scratch_for
+from vvformat.convert.sources import entry_of
 from vvformat.convert.to_vvc import conversion_of
 from vvformat.notes import collected, collecting, losses, note
 
@@ -81,7 +82,7 @@ def _convert_through(scratch: IO[bytes], job: Job, settings: Settings, token: st
             return result
         return _compared(job, settings) if settings.verify else obstacle
     try:
-        _write(scratch, target, token, settings, before)
+        _write(scratch, target, token, settings, _times_of(job, settings, before))
     except OSError as error:
         raise ConversionError(f"cannot write {target}: {reason_for(error)}") from error
     return result
@@ -109,8 +110,14 @@ def _compared(job: Job, settings: Settings) -> Result:
     return output.reported_in(job.result("skipped", MATCHES), None)
 
 
+def _times_of(job: Job, settings: Settings, source: os.stat_result) -> tuple[int, int]:
+    """Return the input's times of access and of change. A member may have a time of its own."""
+    entry = entry_of(job, settings)
+    return (entry.time,) * 2 if entry and entry.time else (source.st_atime_ns, source.st_mtime_ns)
+
+
 def _write(
-    scratch: IO[bytes], target: Path, token: str, settings: Settings, source: os.stat_result
+    scratch: IO[bytes], target: Path, token: str, settings: Settings, times: tuple[int, int]
 ) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with replacing(target, token) as temporary:
@@ -120,7 +127,7 @@ def _write(
         if settings.verify and not is_copy_at(temporary, scratch):
             raise OSError("it reads back differently")
         if settings.preserve:
-            os.utime(temporary, ns=(source.st_atime_ns, source.st_mtime_ns))
+            os.utime(temporary, ns=times)
 
 
 @contextmanager

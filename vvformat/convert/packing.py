@@ -1,22 +1,26 @@
 """Create or update an album to match its inputs. It is replaced whole or not at all."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
+from vvformat.album import goals
 from vvformat.album.drafts import parts_of
+from vvformat.album.editing import names_after, spelling_in
 from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.atomic import replacing
 from vvformat.convert.batch import Workers, run
 from vvformat.convert.contents import AlbumContents
 from vvformat.convert.drafting import DraftResult, draft
-from vvformat.convert.jobs import ConversionError, Result, Settings, reason_for
+from vvformat.convert.jobs import ConversionError, Job, Result, Settings, Status, reason_for
 from vvformat.convert.matching import contents_in, difference
-from vvformat.convert.planning import check_replaceable
-from vvformat.errors import UPGRADE, LimitError, VVCError
-from vvformat.file.album.reading import AlbumReader
+from vvformat.convert.planning import check_kind
+from vvformat.convert.unpacking import matches
+from vvformat.errors import VVCError
+from vvformat.file.album.entries import check_name, folded_name
+from vvformat.file.album.reading import AlbumReader, copy_of_index, is_damage
 from vvformat.file.writing import build_file
 from vvformat.limits import NO_LIMITS
 
@@ -35,46 +39,64 @@ class Packing:
         """Pack the album. Yield failures as they happen, and changes after it has been written."""
         yield from self.contents.settled
         try:
-            if not self.contents.jobs:
+            if not (self.contents.jobs or self._edits):
                 raise self._nothing_to_pack()
             with ExitStack() as stack:
                 yield from self._results(stack)
         except ConnectionError:
             raise
-        except (OSError, ConversionError) as error:
+        except (OSError, ValueError, ConversionError) as error:
             yield Result(str(self.album), None, "failed", reason_for(error))
+
+    @property
+    def _edits(self) -> bool:
+        return bool(self.settings.remove or self.settings.rename)
 
     def _results(self, stack: ExitStack) -> Iterator[Result]:
         old, unread = self._old(stack)
-        had = old.index.numbers if old else {}
+        had = old.index.names if old else []
+        options, coding = goals.goal_for(old, self.settings.options, self.settings.coding)
+        as_trees = goals.stays_release_2(None if self.settings.force else old, coding)
+        settings = replace(self.settings, options=options, coding=coding, as_trees=as_trees)
         scratch = tempfile.TemporaryFile(dir=None if self.dry_run else self.album.parent)  # noqa: SIM115
-        packer, changes = Packer(stack.enter_context(scratch), old), list[Result]()
-        jobs, unchanged = self.contents.jobs, 0
-        for done, result in enumerate(run(jobs, self.settings, self.workers, draft), 1):
+        packer = Packer(stack.enter_context(scratch), old)
+        changes = self._removals(had) + self._renamings(old, packer)
+        jobs = yield from self._without_twins(old, _names_after(had, changes))
+        unchanged, known = 0, set(had)
+        for done, result in enumerate(run(jobs, settings, self.workers, draft), 1):
             if isinstance(result, DraftResult):
-                packer.add(name := result.member or "", result.data, result.from_lossy)
-                told = {each.name: getattr(result, each.name) for each in fields(Result)}
-                changes.append(
-                    replace(Result(**told), status="changed" if name in had else "added")
-                )
+                changes.append(_added(result, result.member in known, packer, old))
             else:
                 unchanged += result.status == "unchanged"
                 yield replace(result, notes=())
             self.progress(DRAFTING_SHARE * done / len(jobs))
-        if not (changes or unchanged):
+        if not (unchanged or self._edits or any(each.status != "removed" for each in changes)):
             raise self._nothing_to_pack()
         changes += [Result(str(self.album), None, "removed", unread)] * bool(unread)
-        changes += self._removals(list(had))
         changes.sort(key=lambda result: result.member or "")
+        goal = goals.text_of(options, coding)
         if self.dry_run:
             yield from (
                 replace(each, status="planned", reason=f"to be {each.status}") for each in changes
             )
-        elif changes:
-            lengths = self._write(packer, _names_after(list(had), changes), old, stack)
+        elif changes or (old and old.goal != goal):
+            lengths = self._write(packer, _names_after(had, changes), old, stack, settings)
             yield from (
                 replace(each, output_bytes=lengths.get(each.member or "")) for each in changes
             )
+
+    def _without_twins(
+        self, old: AlbumReader | None, staying: list[str]
+    ) -> Generator[Result, None, list[Job]]:
+        """Return the jobs under the album's spelling of their names, and fail those of a twin."""
+        exact, by_folded, jobs = set(staying), {folded_name(name): name for name in staying}, []
+        for job in self.contents.jobs:
+            name = spelling_in(old, job.name or "")
+            if name not in exact and (twin := by_folded.get(folded_name(name))):
+                yield job.result("failed", f"its name differs from the member {twin} only in case")
+            else:
+                jobs.append(replace(job, name=name))
+        return jobs
 
     def _nothing_to_pack(self) -> ConversionError:
         outcome = "left as it is" if self.album.exists() else "not made"
@@ -91,44 +113,80 @@ class Packing:
             raise ConversionError(
                 f"none of its {len(had):,} members is among the inputs; --force replaces them all"
             )
-        results = [Result(str(self.album), None, "removed", member=name) for name in gone]
+        named = {name for pattern in self.settings.remove for name in _matching(had, pattern)}
+        if both := named & {job.name for job in self.contents.jobs}:
+            raise ConversionError(f"{min(both)} is both an input and to be removed")
+        results = [
+            Result(str(self.album), None, "removed", member=n) for n in sorted({*gone, *named})
+        ]
         if len(gone) > max(1, len(had) // 2):
             most = f"the inputs lack most of the album: {len(gone):,} of {len(had):,} members"
             results[-1] = replace(results[-1], notes=(most,))
+        return results
+
+    def _renamings(self, old: AlbumReader | None, packer: Packer) -> list[Result]:
+        """Give members their new names, and return the results. One that is in the way is lost."""
+        results = []
+        for before, after in self.settings.rename:
+            if old is None or (number := old.index.find(before)) is None:
+                raise ConversionError(f"no member is called {before!r}")
+            before, after = spelling_in(old, before), spelling_in(old, check_name(after))
+            others = (name for name in old.index.names if name not in (before, after))
+            if twin := next((n for n in others if folded_name(n) == folded_name(after)), None):
+                raise ConversionError(f"{after} differs from the member {twin} only in case")
+            if before != after:
+                packer.take(after, old, number)
+                status: Status = "changed" if after in old.index.numbers else "added"
+                results.append(Result(str(self.album), None, "removed", member=before))
+                results.append(Result(str(self.album), None, status, member=after))
         return results
 
     def _old(self, stack: ExitStack) -> tuple[AlbumReader | None, str | None]:
         """Return a reader of the existing album, or None, and a message if --force discards it."""
         if not self.album.exists():
             return None, None
-        check_replaceable(self.album, self.contents.jobs[0], self.settings, ())
+        check_kind(self.album, "VVC")
         if not self.album.stat().st_size:
             return None, None
+        stream = stack.enter_context(self.album.open("rb"))
         try:
-            return AlbumReader(
-                stack.enter_context(self.album.open("rb")), self.settings.limits
-            ), None
+            old = AlbumReader(stream, self.settings.limits)
+            old.index.check()
+            return old, None
         except VVCError as error:
             # The album is not damaged, so even --force must not discard it.
-            if isinstance(error, LimitError) or UPGRADE in str(error):
+            if not is_damage(error):
                 raise
             if not self.settings.force:
-                raise ConversionError(
-                    f"{error}; --force replaces it, and keeps nothing of it"
-                ) from error
+                advice = "--force replaces it, and keeps nothing of it"
+                if copy_of_index(stream):
+                    advice += "; as an input with --salvage, it gives what is whole"
+                raise ConversionError(f"{error}; {advice}") from error
             return None, f"all that it held is removed: {error}"
 
     def _write(
-        self, packer: Packer, names: list[str], old: AlbumReader | None, stack: ExitStack
+        self,
+        packer: Packer,
+        names: list[str],
+        old: AlbumReader | None,
+        stack: ExitStack,
+        settings: Settings,
     ) -> dict[str, int]:
         """Write the album, and return the length of each member in bytes."""
         if old and self.settings.force:
             for name in names:
-                if not packer.has_draft(name):
-                    _draft_again(packer, old, name)
+                if not packer.has(name):
+                    _draft_again(packer, old, name, settings)
         with replacing(self.album) as temporary:
             with temporary.open("w+b") as stream:
-                packer.write(stream, names, self.threads, self._packing)
+                packer.write(
+                    stream,
+                    names,
+                    goal=goals.text_of(settings.options, settings.coding),
+                    as_release_2=settings.as_trees,
+                    threads=self.threads,
+                    progress=self._packing,
+                )
                 stream.seek(0)
                 new = AlbumReader(stream, NO_LIMITS)
                 if self.settings.verify:
@@ -140,25 +198,40 @@ class Packing:
         self.progress(DRAFTING_SHARE + (1 - DRAFTING_SHARE) * done)
 
 
+def _matching(names: list[str], pattern: str) -> list[str]:
+    if not (found := [name for name in names if matches(name, pattern)]):
+        raise ConversionError(f"no member matches {pattern!r}, so nothing is changed")
+    return found
+
+
+def _added(result: DraftResult, is_known: bool, packer: Packer, old: AlbumReader | None) -> Result:
+    """Give a draft to the packer, and return the plain result."""
+    name = result.member or ""
+    if result.data:
+        packer.add(name, result.data, result.from_lossy, result.time)
+    else:
+        assert old is not None
+        packer.take(name, old, old.index.numbers[name], result.time)
+    told = {each.name: getattr(result, each.name) for each in fields(Result)}
+    return replace(Result(**told), status="changed" if is_known else "added")
+
+
 def _names_after(before: list[str], changes: list[Result]) -> list[str]:
-    """Return the members' names after the changes, sorted if the old ones were sorted."""
-    removed = {each.member for each in changes if each.status == "removed"}
-    names = [name for name in before if name not in removed]
-    names += [each.member or "" for each in changes if each.status == "added"]
-    return sorted(names) if before == sorted(before) else names
+    removed = {each.member or "" for each in changes if each.status == "removed"}
+    there = [each.member or "" for each in changes if each.status != "removed"]
+    return names_after(before, there, removed.difference(there))
 
 
-def _draft_again(packer: Packer, old: AlbumReader, name: str) -> None:
+def _draft_again(packer: Packer, old: AlbumReader, name: str, settings: Settings) -> None:
     """Code a retained member afresh, so that its old base need not be kept.
 
     A damaged member gets no draft, and is copied as it is.
     """
-    number = old.index.numbers[name]
+    entry = old.index.entry(number := old.index.numbers[name])
     with suppress(VVCError):
-        pictures = contents_in(old.parts(number))
-        packer.add(
-            name, build_file(pictures, None, as_trees=True), old.index.entry(number).from_lossy
-        )
+        as_trees = settings.as_trees or entry.frames > 1
+        data = build_file(contents_in(old.parts(number)), None, as_trees=as_trees)
+        packer.add(name, data, entry.from_lossy, entry.time)
 
 
 def _verify(album: AlbumReader, packer: Packer) -> None:

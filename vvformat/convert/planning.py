@@ -16,8 +16,9 @@ from vvformat.convert.finding import (
     search,
 )
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, reason_for
+from vvformat.convert.sources import is_an_album
 from vvformat.convert.unpacking import unpacking_jobs
-from vvformat.file.signature import H266_HINT, SIGNATURE, is_album, is_video, prefix_of
+from vvformat.file.signature import H266_HINT, SIGNATURE, is_video, prefix_of
 
 EXISTS = "the output exists; --force replaces it"
 
@@ -80,13 +81,18 @@ def check_replaceable(
     target: Path, job: Job, settings: Settings, inputs: Container[object]
 ) -> None:
     """Raise ConversionError if an existing target must not be replaced, even with --force."""
-    if not target.is_file():
-        raise ConversionError(f"{target} is in the way, and is not a file")
     if target.samefile(job.source) or (settings.force and _identity(target) in inputs):
         raise ConversionError(f"the output {target} is an input, and inputs are never changed")
+    check_kind(target, job.format)
+
+
+def check_kind(target: Path, format: str) -> None:
+    """Raise ConversionError if an existing file is of a kind that an output must never replace."""
+    if not target.is_file():
+        raise ConversionError(f"{target} is in the way, and is not a file")
     if is_video(target):
         raise ConversionError(f"{target} is never replaced: {H266_HINT}")
-    if job.format == "VVC" and not SIGNATURE.startswith(prefix_of(target)[: len(SIGNATURE)]):
+    if format == "VVC" and not SIGNATURE.startswith(prefix_of(target)[: len(SIGNATURE)]):
         raise ConversionError(f"{target} is never replaced: it is not a vvformat image")
 
 
@@ -141,7 +147,7 @@ def _search(folder: Path, settings: Settings) -> Iterator[tuple[Path, Path] | Re
 def _jobs(source: Path, relative: Path | None, settings: Settings) -> list[Job | Result]:
     prefix = prefix_of_input(source)
     target = settings.out_dir / (relative or source.name) if settings.out_dir else source
-    if is_album(prefix):
+    if is_an_album(source, prefix, settings):
         is_named = settings.out_dir is not None and relative is None
         return unpacking_jobs(
             source, target.parent if is_named else target.with_suffix(""), settings

@@ -7,14 +7,18 @@ import weakref
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
 from vvformat.atomic import file_identity
 from vvformat.convert.jobs import ConversionError, Job, Settings
-from vvformat.file.album.reading import AlbumReader
+from vvformat.errors import VVCError
+from vvformat.file.album.entries import IndexEntry
+from vvformat.file.album.reading import AlbumReader, copy_of_index, is_damage
 from vvformat.file.drawing import FrameSequence
 from vvformat.file.reading import Part, read_file
+from vvformat.file.signature import is_album
 from vvformat.foreign.raw_profiles import with_profiles_from_text
 from vvformat.frames.exif import with_dpi_from_exif, with_sound_exif
 from vvformat.frames.frame import Frame
@@ -30,19 +34,40 @@ from vvformat.tree.tree import checked_box
 
 def parts_in(job: Job, settings: Settings) -> list[Part]:
     if job.member is not None:
-        album = album_at(job.source, settings.limits)
-        if job.member not in album.index.numbers:
-            raise ConversionError("the album has been replaced, and no longer has this member")
-        return album.parts(album.index.numbers[job.member])
+        album, number = _member_of(job, settings)
+        return album.parts(number)
     return read_file(job.source, settings.limits)
 
 
-def album_at(path: str, limits: Limits) -> AlbumReader:
+def entry_of(job: Job, settings: Settings) -> IndexEntry | None:
+    """Return what the index says of the job's input, if that is a member of an album."""
+    if job.member is None:
+        return None
+    album, number = _member_of(job, settings)
+    return album.index.entry(number)
+
+
+def _member_of(job: Job, settings: Settings) -> tuple[AlbumReader, int]:
+    album = album_at(job.source, settings)
+    if (number := album.index.find(job.member or "")) is None:
+        raise ConversionError("the album has been replaced, and no longer has this member")
+    return album, number
+
+
+def is_an_album(path: Path, prefix: bytes, settings: Settings) -> bool:
+    """Under --salvage, a file counts as one even if only its end says so."""
+    if is_album(prefix) or not settings.salvage:
+        return is_album(prefix)
+    with path.open("rb") as stream:
+        return copy_of_index(stream) is not None
+
+
+def album_at(path: str, settings: Settings) -> AlbumReader:
     """Return a reader for the album, which is cached until the file changes.
 
     A worker thus keeps the album open, and its bases decoded, from one job to the next.
     """
-    return _opened(path, limits, file_identity(os.stat(path)))
+    return _opened(path, settings.limits, settings.salvage, file_identity(os.stat(path)))
 
 
 def forget_albums() -> None:
@@ -50,9 +75,15 @@ def forget_albums() -> None:
 
 
 @lru_cache(2)
-def _opened(path: str, limits: Limits, identity: object) -> AlbumReader:
+def _opened(path: str, limits: Limits, salvage: bool, identity: object) -> AlbumReader:
     with ExitStack() as stack:
-        album = AlbumReader(stack.enter_context(open(path, "rb")), limits)
+        stream = stack.enter_context(open(path, "rb"))
+        try:
+            album = AlbumReader(stream, limits, salvage=salvage)
+        except VVCError as error:
+            if not salvage and is_damage(error) and copy_of_index(stream):
+                error.args = (f"{error}; --salvage reads the copy of its index",)
+            raise
         weakref.finalize(album, stack.pop_all().close)
     return album
 

@@ -27,7 +27,9 @@ from vvformat.tree.raster import Content, Contents
 
 
 def conversion_of(job: Job, settings: Settings, *, for_album: bool = False) -> Conversion:
-    compressor = Compressor(settings.options, settings.coding, for_album=for_album)
+    compressor = Compressor(
+        settings.options, settings.coding, for_album=for_album, as_trees=settings.as_trees
+    )
     if job.from_vvc:  # It stays exact by default, so that recoding or cropping loses no more.
         source = Source(exact_because="the source is a .vvc")
         return _Whole(_read_vvc(job, settings), source, compressor, settings, from_vvc=True)

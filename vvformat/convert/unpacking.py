@@ -12,7 +12,7 @@ from vvformat.convert.finding import format_of
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings
 from vvformat.convert.sources import album_at
 from vvformat.errors import VVCError
-from vvformat.file.album.index import IndexEntry
+from vvformat.file.album.entries import IndexEntry, normal_name
 from vvformat.foreign import format_named
 
 WIDER_MODES = {"1": "RGB", "L": "RGB", "P": "RGB", "LA": "RGBA"}
@@ -21,9 +21,8 @@ LEADS_OUT = "its name is not a path inside the output folder; --only with -o get
 
 
 def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job | Result]:
-    index = album_at(str(source), settings.limits).index
-    patterns = [pattern.replace("[", "[[]") for pattern in settings.only]
-    entries = [e for e in index if not patterns or any(fnmatchcase(e.name, p) for p in patterns)]
+    index = album_at(str(source), settings).index
+    entries = [e for e in index if any(matches(e.name, each) for each in settings.only or "*")]
     if settings.output and len(entries) > 1:
         raise ConversionError(
             f"this album has {len(entries):,} members; give --out-dir, or pick one with --only"
@@ -32,8 +31,8 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
         raise ConversionError("this album's name has no extension to drop; give --out-dir")
     planned: list[Job | Result] = [
         Result(str(source), None, "failed", f"no member matches {given!r}")
-        for given, pattern in zip(settings.only, patterns, strict=True)
-        if not any(fnmatchcase(entry.name, pattern) for entry in entries)
+        for given in settings.only
+        if not any(matches(entry.name, given) for entry in entries)
     ]
     if not (entries or planned):
         return [Result(str(source), None, "skipped", "the album has no members")]
@@ -51,6 +50,11 @@ def unpacking_jobs(source: Path, folder: Path, settings: Settings) -> list[Job |
         else:
             planned.append(Result(str(source), None, "failed", LEADS_OUT, member=entry.name))
     return planned
+
+
+def matches(name: str, pattern: str) -> bool:
+    """Return whether a member's name fits a pattern, in which only * and ? are special."""
+    return fnmatchcase(normal_name(name), normal_name(pattern).replace("[", "[[]"))
 
 
 def _own_extension(entry: IndexEntry) -> str:

@@ -7,7 +7,7 @@ from vvformat.binary import Number
 VERSION = 1
 
 HEADER_TAG, BODY_TAG = "H", "B"
-PATCHES_TAG, LAYER_TAG, INDEX_TAG = "W", "L", "I"
+PATCHES_TAG, LAYER_TAG, INDEX_TAG, DIRECTORY_TAG = "W", "L", "I", "D"
 LOSSLESS_FLAG, MORE_PARTS_FLAG = 1, 2
 # The structures that every file has are compiled, since parsing them is much of the time that a
 # small file takes.

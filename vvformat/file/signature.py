@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 SIGNATURE = b"\x89VVC"
-ALBUM_FLAGS = 8
+ALBUM_FLAGS, DIRECTORY_FLAG = 8, 16
+"""An album's header has the first flag, and the second too unless release 2 can read it."""
 PREFIX_BYTES = 16
 START_CODES = (b"\0\0\1", b"\0\0\0\1")
 H266_HINT = "this looks like raw H.266/VVC video, not a vvformat image; try ffmpeg"
@@ -23,7 +24,7 @@ def is_album(prefix: bytes) -> bool:
     if not prefix.startswith(SIGNATURE + b"H"):
         return False
     last_of_length = prefix[len(SIGNATURE) + 1 :].lstrip(_FOLLOWED)
-    return last_of_length[1:3] == bytes([1, ALBUM_FLAGS])
+    return last_of_length[1:3] in (bytes([1, ALBUM_FLAGS | more]) for more in (0, DIRECTORY_FLAG))
 
 
 def looks_like_h266(prefix: bytes) -> bool:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from recipes import albums, arrays, deep, invalid, layered, quick, valid
+from recipes import albums, arrays, deep, invalid, layered, quick, references, valid
 
 FOLDER = Path(__file__).parent.parent
 MANIFEST = FOLDER / "manifest.json"
@@ -26,6 +26,7 @@ def main() -> None:
         *arrays.valid_cases(),
         *quick.valid_cases(),
         *deep.valid_cases(),
+        *references.valid_cases(),
     ):
         add(f"valid/{name}.vvc", data, sha256=hashlib.sha256(pixels).hexdigest())
     for rule, name, reason, data in (
@@ -34,6 +35,7 @@ def main() -> None:
         *arrays.invalid_cases(),
         *quick.invalid_cases(),
         *deep.invalid_cases(),
+        *references.invalid_cases(),
     ):
         add(f"invalid/{rule}--{name}.vvc", data, rule=rule, reason=reason)
     lines = (f"  {json.dumps(name)}: {json.dumps(facts)}" for name, facts in manifest.items())

@@ -68,7 +68,8 @@ def _written() -> Iterator[valid.Case]:
         screen.info = {"dpi": (96, 96), "icc_profile": b"one profile for all of them"}
     screens["screens/grey.png"] = screens["screens/3.png"].convert("L")
     screens["地図"] = Image.fromarray(pattern("I;16", (9, 5)))
-    yield "screens", _packed(screens), b"".join(each.tobytes() for each in screens.values())
+    data = _packed(screens, coding="context")
+    yield "screens", data, b"".join(each.tobytes() for each in screens.values())
     with Image.open(SAMPLES / "photo.png") as opened:
         pages = {name: screen.copy() for name, screen in list(screens.items())[:4]}
         for n, page in enumerate(pages.values()):
@@ -242,6 +243,7 @@ def _bad_bases() -> Iterator[Bad]:
     tiny = _with_number(_with_number(base, 3, 4, lambda width: 2), 3, 5, lambda height: 2)
     yield "tree-size", "base", "a base has a frame of 2x2", good.with_common(0, tiny)
     yield "mode", "base", "a base's mode is unknown", good.with_common(0, b"\x0c" + base[1:])
+    yield "deep", "base", "a base's mode is deep", good.with_common(0, b"\x0e" + base[1:])
     yield "malformed", "base", "a base ends in its fields", good.with_common(0, base[:4])
     yield "stream-end", "base", "a base goes on", good.with_common(0, base + bytes(9))
 

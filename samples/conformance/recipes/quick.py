@@ -43,7 +43,7 @@ def _case(name: str, frames: list[Pixels], mode: str, **fields: Any) -> valid.Ca
     return f"quick-{name}", data, b"".join(frame.tobytes() for frame in frames)
 
 
-def _page(size: tuple[int, int]) -> Pixels:
+def page_of_text(size: tuple[int, int]) -> Pixels:
     """Return coloured text with soft edges, whose letters repeat off the grid."""
     image, font = Image.new("RGB", size, "ivory"), ImageFont.load_default(13)
     for line, top in enumerate(range(2, size[1], 17)):
@@ -72,7 +72,7 @@ def valid_cases() -> Iterator[valid.Case]:
     yield _case("noise", [rng.integers(0, 256, (20, 24, 4), np.uint8)], "RGBA")
     grain = rng.normal(0, 1, (48, 64)) * np.geomspace(1, 9000, 64)
     yield _case("deep", [(grain + 30000 + 99 * np.arange(48)[:, None]).astype("<u2")], "I;16")
-    page = _page((260, 150))
+    page = page_of_text((260, 150))
     yield _case("opaque", [np.dstack([page[:40], np.full((40, 260), 255, np.uint8)])], "RGBA")
     for bits in (10, 13, 16):
         yield _case(f"text-{bits}-bits", [page], "RGB", table_bits=bits)
@@ -115,7 +115,7 @@ def invalid_cases() -> Iterator[invalid.Case]:
     def changed(form: int = form, cells: int = cells, data: bytes = data) -> bytes:
         return _file(bytes([form]) + numbers(cells) + data)
 
-    yield "quick-form", "unknown", "an unknown bit of the form is set", changed(form | 0x80)
+    yield "quick-form", "based", "a part without a base is marked as based", changed(form | 0x80)
     yield "quick-form", "bits", "the tables have 17 bits", changed(form | 7)
     yield "quick-form", "opaque", "mode L is marked as opaque", changed(form | OPAQUE)
     tiled = bytes([TILED])

@@ -43,6 +43,8 @@ class DecodedBase:
     def __init__(self, piece: bytes, budget: Budget) -> None:
         fields = parse(BASE, piece, "the base")
         self.mode, self.types = mode_numbered(fields.mode), int(fields.types)
+        if self.mode.is_deep:
+            raise VVCError(f"damaged: a base cannot hold mode {self.mode.name}")
         self.cost = fields.types + fields.splits + fields.leads + CHUNK_COST * fields.count
         budget.limits.check("base", self.cost)
         budget.spend_work("types", self.cost - fields.splits)

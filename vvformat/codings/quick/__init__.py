@@ -2,8 +2,9 @@
 
 `layout` cuts a picture into tiles that are coded apart. `reading` and `writing` run the same model
 over a tile, starting from the tables of `prior`. The writer's pixels come from `sources`. Wide
-samples may be coded as their ranks among `levels`, which `ranking` decides. The model is compiled
-as one unit, `model`:
+samples may be coded as their ranks among `levels`, which `ranking` decides. In an album,
+`references` and `reference_writing` let a picture start from others. The model is compiled as one
+unit, `model`:
 
     tile                   a frame: first its map, and then its pixels in raster order
     block_map              the quadtree that says which blocks are copies, and from where
@@ -16,9 +17,10 @@ as one unit, `model`:
     painter                draws a skeleton on the encoder's canvas
 """
 
+from functools import cache
 from typing import TYPE_CHECKING
 
-from vvformat.codings.coding import Coding, Watcher
+from vvformat.codings.coding import Coding, ReferenceSupport, Watcher
 from vvformat.codings.quick import reading
 from vvformat.modes import Mode
 
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
     from vvformat.tree.raster import Raster
     from vvformat.tree.skeleton import Skeleton
 
-# Writing needs NumPy, which a program that only reads should not have to load.
+# Writing and albums need NumPy, which a program that only reads should not have to load.
 
 
 def _encode(skeleton: "Skeleton", mode: Mode, watch: Watcher) -> bytes | None:
@@ -43,6 +45,19 @@ def _encode_raster(raster: "Raster", watch: Watcher) -> bytes | None:
     return writing.encode(source, writing.grid_for(source), watch)
 
 
+@cache
+def _reference_support() -> ReferenceSupport:
+    from vvformat.codings.quick import reference_writing, references
+
+    return ReferenceSupport(
+        encode=reference_writing.encode,
+        alias=references.ALIAS,
+        build=reference_writing.build_reference,
+        decode=references.decode_reference,
+        read=references.read,
+    )
+
+
 CODING = Coding(
     name="quick",
     encode=_encode,
@@ -51,4 +66,5 @@ CODING = Coding(
     can_hold=lambda skeleton, mode: sum(skeleton.counts) < 1 << 30,
     gives_way_on_noise=True,
     rewards_prediction=True,
+    references=_reference_support,
 )

@@ -208,7 +208,9 @@ class BlockMap:
         distance = self.code_number(max(run, -run) >> zeros, row) << zeros
         is_left = rise == 0 or (distance > 0 and self.coder.raw(run < 0, 1) == 1)
         offset = rise * self.canvas.width + (distance if is_left else -distance)
-        return offset if 0 < offset <= 2 * self.canvas.area else 0  # No block can use 0.
+        return (
+            offset if 0 < offset <= self.canvas.start + self.canvas.area else 0
+        )  # No block can use 0.
 
     def code_number(self, number: int, row: int) -> int:
         """Code a number below 2 ** 15 as its bit length, and then the bits after its first."""

@@ -11,6 +11,7 @@ cdef class Canvas:
     cdef int plane
     cdef list guides
 
+    cpdef use_earlier(self, Py_ssize_t nearest_rows)
     cpdef follow(self, int plane, Canvas first, Canvas second)
     cpdef blank_from(self, Py_ssize_t row)
 
@@ -24,7 +25,7 @@ cdef void export_row(
     u32 *pixels, Py_ssize_t at, u8 *data, Py_ssize_t to, Py_ssize_t count, int pixel_bytes, int shift
 ) noexcept nogil
 cdef void write_pixels(
-    u32 *pixels, Py_ssize_t at, u8 *data, Py_ssize_t to, Py_ssize_t count, int pixel_bytes, int shift
+    u32 *pixels, Py_ssize_t at, u8 *data, Py_ssize_t to, Py_ssize_t count, int pixel_bytes
 ) noexcept nogil
 @cython.locals(
     columns=Py_ssize_t, rows=Py_ssize_t, row=Py_ssize_t, x=Py_ssize_t, step=Py_ssize_t,

@@ -1,34 +1,38 @@
 """The pixels of one tile, in one flat run of 32-bit words (SPEC.md, section 13.1).
 
-A blank margin comes first, then the previous frame if there is one, and then the current frame. So
-every neighbour of every pixel exists, and a copy is just an offset backwards.
+A blank margin comes first, then the previous frame or an album's references if there are any, and
+then the current frame. So every neighbour of every pixel exists, and a copy is just an offset
+backwards.
 """
 
 from vvformat.codings.quick.arithmetic import new_words
-from vvformat.codings.quick.kernel import byte_pointer, fill_words, word_pointer
+from vvformat.codings.quick.kernel import byte_pointer, fill_words, narrow_words, word_pointer
 
 
 class Canvas:
     def __init__(
         self,
         size: tuple[int, int],
-        has_frames: bool,
+        earlier_rows: int,
         is_stack: bool,
         shifts: tuple[int, ...],
         filler: int,
         is_tinted: bool,
         is_wide: bool,
+        memory: memoryview | None = None,
     ) -> None:
-        """`TileGrid.new_canvases` explains the arguments."""
+        """`TileGrid.new_canvases` explains the arguments. `memory` may be longer, and dirty."""
         self.width, self.height = max(size[0], 4), size[1]
         self.area = self.width * self.height
-        self.start = 3 * self.width + 4 + self.area * has_frames
+        self.start = 3 * self.width + 4 + self.width * earlier_rows
         """The place of the current frame's first pixel."""
         self.earliest = self.start - self.width
         """The first place that a copy may read."""
         self.previous = 0
-        """The offset of the previous frame, or 0 in the first."""
-        self.memory = new_words(self.start + self.area)
+        """The offset of the previous frame or the first reference, or 0 if there is none."""
+        length = self.start + self.area
+        self.memory = new_words(length) if memory is None else memory[:length]
+        assert len(self.memory) == length
         self.pixels = word_pointer(self.memory)
         fill_words(self.pixels, self.start - 3 * self.width - 4, 3 * self.width + 4, filler)
         fill_words(self.pixels, 0, 3 * self.width + 4, filler)
@@ -52,10 +56,19 @@ class Canvas:
 
     def next_frame(self) -> None:
         """Make the current frame the previous one."""
-        assert self.start > self.area
-        before = self.start - self.area
-        self.memory[before : self.start] = self.memory[self.start :]
-        self.previous, self.earliest, self.is_slice = self.area, before, self.is_stack
+        self.use_earlier(self.height)
+        self.memory[self.start - self.area : self.start] = self.memory[self.start :]
+
+    def earlier(self) -> memoryview:
+        """Return the rows between the margin and the current frame."""
+        return self.memory[3 * self.width + 4 : self.start]
+
+    def use_earlier(self, nearest_rows: int) -> None:
+        """Let copies reach all earlier rows, of which the last few stand for a previous frame."""
+        self.earliest, self.previous = 3 * self.width + 4, nearest_rows * self.width
+        assert 0 < self.previous <= self.start - self.earliest
+        assert self.previous == self.area or not self.is_stack
+        self.is_slice = self.is_stack
 
     def frame(self) -> memoryview:
         return self.memory[self.start :]
@@ -83,20 +96,20 @@ def export_row(
 ) -> None:
     # Each length has a call of its own, so that C unrolls the loop over the bytes.
     if pixel_bytes == 1:
-        write_pixels(pixels, at, data, to, count, 1, shift)
+        narrow_words(data, to, pixels, at, count, shift)
     elif pixel_bytes == 2:
-        write_pixels(pixels, at, data, to, count, 2, 0)
+        write_pixels(pixels, at, data, to, count, 2)
     elif pixel_bytes == 3:
-        write_pixels(pixels, at, data, to, count, 3, 0)
+        write_pixels(pixels, at, data, to, count, 3)
     else:
-        write_pixels(pixels, at, data, to, count, 4, 0)
+        write_pixels(pixels, at, data, to, count, 4)
 
 
 def write_pixels(
-    pixels: memoryview, at: int, data: memoryview, to: int, count: int, pixel_bytes: int, shift: int
+    pixels: memoryview, at: int, data: memoryview, to: int, count: int, pixel_bytes: int
 ) -> None:
     for x in range(count):
-        pixel = pixels[at + x] >> shift
+        pixel = pixels[at + x]
         for byte in range(pixel_bytes):
             data[to + pixel_bytes * x + byte] = pixel >> 8 * byte & 255
 

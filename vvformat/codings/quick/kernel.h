@@ -172,6 +172,15 @@ VV_INLINE void vv_copy_pixels(uint32_t *pixels, ptrdiff_t at, ptrdiff_t count, p
     }
 }
 
+/* The model is compiled without automatic vectors, but this loop gains much from them. */
+#if defined(__GNUC__) && !defined(__clang__)
+__attribute__((optimize("tree-vectorize")))
+#endif
+static void vv_narrow_words(uint8_t *bytes, ptrdiff_t to, const uint32_t *words, ptrdiff_t at,
+                            ptrdiff_t count, int shift) {
+    for (ptrdiff_t x = 0; x < count; x++) bytes[to + x] = (uint8_t)(words[at + x] >> shift);
+}
+
 VV_INLINE int vv_repeats(const uint32_t *pixels, ptrdiff_t at, ptrdiff_t count, ptrdiff_t offset) {
     const uint32_t *own = pixels + at;
     return count == 4 ? !memcmp(own, own - offset, 16) : !memcmp(own, own - offset, 4 * count);

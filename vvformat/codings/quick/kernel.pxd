@@ -21,6 +21,9 @@ cdef extern from "vvformat/codings/quick/kernel.h" nogil:
     void fill_words "vv_fill_words" (u32 *words, Py_ssize_t at, Py_ssize_t count, u32 word)
     void fill_bytes "vv_fill_bytes" (u8 *data, Py_ssize_t at, Py_ssize_t count, int byte)
     void copy_pixels "vv_copy_pixels" (u32 *pixels, Py_ssize_t at, Py_ssize_t count, Py_ssize_t offset)
+    void narrow_words "vv_narrow_words" (
+        u8 *data, Py_ssize_t to, u32 *words, Py_ssize_t at, Py_ssize_t count, int shift
+    )
     bint repeats "vv_repeats" (u32 *pixels, Py_ssize_t at, Py_ssize_t count, Py_ssize_t offset)
     u32 pair_at "vv_pair_at" (u8 *data, Py_ssize_t at)
     int bit_length "vv_bit_length" (u32 number)

@@ -139,6 +139,13 @@ def copy_pixels(pixels: memoryview, at: int, count: int, offset: int) -> None:
         pixels[place : place + length] = pixels[place - offset : place - offset + length]
 
 
+def narrow_words(
+    data: memoryview, to: int, words: memoryview, at: int, count: int, shift: int
+) -> None:
+    """Store the low byte of each `word >> shift`."""
+    data[to : to + count] = bytes(word >> shift & 255 for word in words[at : at + count])
+
+
 def repeats(pixels: memoryview, at: int, count: int, offset: int) -> bool:
     """Return whether these pixels equal those that lie `offset` before them."""
     return pixels[at : at + count] == pixels[at - offset : at - offset + count]

@@ -9,12 +9,13 @@ from vvformat.binary import Number, numbers, parse
 from vvformat.codings.coding import Outline
 from vvformat.codings.quick.constants import LEAST_TABLE_BITS, MOST_TABLE_BITS
 from vvformat.codings.quick.model import Canvas
-from vvformat.errors import UPGRADE, VVCError
+from vvformat.errors import VVCError
 from vvformat.modes import Mode, mode_of
 from vvformat.rectangles import Box, Size
 
 TABLE_BITS_MASK, OPAQUE_FLAG, TILED_FLAG, RANKED_FLAG, STACK_FLAG = 0x07, 0x08, 0x10, 0x20, 0x40
-"""The parts of the byte that opens a body. Its other bit is for later releases."""
+BASED_FLAG = 0x80
+"""The parts of the byte that opens a body."""
 TILE_UNIT = 64
 MOST_TILE_SIDE, MOST_TILE_AREA, MOST_TILES = 1 << 15, 1 << 24, 1 << 16
 MOST_LEVELS = 1 << 16
@@ -108,10 +109,13 @@ class TileGrid:
         order = (8, 0, 16, 24) if mode.channels_move_together else (0, 8, 16, 24)
         return order[: mode.channels - self.is_opaque]
 
-    def new_canvases(self, tile: int) -> list[Canvas]:
+    def new_canvases(
+        self, tile: int, reference_rows: int = 0, memory: memoryview | None = None
+    ) -> list[Canvas]:
         """Return a canvas for each plane of a tile.
 
         In a *tinted* one, the lead predicts the next two bytes. A *wide* one has 16-bit samples.
+        A single canvas can have room for the rows of an album's references, and be given `memory`.
         """
         left, top, right, bottom = self.box_of(tile)
         mode, size, shifts = self.coded_mode, (right - left, bottom - top), self.shifts
@@ -119,9 +123,9 @@ class TileGrid:
             FILLER * (len(shifts) == 3),
             mode.channels_move_together and mode.bits == 8,
         )
-        has_frames, is_wide = self.outline.frames > 1, mode.bits == 16
+        earlier, is_wide = size[1] if self.outline.frames > 1 else reference_rows, mode.bits == 16
         canvases = [
-            Canvas(size, has_frames, self.is_stack, shifts, filler, is_tinted, is_wide)
+            Canvas(size, earlier, self.is_stack, shifts, filler, is_tinted, is_wide, memory)
             for _ in self.planes
         ]
         for plane, canvas in enumerate(canvases[1:], 1):
@@ -182,8 +186,8 @@ def parse_body(outline: Outline, payload: bytes) -> QuickBody:
 
 @lru_cache(64)  # Small pictures come by the thousand, but in few sizes.
 def _checked_grid(outline: Outline, tile_size: Size, form: int, levels: int) -> TileGrid:
-    if form >= 2 * STACK_FLAG:
-        raise VVCError(f"the quick coding's form {form:#04x} is unknown: {UPGRADE}")
+    if form & BASED_FLAG:
+        raise VVCError("damaged: the body is marked as based, but it has no base")
     bits, mode = LEAST_TABLE_BITS + (form & TABLE_BITS_MASK), outline.mode
     is_opaque, is_stack = bool(form & OPAQUE_FLAG), bool(form & STACK_FLAG)
     grid = TileGrid(outline, tile_size, bits, is_opaque, is_stack, levels)

@@ -9,7 +9,7 @@ class MatchFinder:
     def __init__(self, canvas: Canvas, earlier: memoryview) -> None:
         """`earlier` is room for a word for each place of the canvas."""
         assert len(earlier) >= canvas.start + canvas.area
-        self.canvas, self.bits = canvas, min(bit_length(canvas.area), 19)
+        self.canvas, self.bits = canvas, min(bit_length(canvas.start + canvas.area), 19)
         self.memory = [earlier, new_words(1 << self.bits), new_words(4 * canvas.width)]
         self.earlier = word_pointer(earlier)
         """For the block at each place: the place of the last one before it with its hash, or 0."""
@@ -18,10 +18,10 @@ class MatchFinder:
         """The hashes of four pixels side by side, for the last four rows."""
 
     def index(self) -> None:
-        """Chain the blocks of the current frame, after those of the previous one."""
+        """Chain the blocks of the current frame, after those of the rows before it."""
         pixels, keys, width = self.canvas.pixels, self.row_keys, self.canvas.width
-        first = self.canvas.start - self.canvas.previous
-        rows = self.canvas.height * (2 if self.canvas.previous else 1)
+        first = self.canvas.earliest if self.canvas.previous else self.canvas.start
+        rows = self.canvas.height + (self.canvas.start - first) // width
         fill_words(self.heads, 0, 1 << self.bits, 0)
         for y in range(rows):
             at, own = first + y * width, (y & 3) * width

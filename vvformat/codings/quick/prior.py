@@ -12,6 +12,9 @@ from pathlib import Path
 
 from vvformat.codings.quick.model import Tables
 
+Learnt = tuple[bytes, bytes]
+"""The result of `Tables.saved`."""
+
 MOST_SPARE_TABLES = 4
 
 _spare_tables: list[Tables] = []
@@ -26,13 +29,16 @@ def prior() -> memoryview:
     return memoryview(lanes).cast("B")
 
 
-def borrow_tables(bits: int) -> Tables:
-    """Return tables that hold the prior. New ones take longer to make than a small picture."""
+def borrow_tables(bits: int, learnt: Learnt | None = None) -> Tables:
+    """Return tables that hold the prior, or what was learnt. New ones are slow to make."""
     try:
         tables = _spare_tables.pop()
     except IndexError:
         tables = Tables()
-    tables.reset(prior(), bits)
+    if learnt is None:
+        tables.reset(prior(), bits)
+    else:
+        tables.restore(learnt, bits)
     return tables
 
 

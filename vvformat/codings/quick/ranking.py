@@ -11,10 +11,10 @@ from vvformat.codings.quick.levels import build_levels
 from vvformat.modes import Mode
 from vvformat.ndarrays import Array
 
-LEAST_GAIN = 0.05
+LEAST_BITS_SAVED = 0.05
 """Ranks bend the straight lines that the predictor follows. So they must save this many bits for
 each sample, beyond twice what their table costs."""
-SIGN_BIT = np.uint32(1 << 31)
+TOP_BIT = np.uint32(1 << 31)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def ranking_for(strips: Iterable[Array], mode: Mode) -> Ranking | None:
     # A sample saves the logarithm of the gaps between the levels around it.
     weights, gaps = np.take(counts, ranking.keys), np.gradient(ranking.keys.astype(float))
     gain = weights @ np.log2(gaps) - 16 * len(ranking.table)
-    return ranking if gain > LEAST_GAIN * weights.sum() else None
+    return ranking if gain > LEAST_BITS_SAVED * weights.sum() else None
 
 
 def _keys_of(pixels: Array, mode: Mode) -> Array:
@@ -62,12 +62,12 @@ def _keys_of(pixels: Array, mode: Mode) -> Array:
     if mode.bits == 16:
         return pixels
     bits = np.ascontiguousarray(pixels, mode.dtype).view("<u4")
-    keys: Array = bits ^ SIGN_BIT
-    return np.where(keys < SIGN_BIT, ~bits, keys) if mode.is_float else keys
+    keys: Array = bits ^ TOP_BIT
+    return np.where(keys < TOP_BIT, ~bits, keys) if mode.is_float else keys
 
 
 def _bits_of(keys: Array, mode: Mode) -> Array:
     if mode.bits == 16:
         return keys
-    bits: Array = keys ^ SIGN_BIT
-    return np.where(keys < SIGN_BIT, ~keys, bits) if mode.is_float else bits
+    bits: Array = keys ^ TOP_BIT
+    return np.where(keys < TOP_BIT, ~keys, bits) if mode.is_float else bits

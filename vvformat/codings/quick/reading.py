@@ -12,6 +12,7 @@ from vvformat.codings.quick.model import (
     BlockMap,
     Canvas,
     SymbolCoder,
+    Tables,
     TileCoder,
     export_rows,
     export_samples,
@@ -63,10 +64,12 @@ class _BlankDecoder(RegionDecoder):
 class TileReader:
     """Decodes the frames of one tile in order. It cannot be used again after it has raised."""
 
-    def __init__(self, grid: TileGrid, number: int, coded: CodedTile, cut: bool) -> None:
-        self.canvases, self.frame = grid.new_canvases(number), -1
+    def __init__(
+        self, grid: TileGrid, canvases: list[Canvas], tables: Tables, coded: CodedTile, cut: bool
+    ) -> None:
+        self.canvases, self.frame = canvases, -1
         self._last_frame, self._cells, self._cut = grid.outline.frames - 1, coded.cells, cut
-        self._coder = coder = SymbolCoder(borrow_tables(grid.table_bits))
+        self._coder = coder = SymbolCoder(tables)
         coder.read_from(coded.stream, self.canvases[0].width)
         self._planes = [TileCoder(coder, each, BlockMap(coder, each)) for each in self.canvases]
         """This is empty once the stream has ended."""
@@ -82,16 +85,16 @@ class TileReader:
                 if not self._cut:
                     raise VVCError("damaged: the stream of a tile ends too soon")
                 canvas.blank_from(rows)
-                self._finish()
+                self._planes = []
         if self._planes and self.frame == self._last_frame:
             if self._coder.position < self._coder.length or self._cells:
                 raise VVCError("damaged: a tile has more bytes or cells than its frames use")
-            self._finish()
-
-    def _finish(self) -> None:
-        if self._planes:
             self._planes = []
-            give_back(self._coder.tables)
+
+    @property
+    def spent_tables(self) -> Tables | None:
+        """The tables, once the stream has ended."""
+        return None if self._planes else self._coder.tables
 
     def _decode(self, tile: TileCoder) -> int:
         """Decode a plane of a frame, and return the number of rows that the stream holds."""
@@ -168,10 +171,17 @@ class QuickDecoder(RegionDecoder):
         """Return a reader that is at this frame. It is no longer among those that are kept."""
         reader = self._readers.pop(number, None)
         if reader is None or reader.frame > frame:
-            reader = TileReader(self._grid, number, self._tiles[number], self._cut)
+            reader = self._start(number)
+        was_reading = reader.spent_tables is None
         while reader.frame < frame:
             reader.advance()
+        if was_reading and reader.spent_tables is not None:
+            give_back(reader.spent_tables)
         return reader
+
+    def _start(self, number: int) -> TileReader:
+        grid, tables = self._grid, borrow_tables(self._grid.table_bits)
+        return TileReader(grid, grid.new_canvases(number), tables, self._tiles[number], self._cut)
 
     def _export(
         self, canvases: list[Canvas], tile: Box, out: memoryview, box: Box, pixel_bytes: int

@@ -46,7 +46,7 @@ class TreeSource(PixelSource):
             skeleton.roots.tolist(),
         )
         self.is_opaque = can_be_opaque(mode) and bool(values.min() >= FILLER)
-        levels = [_as_on_a_canvas(values, mode), *reversed(skeleton.children)]
+        levels = [as_on_a_canvas(values, mode), *reversed(skeleton.children)]
         self._types = np.concatenate(levels, axis=None, dtype=np.uint32).data
         self._starts = [0, *accumulate([level.size for level in levels[:-1]])]
 
@@ -76,10 +76,10 @@ class RasterSource(PixelSource):
             pixels = self._raster.region(frame, grid.box_of(tile))
             pixels = self.ranking.ranks_of(pixels) if self.ranking else pixels
             if not mode.is_deep:
-                _fill(canvases[0], _as_on_a_canvas(mode.pack(pixels), mode))
+                fill_canvas(canvases[0], as_on_a_canvas(mode.pack(pixels), mode))
                 return
             for canvas, channel in zip(canvases, grid.planes, strict=True):
-                _fill(canvas, pixels[..., channel])
+                fill_canvas(canvas, pixels[..., channel])
 
         return paint
 
@@ -93,13 +93,13 @@ def source_of(skeleton: Skeleton, mode: Mode) -> PixelSource:
     return source
 
 
-def _as_on_a_canvas(values: Numbers, mode: Mode) -> Numbers:
+def as_on_a_canvas(values: Numbers, mode: Mode) -> Numbers:
     if mode.is_bilevel:
         return values * np.uint32(255)
     return values | np.uint32(FILLER) if mode.channels == 3 else values
 
 
-def _fill(canvas: Canvas, pixels: Array) -> None:
+def fill_canvas(canvas: Canvas, pixels: Array) -> None:
     rows = np.asarray(canvas.frame()).reshape(canvas.height, canvas.width)
     rows[:, : pixels.shape[1]] = pixels
     rows[:, pixels.shape[1] :] = pixels[:, -1:]  # A canvas may be wider than a very narrow tile.

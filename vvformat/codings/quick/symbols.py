@@ -46,6 +46,20 @@ class Tables:
         fill_bytes(byte_pointer(self.lane_memory), 2 * PRIOR_LANES, fresh, 0)
         fill_words(word_pointer(self.cache_memory), 0, 4 << bits, 0)
 
+    def saved(self) -> tuple[bytes, bytes]:
+        """Return all that has been learnt, for `restore`."""
+        lanes, cache = (
+            self.lane_memory[: 2 * lanes_for(self.bits)],
+            self.cache_memory[: 4 << self.bits],
+        )
+        return lanes.tobytes(), cache.tobytes()
+
+    def restore(self, saved: tuple[bytes, bytes], bits: int) -> None:
+        lanes, cache = saved
+        self.bits = bits
+        self.lane_memory[: 2 * lanes_for(bits)] = lanes
+        self.cache_memory[: 4 << bits].cast("B")[:] = cache
+
 
 def lanes_for(bits: int) -> int:
     return HASHED_ROWS + (3 << bits - 1)

@@ -17,8 +17,8 @@ from vvformat.codings.quick.layout import (
     build_body,
 )
 from vvformat.codings.quick.model import Canvas, MatchFinder, Planner, SymbolCoder, TileCoder
-from vvformat.codings.quick.prior import borrow_tables, give_back
-from vvformat.codings.quick.sources import PixelSource
+from vvformat.codings.quick.prior import Learnt, borrow_tables, give_back
+from vvformat.codings.quick.sources import Painter, PixelSource
 from vvformat.compilation import COMPILED
 from vvformat.compiled import warn_of_interpreting
 from vvformat.rectangles import Size
@@ -79,14 +79,16 @@ def encode(source: PixelSource, grid: TileGrid, watch: Watcher) -> bytes | None:
         warn_of_interpreting()
     tiles: list[CodedTile] = []
 
-    def unwatched(number: int) -> CodedTile:
-        return TileEncoder(source, grid, number).encode(lambda done, size: None)
+    def coded(number: int, watch: Watcher = lambda done, size: None) -> CodedTile:
+        canvases = grid.new_canvases(number)
+        painter = source.painter(grid, number, canvases)
+        return TileEncoder(grid, canvases, painter, source.values).encode(watch)
 
     if grid.count == 1:
-        tiles.append(TileEncoder(source, grid, 0).encode(watch))
+        tiles.append(coded(0, watch))
     # The watcher may call back to the user, so it is called from this thread alone.
     while len(tiles) < grid.count:
-        tiles += in_parallel(unwatched, range(grid.count)[len(tiles) :][: thread_count()])
+        tiles += in_parallel(coded, range(grid.count)[len(tiles) :][: thread_count()])
         watch(len(tiles) / grid.count, sum(len(tile.stream) for tile in tiles))
     return build_body(QuickBody(grid, tiles, source.ranking.table if source.ranking else b""))
 
@@ -94,8 +96,10 @@ def encode(source: PixelSource, grid: TileGrid, watch: Watcher) -> bytes | None:
 class _Pass:
     """One run of the model over a tile, with tables of its own and a planner for each plane."""
 
-    def __init__(self, canvases: list[Canvas], table_bits: int) -> None:
-        self.coder = coder = SymbolCoder(borrow_tables(table_bits))
+    def __init__(
+        self, canvases: list[Canvas], table_bits: int, learnt: Learnt | None = None
+    ) -> None:
+        self.coder = coder = SymbolCoder(borrow_tables(table_bits, learnt))
         self.planners = [Planner(coder, canvas) for canvas in canvases]
         self.planes = [TileCoder(coder, each.canvas, each) for each in self.planners]
 
@@ -112,14 +116,21 @@ class _Pass:
 
 
 class TileEncoder:
-    def __init__(self, source: PixelSource, grid: TileGrid, number: int) -> None:
-        self._grid, self._canvases = grid, grid.new_canvases(number)
-        self._paint = source.painter(grid, number, self._canvases)
+    def __init__(
+        self,
+        grid: TileGrid,
+        canvases: list[Canvas],
+        painter: Painter,
+        values: int,
+        learnt: Learnt | None = None,
+    ) -> None:
+        """`values` is about how many the picture has. `learnt` takes the place of the prior."""
+        self._grid, self._canvases, self._paint, self._learnt = grid, canvases, painter, learnt
         largeness = min(1, grid.outline.area / LARGE_AREA)
-        self._cell_bits = int(MOST_CELL_BITS * largeness) if source.values > FEW_VALUES else 0
+        self._cell_bits = int(MOST_CELL_BITS * largeness) if values > FEW_VALUES else 0
         extra_share = (MOST_SMOOTH_SHARE - LEAST_SMOOTH_SHARE) * math.sqrt(largeness)
         self._smooth_share = LEAST_SMOOTH_SHARE + int(extra_share)
-        self._trial = _Pass(self._canvases, grid.table_bits)
+        self._trial = _Pass(canvases, grid.table_bits, learnt)
         for tile, planner in zip(self._trial.planes, self._trial.planners, strict=True):
             tile.count_costs_in(planner.cost_memory)
         # Pages of this that are never written take no memory.
@@ -132,7 +143,7 @@ class TileEncoder:
         if is_small:
             trial.coder.write_to(self._intervals)
             trial.code(0, lambda rows: watch(0, 0))
-        if is_small and trial.coder.cost <= SMALL_COST:
+        if is_small and trial.coder.cost <= SMALL_COST and not self._canvases[0].previous:
             coded = trial.coded([trial.coder.flush()])
         else:
             coded = self._planned(watch, is_tried=is_small)
@@ -142,7 +153,7 @@ class TileEncoder:
     def _planned(self, watch: Watcher, *, is_tried: bool) -> CodedTile:
         """Code each plane of each frame in a real pass. `is_tried` says that its trial is done."""
         canvases, trial, frames = self._canvases, self._trial, self._grid.outline.frames
-        real, streams = _Pass(canvases, self._grid.table_bits), list[bytes]()
+        real, streams = _Pass(canvases, self._grid.table_bits, self._learnt), list[bytes]()
         finders = [MatchFinder(c, np.zeros(len(c.memory), np.uint32).data) for c in canvases]
 
         def report(rows: int) -> None:

@@ -1,71 +1,74 @@
-"""An album's header and index (SPEC.md, sections 12 and 12.1)."""
+"""Read an album's header and index (SPEC.md, sections 12 and 12.1)."""
 
-import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from types import SimpleNamespace
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from vvformat.binary import numbers, parse
+from vvformat.binary import parse
 from vvformat.budget import CHUNK_COST, Budget
 from vvformat.errors import VVCError
-from vvformat.file.album.layout import ALBUM_HEADER, COLUMNS, PAGE, PAGE_START
-from vvformat.file.chunks import ChunkReader, build_chunk
-from vvformat.file.header import HEADER_CACHE_SIZE, Header, checked_header
-from vvformat.file.layout import CHECKSUM, HEADER_TAG, INDEX_TAG, VERSION
-from vvformat.file.signature import ALBUM_FLAGS, SIGNATURE
+from vvformat.file.album.entries import SECOND, IndexEntry, hash_of, normal_name
+from vvformat.file.album.layout import (
+    ALBUM_HEADER,
+    COLUMNS,
+    DIRECTORY,
+    PAGE,
+    PAGE_START,
+    PLAIN_COLUMNS,
+)
+from vvformat.file.chunks import ChunkReader
+from vvformat.file.layout import CHECKSUM, DIRECTORY_TAG, INDEX_TAG
+from vvformat.file.signature import DIRECTORY_FLAG
 from vvformat.ndarrays import Array
-from vvformat.rectangles import depth_of
 
-USUAL_PAGE, LEAST_PAGE = 512, 128
-"""The sizes of index pages, in members. Once a page has `LEAST_PAGE` members, one name in
-`USUAL_PAGE` starts a new page, chosen by its hash. So most pages keep their bytes when members are
-added or removed."""
+WHAT = "the index"
 
 
-@dataclass(frozen=True, slots=True)
-class IndexEntry:
-    """What the index says of a member."""
+class IndexPage:
+    """One parsed page. Its columns stay arrays, so that it is quick to read."""
 
-    name: str
-    length: int
-    """The bytes in the member's own piece, without its checksum."""
-    fields: tuple[int, ...]
-    """The flags, mode, coding, width, height and frames of its first part. They are unchecked."""
-    later: int
-    """The number of frames in all of its parts after the first."""
-    base: int | None
-    """The number of the common that is its base, or None."""
-    shared: tuple[int, ...]
-    """The numbers of the commons that hold its shared metadata chunks."""
-    from_lossy: bool
-    """Whether the picture came from a lossy format."""
+    def __init__(self, inflated: bytes, header: Any, lengths: int, most: int) -> None:
+        """The page starts with so many `lengths` of commons, and may have `most` members."""
+        start = parse(PAGE_START, inflated, WHAT)
+        if start.count > most:
+            raise VVCError(f"damaged: the index does not list {header.members:,} members")
+        width = len(COLUMNS) if header.flags & DIRECTORY_FLAG else PLAIN_COLUMNS
+        page = parse(PAGE, start.rest, WHAT, count=start.count, commons=lengths, width=width)
+        if page.names.count(0) != start.count or page.names.rpartition(b"\0")[2]:
+            raise VVCError("damaged: the index is malformed: its names do not end with it")
+        try:
+            self.names: list[str] = page.names.decode().split("\0")[:-1]
+        except UnicodeError:
+            raise VVCError("damaged: a member's name is not UTF-8") from None
+        self.common_lengths: Array = page.lengths
+        self.columns = np.zeros((len(COLUMNS), start.count), np.int64)
+        self.columns[:width] = page.columns.reshape(width, -1)
+        self._shared: Array = page.numbers
+        self._shared_ends = self.columns[COLUMNS.index("shared")].cumsum()
+        bases = self.columns[COLUMNS.index("base")]
+        if np.any(bases > header.commons) or np.any(self._shared >= header.commons):
+            raise VVCError("damaged: the index names a common that is not there")
+        self.starts = _starts_of(self.columns[0] + CHECKSUM.length)
+        """Where each member's piece starts among the page's, and then where the last ends."""
 
-    @property
-    def header(self) -> Header:
-        return _header_of(self.fields)
-
-    @property
-    def frames(self) -> int:
-        return self.fields[-1] + self.later
-
-
-def fields_of(header: Header) -> tuple[int, ...]:
-    return header.flags, header.mode.number, header.coding.number, *header.size, header.frames
-
-
-@lru_cache(HEADER_CACHE_SIZE)
-def _header_of(fields: tuple[int, ...]) -> Header:
-    named = SimpleNamespace(**dict(zip(COLUMNS[1:], fields, strict=False)))
-    named.levels = depth_of((named.width, named.height)) + 1
-    return checked_header(named)
+    def entry(self, place: int) -> IndexEntry:
+        row = self.columns[:, place].tolist()
+        length, *fields, later, base, count, origin, seconds, nanoseconds = row
+        end = self._shared_ends[place]
+        shared = tuple(self._shared[end - count : end].tolist())
+        name, base, time = (
+            self.names[place],
+            base - 1 if base else None,
+            seconds * SECOND + nanoseconds,
+        )
+        return IndexEntry(name, length, tuple(fields), later, base, shared, bool(origin), time)
 
 
 class Index:
-    """An album's parsed index. Its columns stay arrays, so that a large album opens quickly."""
+    """An album's index. With a directory, a page is parsed only when it is needed."""
 
     def __init__(self, chunks: ChunkReader, budget: Budget) -> None:
         """Read the index from `chunks`, which starts after the signature and ends at the pieces."""
@@ -73,96 +76,151 @@ class Index:
         budget.limits.check("index", 0 if chunks.is_cut(head) else head.length)
         header = parse(ALBUM_HEADER, chunks.read_payload(head), "the album's header")
         budget.limits.check("members", max(header.members, header.commons))
-        pages = list(_pages(chunks, budget, header))
-        self.names: list[str] = [name for page in pages for name in page.names]
-        self.numbers = {name: number for number, name in enumerate(self.names)}
-        if not pages or len(self.names) != header.members:
+        self._header, self._budget, self.commons = header, budget, int(header.commons)
+        self.has_directory = bool(header.flags & DIRECTORY_FLAG)
+        directory = _payload_of(DIRECTORY_TAG, chunks, budget) if self.has_directory else b""
+        self._payloads = [_payload_of(INDEX_TAG, chunks, budget) for _ in range(header.pages)]
+        self._pages: dict[int, IndexPage] = {}
+        self._hashes = b""
+        lengths, distances, counts, sizes = (
+            self._from_directory(directory) if self.has_directory else self._from_pages()
+        )
+        if not header.pages or counts.sum() != header.members:
             raise VVCError(f"damaged: the index does not list {header.members:,} members")
-        if len(self.numbers) < len(self.names) or "" in self.numbers:
-            raise VVCError("damaged: a member's name is empty, or is another's too")
-
-        self._rows = np.concatenate([page.columns.reshape(len(COLUMNS), -1).T for page in pages])
-        self._shared = np.concatenate([page.numbers for page in pages])
-        self._shared_ends = self.column("shared").cumsum()
-        if np.any(self.column("base") > header.commons) or np.any(self._shared >= header.commons):
+        if np.any(distances > np.arange(self.commons)):
             raise VVCError("damaged: the index names a common that is not there")
-        self.commons: int = header.commons
-        lengths = np.concatenate([[0], pages[0].lengths + CHECKSUM.length])
-        self.starts = np.concatenate([lengths, self.column("length") + CHECKSUM.length]).cumsum()
-        """The offset of each piece in bytes from the first piece, and then the end of the last."""
+        self._distances: list[int] = distances.tolist()
+        self._common_starts = _starts_of(lengths + CHECKSUM.length)
+        self._firsts, self._page_starts = (
+            _starts_of(counts),
+            _starts_of(sizes, self._common_starts[-1]),
+        )
+        self.end = self._page_starts[-1]
+        """The bytes that all the pieces take."""
+        if not self._hashes:
+            self.check()
+
+    def _from_directory(self, payload: bytes) -> tuple[Array, ...]:
+        """Return the commons' lengths and distances to parents, and the pages' counts and sizes."""
+        header = self._header
+        counts = {name: header[name] for name in ("members", "commons", "pages")}
+        directory = parse(DIRECTORY, payload, "the directory", **counts)
+        self._hashes = directory.hashes
+        return *directory.commons.reshape(2, -1), *directory.pages.reshape(2, -1)
+
+    def _from_pages(self) -> tuple[Array, ...]:
+        room, lengths = self._header.members, np.zeros(0, np.int64)
+        for number in range(len(self._payloads)):
+            page = self._pages[number] = self._parsed(number, 0 if number else self.commons, room)
+            room, lengths = room - len(page.names), lengths if number else page.common_lengths
+        extents = [(len(page.names), page.starts[-1]) for page in self._pages.values()]
+        return lengths, np.zeros_like(lengths), *np.array(extents, np.int64).reshape(-1, 2).T
+
+    def _parsed(self, number: int, lengths: int, most: int) -> IndexPage:
+        inflated = self._budget.inflate("index", self._payloads[number], WHAT)
+        return IndexPage(inflated, self._header, lengths, most)
+
+    def _page(self, number: int) -> IndexPage:
+        if number not in self._pages:
+            (first, end), starts = self._firsts[number : number + 2], self._page_starts
+            page = self._parsed(number, 0, end - first)
+            hashes = b"".join(map(hash_of, page.names)) if self._hashes else b""
+            stated = (
+                end - first,
+                starts[number + 1] - starts[number],
+                self._hashes[2 * first : 2 * end],
+            )
+            if (len(page.names), page.starts[-1], hashes) != stated:
+                raise VVCError("damaged: a page of the index disagrees with the directory")
+            self._pages[number] = page
+        return self._pages[number]
+
+    def _locate(self, member: int) -> tuple[int, int]:
+        number = bisect_right(self._firsts, member) - 1
+        return number, member - self._firsts[number]
 
     def __len__(self) -> int:
-        return len(self.names)
+        return self._firsts[-1]
 
     def __iter__(self) -> Iterator[IndexEntry]:
+        self.check()
         return map(self.entry, range(len(self)))
 
+    def check(self) -> None:
+        """Parse every page, and raise VVCError if anything is wrong with the index."""
+        if len(self.numbers) < len(self) or "" in self.numbers:
+            raise VVCError("damaged: a member's name is empty, or is another's too")
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each member's number by its name. This parses every page, which `find` avoids."""
+        names = (name for n in range(len(self._payloads)) for name in self._page(n).names)
+        return {name: number for number, name in enumerate(names)}
+
+    @cached_property
+    def names(self) -> list[str]:
+        self.check()
+        return list(self.numbers)
+
+    def find(self, name: str) -> int | None:
+        """Return the number of the member with this name, or with an equivalent one in Unicode."""
+        number = self._find_exactly(name)
+        if number is None and not name.isascii():
+            return self._by_normal_name.get(normal_name(name))
+        return number
+
+    @cached_property
+    def _by_normal_name(self) -> dict[str, int]:
+        return {normal_name(name): number for name, number in self.numbers.items()}
+
+    def _find_exactly(self, name: str) -> int | None:
+        if "numbers" in vars(self):
+            return self.numbers.get(name)
+        wanted, at = hash_of(name), -1
+        while (at := self._hashes.find(wanted, at + 1)) >= 0:
+            number, place = self._locate(at // 2)
+            if at % 2 == 0 and self._page(number).names[place] == name:
+                return at // 2
+        return None
+
     def column(self, name: str) -> Array:
-        return self._rows[:, COLUMNS.index(name)]
+        self.check()
+        pages = map(self._page, range(len(self._payloads)))
+        return np.concatenate([page.columns[COLUMNS.index(name)] for page in pages])
 
-    def entry(self, number: int) -> IndexEntry:
-        length, *fields, later, base, count, origin = self._rows[number].tolist()
-        end = self._shared_ends[number]
-        shared = tuple(self._shared[end - count : end].tolist())
-        name, base = self.names[number], base - 1 if base else None
-        return IndexEntry(name, length, tuple(fields), later, base, shared, bool(origin))
+    def entry(self, member: int) -> IndexEntry:
+        number, place = self._locate(member)
+        return self._page(number).entry(place)
 
+    def chain_of(self, common: int | None) -> list[int]:
+        """Return a common, its parent, and so on. For None, return nothing."""
+        chain = [] if common is None else [common]
+        while chain and (distance := self._distances[chain[-1]]):
+            chain.append(chain[-1] - distance)
+        return chain
 
-def _pages(chunks: ChunkReader, budget: Budget, header: Any) -> Iterator[Any]:
-    """Yield each page of the index, parsed and checked, with its names as a list of strings."""
-    room, what = header.members, "the index"
-    for number in range(header.pages):
-        head = chunks.read_head()
-        # A truncated chunk should be reported as that, and not as over a limit.
-        if not chunks.is_cut(head):
-            budget.spend("index", head.length + CHUNK_COST)
-        payload = chunks.read_payload(head)
-        if head.tag != INDEX_TAG:
-            raise VVCError(f"damaged: chunk {head.tag!a} stands where the index should")
-        start = parse(PAGE_START, budget.inflate("index", payload, what), what)
-        if (room := room - start.count) < 0:
-            raise VVCError(f"damaged: the index does not list {header.members:,} members")
-        commons = 0 if number else header.commons
-        page = parse(PAGE, start.rest, what, count=start.count, commons=commons)
-        if page.names.count(0) != start.count or page.names.rpartition(b"\0")[2]:
-            raise VVCError("damaged: the index is malformed: its names do not end with it")
-        try:
-            page.names = page.names.decode().split("\0")[:-1]
-        except UnicodeError:
-            raise VVCError("damaged: a member's name is not UTF-8") from None
-        yield page
+    def parent_of(self, common: int) -> int | None:
+        return common - self._distances[common] if self._distances[common] else None
+
+    def extent_of(self, piece: int) -> tuple[int, int]:
+        """Return where a piece starts and ends, with its checksum. The commons come first."""
+        if piece < self.commons:
+            return self._common_starts[piece], self._common_starts[piece + 1]
+        number, place = self._locate(piece - self.commons)
+        first, starts = self._page_starts[number], self._page(number).starts
+        return first + starts[place], first + starts[place + 1]
 
 
-def check_name(name: object) -> str:
-    """Return the name. Raise TypeError or ValueError if an index cannot hold it."""
-    if not isinstance(name, str):
-        raise TypeError(f"a member's name must be a string, not {name!r:.60}")
-    if not name or "\0" in name or any("\ud800" <= char <= "\udfff" for char in name):
-        raise ValueError(f"a member's name must be UTF-8 text without zero bytes, not {name!a}")
-    return name
+def _payload_of(tag: str, chunks: ChunkReader, budget: Budget) -> bytes:
+    head = chunks.read_head()
+    # A truncated chunk should be reported as that, and not as over a limit.
+    if not chunks.is_cut(head):
+        budget.spend("index", head.length + CHUNK_COST)
+    payload = chunks.read_payload(head)
+    if head.tag != tag:
+        raise VVCError(f"damaged: chunk {head.tag!a} stands where the index should")
+    return payload
 
 
-def build_index(commons: Sequence[int], entries: Sequence[IndexEntry]) -> bytes:
-    """Return the signature, the header and the index. `commons` has each common's length."""
-    pages: list[list[IndexEntry]] = [[]]
-    for entry in entries:
-        if len(pages[-1]) >= LEAST_PAGE and zlib.crc32(entry.name.encode()) % USUAL_PAGE == 0:
-            pages.append([])
-        pages[-1].append(entry)
-    counts = {"members": len(entries), "commons": len(commons), "pages": len(pages)}
-    header = ALBUM_HEADER.build({"version": VERSION, "flags": ALBUM_FLAGS, **counts})
-    chunks = (_build_page(() if number else commons, page) for number, page in enumerate(pages))
-    return SIGNATURE + build_chunk(HEADER_TAG, header) + b"".join(chunks)
-
-
-def _build_page(commons: Sequence[int], entries: list[IndexEntry]) -> bytes:
-    columns = zip(*map(_row_of, entries), strict=True)
-    listed = [len(entries), *commons, *(number for column in columns for number in column)]
-    listed += [number for entry in entries for number in entry.shared]
-    names = "".join(entry.name + "\0" for entry in entries)
-    return build_chunk(INDEX_TAG, zlib.compress(numbers(*listed) + names.encode(), 9))
-
-
-def _row_of(entry: IndexEntry) -> tuple[int, ...]:
-    base = 0 if entry.base is None else entry.base + 1
-    return entry.length, *entry.fields, entry.later, base, len(entry.shared), entry.from_lossy
+def _starts_of(lengths: Array, first: int = 0) -> list[int]:
+    return [first, *(first + lengths.cumsum()).tolist()]
