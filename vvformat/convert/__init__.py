@@ -8,7 +8,8 @@ A batch goes through these steps, with the plain data of `jobs.py` passed betwee
 3. `one_file.py` runs one job, with Pillow set up by `pillow_settings.py`. `to_vvc.py` picks the
    `Conversion` that makes a .vvc file, which `matching.py` can compare with its input.
    `from_vvc.py` makes a file of another format, which `checking.py` reads back to report what was
-   lost. Both read .vvc inputs through `sources.py`, and leave .npy files to `arrays.py`.
+   lost, by the rules of `equivalence.py`. Both read .vvc inputs through `sources.py`, and leave
+   .npy files to `arrays.py`.
 4. The output waits in a file from `scratch.py`. `one_file.py` puts it in place atomically, and
    returns a `Result`, even if the job failed.
 

@@ -125,7 +125,7 @@ def rows_for(source: Size, width: int) -> int:
 
 def words_of(sources: list[DecodedReference], colours: bytes, mode: Mode) -> list[Array]:
     """Return what a picture in this mode may copy. A table of `colours` applies to the first."""
-    found = []
+    found: list[Array] = []
     for source in sources:
         table = b"" if found else colours
         words = source.recoloured(table) if table else source.words
