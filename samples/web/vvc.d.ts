@@ -61,6 +61,7 @@ export interface VVCFile extends Parts {
 }
 
 export interface Album {
+  /** The first use reads the whole index, and throws a VVCError if that is damaged. */
   readonly names: readonly string[];
   /** Decodes one member. A VVCError from it names the member, and leaves the others readable. */
   decode(name: string): Parts;

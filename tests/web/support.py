@@ -39,6 +39,11 @@ def with_chunks(data, *chunks):
     return forge.file(header, *chunks, *rest)
 
 
+def cut_in_last_member(album):
+    """Cut off the copy of the index that ends an album, and one byte more."""
+    return album[: -int.from_bytes(album[-4:], "little") - 5]
+
+
 def enlarged(image, factor):
     return image.resize((image.width * factor, image.height * factor), Image.Resampling.NEAREST)
 

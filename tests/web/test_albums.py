@@ -11,13 +11,16 @@ from recipes.forge_albums import album_of, bare, bare_chunks_of
 from tests.albums import packed
 from tests.programs import program
 from tests.support import CONFORMANCE, SAMPLES, sample
+from tests.web.support import cut_in_last_member
 
-# The bytes are wiped once the album is open. Every inventory of types draws one random seed.
+# The bytes are wiped once the album is open. Every inventory of types draws one random seed,
+# and every reference takes one copy of the lanes.
 PRELUDE = """
 const VVC = require(process.argv[1]), bytes = require("node:fs").readFileSync(0);
 const [limits, given] = JSON.parse(process.argv[2]);
-let inventories = 0;
+let inventories = 0, references = 0;
 Math.random = () => 1 / ++inventories;
+Int16Array.prototype.slice = function () { return references++, Int16Array.from(this); };
 const attempt = (action) => {
   try { return action(); } catch (error) { return `${error.rule ?? error.name}: ${error.message}`; }
 };
@@ -35,25 +38,64 @@ def ask(data, expression, given=None, **limits):
     return json.loads(subprocess.check_output(command, input=data))
 
 
-@pytest.fixture(scope="module")
-def shots():
+def album_of_shots(**options):
     """An album of overlapping screenshots and two scraps, and the hash of each."""
     boxes = [(0, 16 * n, 200, 16 * n + 90) for n in range(6)] + [(9, 9, 17, 17), (50, 3, 59, 12)]
     images = {f"shots/{n}.png": sample("interface", "RGB", box) for n, box in enumerate(boxes)}
     hashes = {name: hashlib.sha256(image.tobytes()).hexdigest() for name, image in images.items()}
-    return packed(images), hashes
+    return packed(images, **options), hashes
 
 
-def test_members_come_in_any_order_and_their_base_is_decoded_once(shots):
-    data, hashes = shots
+@pytest.fixture(scope="module")
+def shots():
+    return album_of_shots()
+
+
+def chain_of(album, member):
+    """Return the numbers of the references that a member needs."""
+    chain = [member.base - 1] if member.base else []
+    while chain and album.parents[chain[-1]]:
+        chain.append(chain[-1] - album.parents[chain[-1]])
+    return chain
+
+
+def test_members_come_in_any_order_and_their_base_is_decoded_once():
+    data, hashes = album_of_shots(coding="context")
     names = random.Random(1).choices(list(hashes), k=40)
     assert {member.base for member in album_of(data).members} - {0} == {1}
     assert ask(data, "[given.map(member), inventories]", names) == [[hashes[n] for n in names], 1]
 
 
+def test_members_come_in_any_order_and_each_reference_is_decoded_once(shots):
+    data, hashes = shots
+    album, names = album_of(data), random.Random(1).choices(list(hashes), k=40)
+    used = {number for member in album.members for number in chain_of(album, member)}
+    assert len(used) > 1
+    answers = ask(data, "[given.map(member), references]", names)
+    assert answers == [[hashes[name] for name in names], len(used)]
+
+
+def test_a_member_decodes_only_its_own_chain(shots):
+    data, hashes = shots
+    album = album_of(data)
+    for member, (name, expected) in zip(album.members, hashes.items(), strict=True):
+        answers = ask(data, "[member(given), references]", name)
+        assert answers == [expected, len(chain_of(album, member))]
+
+
+def test_a_damaged_page_loses_only_its_members_and_the_list_of_names(shots):
+    data, hashes = shots
+    album = album_of(data)
+    damaged = album.file(album.page(0, 4) + b"\1", album.page(4, 8))
+    expression = "[given.map(member), attempt(() => file.album.names)]"
+    members, names = ask(damaged, expression, list(hashes))
+    assert names.startswith("malformed")
+    assert members == [names] * 4 + list(hashes.values())[4:]
+
+
 def test_nothing_is_decoded_until_a_part_is_asked_for(shots):
     data, hashes = shots
-    answers = ask(data, "[file.album.names, file.parts.length, inventories, file.parts[6].width]")
+    answers = ask(data, "[file.album.names, file.parts.length, references, file.parts[6].width]")
     assert answers == [list(hashes), 8, 0, 8]
 
 
@@ -71,7 +113,7 @@ def test_a_member_that_fails_half_way_loses_only_itself(shots):
 
 def test_an_album_that_is_cut_short_keeps_its_earlier_members(shots):
     data, hashes = shots
-    *kept, lost = ask(data[:-1], "file.album.names.map(member)")
+    *kept, lost = ask(cut_in_last_member(data), "file.album.names.map(member)")
     assert kept == list(hashes.values())[:-1]
     assert lost == 'truncated: member "shots/7.png": its piece ends too soon'
 

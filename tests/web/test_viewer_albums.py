@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from recipes.forge_albums import Album
 
 from tests.albums import packed
-from tests.web.support import assert_same, encoded, noise
+from tests.web.support import assert_same, cut_in_last_member, encoded, noise
 
 MARKUP = "<img src=x onerror=console.error(1)><b>bold"
 IMAGES = {
@@ -45,7 +45,7 @@ def test_members_are_found_by_typing_and_saved_under_their_names(viewer, album):
 
 
 def test_a_damaged_member_leaves_the_others_to_choose(viewer, album):
-    viewer.pick(album[:-1])
+    viewer.pick(cut_in_last_member(album))
     viewer.page.get_by_role("listbox").select_option("b/sos.png")
     expect(viewer.page.get_by_role("alert")).to_contain_text("Cannot open b/sos.png")
     viewer.page.get_by_role("listbox").select_option(MARKUP)

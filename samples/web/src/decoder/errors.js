@@ -20,3 +20,17 @@ export class VVCError extends Error {
 export function refuse(rule, message) {
   throw new VVCError(rule, message);
 }
+
+/**
+ * @template T
+ * @param {() => T} action
+ * @returns {T | VVCError}
+ */
+export function orRefusal(action) {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof VVCError) return error;
+    throw error;
+  }
+}

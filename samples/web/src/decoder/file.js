@@ -66,7 +66,12 @@ function openAlbum(album, limits) {
       return (parts ??= album.lazyParts());
     },
     limits,
-    album: { names: album.names, decode: (name) => album.decode(name) },
+    album: {
+      get names() {
+        return album.names;
+      },
+      decode: (name) => album.decode(name),
+    },
   };
 }
 

@@ -30,7 +30,7 @@ const MODES = /** @type {const} */ ([
 });
 
 /** @param {number} number */
-function modeOf(number) {
+export function modeOf(number) {
   return MODES[number] ?? refuse("mode", `mode ${number} is unknown`);
 }
 

@@ -3,7 +3,7 @@
 import { joined } from "../bytes.js";
 import { CHUNK_COST, readBareChunk, readChecksum } from "../chunks.js";
 import { readBody } from "../codings/body.js";
-import { VVCError, refuse } from "../errors.js";
+import { VVCError, orRefusal, refuse } from "../errors.js";
 import { Reader } from "../fields.js";
 import { headerOf } from "../header.js";
 import { PatchCache } from "../layer/patches.js";
@@ -13,9 +13,12 @@ import { PartParser } from "../parts.js";
 import { Tree } from "../tree.js";
 import { Base } from "./base.js";
 import { Index } from "./index.js";
+import { RecentCache } from "./recent.js";
+import { References, isReferring } from "./references.js";
 
 /** @import { Parts } from "../file.js" */
 /** @import { Limits } from "../limits.js" */
+/** @import { Part } from "../parts.js" */
 /** @import { Entry, Piece } from "./index.js" */
 /** @import { OnRead } from "../context/walk.js" */
 
@@ -28,8 +31,9 @@ export class Album {
   #index;
   #pieces;
   #patchCache = new PatchCache();
-  /** @type {Map<Piece, Base | VVCError>} A damaged base is not tried again either. */
-  #bases = new Map();
+  /** @type {RecentCache<Base>} */
+  #bases = new RecentCache(MOST_BASE_BYTES);
+  #references;
 
   /**
    * @param {Uint8Array} bytes What follows the signature.
@@ -37,13 +41,20 @@ export class Album {
    * @param {OnRead} onRead
    */
   constructor(bytes, limits, onRead) {
-    const reader = new Reader(bytes, "the file", "truncated");
+    // A copy, since the caller may reuse its bytes before a member is decoded.
+    const reader = new Reader(bytes.slice(), "the file", "truncated");
     this.#limits = limits;
     this.#onRead = onRead;
     this.#index = new Index(reader, limits);
-    // A copy, since the caller may reuse its bytes before a member is decoded.
-    this.#pieces = reader.rest().slice();
-    this.names = Object.freeze([...this.#index.entries.keys()]);
+    this.#pieces = reader.rest();
+    const { parents, commons } = this.#index;
+    /** @param {number} number */
+    const bytesOf = (number) => this.#bytesOf(commons[number], "a reference that it needs");
+    this.#references = new References(parents, bytesOf, limits, onRead);
+  }
+
+  get names() {
+    return this.#index.names;
   }
 
   /**
@@ -51,16 +62,13 @@ export class Album {
    * @returns {Parts}
    */
   decode(name) {
-    const entry = this.#index.entries.get(name);
+    const entry = this.#index.find(name);
     if (!entry) throw new RangeError(`the album has no member ${JSON.stringify(name)}`);
     const limits = this.#limits, budget = new Budget(limits);
     const trees = orRefusal(() =>
-      this.#readParts(entry, budget).map((part) => {
-        const body = entry.base && part.header.coding === "context"
-          ? this.#base(this.#index.commons[entry.base - 1]).readBody(part, budget, this.#onRead)
-          : readBody(part.body, part.header, budget, this.#onRead);
-        return new Tree(part, body, limits);
-      }),
+      this.#readParts(entry, budget).map(
+        (part) => new Tree(part, this.#readBody(part, entry.base, budget), limits),
+      ),
     );
     if (trees instanceof VVCError) {
       refuse(trees.rule, `member ${JSON.stringify(name)}: ${trees.message}`);
@@ -72,7 +80,8 @@ export class Album {
   lazyParts() {
     /** @type {Tree[]} */
     const parts = [];
-    for (const [name, entry] of this.#index.entries) {
+    for (const name of this.names) {
+      const entry = /** @type {Entry} */ (this.#index.find(name));
       /** @type {Tree[] | undefined} */
       let trees;
       for (let k = 0, count = this.#countParts(entry); k < count; k++) {
@@ -111,25 +120,26 @@ export class Album {
     return parts;
   }
 
-  /** @param {Piece} piece */
-  #base(piece) {
-    const bases = this.#bases;
-    const decode = () => new Base(this.#bytesOf(piece, "its base"), this.#limits, this.#onRead);
-    const known = bases.get(piece), base = known ?? orRefusal(decode);
-    bases.delete(piece);
-    if (!known && base instanceof Base) this.#makeRoom(base.bytes);
-    bases.set(piece, base);
-    if (base instanceof VVCError) throw base;
-    return base;
+  /**
+   * @param {Part} part
+   * @param {number} base The column of that name in the index.
+   * @param {Budget} budget
+   */
+  #readBody(part, base, budget) {
+    if (base && isReferring(part)) return this.#references.readBody(base - 1, part, budget);
+    if (base && part.header.coding === "context") {
+      return this.#base(base - 1).readBody(part, budget, this.#onRead);
+    }
+    return readBody(part.body, part.header, budget, this.#onRead);
   }
 
-  /** @param {number} bytes */
-  #makeRoom(bytes) {
-    for (const [piece, base] of [...this.#bases].reverse()) {
-      if (base instanceof VVCError) continue;
-      bytes += base.bytes;
-      if (bytes > MOST_BASE_BYTES) this.#bases.delete(piece);
-    }
+  /** @param {number} number The number of its common. */
+  #base(number) {
+    const bases = this.#bases, piece = this.#index.commons[number];
+    const decode = () => new Base(this.#bytesOf(piece, "its base"), this.#limits, this.#onRead);
+    const base = bases.get(number) ?? bases.attempt(number, decode);
+    bases.keep([[number, base]]);
+    return base;
   }
 
   /**
@@ -141,19 +151,5 @@ export class Album {
     const bytes = reader.take(length);
     readChecksum(reader, 0, name);
     return bytes;
-  }
-}
-
-/**
- * @template T
- * @param {() => T} action
- * @returns {T | VVCError}
- */
-function orRefusal(action) {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof VVCError) return error;
-    throw error;
   }
 }

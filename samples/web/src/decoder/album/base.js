@@ -75,13 +75,10 @@ export class Base {
     }
     walk.finish();
     this.#rewind = this.#model.checkpoint();
-  }
-
-  /** Roughly, the memory that it holds. */
-  get bytes() {
     const { counters, slots, inventory, leads } = this.#model;
     const large = [counters.table, slots.table, inventory.fields];
-    return large.reduce((total, table) => total + 2 * table.byteLength, leads.byteLength);
+    /** Roughly, the memory that it holds. */
+    this.bytes = large.reduce((total, table) => total + 2 * table.byteLength, leads.byteLength);
   }
 
   /**

@@ -1,10 +1,11 @@
 // The header and the index of an album (sections 12 and 12.1).
 
 import { CHUNK_COST, chunkName, inflatePayload, readChunk } from "../chunks.js";
-import { refuse } from "../errors.js";
+import { VVCError, orRefusal, refuse } from "../errors.js";
 import { Reader } from "../fields.js";
 import { Budget, checkLimit } from "../limits.js";
 import { sum } from "../notation.js";
+import { Directory } from "./directory.js";
 
 /** @import { Limits } from "../limits.js" */
 
@@ -19,44 +20,131 @@ import { sum } from "../notation.js";
  * @property {number[]} shared
  */
 
-const ALBUM_FLAGS = 8;
+const ALBUM_FLAG = 8;
+const DIRECTORY_FLAG = 16;
 const COLUMNS = 11;
+const COLUMNS_WITH_DIRECTORY = 13;
+const SIGNATURE_BYTES = 4;
+const COPY_LENGTH_BYTES = 4;
 const CHECKSUM_BYTES = 4;
 
 /** @param {Uint8Array} bytes What follows the signature. */
 export function isAlbum(bytes) {
   const { tag, payload } = readChunk(new Reader(bytes, "the file", "truncated"));
-  return tag === "H" && payload[0] === 1 && payload[1] === ALBUM_FLAGS;
+  return tag === "H" && payload[0] === 1 && (payload[1] & ~DIRECTORY_FLAG) === ALBUM_FLAG;
 }
 
+/** With a directory, a page is inflated only when one of its members, or every name, is wanted. */
 export class Index {
   /** @type {Piece[]} */
   commons = [];
-  /** @type {Map<string, Entry>} */
-  entries = new Map();
-  #end = 0;
+  #header;
+  #budget;
+  /** @type {Directory | undefined} */
+  #directory;
+  /** @type {{ payload: Uint8Array, start: number, names?: string[] | VVCError }[]} */
+  #pages = [];
+  /** @type {Map<string, Entry>} This has the members of the pages that have been read. */
+  #entries = new Map();
+  /** @type {readonly string[] | undefined} */
+  #names;
+  /** The next piece that is listed starts here. */
+  #next = 0;
 
   /**
    * @param {Reader} reader It is at the header, and is left at the first piece.
    * @param {Limits} limits
    */
   constructor(reader, limits) {
-    const [members, commons, pages] = readAlbumHeader(readChunk(reader).payload);
-    checkLimit(limits, "members", Math.max(members, commons));
-    if (pages === 0) refuse("index", "the index has no page");
-    const budget = new Budget(limits);
-    for (let number = 0; number < pages; number++) {
-      const { tag, payload } = readChunk(reader);
-      if (tag !== "I") refuse("index", `${chunkName(tag)} stands where a page of the index must`);
-      budget.spend("index", payload.length + CHUNK_COST);
-      const page = new Reader(inflatePayload(payload, budget, "index"), "a page of the index");
-      const count = page.number();
-      if (this.entries.size + count > members) refuse("index", "the index has too many members");
-      if (number === 0) this.commons = page.numbers(commons).map((length) => this.#piece(length));
-      this.#readMembers(page, count);
+    const header = (this.#header = readAlbumHeader(readChunk(reader).payload));
+    checkLimit(limits, "members", Math.max(header.members, header.commons));
+    if (header.pages === 0) refuse("index", "the index has no page");
+    this.#budget = new Budget(limits);
+    const room = header.hasDirectory ? this.#openPages(reader) : this.#readPages(reader);
+    if (reader.remaining > room) refuse("trailing", "the album goes on after its last piece");
+    this.parents = this.#directory?.parents ?? [];
+  }
+
+  get names() {
+    return (this.#names ??= Object.freeze(this.#pages.flatMap((_, page) => this.#namesOn(page))));
+  }
+
+  /** @param {string} name */
+  find(name) {
+    if (!this.#names && !this.#entries.has(name)) {
+      for (const page of this.#directory?.pagesFor(name) ?? []) this.#namesOn(page);
     }
-    if (this.entries.size < members) refuse("index", "the index has too few members");
-    if (reader.remaining > this.#end) refuse("trailing", "the album goes on after its last piece");
+    return this.#entries.get(name);
+  }
+
+  /**
+   * Reads the directory, and notes where the pages are.
+   * @param {Reader} reader
+   * @returns {number} How many bytes may follow the index.
+   */
+  #openPages(reader) {
+    const directory = new Directory(this.#payload(reader, "D", "the directory"), this.#header);
+    this.#directory = directory;
+    this.commons = directory.lengths.map((length) => this.#piece(length));
+    let start = this.#next;
+    for (const size of directory.sizes) {
+      this.#pages.push({ payload: this.#payload(reader, "I", "a page of the index"), start });
+      start += size;
+    }
+    return start + SIGNATURE_BYTES + reader.at + COPY_LENGTH_BYTES;
+  }
+
+  /**
+   * Reads all pages of an album that has no directory.
+   * @param {Reader} reader
+   * @returns {number} How many bytes may follow the index.
+   */
+  #readPages(reader) {
+    for (let page = 0; page < this.#header.pages; page++) {
+      const payload = this.#payload(reader, "I", "a page of the index");
+      this.#pages.push({ payload, start: this.#next });
+      this.#namesOn(page);
+    }
+    if (this.#entries.size < this.#header.members) refuse("index", "the index has too few members");
+    return this.#next;
+  }
+
+  /**
+   * @param {Reader} reader
+   * @param {string} expected The tag that the next chunk must have.
+   * @param {string} what
+   */
+  #payload(reader, expected, what) {
+    const { tag, payload } = readChunk(reader);
+    if (tag !== expected) refuse("index", `${chunkName(tag)} stands where ${what} must`);
+    this.#budget.spend("index", payload.length + CHUNK_COST);
+    return payload;
+  }
+
+  /**
+   * Reads a page if this is its first use.
+   * @param {number} number
+   */
+  #namesOn(number) {
+    const names = (this.#pages[number].names ??= orRefusal(() => this.#readPage(number)));
+    if (names instanceof VVCError) throw names;
+    return names;
+  }
+
+  /** @param {number} number */
+  #readPage(number) {
+    const { payload, start } = this.#pages[number], { members, commons } = this.#header;
+    const page = new Reader(inflatePayload(payload, this.#budget, "index"), "a page of the index");
+    const count = page.number();
+    if (this.#entries.size + count > members) refuse("index", "the index has too many members");
+    this.#next = start;
+    if (number === 0 && !this.#directory) {
+      this.commons = page.numbers(commons).map((length) => this.#piece(length));
+    }
+    const entries = this.#readMembers(page, count), names = [...entries.keys()];
+    this.#directory?.checkPage(number, names, this.#next - start);
+    for (const [name, entry] of entries) this.#entries.set(name, entry);
+    return names;
   }
 
   /**
@@ -64,7 +152,8 @@ export class Index {
    * @param {number} count
    */
   #readMembers(page, count) {
-    const [lengths, ...columns] = Array.from({ length: COLUMNS }, () => page.numbers(count));
+    const length = this.#directory ? COLUMNS_WITH_DIRECTORY : COLUMNS;
+    const [lengths, ...columns] = Array.from({ length }, () => page.numbers(count));
     const header = columns.slice(0, 6);
     const [later, base, shared] = columns.slice(6);
     if (sum(shared) > page.remaining) refuse("malformed", `${page.name} ends too soon`);
@@ -76,16 +165,21 @@ export class Index {
       shared: page.numbers(shared[k]),
     }));
     const commons = this.commons.length;
+    /** @type {Map<string, Entry>} */
+    const named = new Map();
     for (const entry of entries) {
       if (entry.base > commons || entry.shared.some((common) => common >= commons)) {
         refuse("index", `a member uses a common that is not among the ${commons}`);
       }
       const name = page.string("name", "a member's name");
       if (name === "") refuse("name", "a member's name is empty");
-      if (this.entries.has(name)) refuse("name", `two members are named ${JSON.stringify(name)}`);
-      this.entries.set(name, entry);
+      if (named.has(name) || this.#entries.has(name)) {
+        refuse("name", `two members are named ${JSON.stringify(name)}`);
+      }
+      named.set(name, entry);
     }
     page.end();
+    return named;
   }
 
   /**
@@ -93,8 +187,8 @@ export class Index {
    * @returns {Piece} The next.
    */
   #piece(length) {
-    const start = this.#end;
-    this.#end += length + CHECKSUM_BYTES;
+    const start = this.#next;
+    this.#next += length + CHECKSUM_BYTES;
     return { start, length };
   }
 }
@@ -104,7 +198,7 @@ function readAlbumHeader(payload) {
   const reader = new Reader(payload, "the header");
   reader.skip(2);
   if (reader.unsigned(3) !== 0) refuse("malformed", "a spare byte of the header is not 0");
-  const numbers = reader.numbers(3);
+  const [members, commons, pages] = reader.numbers(3);
   reader.end();
-  return numbers;
+  return { members, commons, pages, hasDirectory: Boolean(payload[1] & DIRECTORY_FLAG) };
 }

@@ -119,7 +119,7 @@ const bitsOf = (flags) => 10 + (flags & 7);
  * @param {Mode} mode The mode of what is coded.
  * @returns {Form}
  */
-function formOf(flags, mode) {
+export function formOf(flags, mode) {
   const planeMode = isDeep(mode) ? "I;16" : mode.name;
   const shifts = SHIFTS[flags & OPAQUE ? "RGB" : planeMode] ?? [0];
   return {
@@ -139,7 +139,7 @@ function formOf(flags, mode) {
  * @param {number} width
  * @param {number} height
  */
-function checkTileSize(width, height) {
+export function checkTileSize(width, height) {
   if (max(width, height) > 2 ** 15 || width * height > 2 ** 24) {
     refuse("quick-tiles", `a tile cannot be ${width}x${height} pixels`);
   }

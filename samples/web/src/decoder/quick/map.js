@@ -43,7 +43,8 @@ export class CellMap {
     this.kinds = new Uint8Array(cells);
     this.heights = new Uint8Array(cells);
     this.offsets = new Int32Array(cells);
-    this.isFirst = true;
+    this.reach = 0;
+    this.usualOffset = 0;
     this.isSlice = false;
     /** In a slice, these are of the frame before. */
     this.oldKinds = this.kinds;
@@ -70,22 +71,24 @@ export class CellMap {
    * @param {number} i
    */
   reaches(offset, i) {
-    return offset > 0 && offset - i <= (this.isFirst ? this.W : this.W * this.H);
+    return offset > 0 && offset - i <= this.reach;
   }
 
   /**
-   * @param {boolean} isFirst
+   * @param {number} reach How many pixels before the frame can be copied.
+   * @param {number} usualOffset What stands in for a `west` of 0.
    * @param {boolean} isSlice
    */
-  decode(isFirst, isSlice) {
-    this.isFirst = isFirst;
+  decode(reach, usualOffset, isSlice) {
+    this.reach = reach;
+    this.usualOffset = usualOffset;
     this.isSlice = isSlice;
     if (isSlice) {
       this.oldKinds = this.kinds.slice();
       this.oldHeights = this.heights.slice();
     }
     // Heights and offsets need no clearing, since only those of cells that were reached are read.
-    if (!isFirst) this.kinds.fill(0);
+    this.kinds.fill(0);
     this.block(0, 0, bitLength(max(this.W, this.H) - 1));
   }
 
@@ -99,7 +102,7 @@ export class CellMap {
     if (x >= W || y >= H) return;
     const cx = x >> 2, cy = y >> 2, cell = this.cellAt(cx, cy), A = cell - 1, B = cell - stride;
     const wide = min(1 << (h - 2), this.columns - cx), tall = min(1 << (h - 2), this.rows - cy);
-    const west = offsets[A] || (this.isFirst ? 0 : W * H), north = offsets[B];
+    const west = offsets[A] || this.usualOffset, north = offsets[B];
     const noWest = +(west === 0), noNorth = +(north === 0 || north === west);
 
     const level = min(h - 2, 7);

@@ -10,6 +10,7 @@ import { TileDecoder } from "./tile.js";
 /** @import { OnRead } from "../context/walk.js" */
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
+/** @import { Mode } from "../modes.js" */
 
 /**
  * @param {Uint8Array} payload
@@ -23,7 +24,6 @@ export function readQuick(payload, header, budget, onRead) {
   const { form, levels, tiles } = readLayout(payload, header, budget), { mode } = form;
   const values = allocate(Uint32Array, frames * width * height);
   const lowBytes = isDeep(mode) ? allocate(Uint32Array, values.length) : undefined;
-  const shift = mode.name === "1" ? 7 : 0, mask = mode.maxValue | 0;
   for (const tile of tiles) {
     const decoder = new TileDecoder(form, tile, frames, onRead);
     for (let frame = 0; frame < frames; frame++) {
@@ -33,7 +33,7 @@ export function readQuick(payload, header, budget, onRead) {
         for (let y = 0, from = origin; y < tile.height; y++, from += W) {
           const to = (frame * height + tile.top + y) * width + tile.left;
           if (lowBytes) toDeepValues(P, from, tile.width, values, lowBytes, to, sample);
-          else toValues(P, from, tile.width, values, to, shift, mask);
+          else toValues(P, from, tile.width, values, to, mode);
         }
       }
     }
@@ -49,10 +49,10 @@ export function readQuick(payload, header, budget, onRead) {
  * @param {number} count
  * @param {Uint32Array} values
  * @param {number} to
- * @param {number} shift
- * @param {number} mask
+ * @param {Mode} mode
  */
-function toValues(P, from, count, values, to, shift, mask) {
+export function toValues(P, from, count, values, to, mode) {
+  const shift = mode.name === "1" ? 7 : 0, mask = mode.maxValue | 0;
   for (let k = 0; k < count; k++) values[to + k] = (P[from + k] >> shift) & mask;
 }
 

@@ -12,6 +12,12 @@ import { Spelled } from "./spelled.js";
 /** @import { Form, Tile } from "./layout.js" */
 /** @import { Rans } from "./rans.js" */
 
+/**
+ * @typedef {object} Sources The pixels of references, on the rows above a frame (12.5).
+ * @property {Int32Array} rows
+ * @property {number} firstHeight The height of the first source.
+ */
+
 /** For fewer pixels than this, a loop is faster than a method of the array. */
 const LONG_RUN = 24;
 
@@ -24,25 +30,28 @@ export class Plane {
    * @param {number} frames
    * @param {number} number The number of this plane.
    * @param {Plane[]} earlier The planes that come before it in each frame.
+   * @param {Sources} [sources]
    */
-  constructor(rans, form, caches, { width, height }, frames, number, earlier) {
+  constructor(rans, form, caches, { width, height }, frames, number, earlier, sources) {
     const W = max(width, LEAST_WIDTH);
     this.W = W;
     this.H = height;
     this.stack = form.stack;
+    this.sources = sources;
     // Before a frame comes the previous one, and before that all the filler that can be read.
     const margin = 3 * W + 1;
     /** The present frame starts here in `P`. */
-    this.origin = margin + (frames > 1 ? W * height : 0);
+    this.origin = margin + (frames > 1 ? W * height : (sources?.rows.length ?? 0));
     this.P = allocate(Int32Array, this.origin + W * height);
     this.P.fill(form.filler, 0, margin).fill(form.filler, this.origin - margin, this.origin);
+    if (sources) this.P.set(sources.rows, margin);
 
     this.map = new CellMap(rans, W, height);
     this.spelled = new Spelled(rans, form, caches, this.map, this.P, this.origin);
     const isSingle = form.double || form.channels === 1;
     this.singles = isSingle ? new SmoothSingles(rans, form, W, this.P, this.origin) : null;
     this.singles?.useGuides(number, earlier.map(({ P }) => P), 0);
-    this.smooth = this.singles ?? new Smooth(rans, form, W, this.P, this.origin);
+    this.smooth = this.singles ?? new Smooth(rans, form, caches, W, this.P, this.origin);
     /** A run is the column at which it ends, and then its offset or minus its kind. */
     this.runs = new Int32Array(2 * this.map.columns);
   }
@@ -52,10 +61,12 @@ export class Plane {
    * @param {boolean} isFirst
    */
   startFrame(isFirst) {
-    const { P, origin } = this, area = this.W * this.H, isSlice = this.stack && !isFirst;
+    const { P, W, origin, sources } = this, area = W * this.H;
+    const isSlice = this.stack && (!isFirst || sources !== undefined);
     if (!isFirst) P.copyWithin(origin - area, origin);
     if (isSlice) this.singles?.useGuides(1, [P], area);
-    this.map.decode(isFirst, isSlice);
+    if (sources) this.map.decode(sources.rows.length, W * sources.firstHeight, isSlice);
+    else this.map.decode(isFirst ? W : area, isFirst ? 0 : area, isSlice);
   }
 
   /**

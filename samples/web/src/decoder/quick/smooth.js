@@ -7,6 +7,7 @@ import {
   EAGER_PIXELS, FIRST_ERROR, MOST_TAP, OWN_ROW, fromEarlier, learn, ninthTaps, taps,
 } from "./weights.js";
 
+/** @import { Caches } from "./caches.js" */
 /** @import { Form } from "./layout.js" */
 /** @import { Rans } from "./rans.js" */
 
@@ -17,11 +18,12 @@ export class Smooth {
   /**
    * @param {Rans} rans
    * @param {Form} form
+   * @param {Caches} caches
    * @param {number} W
    * @param {Int32Array} P
    * @param {number} origin Where pixel 0 is in `P`.
    */
-  constructor(rans, form, W, P, origin) {
+  constructor(rans, form, caches, W, P, origin) {
     this.rans = rans;
     this.form = form;
     this.W = W;
@@ -29,8 +31,7 @@ export class Smooth {
     this.origin = origin;
     /** Each of the two rows has four channels for each of its columns, from -2 on. */
     this.errors = new Int32Array(2 * 4 * (W + 4)).fill(FIRST_ERROR);
-    /** An entry is `1024 * key + 256 * state + sample`. */
-    this.thirds = new Int32Array(1 << (form.bits - 2));
+    this.thirds = caches.thirds;
     this.count = 0;
   }
 

@@ -4,10 +4,13 @@ import { refuse } from "../errors.js";
 import { Caches } from "./caches.js";
 import { Plane } from "./plane.js";
 import { Rans } from "./rans.js";
-import { resetLanes } from "./tables.js";
+import { lanes, resetLanes } from "./tables.js";
 
 /** @import { OnRead } from "../context/walk.js" */
 /** @import { Form, Tile } from "./layout.js" */
+/** @import { Sources } from "./plane.js" */
+
+/** @typedef {{ lanes: Int16Array, caches: Caches }} Learnt The tables that a reference leaves. */
 
 /** Decodes frames in order. All tiles share the lanes, so each must end before the next starts. */
 export class TileDecoder {
@@ -16,19 +19,24 @@ export class TileDecoder {
    * @param {Tile} tile
    * @param {number} frames
    * @param {OnRead} onRead
+   * @param {Learnt} [start] The tables of the reference that the tile starts from (12.5).
+   * @param {Sources} [sources]
    */
-  constructor(form, tile, frames, onRead) {
+  constructor(form, tile, frames, onRead, start, sources) {
     this.H = tile.height;
     this.cells = tile.cells;
     this.onRead = onRead;
     this.told = 0;
-    resetLanes();
+    if (start) lanes.set(start.lanes);
+    else resetLanes();
     this.rans = new Rans(tile.stream);
-    const caches = new Caches(form.bits);
+    const caches = (this.caches = new Caches(form.bits, start?.caches));
     /** @type {Plane[]} */
     this.planes = [];
     for (const { number } of form.planes) {
-      this.planes.push(new Plane(this.rans, form, caches, tile, frames, number, this.planes));
+      this.planes.push(
+        new Plane(this.rans, form, caches, tile, frames, number, this.planes, sources),
+      );
     }
   }
 
@@ -56,6 +64,11 @@ export class TileDecoder {
   finish() {
     if (this.cellsSoFar() !== this.cells) this.refuseCells();
     this.rans.endStream();
+  }
+
+  /** @returns {Learnt} It must be taken before the next tile starts. */
+  learnt() {
+    return { lanes: lanes.slice(), caches: this.caches };
   }
 
   cellsSoFar() {
