@@ -5,29 +5,19 @@ Loading Pillow, NumPy and click takes a moment, and Ctrl-C in that time must pri
 
 import os
 import signal
+from functools import partial
+from importlib import import_module
 
 
-def _leave_quietly_on_ctrl_c() -> None:
-    """Nothing has been written yet, and an exception could be mistaken for a failed import."""
+def _start(command: str) -> None:
+    # Nothing has been written yet, and an exception could be mistaken for a failed import.
     signal.signal(signal.SIGINT, lambda number, frame: os._exit(128 + number))
+    import_module(f"vvformat.cli.{command}").main()
 
 
-def vvconvert() -> None:
-    _leave_quietly_on_ctrl_c()
-    from vvformat.cli.vvconvert import main
-
-    main()
-
-
-def vvinfo() -> None:
-    _leave_quietly_on_ctrl_c()
-    from vvformat.cli.vvinfo import main
-
-    main()
-
-
-def vvcompare() -> None:
-    _leave_quietly_on_ctrl_c()
-    from vvformat.cli.vvcompare import main
-
-    main()
+vvcompare = partial(_start, "vvcompare")
+vvconvert = partial(_start, "vvconvert")
+vvdiff = partial(_start, "vvdiff")
+vvinfo = partial(_start, "vvinfo")
+vvsetup = partial(_start, "vvsetup")
+vvview = partial(_start, "vvview")

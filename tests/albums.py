@@ -4,6 +4,7 @@ import io
 from functools import cache
 
 import numpy as np
+import pytest
 from PIL import Image, ImageDraw
 
 import vvformat
@@ -35,6 +36,10 @@ def packed(images, **options):
     stream = io.BytesIO()
     vvformat.write_album(images, stream, **options)
     return stream.getvalue()
+
+
+either_kind = pytest.mark.parametrize("coding", [None, "context"])
+"""An album's pictures start from references, or in the context coding from bases."""
 
 
 def album_in(data, **options):

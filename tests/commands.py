@@ -12,12 +12,15 @@ import pytest
 from click.testing import CliRunner
 
 from tests.support import frames_in
-from vvformat.cli import convert_files, vvcompare, vvconvert, vvinfo
+from vvformat.cli import convert_files, vvcompare, vvconvert, vvdiff, vvinfo, vvsetup, vvview
 
 COMMANDS = {
     "vvconvert": vvconvert.vvconvert,
     "vvinfo": vvinfo.vvinfo,
     "vvcompare": vvcompare.vvcompare,
+    "vvdiff": vvdiff.vvdiff,
+    "vvsetup": vvsetup.vvsetup,
+    "vvview": vvview.vvview,
 }
 
 APART = {"mix_stderr": False} if "mix_stderr" in signature(CliRunner).parameters else {}

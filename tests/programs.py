@@ -18,6 +18,7 @@ PROGRAMS = {
     "chromium": (("chromium", "chromium-browser", "google-chrome"), "--version", "Chrom"),
     "djpeg": (("djpeg",), "-version", "libjpeg-turbo"),
     "exiftool": (("exiftool",), "-ver", r"^\d+\.\d+$"),
+    "git": (("git",), "--version", "^git version"),
     "ImageMagick": (("magick", "convert"), "-version", "Version: ImageMagick"),
     "node": (("node", "nodejs"), "--version", r"^v\d+\."),
     "npm": (("npm",), "--version", r"^\d+\.\d+"),

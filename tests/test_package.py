@@ -12,7 +12,7 @@ from vvformat.modes import MODES
 
 LAYERS = [
     {"ndarrays"},
-    {"compiled", "constants", "errors", "notes", "rectangles", "threads"},
+    {"compiled", "constants", "errors", "escaping", "notes", "rectangles", "threads"},
     {"atomic", "binary", "compilation", "limits", "metadata", "modes"},
     {"budget", "colour_space", "layer", "widening"},
     {"tree"},
@@ -25,6 +25,7 @@ LAYERS = [
     {"album", "arrays"},
     {"__init__"},
     {"study", "convert"},
+    {"diff", "integration"},
     {"cli"},
 ]
 RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}

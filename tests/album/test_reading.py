@@ -13,10 +13,11 @@ from recipes import forge
 from recipes.forge_albums import Album, Member, album_of, bare
 
 import vvformat
-from tests.albums import album_in, flipped, mask, packed, shot, shots
+from tests.albums import album_in, either_kind, flipped, mask, packed, shot, shots
 from tests.support import opened, picture, same, saved, tree_of
 from vvformat import Limits, VVCError
 from vvformat.codings.context.base import DecodedBase
+from vvformat.codings.quick.references import DecodedReference
 
 pytestmark = pytest.mark.compiled
 
@@ -24,18 +25,31 @@ SHOTS = shots()
 NAMES = list(SHOTS)
 
 
-@pytest.fixture(scope="module")
-def data():
-    return packed(SHOTS)
+@pytest.fixture(scope="module", params=[None, "context"])
+def data(request):
+    return packed(SHOTS, coding=request.param)
 
 
 @pytest.fixture
 def decoded_bases(monkeypatch):
-    made, base = [], DecodedBase
-    monkeypatch.setattr(
-        base, "__init__", lambda *a, real=base.__init__, **k: made.append(real(*a, **k))
-    )
+    made = []
+    for kind in (DecodedBase, DecodedReference):
+        monkeypatch.setattr(
+            kind, "__init__", lambda *a, real=kind.__init__, **k: made.append(real(*a, **k))
+        )
     return made
+
+
+def chain_of(forged, number):
+    """Return the commons that a member starts from."""
+    chain = [forged.members[number].base - 1]
+    while forged.parents and forged.parents[chain[-1]]:
+        chain.append(chain[-1] - forged.parents[chain[-1]])
+    return chain
+
+
+def without_copy(data):
+    return data[: data.rindex(forge.SIGNATURE)] if album_of(data).parents is not None else data
 
 
 def readable(album):
@@ -57,27 +71,28 @@ def test_opening_reads_only_the_index_and_a_member_only_its_base_and_itself(data
             return piece
 
     stream, forged = Counted(data), album_of(data)
-    album, index = vvformat.Album(stream), len(data) - len(forged.pieces())
+    album, index = vvformat.Album(stream), len(without_copy(data)) - len(forged.pieces())
     assert (NAMES[3] in album, "other" in album, len(album)) == (True, False, 12)
     assert stream.given < index + 50
     stream.given = 0
     album[NAMES[3]], album[NAMES[7]]
+    commons = [forged.commons[n] for n in {*chain_of(forged, 3), *chain_of(forged, 7)}]
     assert stream.given == sum(
-        len(p) + 4 for p in (forged.commons[0], *(forged.members[n].piece for n in (3, 7)))
+        len(p) + 4 for p in (*commons, *(forged.members[n].piece for n in (3, 7)))
     )
 
 
-def test_threads_share_one_base_and_get_the_right_pictures(data, decoded_bases):
+def test_threads_share_the_bases_and_get_the_right_pictures(data, decoded_bases):
     album, names = album_in(data), random.Random(0).choices(NAMES, k=150)
     with ThreadPoolExecutor(6) as pool:
         assert all(pool.map(lambda name: same(album[name], SHOTS[name]), names))
-    assert len(decoded_bases) == 1
+    assert len(decoded_bases) == len(album_of(data).commons)
 
 
 @pytest.mark.parametrize(("limit", "decodings"), [(1 << 23, 2), (1 << 17, 3)])
 def test_bases_are_let_go_of_when_they_would_take_too_much_memory(limit, decodings, decoded_bases):
     images = SHOTS | {str(n): mask(n) for n in range(20)}
-    album = album_in(packed(images), limits=vvformat.Limits(base=limit))
+    album = album_in(packed(images, coding="context"), limits=vvformat.Limits(base=limit))
     decoded_bases.clear()
     assert all(same(album[name], images[name]) for name in ("1", "2", NAMES[0], "3"))
     assert len(decoded_bases) == decodings
@@ -99,7 +114,7 @@ def test_workers_can_use_an_album_at_the_same_time(data, method):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_forked_children_neither_share_a_position_nor_inherit_a_held_lock(data):
     Path("shots.vvc").write_bytes(data)
-    with vvformat.Album("shots.vvc") as album, album._reader._lock():
+    with vvformat.Album("shots.vvc") as album, album._reader._bases._lock():
 
         def work():
             assert all(readable(album) == NAMES for _ in range(10))
@@ -132,7 +147,7 @@ def test_damage_to_a_member_loses_that_one_and_an_end_that_is_cut_off_the_last(d
         readable(album_in(flipped(data, members[longest].piece)))
         == NAMES[:longest] + NAMES[longest + 1 :]
     )
-    assert readable(album_in(data[:-1])) == NAMES[:-1]
+    assert readable(album_in(without_copy(data)[:-1])) == NAMES[:-1]
 
 
 def test_a_stream_that_goes_wrong_under_a_right_checksum_leaves_the_base_as_it_was(data):
@@ -152,11 +167,12 @@ def test_damage_to_a_base_loses_only_its_members():
     assert same(album["deep"], picture("I;16"))
 
 
-def test_no_flipped_bit_and_no_cut_gives_a_wrong_picture():
+@either_kind
+def test_no_flipped_bit_and_no_cut_gives_a_wrong_picture(coding):
     images = {str(n): mask(n // 2, (24, 20)) for n in range(4)}
     for image in images.values():
         image.putpalette(bytes(range(27)))
-    good = packed(images)
+    good = without_copy(packed(images, coding=coding))
     flips = (
         good[:at] + bytes([good[at] ^ 1 << at % 8]) + good[at + 1 :] for at in range(len(good))
     )
@@ -241,7 +257,7 @@ class TestThroughPillow:
             assert same(image, wanted[frame])
 
     def test_damage_to_the_first_member_leaves_the_others_and_verify_names_it(self):
-        data = packed({"first": picture(), **SHOTS})
+        data = packed({"first": picture("F"), **SHOTS})
         image = opened(flipped(data, album_of(data).members[0].piece))
         for action in (image.load, image.verify):
             with pytest.raises(VVCError, match="member 'first': damaged"):
@@ -249,7 +265,7 @@ class TestThroughPillow:
         image.seek(4)
         assert same(image, SHOTS[NAMES[3]])
         with pytest.raises(VVCError, match=f"member '{NAMES[-1]}': truncated"):
-            opened(data[:-1]).verify()
+            opened(without_copy(data)[:-1]).verify()
 
     def test_an_empty_album_is_a_mapping_but_no_image(self):
         assert dict(album_in(packed({}))) == {}

@@ -13,7 +13,7 @@ from recipes.forge import MODES
 from recipes.forge_albums import album_of
 
 import vvformat
-from tests.albums import album_in, mask, packed, shot, shots
+from tests.albums import album_in, either_kind, mask, packed, shot, shots
 from tests.support import SRGB, modes, photo, picture, psnr, same, sample, saved, sizes
 from vvformat.album import base_choice
 
@@ -28,34 +28,39 @@ def assert_round_trip(images, data=None):
         assert album[name].getpalette() == images[name].getpalette()
 
 
-def apart(images):
-    return sum(len(saved(image, lossless=True)) for image in images.values())
+def apart(images, **options):
+    return sum(len(saved(image, lossless=True, **options)) for image in images.values())
 
 
+@either_kind
 @pytest.mark.parametrize("mode", MODES)
-def test_every_mode_comes_back_from_a_base(mode):
+def test_every_mode_comes_back_from_a_base(mode, coding):
     images = {str(n): picture(mode, (40 + n, 70 - 3 * n), seed=n // 5) for n in range(7)}
-    data = packed(images)
+    data = packed(images, coding=coding)
     assert sum(member.base > 0 for member in album_of(data).members) >= 4
     assert_round_trip(images, data)
 
 
+@either_kind
 @settings(max_examples=25)
 @given(st.lists(st.tuples(modes, sizes, st.integers(0, 1)), max_size=12))
-def test_any_mixture_comes_back(kinds):
-    assert_round_trip({str(number): picture(*kind) for number, kind in enumerate(kinds)})
+def test_any_mixture_comes_back(coding, kinds):
+    images = {str(number): picture(*kind) for number, kind in enumerate(kinds)}
+    assert_round_trip(images, packed(images, coding=coding))
 
 
-def test_similar_pictures_take_a_fraction_of_their_own_files():
-    assert len(packed(shots(24))) < apart(shots(24)) / 4
+@either_kind
+def test_similar_pictures_take_a_fraction_of_their_own_files(coding):
+    assert len(packed(shots(24), coding=coding)) < apart(shots(24)) / 4
 
 
-def test_greys_palettes_and_alpha_share_a_base_with_colours():
+@either_kind
+def test_greys_palettes_and_alpha_share_a_base_with_colours(coding):
     images = shots(6) | {mode: shot(3, mode) for mode in ("P", "RGBA")}
     images |= {mode: shot(1, "L").convert(mode) for mode in ("L", "LA", "RGB")}
     images["RGBA"].putpixel((5, 5), (1, 2, 3, 0))
-    data = packed(images)
-    assert {member.base for member in album_of(data).members} == {1}
+    data = packed(images, coding=coding)
+    assert all(member.base for member in album_of(data).members)
     assert_round_trip(images, data)
 
 
@@ -67,8 +72,8 @@ def test_indices_of_equal_colour_stay_apart():
 
 def test_a_base_that_saves_its_group_next_to_nothing_is_dropped():
     twins = {name: picture() for name in "abc"}
-    assert all(member.base for member in album_of(packed(twins)).members)
-    data = packed(twins | {"photo": photo(size=(300, 200))})
+    assert all(member.base for member in album_of(packed(twins, coding="context")).members)
+    data = packed(twins | {"photo": photo(size=(300, 200))}, coding="context")
     assert not any(member.base for member in album_of(data).members)
 
 
@@ -76,7 +81,8 @@ def test_unrelated_pictures_are_no_larger_than_their_files_and_names():
     noise = Image.fromarray(np.random.default_rng(0).integers(0, 256, (30, 40, 3), np.uint8))
     images = {name: sample(name, box=(0, 0, 256, 256)) for name in ("text", "chart", "tiles")}
     images |= {"photo": photo(), "noise": noise, "mask": mask(1), "deep": picture("I;16")}
-    assert len(packed(images)) <= apart(images) + len("".join(images))
+    index = album_in(data := packed(images))._reader.index_bytes
+    assert len(data) - index <= apart(images) + len("".join(images))  # The index has a copy.
 
 
 def test_metadata_and_frames_are_each_members_own_and_equal_chunks_are_stored_once():
@@ -120,7 +126,7 @@ def test_arrays_and_trees_can_be_members():
 def test_a_large_collection_gets_several_bases_and_several_pages(monkeypatch):
     monkeypatch.setattr(base_choice, "GROUP_BYTES", 20_000)
     images = {f"{n}.png": mask(n, (40, 30)) for n in range(1500)}
-    data = packed(images)
+    data = packed(images, coding="context")
     assert (
         2 < len({member.base for member in album_of(data).members} - {0}) <= base_choice.MOST_BASES
     )

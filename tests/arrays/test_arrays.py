@@ -78,7 +78,9 @@ def test_labels_of_any_bits_are_small_and_noise_grows_by_a_header(dtype):
 )
 def test_only_a_sample_of_noise_meets_the_tree(shape, monkeypatch):
     real, met = writing.best_slices, []
-    monkeypatch.setattr(writing, "best_slices", lambda p, mode: met.append(p.size) or real(p, mode))
+    monkeypatch.setattr(
+        writing, "best_slices", lambda p, *a, **k: met.append(p.size) or real(p, *a, **k)
+    )
     for dtype in ("?", "u1", "f8"):
         assert_kept(noise(dtype, shape))
     assert_kept(noise("u1", shape) % 16)

@@ -2,12 +2,13 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from PIL import Image
 from recipes import forge
-from recipes.forge_albums import album_of
+from recipes.forge_albums import Album, album_of
 
 import vvformat
 from tests.albums import flipped, mask, packed, shot, shots
@@ -90,16 +91,19 @@ def test_packing_again_says_what_changed_and_leaves_the_rest_alone(run, folder):
     assert Path("a.vvc").read_bytes() == Path("fresh.vvc").read_bytes()
 
 
-def test_many_new_pictures_of_another_kind_get_a_base_and_an_unused_one_goes(run, folder):
+@pytest.mark.parametrize("flags", ["", "--coding context"])
+def test_many_new_pictures_of_another_kind_get_a_base_and_an_unused_one_goes(run, folder, flags):
+    run(f"{PACK} --force {flags}")
+    first = len(run("vvinfo a.vvc --json").rows[0]["base_bytes"])
     for number in range(30):
-        mask(number).save(f"in/{number}.png")
+        mask(number // 3).save(f"in/{number}.png")
     run(PACK)
-    assert len(run("vvinfo a.vvc --json").rows[0]["base_bytes"]) == 2
+    both = len(run("vvinfo a.vvc --json").rows[0]["base_bytes"])
     shutil.rmtree("in/shots")
     run(PACK)
-    assert len(run("vvinfo a.vvc --json --verify").rows[0]["base_bytes"]) == 1
+    assert len(run("vvinfo a.vvc --json --verify").rows[0]["base_bytes"]) == both - first > 0
     with vvformat.Album("a.vvc") as album:
-        assert all(same(album[f"{number}.png"], mask(number)) for number in range(30))
+        assert all(same(album[f"{number}.png"], mask(number // 3)) for number in range(30))
 
 
 @pytest.mark.parametrize("flags", [[], ["--force"]])
@@ -154,7 +158,7 @@ def test_only_an_album_is_updated_and_only_a_vvc_replaced(run, folder):
     assert "never replaced" in run("vvconvert -r in --album in/notes.txt --force", status=1).err
     Path("in/notes.txt").unlink()
     shutil.copy("a.vvc", "in/inner.vvc")
-    assert "an album cannot be a member" in run(PACK).out
+    assert "packed only if it is given by name" in run(PACK).out
     assert run("vvconvert -r in --album in/inner.vvc").out == "12 unchanged\n"
     assert "--album goes with none of" in run(PACK, "--out-dir", "x", status=2).err
 
@@ -181,12 +185,16 @@ def test_members_are_exact_and_those_from_lossy_formats_unpack_as_png(run):
     assert "pick one with --only" in run("vvconvert a.vvc -o one.png", status=1).err
 
 
-def test_a_goal_makes_members_lossy_and_they_count_as_unchanged_under_the_same_one(run):
+def test_a_goal_makes_members_lossy_and_the_album_remembers_it(run):
     Path("in").mkdir()
     photo().save("in/photo.png")
     assert "added, PSNR 3" in run(PACK, "--psnr", 33).out
     assert run(PACK, "--psnr", 33).out == "1 unchanged\n"
-    assert "changed, exact" in run(PACK).out
+    photo().rotate(180).save("in/turned.png")
+    assert "turned.png -> a.vvc: added, PSNR 3" in run(PACK).out
+    assert run(PACK, "--lossless").out.count("changed, exact") == 2
+    photo().rotate(90).save("in/later.png")
+    assert "added, exact" in run(PACK).out
 
 
 def test_no_name_leaves_the_folder_or_replaces_another(run):
@@ -195,7 +203,9 @@ def test_no_name_leaves_the_folder_or_replaces_another(run):
     bad = ["../up.png", f"{Path.cwd()}/root.png", "a/../../x.png", "link/x.png", "..", "a//b.png"]
     twins = ["Twin.png", "twin.PNG", "\u00e9.png", "e\u0301.png"]
     good = ["plain", "\x1b[2J.png", "..dots/x.png"]
-    Path("a.vvc").write_bytes(packed(dict.fromkeys([*bad, *twins, *good], picture())))
+    (member,) = album_of(packed({"any": picture()})).members
+    members = [replace(member, name=name.encode()) for name in (*bad, *twins, *good)]
+    Path("a.vvc").write_bytes(Album([], members).file())
     outcome = run("vvconvert a.vvc --out-dir deep/out --force", status=1)
     written = [name for _, _, names in os.walk(".") for name in names]
     assert sorted(written) == ["\x1b[2J.png", "a.vvc", "plain.png", "x.png"]
@@ -215,7 +225,7 @@ def test_an_album_is_never_emptied_by_a_limit_or_by_inputs_that_all_fail(run, fo
     )
     Path("other").mkdir()
     Path("other/x.png").write_text("no picture")
-    assert "left as it is" in run("vvconvert -r other --album a.vvc", status=1).err
+    assert "left as it is" in run("vvconvert -r other --album a.vvc --force", status=1).err
     assert Path("a.vvc").read_bytes() == before
     Path("a.vvc").write_bytes(before + b"\n")
     assert "keeps nothing of it" in run(PACK, status=1).err
@@ -263,7 +273,9 @@ def test_a_member_gets_a_format_with_room_for_it_and_a_name_of_its_own(run):
 def test_an_album_whose_member_does_not_read_back_is_not_written(run, monkeypatch):
     picture().save("a.png")
     other = packed({"a.png": picture(seed=1)})
-    monkeypatch.setattr("vvformat.album.packing.Packer.write", lambda _, to, *rest: to.write(other))
+    monkeypatch.setattr(
+        "vvformat.album.packing.Packer.write", lambda _, to, *a, **k: to.write(other)
+    )
     said = run("vvconvert a.png --album a.vvc --verify", status=1).err
     assert "member 'a.png' does not read back as it was written" in said
     assert os.listdir() == ["a.png"]
@@ -282,7 +294,7 @@ def test_an_animated_member_gets_a_format_with_room_for_its_frames(run):
     assert files_in("a") == ["moving.png", "still.bmp"]
 
 
-@pytest.mark.parametrize("start", [bytes([2, 8]), bytes([1, 24])])
+@pytest.mark.parametrize("start", [bytes([2, 8]), bytes([1, 40])])
 def test_an_album_of_a_newer_release_is_not_replaced_even_by_force(run, start):
     Path("a.vvc").write_bytes(newer := forge.file(("H", start + bytes([0, 0, 0, 0, 0, 1]))))
     picture().save("a.png")

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
-import png
 import pytest
 import tifffile
 from PIL import Image
@@ -13,9 +13,10 @@ from recipes import forge
 from tests.support import photo, picture, saved
 
 FLOATS = np.random.default_rng(0).random((8, 8))
+DEEP_JPEG_2000 = imagecodecs.jpeg2k_encode((np.dstack([FLOATS] * 3) * 65535).astype("u2"))
 LOSING = {
     "a.tif": (lambda: tifffile.imwrite("a.tif", FLOATS), "rounded to floats of 32"),
-    "a.png": (lambda: png.from_array([[1, 2, 3]], "RGB;16").save("a.png"), "8 of the 16 bits"),
+    "a.jp2": (lambda: Path("a.jp2").write_bytes(DEEP_JPEG_2000), "8 of the 16 bits"),
     "a.ico": (lambda: picture(size=(48, 48)).save("a.ico"), "only the largest size"),
     "a.pgm": (lambda: Path("a.pgm").write_bytes(b"P5 1 1 255 a" * 2), "after the end"),
 }
@@ -116,8 +117,7 @@ def test_an_encoder_that_writes_another_picture_is_caught(run, monkeypatch):
 
 def test_a_disk_that_keeps_other_bytes_is_caught(run, monkeypatch):
     picture().save("a.png")
-    write = Path.write_bytes
-    monkeypatch.setattr(Path, "write_bytes", lambda path, data: write(path, data[:-1]))
+    monkeypatch.setattr("shutil.copyfileobj", lambda source, to: to.write(source.read()[:-1]))
     assert "it reads back differently" in run("vvconvert a.png --verify", status=1).err
     assert os.listdir() == ["a.png"]
 

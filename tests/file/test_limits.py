@@ -46,7 +46,8 @@ def test_hostile_files_are_refused_under_a_cap_on_memory_and_time(tmp_path):
     for name, chunks in hostile.items():
         (tmp_path / name).write_bytes(forge.file(*chunks))
     files = [*tmp_path.iterdir(), *CONFORMANCE.glob("invalid/limit-*")]
-    files.remove(CONFORMANCE / "invalid/limit-index--album-bomb.vvc")  # it reaches its limit
+    for name in ("index--album-bomb", "base--references-chain"):  # These reach their limits.
+        files.remove(CONFORMANCE / f"invalid/limit-{name}.vvc")
     lines = python(CAPPED, *files).splitlines()
     assert len(lines) == 2 * len(files)
     assert all("limit of" in line for line in lines)

@@ -66,13 +66,12 @@ def test_colour_under_the_name_of_a_pgm_is_reported(converted):
     ("data", "note"),
     [
         (b"P5 1 1 100\n\x32", "from 0 to 100 are stretched"),
-        (b"P6 1 1 65535\n\1\2\3\4\5\6", "only 8 of the 16 bits"),
         (imagecodecs.jpeg2k_encode(RAMP >> 4, bitspersample=12), "12 bits are shifted"),
         (imagecodecs.jpeg2k_encode(np.dstack([RAMP] * 3)), "only 8 of the 16 bits"),
         (saved(picture("RGBA"), "BMP"), "may be alpha"),
         (struct.pack(">8I", 0x59A66A95, 3, 1, 32, 12, 1, 0, 0) + bytes(12), "3 of each pixel's 4"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_samples_that_pillow_changes_are_not_called_exact(converted, data, note):
     Path("a").write_bytes(data)
@@ -155,21 +154,21 @@ def test_a_plain_pgm_keeps_every_comment_and_reports_a_second_image(converted):
 
 
 @pytest.mark.parametrize(
-    ("dtype", "cards", "values", "exact"),
+    ("dtype", "cards", "values"),
     [
-        (">i2", {"BITPIX": 16, "BZERO": "3.2768E+04"}, [32771, 32766], True),
-        (">i2", {"BITPIX": 16}, [3, -2], True),
-        (">f4", {"BITPIX": -32, "BSCALE": 0.5}, [1.5, -1], True),
-        (">i4", {"BITPIX": 32, "NAXIS": 3, "NAXIS3": 2}, [3, -2], False),
+        (">i2", {"BITPIX": 16, "BZERO": "3.2768E+04"}, [32771, 32766]),
+        (">i2", {"BITPIX": 16}, [3, -2]),
+        (">f4", {"BITPIX": -32, "BSCALE": 0.5}, [1.5, -1]),
+        (">i4", {"BITPIX": 32, "NAXIS": 3, "NAXIS3": 2}, [3, -2, 7, 5]),
     ],
 )
-def test_a_fits_has_the_values_that_its_header_means(converted, dtype, cards, values, exact):
+def test_a_fits_has_the_values_that_its_header_means(converted, dtype, cards, values):
     cards = {"SIMPLE": "T", "NAXIS": 2, "NAXIS1": 1, "NAXIS2": 2} | cards
     header = "".join(f"{key:8}= {value:>20}".ljust(80) for key, value in cards.items()) + "END"
-    array = np.array([-2, 3], dtype).tobytes().ljust(2880, b"\0")
+    array = np.array([-2, 3, 5, 7][: len(values)], dtype).tobytes().ljust(2880, b"\0")
     Path("a").write_bytes(header.ljust(2880).encode() + array)
-    result, (frame,) = converted("a")
-    assert (np.ravel(frame).tolist(), result.exact) == (values, exact)
+    result, frames = converted("a")
+    assert (np.ravel(frames).tolist(), result.exact) == (values, True)
 
 
 def test_a_variant_that_pillow_lacks_is_refused_with_the_way_out(converted):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import vvformat
 from tests.profiles import P3_PRIMARIES, profile
 from tests.support import loaded, photo, same, saved
 from vvformat.cli import convert_files
@@ -64,13 +65,10 @@ def test_a_heic_gives_all_its_pictures_and_its_colour_space(converted):
     assert frames[0].info["cicp"] == bytes([9, 16, 0, 1])
 
 
-def test_a_deep_heic_is_not_called_exact(converted):
+def test_a_deep_heic_keeps_its_ten_bits(converted):
     write_heic("RGB;16", PIXELS * np.uint16(257), **EXACT_HEIC)
-    result, (frame,) = converted("a.heic")
-    assert (result.exact, result.notes) == (
-        False,
-        ("only 8 of the 10 bits of each sample are kept",),
-    )
+    _, (frame,) = converted("a.heic")
+    assert np.array_equal(vvformat.read("a.vvc").render() >> 6, PIXELS * np.uint16(257) >> 6)
     assert np.array_equal(frame, PIXELS)
 
 
@@ -95,21 +93,26 @@ def test_a_jpeg_xl_in_any_of_our_modes_is_exact(converted, pixels):
 @pytest.mark.parametrize(
     ("pixels", "options", "note"),
     [
-        (PIXELS * np.uint16(257), {}, "only 8 of the 16 bits"),
-        (PIXELS[..., :2] * np.uint16(257), {}, "only 8 of the 16 bits"),
-        (PIXELS / np.float32(255), {}, "only 8 of the 32 bits"),
-        (PIXELS[..., 0] * np.uint16(16), {"bitspersample": 12}, "12 bits are scaled up to 16"),
+        (PIXELS * np.uint16(257), {}, "samples of 16 bits are cut to 8"),
+        (PIXELS / np.float32(255), {}, "samples of 32 bits are cut to 8"),
         (np.stack([PIXELS // 2, PIXELS]), {}, "only the last frame"),
         (np.moveaxis(np.dstack([PIXELS] * 2), 2, 0), {"planar": True}, "extra channels"),
     ],
-    ids=range(6),
+    ids=range(4),
 )
 def test_what_the_decoder_cannot_give_of_a_jpeg_xl_is_named(converted, pixels, options, note):
     write_jxl(np.ascontiguousarray(pixels), **options)
     result, (frame,) = converted("a.jxl")
     assert (result.exact, note in result.notes[0]) == (False, True)
-    if "bitspersample" not in options:
-        assert np.array_equal(np.atleast_3d(frame)[..., 0], PIXELS[..., 0])
+    assert np.array_equal(np.atleast_3d(frame)[..., 0], PIXELS[..., 0])
+
+
+@pytest.mark.parametrize(("channels", "bits"), [(2, 16), (1, 12)])
+def test_a_deep_grey_jpeg_xl_keeps_its_bits(converted, channels, bits):
+    pixels = np.squeeze(PIXELS[..., :channels] * np.uint16(251) >> 16 - bits)
+    write_jxl(np.ascontiguousarray(pixels), bitspersample=bits)
+    assert converted("a.jxl")[0].exact
+    assert np.array_equal(vvformat.read("a.vvc").render() >> 16 - bits, pixels)
 
 
 def test_the_boxes_of_a_jpeg_xl_are_carried_or_named(converted):

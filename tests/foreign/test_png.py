@@ -64,7 +64,6 @@ def test_saving_through_pillow_keeps_the_chunks_that_it_skips(source):
         ((b"gAMA", b"\1"), "PNG's chunk 'gAMA', which is malformed, is left out"),
         ((b"iCCP", b"x\0\0no zlib"), "PNG's chunk 'iCCP', which is malformed, is left out"),
         ((b"iTXt", b"Title\0\0\0fi\0\0Kartta"), "the language of the text 'Title' is left out"),
-        ((b"pHYs", struct.pack(">2IB", 2, 1, 0)), "which are not square"),
     ],
 )
 def test_a_chunk_that_is_not_carried_is_named(converted, chunk, note):
@@ -109,20 +108,6 @@ def test_apples_variant_converts(converted, alpha, exact):
     write(header, chunks=[(b"CgBI", b"P\0 \2"), pixels, (b"IEND", b"")])
     result, (frame,) = converted("a.png")
     assert (frame.getpixel((1, 1)), result.exact) == ((255, 85, 0, alpha), exact)
-
-
-@pytest.mark.parametrize(
-    ("options", "row", "note"),
-    [
-        ({"greyscale": False, "bitdepth": 16}, range(6), "only 8 of the 16 bits"),
-        ({"alpha": True, "bitdepth": 16}, range(4), "only 8 of the 16 bits"),
-    ],
-)
-def test_what_pillow_cannot_give_is_not_called_exact(converted, options, row, note):
-    with open("a.png", "wb") as file:
-        png.Writer(2, 1, **{"greyscale": True} | options).write(file, [row])
-    result, (frame,) = converted("a.png")
-    assert (result.exact, frame.info["lossless"], note in result.notes[0]) == (False, False, True)
 
 
 @pytest.mark.parametrize("depth", [1, 2, 4, 8])

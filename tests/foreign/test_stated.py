@@ -66,7 +66,7 @@ def test_each_page_has_its_own_resolution_which_turns_with_it(converted):
         tiff.write(square, resolution=(2, 1), resolutionunit=1)
     result, frames = converted("a.tif")
     assert [frame.info.get("dpi") for frame in frames] == [(100, 200), None]
-    assert "not square" in result.notes[0]
+    assert (result.notes, frames[1].info["aspect"]) == ((), (2, 1))
     with Image.open("a.tif") as image:
         image.save("b.vvc", save_all=True)
     assert [frame.info.get("dpi") for frame in frames_in("b.vvc")] == [(100, 200), None]

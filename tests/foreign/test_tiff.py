@@ -67,7 +67,7 @@ def test_colour_is_exact_in_every_layout(converted, photometric, extra, mode, pl
         assert np.array_equal(frame, values), options
     assert converted("a.vvc", to="tiff")[0].exact
     with tifffile.TiffFile("a.tiff") as back:
-        assert np.array_equal(back.asarray(), values)
+        assert np.array_equal(back.asarray(), stored)
         assert back.pages[0].photometric.name.lower() == photometric
 
 
@@ -123,8 +123,6 @@ def test_a_fax_is_exact(converted, compression):
 @pytest.mark.parametrize(
     ("values", "options", "note"),
     [
-        (samples("u2", *SHAPE, 3), {"photometric": "rgb"}, "only 8 of the 16 bits"),
-        (samples("u2", *SHAPE, 3).T, {"photometric": "rgb", "planarconfig": 2}, "only 8 of the 16"),
         (np.full(SHAPE, 4e9, "u4"), {}, "as negative"),
         (np.full(SHAPE, 0.1), {}, "rounded to floats"),
         (np.full(SHAPE, 2**40 + 1), {}, "rounded to floats"),

@@ -73,7 +73,7 @@ class BasedDraft:
     bodies: tuple[Place, ...]
     """Where the body of each part is in the spool."""
     cost: int
-    """The total bytes of the bodies that start from the base."""
+    """The bytes of the bodies that start from the base, or of the reference that it became."""
 
 
 def parts_of(data: bytes) -> list[Part]:

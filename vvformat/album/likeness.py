@@ -55,7 +55,7 @@ def _mixed(first: Numbers, second: Numbers, mixer: np.uint32) -> Numbers:
     return hashes
 
 
-class Likeness:
+class SharedFeatures:
     """Knows which features each picture has, among those that occur in more than one."""
 
     def __init__(self, features: Sequence[Numbers]) -> None:

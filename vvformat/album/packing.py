@@ -32,8 +32,6 @@ class Packer:
         self._taken: dict[str, tuple[IndexEntry, PendingPiece]] = {}
         self._uses = Counter[bytes]()
         """How often each shareable chunk occurs among the drafts, keyed by its digest."""
-        if old:
-            self._commons.take_from(old)
 
     def add(self, name: str, data: bytes, from_lossy: bool, time: int = 0) -> None:
         """Add a picture, as the bytes of a file of its own."""
@@ -42,6 +40,8 @@ class Packer:
 
     def take(self, name: str, album: AlbumReader, number: int, time: int | None = None) -> None:
         """Add a member of any album with its bytes as they are, perhaps with another time."""
+        if self._old:  # Its commons come first, so that they keep their order.
+            self._commons.take_from(self._old)
         entry = _renumbered(album.index.entry(number), self._commons.take_from(album).__getitem__)
         entry = replace(entry, name=name, time=entry.time if time is None else storable_time(time))
         self._taken[name] = entry, PendingPiece.of(album, album.index.commons + number)

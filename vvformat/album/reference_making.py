@@ -10,7 +10,7 @@ import numpy as np
 
 from vvformat.album.commons import Commons
 from vvformat.album.drafts import BasedDraft, Draft, Spool, parts_of
-from vvformat.album.likeness import Likeness, features_of, sampling_bits
+from vvformat.album.likeness import SharedFeatures, features_of, sampling_bits
 from vvformat.budget import Budget
 from vvformat.codings import Reference, for_references
 from vvformat.limits import NO_LIMITS
@@ -22,7 +22,7 @@ MOST_AREA, MOST_DRAFT_BYTES = 1 << 22, 1 << 20
 """A larger picture gains little from a reference, and would be slow to decode as one."""
 MOST_IN_A_GROUP, GROUP_AREA = 256, 1 << 26
 """The most pictures, and pixels, that are compared with each other."""
-MOST_AREA_RATIO, SMALL_AREA = 6, 1 << 13
+MOST_AREA_RATIO, LEAST_COUNTED_AREA = 6, 1 << 13
 """How much larger than another a picture of a group may be. Small ones count as that area."""
 OWN_MODE = 8
 """From this many pictures on, those of one grey mode or palette are not coded as colour."""
@@ -32,7 +32,7 @@ TRUNK, PICTURES_A_TRUNK_PICTURE = 7, 4
 """Up to so many pictures at the top of a group form one chain, from which all others learn."""
 MOST_CHAIN_COST = 1 << 21
 """The most that a chain counts against `Limits.base`, which `Limits.for_uploads()` allows."""
-MOST_SOURCES, LEAST_SOURCE_SHARE = 4, 0.01
+MOST_COPIED_FROM, LEAST_SOURCE_SHARE = 4, 0.01
 """A picture copies from at most so many, of which each must add this share of its detail."""
 LEAST_SAVED, LEAST_GROUP_SAVED = 0.01, 0.08
 """The share of their bytes that one picture and all must save, to be worth decoding chains for."""
@@ -46,7 +46,7 @@ class _Node:
 
     draft: Draft
     number: int
-    """Its place in the group's `Likeness`."""
+    """Its place in the group's `SharedFeatures`."""
     above: "_Node | None" = None
     may_refer: bool = False
     """Whether it is to be tried as a reference."""
@@ -75,23 +75,32 @@ class Group:
 def groups_of(drafts: Sequence[Draft]) -> list[Group]:
     """Split the drafts into groups that can share references, and keep their order within each."""
     drafts = [d for d in drafts if 0 < d.area <= MOST_AREA and d.cost <= MOST_DRAFT_BYTES]
-    looks = Counter((draft.mode, draft.palette) for draft in drafts)
-    families = defaultdict[object, list[Draft]](list)
-    for draft in drafts:
-        look = draft.mode, draft.palette
-        is_apart = not draft.mode.fits_rgba or (
-            draft.mode.channels == 1 and looks[look] >= OWN_MODE
-        )
-        families[look if is_apart else None].append(draft)
     total = sum(draft.area for draft in drafts)
     most = min(MOST_REFERENCES, MOST_REFERENCE_AREA * len(drafts) // max(1, total))
     return [
-        Group(run, key is None, max(1, most * len(run) // len(drafts)))
-        for key, family in families.items()
+        Group(run, in_colour, max(1, most * len(run) // len(drafts)))
+        for family, in_colour in _families(drafts)
         for alike in _by_size(family)
         for run in _runs(alike, -(-len(drafts) // max(1, most)))
         if len(run) > 1
     ]
+
+
+def _families(drafts: list[Draft]) -> Iterator[tuple[list[Draft], bool]]:
+    """Yield the drafts whose values can be compared, and whether they are coded as colours."""
+    looks = Counter((draft.mode, draft.palette) for draft in drafts)
+    apart, rest = defaultdict[object, list[Draft]](list), list[Draft]()
+    for draft in drafts:
+        look = draft.mode, draft.palette
+        is_many = draft.mode.channels == 1 and looks[look] >= OWN_MODE
+        (apart[look] if is_many or not draft.mode.fits_rgba else rest).append(draft)
+    yield from ((family, False) for family in apart.values())
+    # Pictures with their own palettes are tried twice. Those of one scene in several themes do best
+    # as recoloured indices, and those that have the same colours in another order as colours.
+    if len(indexed := [draft for draft in rest if draft.mode.is_indexed]) >= OWN_MODE:
+        rest = [draft for draft in rest if not draft.mode.is_indexed]
+        yield from ((indexed, in_colour) for in_colour in (False, True))
+    yield rest, True
 
 
 def _by_size(family: list[Draft]) -> list[list[Draft]]:
@@ -99,8 +108,8 @@ def _by_size(family: list[Draft]) -> list[list[Draft]]:
     classes, least = defaultdict[int, list[Draft]](list), 0
     class_of: dict[int, int] = {}
     for area in sorted({draft.area for draft in family}):
-        if max(area, SMALL_AREA) > MOST_AREA_RATIO * least:
-            least = max(area, SMALL_AREA)
+        if max(area, LEAST_COUNTED_AREA) > MOST_AREA_RATIO * least:
+            least = max(area, LEAST_COUNTED_AREA)
         class_of[area] = least
     for draft in family:
         classes[class_of[draft.area]].append(draft)
@@ -132,7 +141,7 @@ class ReferenceMaker:
         if found and draft.area <= MOST_AREA:
             chain, size = reference.chain, found[0].shape[::-1]
             nearest = sorted(range(len(chain)), key=lambda distance: chain[distance].size != size)
-            body = for_references().encode(*found, reference, nearest[:MOST_SOURCES])
+            body = for_references().encode(*found, reference, nearest[:MOST_COPIED_FROM])
             if body and len(body) <= (1 - LEAST_SAVED) * self._cost(draft):
                 self.based[draft.name] = BasedDraft(number, (self.spool.put(body),), len(body))
 
@@ -144,14 +153,14 @@ class ReferenceMaker:
             found = self._values(draft, in_colour=group.in_colour)
             return features_of(found[0], bits) if found else np.zeros(0, np.uint32)
 
-        likeness = Likeness(list(self.pool.map(features, group.drafts)))
+        likeness = SharedFeatures(list(self.pool.map(features, group.drafts)))
         nodes = _arranged(group, likeness)
         for _, level in groupby(nodes, lambda node: node.depth):
             for _ in self.pool.map(lambda node: self._code(node, group, likeness), level):
                 self.advance(1)
         self._keep_if_smaller(nodes)
 
-    def _code(self, node: _Node, group: Group, likeness: Likeness) -> None:
+    def _code(self, node: _Node, group: Group, likeness: SharedFeatures) -> None:
         """Code a picture from the nearest reference above it, and make it one if it is to be."""
         if not (found := self._values(node.draft, in_colour=group.in_colour)):
             return
@@ -160,7 +169,9 @@ class ReferenceMaker:
             parent = parent.above
         if parent:
             chain = [each.number for each in parent.chain()]
-            sources = likeness.sources_for(node.number, chain, LEAST_SOURCE_SHARE)[:MOST_SOURCES]
+            sources = likeness.sources_for(node.number, chain, LEAST_SOURCE_SHARE)[
+                :MOST_COPIED_FROM
+            ]
             body = support.encode(*found, parent.reference, sources)
             # A reference hands its ancestors on, so it needs them even if it gains nothing itself.
             if body and (node.may_refer or len(body) <= (1 - LEAST_SAVED) * node.draft.cost):
@@ -175,26 +186,25 @@ class ReferenceMaker:
                     node.piece, node.reference = piece, reference
 
     def _keep_if_smaller(self, nodes: list[_Node]) -> None:
-        parents: set[_Node | None] = set()
-        kept: list[_Node] = []
+        parents, costs = set[_Node | None](), dict[_Node, int]()
         for node in reversed(nodes):
-            is_smaller = node.body and len(node.body) <= (1 - LEAST_SAVED) * node.draft.cost
-            if node in parents or is_smaller:
+            if node in parents:
+                costs[node] = len(node.piece) + REFERENCE_OVERHEAD
+            elif node.body and len(node.body) <= (1 - LEAST_SAVED) * node.draft.cost:
+                costs[node] = len(node.body)
+            if node in costs:
                 parents.add(node.parent)
-                kept.insert(0, node)
-        sizes = (
-            len(n.piece) + REFERENCE_OVERHEAD if n in parents else len(n.body or b"") for n in kept
-        )
-        if sum(sizes) >= (1 - LEAST_GROUP_SAVED) * sum(self._cost(node.draft) for node in kept):
+        before = sum(self._cost(node.draft) for node in costs)
+        if sum(costs.values()) >= (1 - LEAST_GROUP_SAVED) * before:
             return
-        for node in kept:
+        for node, cost in reversed(costs.items()):
             base, body = node.parent.common if node.parent else None, node.body
             if node in parents:
                 base = node.common = self.commons.add(node.piece, base)
                 body = for_references().alias
             assert base is not None
             assert body is not None
-            self.based[node.draft.name] = BasedDraft(base, (self.spool.put(body),), len(body))
+            self.based[node.draft.name] = BasedDraft(base, (self.spool.put(body),), cost)
 
     def _cost(self, draft: Draft) -> int:
         return self.based[draft.name].cost if draft.name in self.based else draft.cost
@@ -212,7 +222,7 @@ class ReferenceMaker:
         return colours, MODES["RGB" if colours.min() >= FULL_ALPHA else "RGBA"]
 
 
-def _arranged(group: Group, likeness: Likeness) -> list[_Node]:
+def _arranged(group: Group, likeness: SharedFeatures) -> list[_Node]:
     """Return the group's pictures in a hierarchy whose top is a chain, from the top down."""
     nodes: dict[int, _Node] = {}
     for number, above in likeness.hierarchy():

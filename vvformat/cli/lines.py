@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from vvformat.cli.terminal import printable
 from vvformat.convert.jobs import Result
+from vvformat.escaping import printable
 
 ELLIPSIS = "..."
 LEAST_NAME_COLUMNS = 12

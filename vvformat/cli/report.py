@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, TextIO, get_args
 import click
 
 from vvformat.cli.lines import label_of, line_for, sizes
-from vvformat.cli.terminal import printable
 from vvformat.convert.finding import LEFT_OUT, NO_PICTURE, OTHER_WAY
 from vvformat.convert.jobs import Result, Status, reason_for
 from vvformat.encoder.default import PHOTOGRAPH
+from vvformat.escaping import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

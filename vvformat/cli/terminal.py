@@ -1,9 +1,9 @@
-"""What the three commands share: safe text, common flags and the exit statuses."""
+"""What the commands share: safe text, common flags and the exit statuses."""
 
 import io
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ import vvformat
 from vvformat.atomic import replacing
 from vvformat.compilation import COMPILED
 from vvformat.convert.jobs import reason_for
+from vvformat.escaping import printable
 from vvformat.limits import Limits
 
 UPLOADS = "uploads"
@@ -27,12 +28,10 @@ SIGNALLED = 128
 SOFTWARE = "vvformat"
 """The "Software" text in the PNGs that the commands draw. Only such PNGs are overwritten."""
 
+GENERATOR, PAGE_HEAD_BYTES = f'<meta name="generator" content="{SOFTWARE}"'.encode(), 1024
+"""The same mark in the pages that they write, and how far into a page it is looked for."""
+
 HELP_FLAGS = {"help_option_names": ["-h", "--help"]}
-
-
-def printable(text: str) -> str:
-    """Escape unprintable characters, so that text from a file cannot control the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def complain(name: str, reason: str) -> None:
@@ -65,9 +64,32 @@ def save_picture(picture: Image.Image, path: Path) -> None:
         raise click.ClickException(printable(f"cannot write {path}: {reason_for(error)}")) from None
 
 
+def check_page_path(path: Path) -> None:
+    """Raise a usage error unless a command may write a page to this path."""
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size:
+            with path.open("rb") as file:
+                if GENERATOR not in file.read(PAGE_HEAD_BYTES):
+                    raise click.UsageError(
+                        printable(f"{path} exists, and is not a page of vvformat's")
+                    )
+
+
+def save_page(pieces: Iterable[str], path: Path) -> bool:
+    """Write a page whole or not at all. Complain and return False if that fails."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+            file.writelines(pieces)
+    except OSError as error:
+        complain(str(path), f"it cannot be written: {reason_for(error)}")
+        return False
+    return True
+
+
 def version_option() -> Callable[[Any], Any]:
     speed = "compiled" if COMPILED else "interpreted, which is slow: reinstall with a C compiler"
-    message = f"%(prog)s %(version)s (context coding: {speed})"
+    message = f"%(prog)s %(version)s (quick and context coding: {speed})"
     return click.version_option(vvformat.__version__, "-V", "--version", message=message)
 
 

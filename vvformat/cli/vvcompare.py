@@ -16,6 +16,7 @@ from PIL import Image
 from vvformat.cli import terminal
 from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
+from vvformat.escaping import printable
 from vvformat.foreign import frame_of
 from vvformat.frames.adapting import adapted
 from vvformat.frames.turning import upright
@@ -68,8 +69,8 @@ def vvcompare(images: tuple[str, ...], plot: Path | None, sheet: Path | None, **
             continue
         facts = _facts(name, comparison)
         for line in [json.dumps(facts)] if flags["as_json"] else _lines(facts):
-            click.echo(terminal.printable(line))
-        title = terminal.printable(Path(name).name)
+            click.echo(printable(line))
+        title = printable(Path(name).name)
         if plot:
             panels.append((title, _plotted(comparison, paper=flags["paper"])))
         if sheet:

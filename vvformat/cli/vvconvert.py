@@ -25,6 +25,7 @@ from vvformat.convert.jobs import Job, Result, Settings, reason_for
 from vvformat.convert.packing import Packing
 from vvformat.convert.planning import plan
 from vvformat.encoder.options import METHODS, Options
+from vvformat.escaping import printable
 from vvformat.foreign import extensions
 from vvformat.threads import core_count
 
@@ -190,7 +191,7 @@ def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
             if extensions().get(extension.lower(), wanted) != wanted:
                 raise ValueError(f"--to {flags['to']} does not fit the name {output}")
     except (TypeError, ValueError) as error:
-        raise click.UsageError(terminal.printable(str(error))) from None
+        raise click.UsageError(printable(str(error))) from None
     given = {each.name: flags[each.name] for each in fields(Settings) if each.name in flags}
     given |= {
         "to": flags["to"] and flags["to"].lower().removeprefix("."),
@@ -208,7 +209,7 @@ def _check_album(inputs: tuple[str, ...], flags: dict[str, Any]) -> None:
         str(album) == PIPE
         or Image.registered_extensions().get(album.suffix.lower(), "VVC") != "VVC"
     ):
-        raise click.UsageError(terminal.printable(f"--album takes the name of a .vvc, not {album}"))
+        raise click.UsageError(printable(f"--album takes the name of a .vvc, not {album}"))
 
 
 def _converted(
@@ -249,7 +250,7 @@ def _lock_of(album: Path, report: Report) -> Iterator[None]:
             stack.enter_context(locked(album, report.waiting))
         except OSError as error:
             message = f"cannot write {album}: {reason_for(error)}"
-            raise click.ClickException(terminal.printable(message)) from None
+            raise click.ClickException(printable(message)) from None
         yield
 
 
@@ -268,7 +269,7 @@ def _workers(jobs: list[Job], flags: dict[str, Any]) -> Iterator[Workers | None]
             else:
                 yield None
         except ConnectionError as error:
-            raise click.ClickException(terminal.printable(str(error))) from None
+            raise click.ClickException(printable(str(error))) from None
 
 
 def _cluster_at(address: str, stack: ExitStack) -> Workers:

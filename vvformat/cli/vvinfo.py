@@ -14,6 +14,7 @@ from vvformat.cli import terminal
 from vvformat.cli.members import album_facts, album_lines
 from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
+from vvformat.escaping import printable
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.chunks import ChunkHead
 from vvformat.file.layout import BODY_TAG, HEADER_TAG, LAYER_TAG, PATCHES_TAG, VERSION
@@ -78,7 +79,7 @@ def vvinfo(
             continue
         lines = album_lines if "members" in facts else _lines
         for line in [json.dumps(facts)] if as_json else lines(facts):
-            click.echo(terminal.printable(line))
+            click.echo(printable(line))
         if not facts.get("is_copy_whole", True):
             failed = True
             terminal.complain(name, "the copy of its index is damaged; any update writes it anew")

@@ -199,6 +199,9 @@ class Packing:
 
 
 def _matching(names: list[str], pattern: str) -> list[str]:
+    """A pattern that is a member's very name means only that one, even if it has a * in it."""
+    if pattern in names:
+        return [pattern]
     if not (found := [name for name in names if matches(name, pattern)]):
         raise ConversionError(f"no member matches {pattern!r}, so nothing is changed")
     return found

@@ -76,6 +76,11 @@ def forget_albums() -> None:
 
 @lru_cache(2)
 def _opened(path: str, limits: Limits, salvage: bool, identity: object) -> AlbumReader:
+    return opened_album(path, limits, salvage=salvage)
+
+
+def opened_album(path: str, limits: Limits, *, salvage: bool = False) -> AlbumReader:
+    """Return a reader for the album, whose file stays open as long as the reader lives."""
     with ExitStack() as stack:
         stream = stack.enter_context(open(path, "rb"))
         try:

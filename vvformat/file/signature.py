@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
 SIGNATURE = b"\x89VVC"
+MIME_TYPE = "image/x-vvformat"
 ALBUM_FLAGS, DIRECTORY_FLAG = 8, 16
 """An album's header has the first flag, and the second too unless release 2 can read it."""
 PREFIX_BYTES = 16

@@ -12,7 +12,7 @@ from typing import IO
 
 from PIL import Image, ImageFile
 
-from vvformat.file.signature import H266_HINT, SIGNATURE, looks_like_h266
+from vvformat.file.signature import H266_HINT, MIME_TYPE, SIGNATURE, looks_like_h266
 
 FORMAT = "VVC"
 
@@ -23,7 +23,7 @@ def register() -> None:
     Image.register_save(FORMAT, _save)
     Image.register_save_all(FORMAT, _save_all)
     Image.register_extension(FORMAT, ".vvc")
-    Image.register_mime(FORMAT, "image/x-vvformat")
+    Image.register_mime(FORMAT, MIME_TYPE)
 
 
 def _accept(prefix: bytes) -> bool | str:
