@@ -32,7 +32,7 @@ TRUNK, PICTURES_A_TRUNK_PICTURE = 7, 4
 """Up to so many pictures at the top of a group form one chain, from which all others learn."""
 MOST_CHAIN_COST = 1 << 21
 """The most that a chain counts against `Limits.base`, which `Limits.for_uploads()` allows."""
-MOST_COPIED_FROM, LEAST_SOURCE_SHARE = 4, 0.01
+MOST_COPIED_FROM, LEAST_SOURCE_SHARE = 2, 0.04
 """A picture copies from at most so many, of which each must add this share of its detail."""
 LEAST_SAVED, LEAST_GROUP_SAVED = 0.01, 0.08
 """The share of their bytes that one picture and all must save, to be worth decoding chains for."""

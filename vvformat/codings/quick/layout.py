@@ -109,6 +109,11 @@ class TileGrid:
         order = (8, 0, 16, 24) if mode.channels_move_together else (0, 8, 16, 24)
         return order[: mode.channels - self.is_opaque]
 
+    def canvas_length(self, tile: int, reference_rows: int = 0) -> int:
+        """Return the words that a canvas of a still picture takes, with its margin."""
+        left, top, right, bottom = self.box_of(tile)
+        return max(right - left, 4) * (reference_rows + bottom - top + 3) + 4
+
     def new_canvases(
         self, tile: int, reference_rows: int = 0, memory: memoryview | None = None
     ) -> list[Canvas]:

@@ -18,6 +18,7 @@ from vvformat.codings.quick.model import (
     export_samples,
 )
 from vvformat.codings.quick.prior import borrow_tables, give_back
+from vvformat.codings.quick.spare_memory import borrow_words, give_back_words
 from vvformat.compilation import COMPILED
 from vvformat.compiled import warn_of_interpreting
 from vvformat.errors import VVCError
@@ -152,10 +153,14 @@ class QuickDecoder(RegionDecoder):
         out = memoryview(bytearray((right - left) * (bottom - top) * pixel_bytes))
 
         def copy(number: int) -> None:
-            reader = self._take_reader(number, frame)
+            is_passing = is_all and len(self._grid.planes) == 1
+            memory = borrow_words(self._grid.canvas_length(number)) if is_passing else None
+            reader = self._take_reader(number, frame, memory)
             self._export(reader.canvases, self._grid.box_of(number), out, box, pixel_bytes)
             if not is_all:
                 self._readers[number] = reader
+            elif memory is not None:
+                give_back_words(memory)
 
         with self._lock:
             wanted = self._grid.tiles_in(box)
@@ -167,11 +172,14 @@ class QuickDecoder(RegionDecoder):
                     del self._readers[number]
         return out
 
-    def _take_reader(self, number: int, frame: int) -> TileReader:
-        """Return a reader that is at this frame. It is no longer among those that are kept."""
+    def _take_reader(self, number: int, frame: int, memory: memoryview | None = None) -> TileReader:
+        """Return a reader that is at this frame. It is no longer among those that are kept.
+
+        If a new one has to start, its one canvas is made in `memory`.
+        """
         reader = self._readers.pop(number, None)
         if reader is None or reader.frame > frame:
-            reader = self._start(number)
+            reader = self._start(number, memory)
         was_reading = reader.spent_tables is None
         while reader.frame < frame:
             reader.advance()
@@ -179,9 +187,11 @@ class QuickDecoder(RegionDecoder):
             give_back(reader.spent_tables)
         return reader
 
-    def _start(self, number: int) -> TileReader:
+    def _start(self, number: int, memory: memoryview | None) -> TileReader:
         grid, tables = self._grid, borrow_tables(self._grid.table_bits)
-        return TileReader(grid, grid.new_canvases(number), tables, self._tiles[number], self._cut)
+        return TileReader(
+            grid, grid.new_canvases(number, 0, memory), tables, self._tiles[number], self._cut
+        )
 
     def _export(
         self, canvases: list[Canvas], tile: Box, out: memoryview, box: Box, pixel_bytes: int

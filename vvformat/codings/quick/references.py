@@ -32,10 +32,11 @@ from vvformat.codings.quick.model import Canvas, Tables
 from vvformat.codings.quick.prior import Learnt, borrow_tables, give_back
 from vvformat.codings.quick.reading import TileReader
 from vvformat.codings.quick.reading import read as read_unbased
+from vvformat.codings.quick.spare_memory import borrow_words, give_back_words
 from vvformat.errors import VVCError
 from vvformat.metadata import Metadata
 from vvformat.modes import Mode, mode_numbered
-from vvformat.ndarrays import Array, Numbers
+from vvformat.ndarrays import Array
 from vvformat.rectangles import Box, Size, area_of
 from vvformat.widening import can_narrow, narrowed
 
@@ -55,9 +56,6 @@ REFERENCE = c.Struct("width" / Number, "height" / Number, "body" / c.GreedyBytes
 
 PIXELS_A_UNIT, TABLE_UNITS = 16, 1 << 14
 """What a reference counts against `Limits.base`, beside its cells. A unit is about 64 bytes."""
-MOST_SPARE_WORDS, MOST_SPARE_CANVASES = 1 << 24, 2
-_spare_memory: list[Numbers] = []
-"""The memory of earlier canvases. Fresh pages would cost more than copying the references does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,17 +151,9 @@ def word_dtype(mode: Mode) -> np.dtype[Any]:
 @contextmanager
 def canvas_for(grid: TileGrid, rows: int) -> Iterator[Canvas]:
     """Lend out a canvas with so many rows for sources."""
-    width, height = grid.outline.size
-    length = max(width, 4) * (rows + height + 3) + 4
-    try:
-        memory = _spare_memory.pop()
-    except IndexError:
-        memory = np.empty(0, np.uint32)
-    if len(memory) < length:
-        memory = np.empty(length, np.uint32)
-    yield grid.new_canvases(0, rows, memory.data)[0]
-    if len(memory) <= MOST_SPARE_WORDS and len(_spare_memory) < MOST_SPARE_CANVASES:
-        _spare_memory.append(memory)
+    memory = borrow_words(grid.canvas_length(0, rows))
+    yield grid.new_canvases(0, rows, memory)[0]
+    give_back_words(memory)
 
 
 class _Referring:
