@@ -19,6 +19,7 @@ PROGRAMS = {
     "djpeg": (("djpeg",), "-version", "libjpeg-turbo"),
     "exiftool": (("exiftool",), "-ver", r"^\d+\.\d+$"),
     "git": (("git",), "--version", "^git version"),
+    "firefox": (("firefox-esr", "firefox"), "--version", "Mozilla Firefox"),
     "ImageMagick": (("magick", "convert"), "-version", "Version: ImageMagick"),
     "node": (("node", "nodejs"), "--version", r"^v\d+\."),
     "npm": (("npm",), "--version", r"^\d+\.\d+"),
