@@ -16,8 +16,11 @@ PROGRAMS = {
     "arm-gcc": (("aarch64-linux-gnu-gcc",), "-v", "Target: aarch64"),
     "cc": (("cc",), "-v", r"version \d"),
     "chromium": (("chromium", "chromium-browser", "google-chrome"), "--version", "Chrom"),
+    "desktop-file-validate": (("desktop-file-validate",), "--help", "Validate desktop entry"),
     "djpeg": (("djpeg",), "-version", "libjpeg-turbo"),
     "exiftool": (("exiftool",), "-ver", r"^\d+\.\d+$"),
+    "file": (("file",), "--version", r"^file-\d"),
+    "gio": (("gio",), "version", r"^\d+\.\d+"),
     "git": (("git",), "--version", "^git version"),
     "firefox": (("firefox-esr", "firefox"), "--version", "Mozilla Firefox"),
     "ImageMagick": (("magick", "convert"), "-version", "Version: ImageMagick"),
@@ -26,6 +29,7 @@ PROGRAMS = {
     "pdfimages": (("pdfimages",), "-v", "Poppler"),
     "pdfinfo": (("pdfinfo",), "-v", "Poppler"),
     "qemu": (("qemu-aarch64",), "--version", "^qemu-aarch64 version"),
+    "update-mime-database": (("update-mime-database",), "-v", "shared-mime-info"),
 }
 """For each program: its commands, the flag that makes it say what it is, and its answer."""
 

@@ -54,7 +54,7 @@ def install() -> Iterator[str]:
     yield from _update_caches(home)
     magic = shlex.quote(str(home / MAGIC_FILE))
     yield f"To teach the command file too, run: cat {magic} >> ~/.magic"
-    if not Path(sys.prefix).is_relative_to("/usr"):
+    if not all(Path(each).is_relative_to("/usr") for each in (sys.prefix, sys.base_prefix)):
         yield "GNOME's Files will show no thumbnails: its sandbox sees only programs under /usr."
 
 

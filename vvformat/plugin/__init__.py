@@ -8,11 +8,14 @@ Registering has to be cheap for programs that never meet a .vvc file, so these m
 only when one is opened or saved.
 """
 
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
-from PIL import Image, ImageFile
+from PIL import Image
 
 from vvformat.file.signature import H266_HINT, MIME_TYPE, SIGNATURE, looks_like_h266
+
+if TYPE_CHECKING:  # The start-up hook may run this while `ImageFile` is only half imported.
+    from PIL import ImageFile
 
 FORMAT = "VVC"
 
@@ -34,7 +37,7 @@ def _accept(prefix: bytes) -> bool | str:
     return H266_HINT if looks_like_h266(prefix) else prefix.startswith(SIGNATURE)
 
 
-def _open(stream: IO[bytes], filename: str | bytes) -> ImageFile.ImageFile:
+def _open(stream: IO[bytes], filename: str | bytes) -> "ImageFile.ImageFile":
     from vvformat.plugin.image_file import VVCImageFile
 
     return VVCImageFile(stream, filename)
