@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -55,3 +56,9 @@ def test_the_papers_experiments_are_repeated(run):
     published, *proposals = groups["proposals, at the size of the published V=256"]
     assert [trial["bytes"] <= published["bytes"] for trial in proposals] == [True] * 7
     assert min(loaded("a.png").width, loaded("b.png").width) > 700
+
+
+def test_no_row_wraps_at_80_columns(run):
+    photo().save(name := "photo-" * 20 + ".png", save_all=True, append_images=[photo().rotate(9)])
+    os.environ["COLUMNS"] = "80"
+    assert 70 < max(map(len, run("vvcompare", name).out.splitlines())) <= 80

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -57,3 +58,13 @@ def test_only_an_earlier_drawing_is_replaced(run):
     for _ in range(2):
         run("vvinfo a.vvc --types types.png")
     assert loaded("a.png").size == picture().size
+
+
+def test_no_row_wraps_at_80_columns_and_a_pipe_gets_whole_names(run):
+    name = "a/long/name/" * 9 + "\u5730\u56f3.png"
+    vvformat.write_album({name: picture("RGBA")}, long := "album-" * 20 + ".vvc", psnr=30)
+    files = long, SAMPLES / "world.vvc", *CONFORMANCE.glob("valid/a[lr]*.vvc")
+    assert name in run("vvinfo", long).out
+    os.environ["COLUMNS"] = "80"
+    lines = run("vvinfo --verify", *files).out.splitlines()
+    assert 70 < max(len(line) + 2 * ("\u5730" in line) for line in lines) <= 80

@@ -1,15 +1,19 @@
-"""Format a file's line in the report, shortened as needed to fit the terminal."""
+"""Fit lines to the terminal: a file's line in vvconvert's report, and the rows of tables."""
 
 import math
+import os
+import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
 
 from vvformat.convert.jobs import Result
 from vvformat.escaping import printable
 
 ELLIPSIS = "..."
-LEAST_NAME_COLUMNS = 12
+LEAST_NAME_COLUMNS, USUAL_COLUMNS = 12, 80
 
 
 def line_for(result: Result, columns: float) -> str:
@@ -25,12 +29,34 @@ def line_for(result: Result, columns: float) -> str:
         if width_of(line) <= columns:
             return line
     outcome = (full, *shorter)[-1]
-    room = max(LEAST_NAME_COLUMNS, columns - width_of(f": {outcome}"))
+    return f"{shortened(name, columns - width_of(f': {outcome}'))}: {outcome}"
+
+
+def shortened(name: str, columns: float) -> str:
+    """Return a printable name, without its start if it takes more than `columns`."""
+    room = max(LEAST_NAME_COLUMNS, columns)
     if width_of(name) <= room:
-        return f"{name}: {outcome}"
+        return name
     while width_of(ELLIPSIS + name) > room:
         name = name[1:]
-    return f"{ELLIPSIS}{name}: {outcome}"
+    return ELLIPSIS + name
+
+
+def heading(name: str, text: str) -> Iterator[str]:
+    """Yield "name: text" for standard output, on several lines if it would not fit on one."""
+    columns = columns_of(sys.stdout)
+    name = shortened(printable(name), columns - len(":"))
+    if width_of(line := f"{name}: {text}") <= min(columns, USUAL_COLUMNS):
+        yield line
+    else:
+        yield f"{name}:"
+        yield from folded(f"  {text}")
+
+
+def folded(text: str) -> list[str]:
+    """Break a line for standard output between its words."""
+    columns = min(columns_of(sys.stdout), USUAL_COLUMNS)
+    return textwrap.wrap(printable(text), int(columns), subsequent_indent="    ")
 
 
 def label_of(result: Result) -> str:
@@ -69,3 +95,14 @@ def _outcomes(result: Result) -> Iterator[str]:
         grew = after > before
         yield f"{sizes(before, after)}, {fidelity}" + ", larger than the input" * grew
         yield f"{before:,} -> {after:,} bytes, {fidelity}" + ", larger" * grew
+
+
+def columns_of(stream: TextIO) -> float:
+    """Return the width for lines: COLUMNS if set, or the terminal's, or infinity for a pipe."""
+    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
+        return int(given)
+    return (
+        (os.get_terminal_size(stream.fileno()).columns or USUAL_COLUMNS)
+        if stream.isatty()
+        else math.inf
+    )

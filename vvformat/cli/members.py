@@ -1,14 +1,17 @@
 """Collect and format what `vvinfo` prints about an album."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
+from vvformat.cli.lines import columns_of, folded, heading, shortened
 from vvformat.convert.jobs import reason_for
 from vvformat.errors import VVCError
+from vvformat.escaping import printable
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.layout import CHECKSUM, VERSION
 
-ROW = "  {:>11} {:<5} {:>6} {:>4} {:>10}  {}"
+ROW = "  {:>9} {:<7} {:>6} {:>4} {:>9}  {}"
 
 
 def album_facts(name: str, album: AlbumReader, *, verify: bool) -> dict[str, Any]:
@@ -61,18 +64,21 @@ def album_lines(facts: dict[str, Any]) -> Iterator[str]:
         if sound != members
         else ", verified" * facts["verified"]
     )
-    yield (
-        f"{facts['file']}: format version {facts['version']}, {facts['bytes']:,} bytes, "
-        f"an album of {len(members):,} members{state}"
+    yield from heading(
+        facts["file"],
+        f"format version {facts['version']}, {facts['bytes']:,} bytes, "
+        f"an album of {len(members):,} members{state}",
     )
     if facts["goal"]:
-        yield f"  goal: {facts['goal']}"
+        yield from folded(f"  goal: {facts['goal']}")
+    columns = columns_of(sys.stdout)
     yield ROW.format("size", "mode", "frames", "base", "bytes", "name")
     for each in sound:
         base = "-" if each["base"] is None else each["base"]
-        name = each["name"] + ("" if each["lossless"] else "  (lossy)")
+        name = printable(each["name"]) + ("" if each["lossless"] else "  (lossy)")
         size = f"{each['width']}x{each['height']}"
-        yield ROW.format(size, each["mode"], each["frames"], base, f"{each['bytes']:,}", name)
+        row = ROW.format(size, each["mode"], each["frames"], base, f"{each['bytes']:,}", "")
+        yield row + shortened(name, columns - len(row))
     for what, length in (
         ("index", facts["index_bytes"]),
         (f"{len(facts['base_bytes']):,} bases", sum(facts["base_bytes"])),

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO, get_args
+from typing import TYPE_CHECKING, get_args
 
 import click
 
-from vvformat.cli.lines import label_of, line_for, sizes
+from vvformat.cli.lines import columns_of, label_of, line_for, sizes
 from vvformat.convert.finding import LEFT_OUT, NO_PICTURE, OTHER_WAY
 from vvformat.convert.jobs import Result, Status, reason_for
 from vvformat.encoder.default import PHOTOGRAPH
@@ -24,7 +24,6 @@ from vvformat.escaping import printable
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-USUAL_COLUMNS = 80
 PROGRESS_LINE_SECONDS = 5.0
 """The seconds between progress lines of a long encode, when there is no terminal for a bar."""
 
@@ -96,7 +95,7 @@ class Report:
         elif (result.reason or "").startswith(LEFT_OUT) and not self._as_json:
             self._print(f"{result.input}: warning: {result.reason}", error=True)
         elif not (self._quiet or self._as_json or is_only_counted or result.status == "unchanged"):
-            self._print(line_for(result, self._columns()))
+            self._print(line_for(result, self.columns_of()))
         for note in () if self._as_json else result.notes:
             kind = re.sub(r"^[\d,]+ bytes", "bytes", note)
             self._warnings[kind] += 1
@@ -119,7 +118,7 @@ class Report:
             parts.append(self._sizes())
             parts.append(", ".join(f"{count} {kind}" for kind, count in self._kinds.items()))
         whole = "; ".join(parts)
-        would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
+        would_wrap = sys.stdout.isatty() and len(whole) > self.columns_of()
         for line in parts if would_wrap else [whole]:
             self._print(line, error=self._as_json)
         if count := self._passed_over:
@@ -153,8 +152,8 @@ class Report:
         # None, and keeping a lossy source exact would only make it larger.
         self._photographs += PHOTOGRAPH in (result.why or "") and result.psnr is not None
 
-    def _columns(self) -> float:
-        return _columns(sys.stderr if self._stdout_is_taken else sys.stdout)
+    def columns_of(self) -> float:
+        return columns_of(sys.stderr if self._stdout_is_taken else sys.stdout)
 
     def _print(self, line: str, *, error: bool = False) -> None:
         self._last_line = time.monotonic()
@@ -172,14 +171,3 @@ class Report:
             if not isinstance(failure, BrokenPipeError):
                 self.has_failed = True
                 self._print(f"error: cannot write the report: {reason_for(failure)}", error=True)
-
-
-def _columns(stream: TextIO) -> float:
-    """Return the width for lines: COLUMNS if set, or the terminal's, or infinity for a pipe."""
-    if (given := os.environ.get("COLUMNS", "")).isdecimal() and int(given):
-        return int(given)
-    return (
-        (os.get_terminal_size(stream.fileno()).columns or USUAL_COLUMNS)
-        if stream.isatty()
-        else math.inf
-    )

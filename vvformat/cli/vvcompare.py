@@ -14,6 +14,7 @@ import click
 from PIL import Image
 
 from vvformat.cli import terminal
+from vvformat.cli.lines import folded, heading
 from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
 from vvformat.escaping import printable
@@ -34,7 +35,8 @@ Examples:
 """
 
 HEADINGS = {"matched": "at matched size", "curves": "by quality"}
-COLUMNS = "  {:<17}{:<17}{:>11}{:>9}{:>8}{:>8}{:>10}{:>9}"
+LABEL_COLUMNS = 27
+COLUMNS = "  {:<27}{:>11}{:>8}{:>7}{:>7}{:>9}{:>8}"
 
 picture_path = click.Path(dir_okay=False, path_type=Path)
 
@@ -134,22 +136,27 @@ def _facts(name: str, comparison: Comparison) -> dict[str, Any]:
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[str]:
-    yield "{file}: {width}x{height}, mode {mode}".format(**facts)
-    yield COLUMNS.format("", "", "bytes", "bits/px", "PSNR", "SSIM", "write ms", "read ms")
+    yield from heading(facts["file"], "{width}x{height}, mode {mode}".format(**facts))
+    yield COLUMNS.format("", "bytes", "bits/px", "PSNR", "SSIM", "write ms", "read ms")
     for group, trials in groupby(facts["trials"], lambda trial: trial["group"]):
         yield f"{HEADINGS.get(group, group)}:"
         for trial in trials:
+            label = f"{trial['codec']:<4} {trial['setting']}"
+            if len(label) > LABEL_COLUMNS:
+                yield f"  {label}"
             yield COLUMNS.format(
-                trial["codec"],
-                trial["setting"],
+                label if len(label) <= LABEL_COLUMNS else "",
                 f"{trial['bytes']:,}",
                 f"{trial['bits_per_pixel']:.3f}",
                 "exact" if trial["exact"] else f"{trial['psnr']:.2f}",
                 "-" if trial["ssim"] is None else f"{trial['ssim']:.4f}",
                 f"{1000 * trial['write_seconds']:.0f}",
                 f"{1000 * trial['read_seconds']:.1f}",
-            ) + ("" if trial.get("halo") is None else f"  halo {trial['halo']:.2f}")
-    yield from (f"note: {note}" for note in facts["notes"])
+            )
+            if trial.get("halo") is not None:
+                yield f"    halo {trial['halo']:.2f}"
+    for note in facts["notes"]:
+        yield from folded(f"note: {note}")
 
 
 def _plotted(comparison: Comparison, *, paper: bool) -> list[Trial]:

@@ -11,6 +11,7 @@ import click
 
 from vvformat.api import seekable
 from vvformat.cli import terminal
+from vvformat.cli.lines import folded, heading
 from vvformat.cli.members import album_facts, album_lines
 from vvformat.convert.finding import expanded
 from vvformat.convert.jobs import reason_for
@@ -168,19 +169,22 @@ def _chunk_name(head: ChunkHead) -> str:
 
 def _lines(facts: dict[str, Any]) -> Iterator[str]:
     verified = ", verified" if facts["verified"] else ""
-    yield (
-        f"{facts['file']}: format version {facts['version']}, {facts['bytes']:,} bytes, "
-        f"{facts['bits_per_pixel']:.3g} bits a pixel{verified}"
+    yield from heading(
+        facts["file"],
+        f"format version {facts['version']}, {facts['bytes']:,} bytes, "
+        f"{facts['bits_per_pixel']:.3g} bits a pixel{verified}",
     )
     for number, part in enumerate([facts, *facts["more_parts"]]):
         label = f"part {number}: " if facts["more_parts"] else ""
         frames = f"{part['frames']} frames, " if part["frames"] > 1 else ""
-        yield (
+        yield from folded(
             f"  {label}{part['width']}x{part['height']}, mode {part['mode']}, {frames}"
             f"{part['coding']} coding, {'exact' if part['lossless'] else 'lossy'}"
         )
         if part["array"]:
-            yield "  an array of dtype {dtype} and shape {shape}".format(**part["array"])
+            yield from folded(
+                "  an array of dtype {dtype} and shape {shape}".format(**part["array"])
+            )
         if part["counts"]:
             yield f"  {'level':>5} {'side':>10} {'types':>11}"
         for level, count in enumerate(part["counts"]):
