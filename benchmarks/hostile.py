@@ -13,7 +13,7 @@ from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -31,6 +31,7 @@ from vvformat.tree.raster import Raster
 
 sys.path.append(str(SAMPLES / "conformance"))
 from recipes import forge, forge_albums, quick
+from recipes.references import Chain
 
 MOST_BYTES, QUICK_SIDE = 100_000, 2048
 PRESETS = {"uploads": vvformat.Limits.for_uploads(), "default": vvformat.Limits()}
@@ -116,15 +117,28 @@ def patches(side: int, patch: int, count: int, frames: int = 1) -> list[forge.Ch
 def album(side: int, members: int, bases: int) -> bytes:
     """Return an album of flat members, which cycle through copies of a base with maximal tables."""
     stream, image = io.BytesIO(), Image.new("RGBA", (side, side))
-    vvformat.write_album({str(number): image for number in range(50)}, stream)
+    vvformat.write_album({str(number): image for number in range(50)}, stream, coding="context")
     made = forge_albums.album_of(stream.getvalue())
     (base,), member = made.commons, made.members[0]
     listed = [replace(member, name=b"%d" % n, base=1 + n % bases) for n in range(members)]
     return forge_albums.Album([base[:1] + bytes([20, 19]) + base[3:]] * bases, listed).file()
 
 
-ALBUMS = {"album: members": (512, 4096, 1), "album: bases": (64, 4096, 300)}
-"""The arguments of `album` for each kind of hostile album.
+def references(side: int, members: int) -> bytes:
+    """Return an album of flat members, each of which has a flat reference of its own."""
+    flat = np.zeros((side, side, 4), np.uint8)
+    chain = Chain().add("RGBA", flat)
+    member = chain.member("", "RGBA", flat + 1, 0)
+    listed = [replace(member, name=b"%d" % n, base=1 + n) for n in range(members)]
+    return forge_albums.Album(chain.pieces * members, listed, [0] * members).file()
+
+
+ALBUMS = {
+    "album: members": partial(album, 512, 4096, 1),
+    "album: bases": partial(album, 64, 4096, 300),
+    "album: references": partial(references, 2048, 800),
+}
+"""The function that builds each kind of hostile album.
 
 An album's work is counted as it is read, so a reader may refuse these part of the way through.
 """
@@ -148,7 +162,7 @@ KINDS: dict[str, tuple[Callable[[int], list[forge.Chunk]], int]] = {
 
 def costliest(kind: str, preset: str) -> bytes | None:
     if kind in ALBUMS:
-        return album(*ALBUMS[kind])
+        return ALBUMS[kind]()
     (build, most), limits = KINDS[kind], PRESETS[preset]
     # This kind is too slow to build for a search. `cost` raises if the limits refuse it.
     if build is new_values:

@@ -69,14 +69,16 @@ def damaged_files(seed, count):
 
 
 def _damaged_album(album, rng):
-    place, kind = rng.randrange(len(album.members)), rng.randrange(6)
+    place, kind = rng.randrange(len(album.members)), rng.randrange(7)
+    if kind == 6 and album.parents is not None:
+        return album.file(directory=damaged(album.directory(), rng))
     if kind == 0:
         return album.file(damaged(album.page(), rng))
     if kind == 1:
         fields = list(album.members[place].header)
         fields[rng.randrange(6)] = rng.choice((*range(6), rng.randrange(70)))
         return album.with_member(place, header=fields).file()
-    if kind == 2:
+    if kind == 2 and album.commons:
         place = rng.randrange(len(album.commons))
         return album.with_common(place, damaged(album.commons[place], rng)).file()
     *chunks, (tag, payload) = bare_chunks_of(album.members[place].piece)

@@ -34,6 +34,9 @@ static int64_t call(const int32_t *a) {
         return 0;
     case 6:
         return vv_repeats(pixels, a[1], a[2], a[3]);
+    case 8:
+        vv_narrow_words((uint8_t *)pixels, a[1], pixels, a[2], a[3], a[4]);
+        return 0;
     default:
         taps[a[1]] = (int16_t)a[2];
         return 0;

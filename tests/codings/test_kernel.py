@@ -29,6 +29,11 @@ def random_call(rng, lanes, taps, pixels):
     if rng.random() < 0.002:
         numbers = 100, rng.randrange(60), rng.choice((1, 2, 4, 5, 40, 100))
         return (5, *numbers), kernel.copy_pixels(pixels, *numbers)
+    if rng.random() < 0.002:
+        numbers = rng.randrange(40), rng.randrange(128, 200), rng.randrange(56), rng.choice((0, 7))
+        return (8, *numbers), kernel.narrow_words(
+            pixels.cast("B"), numbers[0], pixels, *numbers[1:]
+        )
     if kind == 0:
         coding, rows = rng.choice(SYMBOLS), rng.sample(range(0, STARTS, 16), 5)
         ruled_out = rng.getrandbits(16) & rng.getrandbits(16), rng.choice((0, 688, 32767))
