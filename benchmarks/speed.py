@@ -1,6 +1,8 @@
 """Compare the times of exact .vvc with PNG, WebP and another release, and measure small files."""
 
 import argparse
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,9 +11,10 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from common import images_in, loaded, plain_pixels, print_table, timed
+from common import SAMPLES, images_in, loaded, plain_pixels, print_table, timed
 from PIL import Image
 
+import vvformat
 from vvformat.study.trials import saved
 
 TURNS = 3
@@ -43,6 +46,23 @@ def gain_over(other: str, files: list[bytes]) -> float:
                 times[reader].append(float(reader.stdout.readline()))
             gains.append(min(times[theirs]) / min(times[ours]))
     return geometric_mean(gains)
+
+
+def interpreted_slowdowns() -> Iterator[tuple[str, float]]:
+    """Yield how many times as long a sample takes to read without the compiled modules."""
+    image = plain_pixels(SAMPLES / "interface.png")
+    with tempfile.TemporaryDirectory() as folder:
+        compiled = shutil.ignore_patterns("*.so", "*.pyd")
+        shutil.copytree(Path(vvformat.__file__).parent, Path(folder, "vvformat"), ignore=compiled)
+        for coding in ("quick", "context", "deflate"):
+            (path := Path(folder, "sample.vvc")).write_bytes(saved(image, "VVC", coding=coding))
+            command, times = [sys.executable, "-P", "-W", "ignore", "-c", READER], []
+            for environment in (os.environ | {"PYTHONPATH": folder}, None):
+                said = subprocess.check_output(
+                    command, input=f"{path}\n" * TURNS, env=environment, text=True
+                )
+                times.append(min(map(float, said.split())))
+            yield coding, times[0] / times[1]
 
 
 def time_ratios(images: list[Image.Image], peer: str, **options: object) -> tuple[float, float]:
@@ -99,6 +119,7 @@ def import_seconds(module: str) -> float:
 def main(folders: list[Path], against: str | None) -> None:
     ratio = import_seconds("vvformat") / import_seconds("PIL.ImageFile")
     print(f"import vvformat / Pillow's: {ratio:.2f}")
+    print_table("Read without a compiler / with one", ["", "ratio"], interpreted_slowdowns())
     for folder in folders:
         print_table(folder.name, ["", "ratio"], rows_of(folder, against))
 

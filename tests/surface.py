@@ -7,8 +7,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 import vvformat
+from tests.commands import COMMANDS
 from vvformat import cli
-from vvformat.cli import vvcompare, vvconvert, vvinfo
 from vvformat.study import block_coding, code_trees
 
 
@@ -24,7 +24,7 @@ def surface():
     for name in ("limits", "n_frames", "is_animated", "draft", "verify"):
         found[f"VVCImageFile.{name}"] = getattr(vvformat.VVCImageFile, name)
     described = {name: _parameters(thing) for name, thing in found.items()}
-    for command in (vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare):
+    for command in COMMANDS.values():
         described[command.name] = [f"*{flag}" for each in command.params for flag in each.opts]
     declared = (Path(__file__).parents[1] / "samples" / "web" / "vvc.d.ts").read_text()
     exported = re.findall(r"^export (?:declare )?\w+ (\w+)", declared, re.MULTILINE)

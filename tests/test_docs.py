@@ -5,10 +5,10 @@ import subprocess
 
 import pytest
 
+from tests.commands import COMMANDS
 from tests.examples import code_in, run_commands, run_doctests
 from tests.programs import program
 from tests.support import ROOT, SAMPLES
-from vvformat.cli import vvcompare, vvconvert, vvinfo
 
 PAGES = sorted(
     [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *SAMPLES.glob("*.md"), *SAMPLES.glob("*/*.md")]
@@ -47,7 +47,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
-@pytest.mark.parametrize("command", [vvconvert.vvconvert, vvinfo.vvinfo, vvcompare.vvcompare])
+@pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
 def test_every_flag_is_in_the_manual(command):
     documented = re.findall(r"`(--[\w-]+)", (ROOT / "docs" / "commands.md").read_text())
     flags = [flag for parameter in command.params for flag in parameter.opts if flag[:2] == "--"]

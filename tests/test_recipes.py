@@ -6,9 +6,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from tests.albums import mask, shot
-from tests.support import ROOT, python
+from tests.programs import program
+from tests.support import ROOT, loaded, picture, python, same
 
 RECIPES = (ROOT / "docs" / "recipes.md").read_text()
 
@@ -19,7 +21,7 @@ def test_login(check_screenshot):
     check_screenshot("login.png", Image.open("screen-1.png"))
 
 def test_order(check_screenshot):
-    check_screenshot("order.png", Image.open("screen-2.png"))
+    check_screenshot("shop/cart/order.png", Image.open("screen-2.png"))
 """
 
 LOADER = """
@@ -47,9 +49,34 @@ def test_reference_screenshots_under_pytest(run):
     run(block("accept"), "-j1")
     shot(3).save("screen-2.png")
     assert outcome().startswith("1 failed, 1 passed")
-    Path("new/login.png").unlink()
-    run(block("accept"))
+    marked = np.all(np.asarray(loaded(Path("differences/shop/cart/order.png"))) == (255, 0, 0), 2)
+    assert np.array_equal(marked, np.any(np.asarray(shot(2)) != np.asarray(shot(3)), 2))
+    git = [program("git"), "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "references.vvc"], ["commit", "-m", "Add"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    assert "1 changed" in run(block("accept")).out
     assert outcome().startswith("2 passed")
+    show, compare = block("review").splitlines()
+    subprocess.run(show, shell=True, check=True)
+    assert "changed  shop/cart/order.png" in run(compare, status=1).out
+
+
+@pytest.mark.parametrize("mode", ["L", "RGB", "RGBA", "P"])
+def test_opencv_gets_blue_first_and_gives_it_back(mode):
+    exec(block("opencv.py"), recipe := {})
+    (image := picture(mode)).save("a.vvc", lossless=True)
+    colours = image.convert("RGBA") if mode == "P" else image
+    pixels = recipe["imread"]("a.vvc")
+    assert pixels.tobytes() == colours.tobytes("raw", colours.mode.replace("RGB", "BGR"))
+    recipe["imwrite"]("b.vvc", pixels)
+    assert same(loaded(Path("b.vvc")), colours)
+
+
+def test_a_hugging_face_data_set_gives_the_pictures():
+    pytest.importorskip("datasets", reason="it is too large a dependency for the extra 'test'")
+    exec(block("hugging_face.py"), recipe := {})
+    shot(1).save("a.vvc")
+    assert same(recipe["data_set"](".")[0]["image"], shot(1))
 
 
 def test_masks_in_a_data_loader(run):

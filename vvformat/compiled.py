@@ -91,7 +91,7 @@ def _aligned(data: Array, boundary: int) -> memoryview:
 @cache
 def warn_of_interpreting() -> None:
     warnings.warn(
-        "vvformat is running interpreted, about 200 times slower, because its compiled modules "
+        "vvformat is running interpreted, hundreds of times slower, because its compiled modules "
         "are missing. Install a C compiler and reinstall vvformat; in a checkout, use "
         "`pip install -e .`",
         RuntimeWarning,
