@@ -5,11 +5,13 @@ import { dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
 import { minify } from "terser";
+import { compileKernel } from "./build-kernel.mjs";
 
 const BANNER = "// Generated from src/ by `npm run build`. Do not edit.\n";
 const WORKER = "?worker";
 const PRIOR_FILE = "../../vvformat/codings/quick/prior.bin";
 const PRIOR_MODULE = "src/decoder/quick/prior.js";
+const KERNEL_MODULE = "src/decoder/quick/kernel.js";
 
 /** For each script: its entry, and what it does with the exports of that, which are in `VVC`. */
 const SCRIPTS = {
@@ -82,6 +84,14 @@ await emit(
 
 /** @type {string} The zlib stream, in base64. */
 export const PRIOR = "${prior}";
+`,
+);
+await emit(
+  KERNEL_MODULE,
+  `// Generated from kernel/ by \`npm run build\`. Do not edit.
+
+/** @type {string} The WebAssembly module, in base64. */
+export const KERNEL = "${await compileKernel()}";
 `,
 );
 for (const [name, [entry, ending]] of Object.entries(SCRIPTS)) {

@@ -49,9 +49,9 @@ def _node():
     program("node")
 
 
-def by_javascript(files, **limits):
+def by_javascript(files, before="", **limits):
     """For each file the hash of its pixels, or the rule that it breaks."""
-    command = ["node", "-e", EACH_LINE, SAMPLES / "web" / "vvc.js", json.dumps(limits)]
+    command = ["node", "-e", before + EACH_LINE, SAMPLES / "web" / "vvc.js", json.dumps(limits)]
     lines = "\n".join(data.hex() for data in files)
     return subprocess.check_output(command, input=lines, text=True).splitlines()
 

@@ -10,13 +10,25 @@ import pytest
 from PIL import Image
 from recipes import forge
 
+from tests.forgeries import MANIFEST
 from tests.programs import program
-from tests.support import CONFORMANCE, SAMPLES, tree_of
+from tests.support import CONFORMANCE, SAMPLES, sample, tree_of
 from tests.web.support import WEB, encoded, noise
 from tests.web.test_decoder import by_javascript, by_python
 from tests.web.test_means import drawn_at
 
 VALID = CONFORMANCE / "valid"
+WITHOUT_KERNEL = "delete globalThis.WebAssembly;"
+# This makes the run fail unless the kernel has been started.
+WITH_KERNEL = """
+const { Instance } = WebAssembly;
+process.exitCode = 1;
+WebAssembly.Instance = function (...given) {
+  const instance = new Instance(...given);
+  process.exitCode = 0;
+  return instance;
+};
+"""
 
 # Prints the values of a box: as drawn, from its types, and by walking down the tree.
 THREE_WAYS = """
@@ -77,8 +89,31 @@ def test_both_decoders_agree_on_damaged_bodies():
         body[rng.randrange(min(len(body), rng.choice((12, len(body)))))] ^= 1 << rng.randrange(8)
         chunks[at] = "B", bytes(body)
         files.append(forge.file(*chunks))
-    theirs = [None if line.startswith("[") else line for line in by_javascript(files)]
-    assert list(map(by_python, files)) == theirs
+    answers = by_javascript(files, WITH_KERNEL)
+    assert by_javascript(files, WITHOUT_KERNEL) == answers
+    assert list(map(by_python, files)) == [None if line[0] == "[" else line for line in answers]
+
+
+def test_without_webassembly_every_conformance_file_gives_its_pixels_or_its_rule():
+    program("node")
+    files = [(CONFORMANCE / name).read_bytes() for name in MANIFEST]
+    expected = [case.get("sha256") or f"[{case['rule']}]" for case in MANIFEST.values()]
+    assert by_javascript(files, WITHOUT_KERNEL) == expected
+
+
+@pytest.mark.compiled
+def test_with_and_without_webassembly_it_reads_what_the_encoder_writes_today():
+    program("node")
+    modes = "1", "L", "P", "LA", "RGB", "RGBA", "CMYK", "YCbCr", "I", "F"
+    images = [
+        sample(name, "RGB", (0, 0, 203, 150)).convert(mode)
+        for name in ("photo", "interface")
+        for mode in modes
+    ]
+    images += [noise(mode, 67, 45) for mode in modes]
+    files = [encoded(each, append_images=[each.rotate(3)], coding="quick") for each in images]
+    expected = list(map(by_python, files))
+    assert by_javascript(files, WITH_KERNEL) == by_javascript(files, WITHOUT_KERNEL) == expected
 
 
 @pytest.mark.parametrize("script", ["vvc.js", "vvc-img.js", "vvc-viewer.js"])

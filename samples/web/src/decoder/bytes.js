@@ -1,4 +1,4 @@
-// Joins runs of bytes.
+// Makes runs of bytes out of pieces and out of text.
 
 import { allocate } from "./limits.js";
 import { sum } from "./notation.js";
@@ -11,5 +11,12 @@ export function joined(pieces) {
     bytes.set(piece, at);
     at += piece.length;
   }
+  return bytes;
+}
+
+/** @param {string} base64 */
+export function fromBase64(base64) {
+  const text = atob(base64), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;
 }

@@ -4,8 +4,8 @@ import { refuse } from "../errors.js";
 import { allocate } from "../limits.js";
 import { isDeep, modeOf } from "../modes.js";
 import { max } from "../notation.js";
+import { openTile } from "../quick/kernel-tile.js";
 import { LEAST_WIDTH, MOST_BITS, checkTileSize, formOf } from "../quick/layout.js";
-import { TileDecoder } from "../quick/tile.js";
 import { layOut, recoloured } from "./sources.js";
 
 /** @import { OnRead } from "../context/walk.js" */
@@ -42,13 +42,13 @@ export function readReferring(reader, width, height) {
  * @param {ReferringFrame} frame
  * @param {Reference | null} start The reference that it starts from.
  * @param {OnRead} onRead
- * @returns {Pixels & { decoder: TileDecoder }}
+ * @returns {Pixels & { decoder: ReturnType<typeof openTile> }}
  */
 export function decodeReferring(frame, start, onRead) {
   const { form, width, height } = frame;
   if (start) checkFit(form, start.form);
   const sources = layOut(sourcesOf(frame, start), max(width, LEAST_WIDTH), form.filler);
-  const decoder = new TileDecoder(form, frame, 1, onRead, start?.learnt, sources);
+  const decoder = openTile(form, frame, 1, onRead, start?.learnt, sources);
   decoder.frame(true);
   decoder.finish();
 

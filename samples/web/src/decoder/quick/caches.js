@@ -3,7 +3,7 @@
 export class Caches {
   /**
    * @param {number} bits
-   * @param {Caches} [start] These are copied. Without them, all tables start from 0.
+   * @param {Omit<Caches, "bytes">} [start] These are copied. Without them, all tables start from 0.
    */
   constructor(bits, start) {
     /** @type {(length: number, from?: Int32Array) => Int32Array} */

@@ -2,9 +2,9 @@
 
 import { allocate } from "../limits.js";
 import { isDeep } from "../modes.js";
+import { openTile } from "./kernel-tile.js";
 import { readLayout } from "./layout.js";
 import { restoreLevels } from "./ranks.js";
-import { TileDecoder } from "./tile.js";
 
 /** @import { Body } from "../codings/body.js" */
 /** @import { OnRead } from "../context/walk.js" */
@@ -25,7 +25,7 @@ export function readQuick(payload, header, budget, onRead) {
   const values = allocate(Uint32Array, frames * width * height);
   const lowBytes = isDeep(mode) ? allocate(Uint32Array, values.length) : undefined;
   for (const tile of tiles) {
-    const decoder = new TileDecoder(form, tile, frames, onRead);
+    const decoder = openTile(form, tile, frames, onRead);
     for (let frame = 0; frame < frames; frame++) {
       decoder.frame(frame === 0);
       for (let k = 0; k < form.planes.length; k++) {

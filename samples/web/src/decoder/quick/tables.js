@@ -1,5 +1,6 @@
 // The tables of lanes, and the prior that they start from (13.3).
 
+import { fromBase64 } from "../bytes.js";
 import { Inflater } from "../zlib.js";
 import { MOST_BITS } from "./layout.js";
 import { PRIOR } from "./prior.js";
@@ -50,27 +51,29 @@ export const LOW_BY_WEST = table(1 << (MOST_BITS - 5), 16);
 export const LOW_BY_NORTH = table(1 << (MOST_BITS - 5), 16);
 export const BLOCK_BY_SLICE = table(1024, 8);
 export const PIXEL_BY_SLICE = table(1024, 8);
+export const LANE_COUNT = length;
 
 /**
  * All tables, in which a row is named by its first lane. Tiles take turns with this one array,
  * since a compiler makes faster code for an array that is a constant.
  */
-export const lanes = new Int16Array(length);
+export const lanes = new Int16Array(LANE_COUNT);
 
 /** @type {Int16Array | undefined} */
 let prior;
 
-/** Sets the lanes as a tile starts with them. */
-export function resetLanes() {
+/**
+ * Sets lanes as a tile starts with them.
+ * @param {Int16Array} target
+ */
+export function resetLanes(target) {
   prior ??= inflatePrior();
-  lanes.set(prior);
-  lanes.fill(0, prior.length);
+  target.set(prior);
+  target.fill(0, prior.length);
 }
 
 function inflatePrior() {
-  const text = atob(PRIOR), stream = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) stream[i] = text.charCodeAt(i);
-  const bytes = new Inflater(stream, () => {}).inflate();
+  const bytes = new Inflater(fromBase64(PRIOR), () => {}).inflate();
   const inflated = new Int16Array(bytes.length / 2);
   for (let i = 0; i < inflated.length; i++) inflated[i] = bytes[2 * i] | (bytes[2 * i + 1] << 8);
   return inflated;

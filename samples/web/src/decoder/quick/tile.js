@@ -28,7 +28,7 @@ export class TileDecoder {
     this.onRead = onRead;
     this.told = 0;
     if (start) lanes.set(start.lanes);
-    else resetLanes();
+    else resetLanes(lanes);
     this.rans = new Rans(tile.stream);
     const caches = (this.caches = new Caches(form.bits, start?.caches));
     /** @type {Plane[]} */
