@@ -5,6 +5,8 @@ import { byte } from "../decoder/notation.js";
 import { colourOfIndex } from "../decoder/palette.js";
 import { numberOf } from "./range.js";
 
+const OPAQUE = 255 << 24;
+
 /** The colour of each of a tree's values: red, green, blue and alpha, a byte each. */
 export const coloursOfValues = (() => {
   /** For each mode, the colour of a value. The numbers are rounded and clamped when stored. */
@@ -82,20 +84,21 @@ export const coloursOfValues = (() => {
 /**
  * The colours of pixels whose values are grey or RGB, with or without alpha, in a byte each.
  * @param {Tree} tree
- * @param {Uint32Array} pixels
+ * @param {Uint32Array} pixels They are changed in place.
  * @returns {Uint8ClampedArray} Red, green, blue and alpha of each.
  */
-export function coloursOfPixels({ mode: { channels }, metadata: { transparentValue } }, pixels) {
-  const colours = new Uint8ClampedArray(4 * pixels.length);
-  const sampleBits = channels >= 3 ? 8 : 0;
-  const hasAlpha = channels % 2 === 0;
-  for (let i = 0; i < pixels.length; i++) {
-    const value = pixels[i];
-    colours[4 * i] = value & 255;
-    colours[4 * i + 1] = (value >> sampleBits) & 255;
-    colours[4 * i + 2] = (value >> (2 * sampleBits)) & 255;
-    if (hasAlpha) colours[4 * i + 3] = value >>> (8 * (channels - 1));
-    else if (value !== transparentValue) colours[4 * i + 3] = 255;
+export function coloursOfPixels({ mode: { channels }, metadata }, pixels) {
+  const { transparentValue = -1 } = metadata;
+  if (channels === 3) {
+    // Signed numbers are faster here, since an opaque colour does not fit 31 bits.
+    const signed = new Int32Array(pixels.buffer), key = transparentValue | 0;
+    for (let i = 0, end = signed.length; i < end; i++) if (signed[i] !== key) signed[i] |= OPAQUE;
+  } else if (channels < 3) {
+    for (let i = 0; i < pixels.length; i++) {
+      const value = pixels[i];
+      const alpha = channels === 2 ? (value >> 8) << 24 : value === transparentValue ? 0 : OPAQUE;
+      pixels[i] = ((value & 255) * 0x10101) | alpha;
+    }
   }
-  return colours;
+  return new Uint8ClampedArray(pixels.buffer);
 }

@@ -31,7 +31,7 @@ export function chunk(tag, ...fields) {
  * A zlib stream that does not compress.
  * @param {Uint8Array} bytes Not empty.
  */
-export function storedZlib(bytes) {
+function storedZlib(bytes) {
   /** @type {ArrayLike<number>[]} */
   const pieces = [[0x78, 0x01]];
   for (let at = 0; at < bytes.length; at += MOST_STORED) {

@@ -1,8 +1,8 @@
 // Writes PNG and APNG files. A canvas could, but it spoils translucent colours, drops what the
 // colours mean, and limits the size.
 
-import { joined } from "../decoder/bytes.js";
-import { bigEndian, chunk, colourChunks, storedZlib } from "./png-chunks.js";
+import { bigEndian, chunk, colourChunks } from "./png-chunks.js";
+import { quickZlib } from "./quick-zlib.js";
 
 /** @import { Tree } from "../decoder/tree.js" */
 
@@ -16,7 +16,7 @@ import { bigEndian, chunk, colourChunks, storedZlib } from "./png-chunks.js";
 /**
  * @typedef {object} Options
  * @property {number} [plays] Of an animation, with 0 for ever.
- * @property {boolean} [small] Whether to compress, which takes longer than the rest.
+ * @property {boolean} [small] Whether to compress well, which takes longer than the rest.
  * @property {(share: number) => void} [onProgress]
  */
 
@@ -24,9 +24,9 @@ const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 const COLOUR_FLAG = 2;
 const ALPHA_FLAG = 4;
 const SUB_FILTER = 1;
-const STRIP_PIXELS = 2 ** 20;
-/** More are compressed even if nobody asks, to spare the memory. */
-const MOST_STORED_PIXELS = 2 ** 24;
+const STRIP_PIXELS = 2 ** 16;
+/** More are compressed well even if nobody asks, to spare the memory. */
+const MOST_QUICK_PIXELS = 2 ** 26;
 
 /**
  * The colours mean what the part of the first frame says.
@@ -41,13 +41,13 @@ export async function encodePng({ width, height }, frames, { plays = 1, small, o
   const samples = [0, ...(hasColour ? [1, 2] : []), ...(hasAlpha ? [3] : [])];
   const colourType = COLOUR_FLAG * +hasColour + ALPHA_FLAG * +hasAlpha;
   const animated = frames.length > 1;
-  const compress = small || width * height * frames.length > MOST_STORED_PIXELS;
+  const compress = small || width * height * frames.length > MOST_QUICK_PIXELS;
 
   /** @param {number} index */
   function* strips(index) {
     for (let top = 0, bottom; top < height; top = bottom) {
       bottom = Math.min(height, top + Math.ceil(STRIP_PIXELS / width));
-      yield filtered(frames[index].drawRows(top, bottom), width, samples);
+      yield frames[index].drawRows(top, bottom);
       onProgress?.((index + bottom / height) / frames.length);
     }
   }
@@ -61,8 +61,11 @@ export async function encodePng({ width, height }, frames, { plays = 1, small, o
       const place = bigEndian(sequence++, width, height, 0, 0);
       chunks.push(chunk("fcTL", place, delay(frames[index].duration ?? 0), [0, 0]));
     }
-    const data = compress ? await deflated(strips(index)) : storedZlib(joined([...strips(index)]));
-    chunks.push(index === 0 ? chunk("IDAT", data) : chunk("fdAT", bigEndian(sequence++), data));
+    const data = compress
+      ? [await deflated(strips(index), width, samples)]
+      : quickZlib(strips(index), width, samples);
+    const [tag, number] = index === 0 ? ["IDAT", []] : ["fdAT", bigEndian(sequence++)];
+    chunks.push(chunk(tag, number, ...data));
   }
   return new Blob([SIGNATURE, ...chunks, chunk("IEND")], { type: "image/png" });
 }
@@ -104,8 +107,12 @@ function filtered(rgba, width, samples) {
   return rows;
 }
 
-/** @param {Iterator<Uint8Array>} strips */
-async function deflated(strips) {
+/**
+ * @param {Iterator<Uint8ClampedArray>} strips
+ * @param {number} width
+ * @param {number[]} samples
+ */
+async function deflated(strips, width, samples) {
   /** @type {unknown} */
   let failure;
   const source = new ReadableStream({
@@ -113,7 +120,7 @@ async function deflated(strips) {
       try {
         const { done, value } = strips.next();
         if (done) controller.close();
-        else controller.enqueue(value);
+        else controller.enqueue(filtered(value, width, samples));
       } catch (error) {
         // A Response would put an error of its own in place of this one.
         failure = error;
