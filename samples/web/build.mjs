@@ -28,20 +28,40 @@ const SCRIPTS = {
 /** @param {string} name */
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-const prior = await readFile(pathOf(PRIOR_FILE), "base64");
+/** These modules are large, and a script has each only once, however many of its parts use it. */
+const DATA = { PRIOR: pathOf(PRIOR_MODULE), KERNEL: pathOf(KERNEL_MODULE) };
 
-/** @type {import("rollup").Plugin} Lets a module import the text of a worker's bundle. */
-const workerSources = {
-  name: "worker-sources",
+/** @type {import("rollup").Plugin} Lets a module import a worker's bundle, as a `Program`. */
+const workerPrograms = {
+  name: "worker-programs",
   resolveId: (id, importer = "") => (id.endsWith(WORKER) ? resolve(dirname(importer), id) : null),
   async load(id) {
     if (!id.endsWith(WORKER)) return null;
-    // The text is joined around the prior, so that a script that also decodes has it only once.
-    const pieces = (await bundle(id.slice(0, -WORKER.length))).split(prior);
-    return `import { PRIOR } from ${JSON.stringify(pathOf(PRIOR_MODULE))};
-            export default ${JSON.stringify(pieces)}.join(PRIOR);`;
+    const imports = Object.entries(DATA).map(
+      ([name, path]) => `import { ${name} } from ${JSON.stringify(path)};`,
+    );
+    const code = await joinModules(id.slice(0, -WORKER.length), Object.values(DATA));
+    return `${imports.join("")}
+            export default { run: function (self, data) { ${code} }, data: { PRIOR, KERNEL } };`;
   },
 };
+
+/**
+ * @param {string} input
+ * @param {string[]} [external] The exports of these modules are taken from a variable `data`.
+ */
+async function joinModules(input, external = []) {
+  const build = await rollup({
+    input,
+    external,
+    plugins: [workerPrograms],
+    onwarn(warning) {
+      throw new Error(warning.message);
+    },
+  });
+  const { output } = await build.generate({ format: "iife", name: "VVC", globals: () => "data" });
+  return output[0].code;
+}
 
 /**
  * @param {string} input
@@ -49,16 +69,8 @@ const workerSources = {
  * @returns {Promise<string>} A classic script, which also runs from disk, where modules do not.
  */
 async function bundle(input, ending = "") {
-  const build = await rollup({
-    input,
-    plugins: [workerSources],
-    onwarn(warning) {
-      throw new Error(warning.message);
-    },
-  });
-  const { output } = await build.generate({ format: "iife", name: "VVC" });
   // Only names and spaces shrink: rewriting the code could slow the decoder's loops.
-  const script = `(() => { ${output[0].code} ${ending} })();`;
+  const script = `(() => { ${await joinModules(input)} ${ending} })();`;
   const options = { compress: false, keep_classnames: true, format: { ascii_only: true } };
   const { code } = await minify(script, options);
   return `${code}\n`;
@@ -83,7 +95,7 @@ await emit(
   `// Generated from prior.bin (13.3) by \`npm run build\`. Do not edit.
 
 /** @type {string} The zlib stream, in base64. */
-export const PRIOR = "${prior}";
+export const PRIOR = "${await readFile(pathOf(PRIOR_FILE), "base64")}";
 `,
 );
 await emit(

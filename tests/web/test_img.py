@@ -2,7 +2,9 @@
 
 import base64
 import io
+import zlib
 
+import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
@@ -12,6 +14,7 @@ from tests.web.support import assert_same, encoded, exif_with, noise
 
 A, B = noise("RGB", 30, 20), noise("RGB", 12, 16, seed=2)
 
+READ_STAND_IN = """async () => [...(await (await fetch(document.images[0].currentSrc)).bytes())]"""
 READ_FRAMES = """async () => {
     const { body } = await fetch(document.images[0].currentSrc);
     const decoder = new ImageDecoder({ data: body, type: "image/png" });
@@ -156,10 +159,32 @@ def test_a_script_that_comes_late_shows_what_has_failed_before(site, files):
     page.wait_for_function("document.images[0].naturalWidth === 30")
 
 
-def test_a_page_that_forbids_workers_gets_an_error(site, files):
-    policy = """<meta http-equiv="Content-Security-Policy" content="worker-src 'none'">"""
-    site.open(f'{policy}<img src="a.vvc">', files)
-    assert site.heard(1) == ["error"]
+@pytest.mark.parametrize(
+    "policy",
+    [
+        "worker-src blob:; require-trusted-types-for 'script'; trusted-types vvformat",
+        "img-src blob:",
+    ],
+)
+def test_it_decodes_in_a_worker_where_the_policy_allows_one(site, files, policy):
+    page = site.open(f'<meta http-equiv="Content-Security-Policy" content="{policy}">', files)
+    page.evaluate("window.MessageChannel = null")
+    assert page.evaluate("next(Object.assign(new Image(), { src: 'a.vvc' }))") == "load"
+
+
+@pytest.mark.parametrize("mode", ["L", "LA", "RGB", "RGBA"])
+def test_the_png_that_stands_in_is_exact_and_has_right_checksums(site, mode):
+    # The widths of the stripes give runs of every length that deflate treats in its own way.
+    rng, widths = np.random.default_rng(1), [*range(1, 12), 64, 65, 86, 87, 129, 130, 259, 260, 700]
+    colours = rng.integers(256, size=(40, len(widths), len(mode)), dtype="u1")
+    colours[1::2, ::2] = colours[::2, ::2]
+    image = Image.frombytes(mode, (sum(widths), 40), colours.repeat(widths, axis=1).tobytes())
+    page = site.open('<img src="a.vvc">', {"a.vvc": encoded(image)})
+    site.heard(1)
+    png = bytes(page.evaluate(READ_STAND_IN))
+    zlib.decompress(png[png.index(b"IDAT") + 4 : -16])
+    Image.open(io.BytesIO(png)).verify()
+    assert_same(loaded(png), image)
 
 
 def test_the_exif_orientation_is_applied(site):

@@ -1,5 +1,5 @@
-/** build.mjs turns such an import into the text of that module's bundle. */
+/** build.mjs turns such an import into that module's bundle, as one function. */
 declare module "*?worker" {
-  const source: string;
-  export default source;
+  const program: import("./browser/threads.js").Program;
+  export default program;
 }

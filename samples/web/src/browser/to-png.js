@@ -1,6 +1,6 @@
 // Fetches a .vvc, and has a worker turn it into a PNG.
 
-import source from "./png-worker.js?worker";
+import program from "./png-worker.js?worker";
 import { Workers } from "./workers.js";
 
 /** @import { Choice } from "./png-worker.js" */
@@ -9,6 +9,8 @@ import { Workers } from "./workers.js";
 /** @typedef {string | URL | Request | Blob | ArrayBuffer | ArrayBufferView} Source */
 
 const MOST_WORKERS = 4;
+/** A larger file is passed in a Blob, which is not copied for each member of an album. */
+const MOST_COPIED_BYTES = 2 ** 20;
 const IDLE_MS = 10_000;
 
 /** @type {Workers | undefined} */
@@ -16,31 +18,52 @@ let workers;
 /** @type {ReturnType<typeof setTimeout> | undefined} */
 let idleTimer;
 
+/** Gives the workers, and puts off the time at which the idle ones end. */
+function useWorkers() {
+  clearTimeout(idleTimer);
+  idleTimer = setTimeout(() => workers?.dismissIdle(), IDLE_MS);
+  workers ??= new Workers(program, Math.min(MOST_WORKERS, navigator.hardwareConcurrency || 1));
+  return workers;
+}
+
+/** Gets a worker ready for a file that is still to come. */
+export function expectFile() {
+  useWorkers().prepare();
+}
+
 /**
  * @param {Source} file
  * @param {Choice} choice
  * @param {Watch} watch
  */
 export async function toPng(file, choice, watch) {
-  workers ??= new Workers(source, Math.min(MOST_WORKERS, navigator.hardwareConcurrency || 1));
-  const blob = await blobOf(file, watch.signal);
+  return bytesToPng(await bytesOf(file, watch.signal), choice, watch);
+}
+
+/**
+ * @param {ArrayBuffer | Blob} bytes They must not change until this has ended.
+ * @param {Choice} choice
+ * @param {Watch} watch
+ */
+export async function bytesToPng(bytes, choice, watch) {
   try {
-    return /** @type {Blob} */ (await workers.ask({ blob, ...choice }, watch));
+    return /** @type {Blob} */ (await useWorkers().ask({ bytes, ...choice }, watch));
   } finally {
-    clearTimeout(idleTimer);
-    idleTimer = setTimeout(() => workers?.dismissIdle(), IDLE_MS);
+    useWorkers();
   }
 }
 
 /**
  * @param {Source} file
  * @param {AbortSignal} [signal]
+ * @returns {Promise<ArrayBuffer | Blob>} A worker gets a small file sooner if it is not in a Blob.
  */
-async function blobOf(file, signal) {
+export async function bytesOf(file, signal) {
   if (typeof file === "string" || file instanceof URL || file instanceof Request) {
     const response = await fetch(file, { signal });
     if (!response.ok) throw new Error(`${response.url} answers with status ${response.status}`);
-    return response.blob();
+    const bytes = await response.arrayBuffer();
+    return bytes.byteLength > MOST_COPIED_BYTES ? new Blob([bytes]) : bytes;
   }
   if (file instanceof Blob) return file;
   if (file instanceof ArrayBuffer || ArrayBuffer.isView(file)) {

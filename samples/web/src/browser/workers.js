@@ -1,6 +1,9 @@
 // The page's side of its workers: a queue of requests, each of which can be watched and cancelled.
 
 import { VVCError } from "../decoder/errors.js";
+import { Threads } from "./threads.js";
+
+/** @import { Program, Thread } from "./threads.js" */
 
 /** @typedef {{ signal?: AbortSignal, onProgress?: (share: number) => void }} Watch */
 /** @typedef {{ name: string, message: string, rule?: string }} Failure */
@@ -10,28 +13,24 @@ import { VVCError } from "../decoder/errors.js";
  * @typedef {object} Job
  * @property {unknown} request
  * @property {(reply: Reply) => void} hear
- * @property {Worker} [worker]
+ * @property {Thread} [worker]
  */
 
-const NO_WORKER = "the decoder's worker failed: does the page's policy allow `worker-src blob:`?";
-
-/** They start when they are needed, and from their text, so that a page on disk can have them. */
 export class Workers {
-  #source;
+  #threads;
   #most;
-  #url = "";
   #busy = 0;
-  /** @type {Worker[]} */
+  /** @type {Thread[]} */
   #idle = [];
   /** @type {Set<Job>} */
   #waiting = new Set();
 
   /**
-   * @param {string} source
+   * @param {Program} program
    * @param {number} most
    */
-  constructor(source, most) {
-    this.#source = source;
+  constructor(program, most) {
+    this.#threads = new Threads(program);
     this.#most = most;
   }
 
@@ -65,26 +64,49 @@ export class Workers {
     });
   }
 
+  /** Starts one more ahead of a request, so that it gets ready while a file is on its way. */
+  prepare() {
+    if (this.#busy + this.#idle.length < this.#room) this.#idle.push(this.#start());
+  }
+
   /** Frees the memory of those that have nothing to do. */
   dismissIdle() {
     for (const worker of this.#idle.splice(0)) worker.terminate();
   }
 
+  get #room() {
+    return this.#threads.areRefused ? 1 : this.#most;
+  }
+
+  #start() {
+    const worker = this.#threads.start();
+    worker.onerror = () => {
+      this.#idle = this.#idle.filter((other) => other !== worker);
+    };
+    return worker;
+  }
+
   #startJobs() {
     for (const job of this.#waiting) {
-      if (this.#busy === this.#most) return;
+      if (this.#busy >= this.#room) return;
       this.#waiting.delete(job);
       try {
-        this.#url ||= URL.createObjectURL(new Blob([this.#source], { type: "text/javascript" }));
-        job.worker = this.#idle.pop() ?? new Worker(this.#url);
+        job.worker = this.#idle.pop() ?? this.#start();
         this.#busy++;
         job.worker.onmessage = ({ data }) => job.hear(data);
-        job.worker.onerror = () => job.hear({ failure: { name: "Error", message: NO_WORKER } });
+        job.worker.onerror = () => this.#startAgain(job);
         job.worker.postMessage(job.request);
       } catch (error) {
         job.hear({ failure: /** @type {Error} */ (error) });
       }
     }
+  }
+
+  /** @param {Job} job Its worker could not start, so the page's own thread takes it. */
+  #startAgain(job) {
+    this.#end(job, false);
+    job.worker = undefined;
+    this.#waiting.add(job);
   }
 
   /**

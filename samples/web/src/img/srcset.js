@@ -1,58 +1,44 @@
-// Puts a PNG in the place of a .vvc by way of `srcset`, so that `src` stays as the page wrote it.
-// The PNG's address ends with the one that it replaced, so even a clone can be put back.
+// Writes stand-ins into a `srcset` in the place of its .vvc files, and takes them out again.
+//
+// A stand-in's address ends with the one that it replaced. So the text that the page wrote can be
+// had back from the attribute alone, also in a clone or in markup that was saved.
 
 const MARK = "#vvc=";
-const STAND_INS = /(, )?blob:\S*#vvc=([^\s,]*)/g;
+const STAND_INS = /(, )?(?:blob|data):\S*#vvc=([^\s,]*)/g;
 /** In a `srcset`: an address, and then any descriptors. */
 const CANDIDATES = /([^\s,](?:\S*[^\s,])?)(,|\s[^,]*|$)/g;
 
-/** @param {string} url */
-export const isStandIn = (url) => url.startsWith("blob:") && url.includes(MARK);
-
-/**
- * The elements whose `srcset` an image chooses from.
- * @param {HTMLImageElement} img
- */
-function holdersOf(img) {
-  const { parentElement: parent } = img;
-  return [...(parent?.localName === "picture" ? parent.querySelectorAll("source") : []), img];
+/** @param {string} srcset */
+export function withoutStandIns(srcset) {
+  if (!srcset.includes(MARK)) return srcset;
+  return srcset.replace(STAND_INS, (_, comma = "", address) =>
+    address ? comma + decodeURIComponent(address) : "",
+  );
 }
 
 /**
- * @param {HTMLImageElement} img
- * @param {string} url That of the .vvc, in full.
- * @param {string} png
+ * @param {string} srcset As the page wrote it.
+ * @param {string | null} src An image's `src`. It stays as it is, and gets a stand-in at the end.
+ * @param {(address: string) => string | undefined} standInFor
  */
-export function putStandIn(img, url, png) {
-  for (const holder of holdersOf(img)) {
-    const srcset = holder.srcset.replace(CANDIDATES, (candidate, address, descriptors) =>
-      resolved(address) === url
-        ? png + MARK + encodeURIComponent(address) + descriptors
-        : candidate,
-    );
-    if (srcset !== holder.srcset) holder.srcset = srcset;
-  }
-  if (img.src === url && !img.srcset.includes(png)) {
-    img.srcset = img.srcset ? `${img.srcset}, ${png}${MARK}` : png + MARK;
-  }
+export function withStandIns(srcset, src, standInFor) {
+  let usesSrc = true;
+  const replaced = srcset.replace(CANDIDATES, (candidate, address, descriptors) => {
+    // A browser ignores `src` beside a candidate that has a width, or a density of 1.
+    if (/^[\s,]*$|\dw\b/.test(descriptors) || parseFloat(descriptors) === 1) usesSrc = false;
+    const standIn = standInFor(address);
+    if (!standIn) return candidate;
+    return standIn + MARK + encodeURIComponent(address) + descriptors;
+  });
+  const last = usesSrc && src && standInFor(src);
+  return last ? `${replaced}${replaced && ", "}${last}${MARK}` : replaced;
 }
 
-/** @param {HTMLImageElement} img */
-export function removeStandIns(img) {
-  for (const holder of holdersOf(img).filter(({ srcset }) => srcset.includes(MARK))) {
-    const srcset = holder.srcset.replace(STAND_INS, (_, comma = "", address) =>
-      address ? comma + decodeURIComponent(address) : "",
-    );
-    if (srcset) holder.srcset = srcset;
-    else holder.removeAttribute("srcset");
-  }
-}
-
-/** @param {string} address */
-function resolved(address) {
-  try {
-    return new URL(address, document.baseURI).href;
-  } catch {
-    return null;
-  }
+/**
+ * Gives the stand-in that an image has chosen, if it has chosen one.
+ * @param {string} currentSrc
+ */
+export function standInOf(currentSrc) {
+  const end = /^(blob|data):/.test(currentSrc) ? currentSrc.lastIndexOf(MARK) : -1;
+  return end < 0 ? null : currentSrc.slice(0, end);
 }

@@ -1,11 +1,11 @@
 // A file that is open in the viewer's worker, as the page sees it.
 
 import { Workers } from "../browser/workers.js";
-import source from "./worker.js?worker";
+import program from "./worker.js?worker";
 
 /** @import { Task } from "./worker.js" */
 
-const workers = new Workers(source, 1);
+const workers = new Workers(program, 1);
 
 export class RemoteFile {
   #blob;
