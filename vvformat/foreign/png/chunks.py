@@ -9,7 +9,7 @@ import construct as c
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
-HEAD = c.Struct("length" / c.Int32ub, "tag" / c.Bytes(4))
+HEAD = c.Struct("length" / c.Int32ub, "tag" / c.Bytes(4)).compile()
 HEAD_BYTES = HEAD.sizeof()
 CHECKSUM = c.Int32ub
 HEADER = c.Struct(
@@ -29,7 +29,7 @@ FRAME_CONTROL = c.Struct(
     "delay" / c.Int16ub[2],
     "disposal" / c.OneOf(c.Byte, range(3)),
     "blends" / c.Flag,
-)
+).compile()
 
 GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
 """The kinds of pixel, which PNG calls colour types."""
@@ -79,13 +79,11 @@ def data_bytes(header: Any) -> int:
 
 def build(chunks: Iterable[PngChunk]) -> bytes:
     framed = (
-        HEAD.build({"length": len(each.data), "tag": each.tag})
-        + each.data
-        + _checksum(each.tag, each.data)
+        len(each.data).to_bytes(4) + each.tag + each.data + _checksum(each.tag, each.data)
         for each in (*chunks, PngChunk(b"IEND", b""))
     )
     return SIGNATURE + b"".join(framed)
 
 
 def _checksum(tag: bytes, payload: bytes) -> bytes:
-    return CHECKSUM.build(zlib.crc32(payload, zlib.crc32(tag)))
+    return zlib.crc32(payload, zlib.crc32(tag)).to_bytes(CHECKSUM.length)

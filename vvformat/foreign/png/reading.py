@@ -138,8 +138,10 @@ class _PngReader:
         decoded: list[Frame] = []
 
         def laid() -> Iterator[Any]:
+            latest = None
             for placement, patch in zip(placements, patches, strict=True):
-                decoded[:] = [patch_of(patch)]
+                if (key := (patch.control.width, patch.control.height, patch.data)) != latest:
+                    decoded[:], latest = [patch_of(patch)], key
                 yield placement, decoded[0].pixels
 
         for patch, pixels in zip(patches, composed(self._size, laid()), strict=True):

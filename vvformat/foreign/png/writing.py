@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import count
 
 import construct as c
+import numpy as np
 
 from vvformat.foreign.decoding import encoded
 from vvformat.foreign.png import chunks as png
@@ -44,14 +45,18 @@ def write(frames: Sequence[Frame]) -> bytes:
     plays = 1 if first.metadata.loop is None else min(first.metadata.loop, MOST_PLAYS)
     chunks.append(PngChunk(b"acTL", png.ANIMATION.build({"frames": len(frames), "plays": plays})))
     sequence, before = count(), None
+    latest: tuple[Array, list[PngChunk]] | None = None
     for frame in frames:
         box = changed_box(before, frame.pixels)
         chunks.append(_control(next(sequence), box, frame.duration or 0))
-        chunks += (
-            pixels
-            if before is None
-            else _as_frame_data(coded(frame.pixels[area_of(box)]), sequence)
-        )
+        if before is None:
+            chunks += pixels
+        else:
+            patch = frame.pixels[area_of(box)]
+            # While a recording stands still, each of its patches is the same single pixel.
+            if latest is None or not np.array_equal(patch, latest[0]):
+                latest = patch, coded(patch)
+            chunks += _as_frame_data(latest[1], sequence)
         before = frame.pixels
     return png.build(chunks)
 
