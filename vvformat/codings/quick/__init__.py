@@ -2,9 +2,9 @@
 
 `layout` cuts a picture into tiles that are coded apart. `reading` and `writing` run the same model
 over a tile, starting from the tables of `prior`. The writer's pixels come from `sources`. Wide
-samples may be coded as their ranks among `levels`, which `ranking` decides. In an album,
-`references` and `reference_writing` let a picture start from others. The model is compiled as one
-unit, `model`:
+samples may be coded as their ranks among `levels`, which `ranking` decides. In an album, a picture
+may start from `references`, which `reference_writing` makes and `member_reading` uses. Canvases
+reuse `spare_memory`. The model is compiled as one unit, `model`:
 
     tile                   a frame: first its map, and then its pixels in raster order
     block_map              the quadtree that says which blocks are copies, and from where
@@ -47,14 +47,14 @@ def _encode_raster(raster: "Raster", watch: Watcher) -> bytes | None:
 
 @cache
 def _reference_support() -> ReferenceSupport:
-    from vvformat.codings.quick import reference_writing, references
+    from vvformat.codings.quick import member_reading, reference_writing, references
 
     return ReferenceSupport(
         encode=reference_writing.encode,
-        alias=references.ALIAS,
+        alias=member_reading.ALIAS,
         build=reference_writing.build_reference,
         decode=references.decode_reference,
-        read=references.read,
+        read=member_reading.read,
     )
 
 

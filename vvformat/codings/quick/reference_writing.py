@@ -15,8 +15,8 @@ from vvformat.codings.quick.layout import (
     STACK_FLAG,
     TileGrid,
 )
+from vvformat.codings.quick.member_reading import ALIAS
 from vvformat.codings.quick.references import (
-    ALIAS,
     DecodedReference,
     are_related,
     canvas_for,

@@ -1,13 +1,13 @@
-"""An album's references, and bodies that start from one (SPEC.md, sections 12.5 and 12.6).
+"""Decode an album's references, and frames that start from one (SPEC.md, section 12.5).
 
 A *reference* is a picture that is never shown by itself. It leaves its pixels to be copied from,
 and the tables that it has learnt. It may start from another, its *parent*, and so they form chains.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import construct as c
@@ -15,7 +15,7 @@ import numpy as np
 
 from vvformat.binary import Number, checked_size, inflate, parse
 from vvformat.budget import Budget
-from vvformat.codings.coding import Body, Outline, RegionDecoder
+from vvformat.codings.coding import Outline
 from vvformat.codings.quick.constants import LEAST_TABLE_BITS, MOST_TABLE_BITS
 from vvformat.codings.quick.layout import (
     BASED_FLAG,
@@ -24,25 +24,19 @@ from vvformat.codings.quick.layout import (
     MOST_TILE_SIDE,
     STACK_FLAG,
     TABLE_BITS_MASK,
-    TILED_FLAG,
     CodedTile,
     TileGrid,
 )
 from vvformat.codings.quick.model import Canvas, Tables
 from vvformat.codings.quick.prior import Learnt, borrow_tables, give_back
 from vvformat.codings.quick.reading import TileReader
-from vvformat.codings.quick.reading import read as read_unbased
 from vvformat.codings.quick.spare_memory import borrow_words, give_back_words
 from vvformat.errors import VVCError
-from vvformat.metadata import Metadata
 from vvformat.modes import Mode, mode_numbered
 from vvformat.ndarrays import Array
-from vvformat.rectangles import Box, Size, area_of
-from vvformat.widening import can_narrow, narrowed
+from vvformat.rectangles import Size
 
-ALIAS = bytes([BASED_FLAG | TILED_FLAG])
-"""The whole body of a part that is just its reference."""
-REFERRING_BODY = c.Struct(
+REFERRING_FRAME = c.Struct(
     "form" / c.Byte,
     "mode" / c.Byte,
     "count" / c.Byte,
@@ -156,11 +150,11 @@ def canvas_for(grid: TileGrid, rows: int) -> Iterator[Canvas]:
     give_back_words(memory)
 
 
-class _Referring:
+class ReferringFrame:
     """The checked fields of a body that starts from a reference, or of a reference's own."""
 
     def __init__(self, size: Size, payload: bytes) -> None:
-        self._fields = fields = parse(REFERRING_BODY, payload, "the body")
+        self._fields = fields = parse(REFERRING_FRAME, payload, "the body")
         self.mode, self.cells, self._size = mode_numbered(fields.mode), fields.cells, size
         bits, is_slice = (
             LEAST_TABLE_BITS + (fields.form & TABLE_BITS_MASK),
@@ -213,7 +207,7 @@ def decode_reference(
 ) -> DecodedReference:
     fields = parse(REFERENCE, piece, "the reference")
     width, height = size = checked_size(fields.width, fields.height)
-    body = _Referring(size, fields.body)
+    body = ReferringFrame(size, fields.body)
     cost = max(width, 4) * height // PIXELS_A_UNIT + body.cells
     cost += TABLE_UNITS << max(0, body.grid.table_bits - 14)
     chain_cost = cost + (parent.chain_cost if parent else 0)
@@ -225,72 +219,3 @@ def decode_reference(
     learnt = tables.saved()
     give_back(tables)
     return DecodedReference(body.mode, words, tables.bits, learnt, parent, cost, chain_cost)
-
-
-def read(
-    outline: Outline,
-    metadata: Metadata,
-    payload: bytes,
-    reference: Callable[[], DecodedReference],
-    budget: Budget,
-) -> Body:
-    if not (payload and payload[0] & BASED_FLAG):
-        return read_unbased(outline, payload, False)
-    if outline.frames > 1:
-        raise VVCError("damaged: the reference does not fit: the part has several frames")
-    body = None if payload == ALIAS else _Referring(outline.size, payload)
-    return Body(
-        types=max(outline.size[0], 4) * outline.size[1] // 3,
-        blocks=body.cells if body else 0,
-        decoder=partial(_ReferringDecoder, outline, metadata, body, reference, budget),
-    )
-
-
-class _ReferringDecoder(RegionDecoder):
-    def __init__(
-        self,
-        outline: Outline,
-        metadata: Metadata,
-        body: _Referring | None,
-        reference: Callable[[], DecodedReference],
-        budget: Budget,
-    ) -> None:
-        super().__init__(outline)
-        self._metadata, self._body, self._reference, self._budget = (
-            metadata,
-            body,
-            reference,
-            budget,
-        )
-        self._kept: Array | None = None
-        """The values, from one region to the next."""
-
-    def samples(self, frame: int, box: Box, pixel_bytes: int) -> memoryview:
-        values, is_own = (self._kept, False) if self._kept is not None else self._decoded()
-        if box != (0, 0, *self.outline.size):
-            self._kept, values, is_own = values, values[area_of(box)], False
-        data = values.astype(values.dtype, order="C", copy=not is_own).view(np.uint8)
-        if pixel_bytes < values.itemsize:
-            data = data.reshape(-1, values.itemsize)[:, :pixel_bytes]
-        return data.reshape(-1).data
-
-    def _decoded(self) -> tuple[Array, bool]:
-        """Return the values, padded as Pillow pads them, and whether nothing else holds them."""
-        reference, mode = self._reference(), self.outline.mode
-        coded = self._body.mode if self._body else reference.mode
-        if not can_narrow(coded, mode):
-            raise VVCError(f"damaged: a base in mode {coded.name} does not fit mode {mode.name}")
-        if self._body:
-            words, tables = self._body.decode(reference, self._budget)
-            give_back(tables)
-        elif (words := reference.words).shape[::-1] != self.outline.size:
-            raise VVCError("damaged: the reference does not fit: it has another size")
-        if mode.is_bilevel:
-            return words >> 7, True
-        if coded is mode or (mode.is_rgb and not coded.has_alpha):
-            return words, self._body is not None
-        starts, lengths = runs_of(flat := words.reshape(-1))
-        values = narrowed(flat[starts], coded, mode, self._metadata) | np.uint32(
-            FILLER * (mode.channels == 3)
-        )
-        return values.astype(word_dtype(mode)).repeat(lengths).reshape(words.shape), True
