@@ -6,10 +6,12 @@ import { fileURLToPath } from "node:url";
 import { rollup } from "rollup";
 import { minify } from "terser";
 import { compileKernel } from "./build-kernel.mjs";
+import { viewerPage } from "./build-page.mjs";
 
 const BANNER = "// Generated from src/ by `npm run build`. Do not edit.\n";
 const WORKER = "?worker";
 const PRIOR_FILE = "../../vvformat/codings/quick/prior.bin";
+const PAGE = "../../vvformat/viewer/page.html";
 const PRIOR_MODULE = "src/decoder/quick/prior.js";
 const KERNEL_MODULE = "src/decoder/quick/kernel.js";
 
@@ -22,7 +24,7 @@ const SCRIPTS = {
      else globalThis.VVC = VVC;`,
   ],
   "vvc-img.js": ["src/img.js"],
-  "vvc-viewer.js": ["src/viewer/remote-file.js", "globalThis.RemoteFile = VVC.RemoteFile;"],
+  "vvc-viewer.js": ["src/viewer/index.js", "Object.assign(globalThis, VVC);"],
 };
 
 /** @param {string} name */
@@ -109,3 +111,4 @@ export const KERNEL = "${await compileKernel()}";
 for (const [name, [entry, ending]] of Object.entries(SCRIPTS)) {
   await emit(name, BANNER + (await bundle(pathOf(entry), ending)));
 }
+await emit(PAGE, await viewerPage());

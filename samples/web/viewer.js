@@ -1,4 +1,4 @@
-// Ties the page's controls to the worker, the stage and the player.
+// Ties the page's controls to the worker, the grid, the stage and the player.
 
 "use strict";
 
@@ -9,11 +9,13 @@
 
   const byId = (id) => document.getElementById(id);
   const stage = new Stage(byId("canvas"), drawView, onDraw);
-  const members = new MemberList(byId("album"), choose);
+  const grid = new Grid(byId("grid"), openItem);
   const work = new WorkPanel(byId("work"));
   const readout = new Readout(byId("readout"), byId("canvas"), stage, (x, y) =>
     remote.ask({ task: "samples", ...place(), x, y }),
   );
+  /** What the grid can show: the files if there are several, and then an open album's members. */
+  let listings = [];
   let remote = null;
   let file = null;
   let player = null;
@@ -23,22 +25,56 @@
 
   // ---- Opening ----------------------------------------------------------------------------------
 
-  async function open(blob) {
-    const { name, size } = blob;
+  function openAll(sources) {
     close();
-    remote = new RemoteFile(blob, (share) => work.advance(share));
-    file = { name, size };
+    listings = [];
+    grid.clear();
+    showNeighbours();
+    if (sources.length === 0) return showNotice("empty", "There is no .vvc file in that", "");
+    if (sources.length === 1) return open(sources[0]);
+    const items = sources.map((source) => ({ name: source.name, source }));
+    const [folder] = sources[0].name.split("/");
+    const title = items.every(({ name }) => name.startsWith(`${folder}/`)) ? folder : "";
+    listings.push({ title, items, noun: "file" });
+    showGrid();
+  }
+
+  function openItem({ source, member }) {
+    showNeighbours();
+    if (member === undefined) open(source);
+    else choose(member);
+  }
+
+  async function open(source) {
+    const { name } = source;
+    close();
+    const mine = (wanted = { source });
+    file = { name };
+    showName(name);
     showOpening(name);
     try {
+      const blob = await source.read();
+      if (mine !== wanted) return;
+      remote = new RemoteFile(blob, (share) => work.advance(share));
       const { names } = await ask("Reading…", { task: "list" });
-      document.title = `${name} – ${PAGE_TITLE}`;
-      file.members = names?.length;
-      members.show(names);
-      if (names?.length === 0) showNotice("empty", `${name} is an empty album`, "");
-      else choose(names?.[0]);
+      Object.assign(file, { size: blob.size, members: names?.length });
+      if (!names) return choose();
+      if (names.length === 0) return showNotice("empty", `${name} is an empty album`, "");
+      const items = names.map((member) => ({ name: member, source, member }));
+      listings.push({ title: name, items, noun: "member" });
+      showGrid();
     } catch (error) {
-      fail(error);
+      if (mine === wanted) fail(error);
     }
+  }
+
+  /** Goes from a picture to its grid, or from the grid of an album to that of the files. */
+  function goBack() {
+    const isAtGrid = document.body.dataset.state === "grid";
+    if (listings.length <= (isAtGrid ? 1 : 0)) return;
+    if (isAtGrid) listings.pop();
+    remote?.cancel();
+    showGrid();
   }
 
   /** Shows a member of an album, or without one the file. Of those that wait, the last counts. */
@@ -46,7 +82,7 @@
     clear();
     const mine = (wanted = { member });
     file.member = member;
-    byId("name").textContent = member ?? file.name;
+    showName(member ?? file.name);
     showOpening(member ?? file.name);
     describing = describing.then(async () => {
       try {
@@ -88,12 +124,11 @@
   /** A picture that is on the screen stays there. */
   function cancel() {
     const opening = document.body.dataset.state === "opening";
-    if (!opening && byId("work").hidden) return;
-    remote.cancel();
+    if (!opening && byId("work").hidden) return goBack();
+    remote?.cancel();
     work.reset();
     if (opening) {
       clear();
-      members.unchoose();
       showNotice("empty", `Stopped opening ${file.member ?? file.name}`, "");
     } else {
       player?.stop();
@@ -111,9 +146,7 @@
     remote?.close();
     clear();
     work.reset();
-    members.show();
-    document.title = PAGE_TITLE;
-    byId("name").replaceChildren();
+    showName("");
   }
 
   function clear() {
@@ -143,7 +176,7 @@
     if (!isDrawn || document.body.dataset.state !== "opening") return;
     document.body.dataset.state = "shown";
     enableControls(true);
-    if (!byId("album").matches(":focus-within")) byId("canvas").focus({ focusVisible: false });
+    if (!byId("neighbours").matches(":focus-within")) byId("canvas").focus({ focusVisible: false });
   }
 
   // ---- Showing the state ------------------------------------------------------------------------
@@ -156,6 +189,28 @@
     document.body.dataset.state = state;
     byId("notice-title").textContent = title;
     byId("notice-text").textContent = text;
+  }
+
+  function showName(name) {
+    byId("name").textContent = name;
+    document.title = name ? `${name} – ${PAGE_TITLE}` : PAGE_TITLE;
+  }
+
+  function showGrid() {
+    const listing = listings.at(-1);
+    clear();
+    work.reset();
+    showName(listing.title);
+    document.body.dataset.state = "grid";
+    byId("up").hidden = listings.length === 1;
+    grid.show(listing);
+    byId("tiles").focus();
+  }
+
+  function showNeighbours() {
+    const { index, length } = grid;
+    byId("neighbours").hidden = listings.length === 0;
+    byId("picture-number").textContent = `${formatNumber(index + 1)} / ${formatNumber(length)}`;
   }
 
   function showOpening(name) {
@@ -196,6 +251,7 @@
         `This image has ${formatSize(picture)} pixels, and the viewer saves at most ` +
         `${formatNumber(tree.limits.pixels)} at once. You can save what is now visible instead.`;
       byId("too-large").showModal();
+      byId("save-view").focus();
       return;
     }
     savePng("");
@@ -203,7 +259,8 @@
 
   async function savePng(suffix, view) {
     const number = player.count > 1 ? `-${player.index + 1}` : "";
-    const stem = file.member?.replace(/^.*\/|\.\w+$/g, "") ?? file.name.replace(/\.vvc$/i, "");
+    const stem =
+      file.member?.replace(/^.*\/|\.\w+$/g, "") ?? file.name.replace(/^.*\/|\.vvc$/gi, "");
     const name = `${stem}${number}${suffix}.png`;
     try {
       download(name, await ask(`Saving ${name}…`, { task: "save", ...place(), view }));
@@ -225,6 +282,11 @@
   const BUTTONS = {
     open: () => byId("picker").click(),
     choose: () => byId("picker").click(),
+    "open-folder": () => byId("folder-picker").click(),
+    back: goBack,
+    up: goBack,
+    "previous-picture": () => grid.open(grid.index - 1),
+    "next-picture": () => grid.open(grid.index + 1),
     "zoom-out": () => stage.zoomStep(-1),
     "zoom-in": () => stage.zoomStep(1),
     fit: () => stage.fit(),
@@ -240,6 +302,9 @@
 
   const KEYS = new Map([
     ["o", "open"],
+    ["f", "open-folder"],
+    ["pageup", "previous-picture"],
+    ["pagedown", "next-picture"],
     ["-", "zoom-out"],
     ["+", "zoom-in"],
     ["=", "zoom-in"],
@@ -265,7 +330,8 @@
     if (ctrlKey || metaKey || altKey || byId("too-large").open) return true;
     if (key !== "Escape" && target.matches("#filter")) return true;
     if (key === " ") return target.matches("button, summary, #details");
-    return ARROWS.has(key) && target.matches("input, select, #details");
+    if (key.startsWith("Page")) return target.matches("#details, #grid *, #slider");
+    return ARROWS.has(key) && target.matches("input, #details");
   }
 
   function onKey(event) {
@@ -283,23 +349,28 @@
   function onDrag(event) {
     event.preventDefault();
     document.body.classList.toggle("dropping", event.type === "dragover");
-    const [dropped] = event.type === "drop" ? event.dataTransfer.files : [];
-    if (dropped) open(dropped);
+    if (event.type !== "drop" || !event.dataTransfer.types.includes("Files")) return;
+    droppedSources(event.dataTransfer).then(openAll, (error) => {
+      close();
+      showNotice("failed", "Cannot read that folder", explain(error));
+    });
   }
 
   function onPick({ target }) {
-    const [picked] = target.files;
+    const picked = [...target.files];
     // Otherwise picking the same file again would be no change.
     target.value = "";
-    if (picked) open(picked);
+    if (picked.length > 0) openAll(pickedSources(picked));
   }
 
   for (const [id, action] of Object.entries(BUTTONS)) byId(id).addEventListener("click", action);
   for (const type of ["dragover", "dragleave", "drop"]) document.addEventListener(type, onDrag);
   document.addEventListener("keydown", onKey);
-  byId("picker").addEventListener("change", onPick);
+  for (const id of ["picker", "folder-picker"]) byId(id).addEventListener("change", onPick);
   byId("slider").addEventListener("input", ({ target }) => player.goTo(target.value - 1));
   attachGestures(byId("canvas"), stage);
   showDetails(matchMedia("(width > 720px)").matches);
   enableControls(false);
+  const embedded = embeddedSources();
+  if (embedded.length > 0) openAll(embedded);
 })();

@@ -18,8 +18,9 @@ WINDOW = {"width": 812, "height": 354}
 STAGE_WIDTH, STAGE_HEIGHT = 512, 256
 
 SETTLE = """async () => {
+    const busy = ":is(#canvas, [data-state=grid] *)[aria-busy=true], [data-state=opening]";
     do await new Promise(requestAnimationFrame);
-    while (document.querySelector("[aria-busy=true], [data-state=opening]"));
+    while (document.querySelector(busy));
 }"""
 READ_CANVAS = """() => document.getElementById("canvas").toDataURL().split(",")[1]"""
 
@@ -43,18 +44,19 @@ class Viewer:
 
     def __init__(self, browser, **options):
         self.page = browser.new_page(**{"viewport": WINDOW, **options})
-        self.faults = []
+        self.folder, self.faults = WEB, []
         self.page.on("pageerror", self.faults.append)
         self.page.on("console", lambda message: self.faults.append(message.text))
         self.page.on("request", self.check_request)
 
     def check_request(self, request):
-        if not request.url.startswith((PAGE.parent.as_uri(), "blob:", "data:")):
+        if not request.url.startswith((self.folder.as_uri(), "blob:", "data:")):
             self.faults.append(request.url)
 
-    def start(self):
+    def start(self, path=PAGE):
         self.faults.clear()
-        self.page.goto(PAGE.as_uri())
+        self.folder = path.parent
+        self.page.goto(path.as_uri())
         return self
 
     def pick(self, source, name="picture.vvc", wait=True):
@@ -78,6 +80,17 @@ class Viewer:
         self.settle()
         image = Image.open(io.BytesIO(base64.b64decode(self.page.evaluate(READ_CANVAS))))
         return image.crop(image.getbbox())
+
+    def tile(self, name):
+        return self.page.get_by_role("option", name=name, exact=True)
+
+    def tile_names(self):
+        self.page.wait_for_selector("[role=option]")
+        return [tile.get_attribute("aria-label") for tile in self.page.get_by_role("option").all()]
+
+    def thumbnail(self, name):
+        url = self.tile(name).locator("canvas").evaluate("(canvas) => canvas.toDataURL()")
+        return Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2])))
 
     def on_stage(self, x, y):
         box = self.page.locator("#canvas").bounding_box()

@@ -14,8 +14,12 @@ export function joined(pieces) {
   return bytes;
 }
 
+/** @type {object & { fromBase64?: (text: string) => Uint8Array<ArrayBuffer> }} */
+const builtIn = Uint8Array;
+
 /** @param {string} base64 */
 export function fromBase64(base64) {
+  if (builtIn.fromBase64) return builtIn.fromBase64(base64);
   const text = atob(base64), bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;

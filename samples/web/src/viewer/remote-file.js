@@ -6,6 +6,18 @@ import program from "./worker.js?worker";
 /** @import { Task } from "./worker.js" */
 
 const workers = new Workers(program, 1);
+/** @type {WeakMap<Blob, number>} */
+const ids = new WeakMap();
+let count = 0;
+
+/**
+ * Numbers the files, since a worker gets a new copy of a Blob with each request.
+ * @param {Blob} blob
+ */
+export function idOf(blob) {
+  if (!ids.has(blob)) ids.set(blob, count++);
+  return ids.get(blob);
+}
 
 export class RemoteFile {
   #blob;
@@ -25,7 +37,7 @@ export class RemoteFile {
   /** @param {Task} task */
   ask(task) {
     const watch = { signal: this.#work.signal, onProgress: this.#onProgress };
-    return workers.ask({ ...task, blob: this.#blob }, watch);
+    return workers.ask({ ...task, blob: this.#blob, id: idOf(this.#blob) }, watch);
   }
 
   /** Ends all that has been asked so far with an AbortError. */

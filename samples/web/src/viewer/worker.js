@@ -9,6 +9,7 @@ import { colourChunks } from "../display/png-chunks.js";
 import { encodePng } from "../display/png.js";
 import { revealingRange } from "../display/range.js";
 import { Mosaic } from "./mosaic.js";
+import { thumbnailOf } from "./thumbnail.js";
 
 /** @import { Progress } from "../browser/serve.js" */
 /** @import { DecodedFile } from "../decoder/file.js" */
@@ -20,13 +21,16 @@ import { Mosaic } from "./mosaic.js";
 /**
  * @typedef {{ task: "list" } | { task: "describe", member?: string }
  *   | (Place & { task: "draw", view: View }) | (Place & { task: "save", view?: View })
- *   | (Place & { task: "samples", x: number, y: number })} Task
+ *   | (Place & { task: "samples", x: number, y: number })
+ *   | { task: "thumbnail", member?: string, room: { width: number, height: number } }} Task
  */
 
 /** @type {Progress} That of the present request. */
 let progress;
 /** @type {DecodedFile | undefined} */
 let file;
+/** @type {number | undefined} */
+let fileId;
 /** @type {{ member?: string, pictures: Picture[][] } | undefined} They are listed by part. */
 let chosen;
 /** @type {Mosaic | undefined} */
@@ -36,14 +40,17 @@ let mosaic;
 const onProgress = (share) => progress.drawn(share);
 
 /**
- * @param {Task & { blob: Blob }} request
+ * @param {Task & { blob: Blob, id: number }} request
  * @param {Progress} itsProgress
  */
 async function answer(request, itsProgress) {
   progress = itsProgress;
   const { size } = request.blob;
+  if (request.id !== fileId) file = chosen = mosaic = undefined;
+  fileId = request.id;
   file ??= decodeWithProgress(await request.blob.arrayBuffer(), {}, (n) => progress.read(n / size));
   if (request.task === "list") return { names: file.album?.names };
+  if (request.task === "thumbnail") return thumbnail(file, request.member, request.room);
 
   const { member } = request;
   if (!chosen || chosen.member !== member) {
@@ -85,10 +92,33 @@ async function draw(picture, frame, { box: wanted, side }) {
     mosaic = new Mosaic(picture, frame, side);
   }
   const { box, image } = mosaic.cover(wanted, onProgress);
+  return { box, side, bitmap: await bitmapOf(picture.tree, image) };
+}
+
+/**
+ * Without a member, an album is shown by its first.
+ * @param {DecodedFile} file
+ * @param {string | undefined} member
+ * @param {{ width: number, height: number }} room
+ */
+async function thumbnail(file, member, room) {
+  const { album } = file, members = member === undefined ? album?.names.length : undefined;
+  if (members === 0) return { members };
+  const [tree] = (album?.decode(member ?? album.names[0]) ?? file).parts;
+  const [picture] = picturesOf(tree, revealingRange(tree)), { width, height } = picture;
+  const { image, resizing } = thumbnailOf(picture, room);
+  return { bitmap: await bitmapOf(tree, image, resizing), width, height, members };
+}
+
+/**
+ * @param {Tree} tree
+ * @param {ImageData} image
+ * @param {ImageBitmapOptions} [options]
+ */
+async function bitmapOf(tree, image, options) {
   // Only from a file does a browser learn what colours mean.
-  const managed = colourChunks(picture.tree).length > 0;
-  const source = managed ? await encodePng(image, [drawn(picture.tree, image)]) : image;
-  return { box, side, bitmap: await createImageBitmap(source) };
+  const managed = colourChunks(tree).length > 0;
+  return createImageBitmap(managed ? await encodePng(image, [drawn(tree, image)]) : image, options);
 }
 
 /**
