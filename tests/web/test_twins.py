@@ -220,11 +220,31 @@ WAYS = {
         img.src = "c.EXT";
         return [seen, await decoding];""",
     ),
+    "odd addresses beside it": (
+        '<img srcset="blob:x#vvc=%"><img src="http://[.EXT"><img src="a.EXT?%,">',
+        "await loaded; heard.sort(); return [...document.images].map(look);",
+    ),
+    "a move into a picture and out of it": (
+        '<img src="a.EXT"><picture><source srcset="c.EXT"></picture>',
+        FIRST
+        + """$("picture").append(img);
+        const inside = await next(img);
+        document.body.append(img);
+        return [inside, await next(img)];""",
+    ),
     "a redirect": ('<img src="moved.EXT">', SHOWN),
     "another origin": ('<img src="OTHER/open.EXT" crossorigin>', SHOWN),
     "another origin that answers only to Origin": (
         '<img src="OTHER/bucket.EXT">',
         FIRST + "return img.naturalWidth;",
+    ),
+    "another origin that wants a cookie": (
+        "<img>",
+        FIRST
+        + """document.cookie = "known=1";
+        img.src = "OTHER/private.EXT";
+        await img.decode();
+        return img.naturalWidth;""",
     ),
     "another origin that refuses": ('<img src="OTHER/a.EXT" crossorigin>', SHOWN),
     "credentials that a wildcard does not allow": (
@@ -258,22 +278,27 @@ def bodies(extension):
     return {f"{name}.{extension}": write(image) for name, image in PICTURES.items()}
 
 
-def files_for(extension):
+def files_for(extension, origin="*"):
     files = {name: Served(body) for name, body in (bodies("png") | bodies(extension)).items()}
     a, anyone = files[f"a.{extension}"], {"Access-Control-Allow-Origin": "*"}
+    only_us = {"Access-Control-Allow-Origin": origin, "Access-Control-Allow-Credentials": "true"}
     others = {
         "d,%20e": a,
         "bad": Served(b"no picture"),
         "held": replace(a, held=threading.Event()),
         "moved": Served(b"", {"Location": f"a.{extension}"}, status=302),
         "open": replace(a, headers=anyone),
+        "private": replace(a, with_origin=only_us, needs_cookie=True),
         "bucket": replace(a, headers=CACHED, with_origin=anyone | {"Vary": "Origin"}),
     }
     return files | {f"{name}.{extension}": served for name, served in others.items()}
 
 
 def assert_like_png(stage, markup, script, policy=None):
-    png, vvc = (stage.run(each, markup, script, files_for(each), policy) for each in ("png", "vvc"))
+    png, vvc = (
+        stage.run(extension, markup, script, files_for(extension, stage.origin), policy)
+        for extension in ("png", "vvc")
+    )
     assert not str(png["result"]).startswith("it ")
     assert vvc == png
 

@@ -12,7 +12,7 @@ import signal
 import subprocess
 import threading
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -59,6 +59,7 @@ class Served:
     with_origin: dict = field(default_factory=dict)
     """These headers are added only for a request that has an `Origin`."""
     status: int = 200
+    needs_cookie: bool = False
     held: threading.Event | None = None
     """The answer waits for this, which a request for `release` sets."""
 
@@ -83,6 +84,8 @@ class Handler(BaseHTTPRequestHandler):
         self.answer(served, mimetypes.guess_type(path)[0])
 
     def answer(self, served, kind=None):
+        if served.needs_cookie and "Cookie" not in self.headers:
+            served = replace(served, body=b"", status=403)
         self.send_response(served.status)
         headers = {"Content-Type": kind or "application/octet-stream", **served.headers}
         headers |= served.with_origin if "Origin" in self.headers else {}
@@ -96,7 +99,7 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class Stage(ThreadingHTTPServer):
-    """A server that tells one browser what to show. `localhost` is its second origin."""
+    """A server that tells one browser what to show. It has a second port for a second origin."""
 
     request_queue_size = 64
 
@@ -104,7 +107,13 @@ class Stage(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.jobs, self.reports = queue.Queue(), queue.Queue()
         self.files, self.asked, self.runs = {"/runner.html": Served(RUNNER)}, [], 0
-        self.origin = f"http://127.0.0.1:{self.server_port}"
+        self.second = ThreadingHTTPServer(
+            ("127.0.0.1", 0), lambda *given: Handler(*given[:2], self)
+        )
+        self.second.handle_error = self.handle_error
+        self.origin, self.other_origin = (
+            f"http://127.0.0.1:{server.server_port}" for server in (self, self.second)
+        )
 
     def handle_error(self, *_):
         """A browser hangs up on what it no longer wants."""
@@ -116,10 +125,11 @@ class Stage(ThreadingHTTPServer):
         """
         self.runs += 1
         folder = folder or f"/{self.runs}/"
-        other = f"http://localhost:{self.server_port}{folder}"
         texts = {"page.html": HEAD + markup, "test.js": f"{HELPERS}run(async () => {{{script}}});"}
         for name, text in texts.items():
-            text = text.replace(".EXT", f".{extension}").replace("OTHER/", other)
+            text = text.replace(".EXT", f".{extension}").replace(
+                "OTHER/", self.other_origin + folder
+            )
             files = {**files, name: Served(text.encode())}
         if policy:
             files["page.html"].headers["Content-Security-Policy"] = policy
@@ -146,9 +156,10 @@ def command_for(browser, profile, port):
 
 @contextmanager
 def staged(browser, profile):
-    with Stage() as stage:
+    with Stage() as stage, stage.second:
         command = [*command_for(browser, profile, stage.server_port), f"{stage.origin}/runner.html"]
-        threading.Thread(target=stage.serve_forever, args=[0.01], daemon=True).start()
+        for server in stage, stage.second:
+            threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         environment = os.environ | {"HOME": str(profile)}
         process = subprocess.Popen(command, env=environment, start_new_session=True, **quiet)
@@ -160,3 +171,4 @@ def staged(browser, profile):
             process.wait()
             stage.jobs.put("")
             stage.shutdown()
+            stage.second.shutdown()

@@ -16,6 +16,8 @@ export { BY_NEIGHBOUR, GUESSES, LANES, LATEST, OLDER, SIMILAR, THIRDS, setForm }
 export let stream: usize = 0;
 /** The address of pixel 0 of the present frame. */
 export let origin: usize = 0;
+/** `takeValues` leaves the values of a row at this address. */
+export let values: usize = 0;
 /** A run is the column at which it ends, and then its offset or minus its kind. */
 let runs: usize = 0;
 let expectedCells: i64 = 0;
@@ -31,6 +33,7 @@ export function startTile(streamLength: i32, itsCells: u32, before: i32): void {
   startMap();
   startSpelled();
   startSmooth();
+  values = reserve(4 * W);
   runs = reserve(8 * columns);
   const margin = 4 * (3 * W + 1), first = reserve(margin + 4 * (before + W * H));
   origin = first + margin + 4 * before;
@@ -53,6 +56,13 @@ export function decodeCells(cy: i32): i32 {
   for (let y = 4 * cy, end = min(y + 4, H); y < end; y++) decodeRow(y);
   if (4 * cy + 4 >= H) endState();
   return <i32>(at - stream);
+}
+
+export function takeValues(y: i32, shift: i32, mask: i32): void {
+  const masks = i32x4.splat(mask), row = origin + 4 * y * W;
+  for (let k = 0, end = 4 * W; k < end; k += 16) {
+    v128.store(values + k, v128.and(i32x4.shr_s(v128.load(row + k), shift), masks));
+  }
 }
 
 export function finish(): void {

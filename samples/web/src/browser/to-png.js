@@ -61,7 +61,8 @@ export async function bytesToPng(bytes, choice, watch) {
 export async function bytesOf(file, signal) {
   if (typeof file === "string" || file instanceof URL || file instanceof Request) {
     const response = await fetch(file, { signal });
-    if (!response.ok) throw new Error(`${response.url} answers with status ${response.status}`);
+    const { ok, status, url } = response;
+    if (!ok) throw Object.assign(new Error(`${url} answers with status ${status}`), { status });
     const bytes = await response.arrayBuffer();
     return bytes.byteLength > MOST_COPIED_BYTES ? new Blob([bytes]) : bytes;
   }

@@ -1,5 +1,6 @@
 // Which frames of a file make the picture that a page shows.
 
+import { holdsPixels } from "../decoder/header.js";
 import { checkLimit } from "../decoder/limits.js";
 import { checkRange } from "../decoder/tree.js";
 import { pictureFor, picturesOf } from "./picture.js";
@@ -19,9 +20,17 @@ import { usualRange } from "./range.js";
 export function frameOf(picture, frame) {
   const { tree, width } = picture;
   checkLimit(tree.limits, "pixels", tree.width * tree.height);
+  const isAsStored = holdsPixels(tree) && !tree.layer && picture.orientation.number === 1;
   return {
     tree,
-    drawRows: (top, bottom) => picture.patch(frame, [0, top, width, bottom]).rgba,
+    drawRows(top, bottom, hasAlpha) {
+      if (!isAsStored || tree.mode.name !== (hasAlpha ? "RGBA" : "RGB")) {
+        return picture.patch(frame, [0, top, width, bottom]).rgba;
+      }
+      // The values are the colours already, and need not even be copied.
+      const { buffer, byteOffset } = tree.values, first = (frame * tree.height + top) * width;
+      return new Uint8ClampedArray(buffer, byteOffset + 4 * first, 4 * width * (bottom - top));
+    },
     duration: tree.metadata.durations?.[frame],
   };
 }

@@ -9,7 +9,8 @@ import { quickZlib } from "./quick-zlib.js";
 /**
  * @typedef {object} Frame
  * @property {Tree} tree The part that it is of.
- * @property {(top: number, bottom: number) => Uint8ClampedArray} drawRows In RGBA.
+ * @property {(top: number, bottom: number, hasAlpha: boolean) => Uint8ClampedArray} drawRows
+ *   In RGBA, and only to be read. Without `hasAlpha`, nothing reads the fourth bytes.
  * @property {number} [duration] In microseconds.
  */
 
@@ -47,7 +48,7 @@ export async function encodePng({ width, height }, frames, { plays = 1, small, o
   function* strips(index) {
     for (let top = 0, bottom; top < height; top = bottom) {
       bottom = Math.min(height, top + Math.ceil(STRIP_PIXELS / width));
-      yield frames[index].drawRows(top, bottom);
+      yield frames[index].drawRows(top, bottom, hasAlpha);
       onProgress?.((index + bottom / height) / frames.length);
     }
   }

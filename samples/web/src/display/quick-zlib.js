@@ -12,6 +12,7 @@ const END_OF_BLOCK = 256;
 const LEAST_MATCH = 3;
 const MOST_MATCH = 258;
 const ADLER_MODULUS = 65521;
+const HIGH_BITS = 0x80808080 | 0;
 /** These bits start a zlib stream, and then its last block, which is in the fixed code. */
 const START = { bytes: [0x78, 0x01], bits: 0b011, count: 3 };
 
@@ -66,7 +67,7 @@ class RowWriter {
     this.shifts = Int32Array.from(samples, (sample) => 8 * sample);
     /** @type {Int32Array} */
     this.lastRow = new Int32Array(width);
-    this.output = new Uint8Array(0);
+    this.output = new DataView(new ArrayBuffer(0));
     this.at = 0;
     this.held = START.bits;
     this.count = START.count;
@@ -79,21 +80,25 @@ class RowWriter {
   strip(pixels) {
     // No byte takes more than 9 bits.
     const { width } = this, room = 5 * pixels.length + 2 * (pixels.length / width) + 8;
-    if (this.output.length < room) this.output = new Uint8Array(room);
+    if (this.output.byteLength < room) this.output = new DataView(new ArrayBuffer(room));
     this.at = 0;
     for (let start = 0; start < pixels.length; start += width) {
       const row = pixels.subarray(start, start + width);
       this.row(row, this.lastRow);
       this.lastRow = row;
     }
-    return this.output.slice(0, this.at);
+    return this.written();
   }
 
   finish() {
     this.at = 0;
     this.put(SYMBOLS[END_OF_BLOCK]);
     this.put(codeword(0, -this.count & 7));
-    return this.output.slice(0, this.at);
+    return this.written();
+  }
+
+  written() {
+    return new Uint8Array(this.output.buffer.slice(0, this.at));
   }
 
   /**
@@ -102,41 +107,37 @@ class RowWriter {
    */
   row(row, above) {
     this.put(SYMBOLS[UP_FILTER]);
-    this.sum(UP_FILTER);
-    for (let x = 0, width = row.length; x < width; ) {
+    const { shifts } = this, step = shifts.length, width = row.length;
+    let low = (this.low + UP_FILTER) % ADLER_MODULUS, high = (this.high + low) % ADLER_MODULUS;
+    for (let x = 0; x < width; ) {
       const start = x, change = difference(row[x], above[x]);
-      x++;
       if (change === 0) {
-        while (x < width && row[x] === above[x]) x++;
-        this.zeros((x - start) * this.shifts.length);
-      } else {
-        while (x < width && difference(row[x], above[x]) === change) x++;
-        this.run(change, x - start);
+        x = endOfSame(row, above, x + 1);
+        const length = (x - start) * step;
+        this.put(SYMBOLS[0]);
+        for (let left = this.matches(length - 1, 1); left > 0; left--) this.put(SYMBOLS[0]);
+        high = ((high + (length % ADLER_MODULUS) * low) % ADLER_MODULUS) | 0;
+        continue;
+      }
+
+      // One pixel adds `total` to the low sum. To the high one it adds `weighted`, and low sums.
+      let total = 0, weighted = 0;
+      for (let k = 0; k < step; k++) {
+        const byte = (change >> shifts[k]) & 255;
+        this.put(SYMBOLS[byte]);
+        weighted += total += byte;
+      }
+      do {
+        high = (high + step * low + weighted) % ADLER_MODULUS;
+        low = (low + total) % ADLER_MODULUS;
+        x++;
+      } while (x < width && difference(row[x], above[x]) === change);
+      for (let left = this.matches((x - start - 1) * step, step); left > 0; left--) {
+        this.put(SYMBOLS[(change >> shifts[(2 * step - left) % step]) & 255]);
       }
     }
-  }
-
-  /** @param {number} length */
-  zeros(length) {
-    this.put(SYMBOLS[0]);
-    for (let left = this.matches(length - 1, 1); left > 0; left--) this.put(SYMBOLS[0]);
-    this.high = ((this.high + length * this.low) % ADLER_MODULUS) | 0;
-  }
-
-  /**
-   * @param {number} change
-   * @param {number} pixels
-   */
-  run(change, pixels) {
-    const { shifts } = this, step = shifts.length;
-    for (let k = 0; k < step; k++) this.put(SYMBOLS[(change >> shifts[k]) & 255]);
-    for (let n = 0; n < pixels; n++) {
-      for (let k = 0; k < step; k++) this.sum((change >> shifts[k]) & 255);
-    }
-    if (pixels === 1) return;
-    for (let left = this.matches((pixels - 1) * step, step); left > 0; left--) {
-      this.put(SYMBOLS[(change >> shifts[(2 * step - left) % step]) & 255]);
-    }
+    this.low = low;
+    this.high = high;
   }
 
   /**
@@ -154,26 +155,33 @@ class RowWriter {
     return length;
   }
 
-  /** @param {number} byte */
-  sum(byte) {
-    this.low = reduced(this.low + byte);
-    this.high = reduced(this.high + this.low);
-  }
-
   /** @param {number} word As `codeword` gives it. */
   put(word) {
     const { output, at } = this, held = this.held | ((word >> 5) << this.count);
     const count = this.count + (word & 31);
-    output[at] = held;
-    output[at + 1] = held >> 8;
+    output.setUint16(at, held, true);
     this.at = at + (count >> 3);
     this.held = held >> (count & 24);
     this.count = count & 7;
   }
 }
 
-/** @type {(sum: number) => number} It takes a sum that is below twice the modulus. */
-const reduced = (sum) => (sum < ADLER_MODULUS ? sum : sum - ADLER_MODULUS);
+/**
+ * Finds the next column at which a row differs from the one above it, or else the row's end.
+ * @param {Int32Array} row
+ * @param {Int32Array} above
+ * @param {number} x
+ */
+function endOfSame(row, above, x) {
+  const width = row.length;
+  for (; x + 4 <= width; x += 4) {
+    const changes = (row[x] ^ above[x]) | (row[x + 1] ^ above[x + 1]) |
+      (row[x + 2] ^ above[x + 2]) | (row[x + 3] ^ above[x + 3]);
+    if (changes !== 0) break;
+  }
+  while (x < width && row[x] === above[x]) x++;
+  return x;
+}
 
 /** @type {(a: number, b: number) => number} It subtracts each of four bytes on its own. */
-const difference = (a, b) => ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080);
+const difference = (a, b) => ((a | HIGH_BITS) - (b & ~HIGH_BITS)) ^ ((a ^ ~b) & HIGH_BITS);

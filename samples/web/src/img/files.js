@@ -3,6 +3,7 @@
 import { bytesOf, bytesToPng, expectFile } from "../browser/to-png.js";
 import { fromBase64 } from "../decoder/bytes.js";
 import { VVCError } from "../decoder/errors.js";
+import { unescaped } from "./escapes.js";
 import { Shared, WeakCache } from "./sharing.js";
 
 /** @typedef {Shared<{ bytes: ArrayBuffer | Blob, id: number }>} Download */
@@ -21,13 +22,12 @@ let count = 0;
  * @param {string} url
  * @param {HTMLImageElement} img Its attributes say how to fetch.
  */
-export function pictureAt(url, { crossOrigin, referrerPolicy, fetchPriority: priority }) {
-  const credentials = crossOrigin === "use-credentials" ? "include" : "same-origin";
-  const [address] = url.split("#", 1), fragment = memberIn(url.slice(address.length + 1));
-  const options = /** @type {RequestInit} */ ({ credentials, referrerPolicy, priority });
-  return pictures.get(`${credentials} ${url}`, () => {
-    const download = downloads.get(`${credentials} ${address}`, () => new Shared(
-      async (signal) => ({ bytes: await fetchFile(address, options, signal), id: count++ }),
+export function pictureAt(url, img) {
+  const [address] = url.split("#", 1);
+  const fragment = unescaped(url.slice(address.length + 1)) || undefined;
+  return pictures.get(`${img.crossOrigin} ${url}`, () => {
+    const download = downloads.get(`${img.crossOrigin} ${address}`, () => new Shared(
+      async (signal) => ({ bytes: await fetchFile(address, img, signal), id: count++ }),
     ));
     const picture = new Shared(async (signal) => {
       expectFile();
@@ -44,39 +44,33 @@ export function pictureAt(url, { crossOrigin, referrerPolicy, fetchPriority: pri
   });
 }
 
-/** @param {string} fragment */
-function memberIn(fragment) {
-  // A percent sign that starts no escape stands for itself, as it does in a path.
-  const decode = (/** @type {string} */ escapes) => {
-    try {
-      return decodeURIComponent(escapes);
-    } catch {
-      return escapes;
-    }
-  };
-  return fragment.replace(/(%[\da-f]{2})+/gi, decode) || undefined;
-}
-
 /**
  * @param {string} address
- * @param {RequestInit} options
+ * @param {HTMLImageElement} img
  * @param {AbortSignal} signal
  */
-async function fetchFile(address, options, signal) {
+async function fetchFile(address, { crossOrigin, referrerPolicy, fetchPriority }, signal) {
   // The page's policy may forbid fetching a data URL, and there is no need to.
   const [, base64] = /^data:[^,]*;base64,(.*)$/is.exec(address) ?? [];
-  if (base64) return fromBase64(decodeURIComponent(base64)).buffer;
+  if (base64) return fromBase64(unescaped(base64)).buffer;
 
   // A browser reads ahead in the markup. What it has only just fetched needs no second request.
   const isFresh = !fetched.has(address) && performance.getEntriesByName(address).length > 0;
   fetched.add(address);
-  /** @param {RequestCache} cache */
-  const get = (cache) => bytesOf(new Request(address, { ...options, cache }), signal);
-  try {
-    return await get(isFresh ? "force-cache" : "default");
-  } catch (error) {
-    // The cache may have an answer to a request without `Origin`, which lacks the header for CORS.
-    if (error instanceof TypeError) return get("reload");
-    throw error;
-  }
+  /** @type {(cache: RequestCache, hasCookies?: boolean) => ReturnType<typeof bytesOf>} */
+  const get = (cache, hasCookies = crossOrigin === "use-credentials") => {
+    const credentials = hasCookies ? "include" : "same-origin";
+    const options = { cache, credentials, referrerPolicy, priority: fetchPriority };
+    return bytesOf(new Request(address, /** @type {RequestInit} */ (options)), signal);
+  };
+  const first = get(isFresh ? "force-cache" : "default");
+  // Without `crossorigin`, the browser's own request has no `Origin`. The answer to that may be in
+  // the cache, and lack the header for CORS.
+  const second = first.catch((error) => (error instanceof TypeError ? get("reload") : first));
+  // Such an image would also have had cookies, but a server that allows any origin refuses those.
+  return second.catch((error) => {
+    const isRefused = error instanceof TypeError || error.status === 401 || error.status === 403;
+    const lackedCookies = crossOrigin === null && new URL(address).origin !== location.origin;
+    return isRefused && lackedCookies ? get("reload", true) : second;
+  });
 }

@@ -8,6 +8,8 @@ import { StandIn } from "./stand-in.js";
 
 /** By its extension, or by its signature where a bundler has made it a data URL. */
 const VVC_ADDRESS = /^[^?#]*\.vvc([?#]|$)|^data:[^,]*;base64,iVZWQ/i;
+/** This spares most addresses of a page the time to resolve them. */
+const MAY_BE_VVC = /\.vvc|^\s*(blob:|data:[^,]*,iVZWQ)/i;
 const VVC_TYPE = /^\s*(image|application)\/(x-)?vvc\s*$/i;
 
 /** @type {WeakMap<Holder, Map<string, StandIn>>} They are listed by the addresses as written. */
@@ -87,7 +89,7 @@ export function update(holder) {
  * @param {string} address
  */
 function newStandIn(holder, address) {
-  if (!/vvc|^\s*(data|blob):/i.test(address)) return undefined;
+  if (!MAY_BE_VVC.test(address)) return undefined;
   try {
     const { href } = new URL(address, holder.baseURI);
     return isVvc(href) || href === suspects.get(holder) ? new StandIn(href) : undefined;

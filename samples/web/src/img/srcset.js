@@ -3,6 +3,8 @@
 // A stand-in's address ends with the one that it replaced. So the text that the page wrote can be
 // had back from the attribute alone, also in a clone or in markup that was saved.
 
+import { unescaped } from "./escapes.js";
+
 const MARK = "#vvc=";
 const STAND_INS = /(, )?(?:blob|data):\S*#vvc=([^\s,]*)/g;
 /** In a `srcset`: an address, and then any descriptors. */
@@ -12,7 +14,7 @@ const CANDIDATES = /([^\s,](?:\S*[^\s,])?)(,|\s[^,]*|$)/g;
 export function withoutStandIns(srcset) {
   if (!srcset.includes(MARK)) return srcset;
   return srcset.replace(STAND_INS, (_, comma = "", address) =>
-    address ? comma + decodeURIComponent(address) : "",
+    address ? comma + unescaped(address) : "",
   );
 }
 
@@ -28,7 +30,7 @@ export function withStandIns(srcset, src, standInFor) {
     if (/^[\s,]*$|\dw\b/.test(descriptors) || parseFloat(descriptors) === 1) usesSrc = false;
     const standIn = standInFor(address);
     if (!standIn) return candidate;
-    return standIn + MARK + encodeURIComponent(address) + descriptors;
+    return standIn + MARK + address.replace(/[%,#]/g, encodeURIComponent) + descriptors;
   });
   const last = usesSrc && src && standInFor(src);
   return last ? `${replaced}${replaced && ", "}${last}${MARK}` : replaced;

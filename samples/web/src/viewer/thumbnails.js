@@ -50,7 +50,7 @@ export class Thumbnails {
     return thumbnail;
   }
 
-  /** @param {Item[]} items These replace all that were wanted before, and are made in this order. */
+  /** @param {Item[]} items These replace those wanted before, and are made in this order. */
   want(items) {
     this.#wanted = new Set(items);
     this.#startMore();

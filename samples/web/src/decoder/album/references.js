@@ -6,7 +6,6 @@ import { levelsOf } from "../header.js";
 import { allocate, checkLimit } from "../limits.js";
 import { floor, max } from "../notation.js";
 import { LEAST_WIDTH } from "../quick/layout.js";
-import { toValues } from "../quick/part.js";
 import { narrower } from "./narrowing.js";
 import { RecentCache } from "./recent.js";
 import { decodeReferring, readReferring } from "./referring.js";
@@ -80,10 +79,11 @@ export class References {
     if (isSame && (reference.width !== width || reference.height !== height)) {
       refuse("misfit", "it does not have the size of the reference that it repeats");
     }
-    const { mode } = (frame ?? reference).form, narrow = narrower(mode, header.mode, metadata);
+    const { mode, valueShift, valueMask } = (frame ?? reference).form;
+    const narrow = narrower(mode, header.mode, metadata);
     const { pixels } = frame ? decodeReferring(frame, reference, this.#onRead) : reference;
     const values = allocate(Uint32Array, pixels.length);
-    toValues(pixels, 0, pixels.length, values, 0, mode);
+    for (let i = 0; i < values.length; i++) values[i] = (pixels[i] >> valueShift) & valueMask;
     if (mode !== header.mode) for (let i = 0; i < values.length; i++) values[i] = narrow(values[i]);
     return { references: null, values };
   }

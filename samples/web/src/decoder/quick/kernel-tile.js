@@ -17,9 +17,10 @@ import { TileDecoder } from "./tile.js";
 /**
  * What kernel/tile.ts exports. Its variables are addresses.
  * @typedef {{ memory: WebAssembly.Memory }
- *   & Record<"setForm" | "startTile" | "startFrame" | "decodeCells" | "finish", Routine>
- *   & Record<"stream" | "origin" | "LANES" | "GUESSES" | "SIMILAR" | "BY_NEIGHBOUR" | "LATEST"
- *     | "OLDER" | "THIRDS", { value: number }>} Kernel
+ *   & Record<"setForm" | "startTile" | "startFrame" | "decodeCells" | "takeValues" | "finish",
+ *     Routine>
+ *   & Record<"stream" | "origin" | "values" | "LANES" | "GUESSES" | "SIMILAR" | "BY_NEIGHBOUR"
+ *     | "LATEST" | "OLDER" | "THIRDS", { value: number }>} Kernel
  * @typedef {(...numbers: number[]) => number} Routine
  */
 
@@ -76,7 +77,8 @@ export class KernelTile {
   #sources;
   #told = 0;
   #H;
-  #bits;
+  #form;
+  #values;
   #lanes;
   #caches;
 
@@ -111,7 +113,8 @@ export class KernelTile {
     this.#onRead = onRead;
     this.#sources = sources;
     this.#H = height;
-    this.#bits = bits;
+    this.#form = form;
+    this.#values = new Uint32Array(buffer, kernel.values.value, width);
   }
 
   /** @param {boolean} isFirst */
@@ -128,13 +131,19 @@ export class KernelTile {
     }
   }
 
+  /** @param {number} y */
+  valuesOf(y) {
+    this.#kernel.takeValues(y, this.#form.valueShift, this.#form.valueMask);
+    return this.#values;
+  }
+
   finish() {
     this.#kernel.finish();
   }
 
   /** @returns {Learnt} */
   learnt() {
-    return { lanes: this.#lanes.slice(), caches: new Caches(this.#bits, this.#caches) };
+    return { lanes: this.#lanes.slice(), caches: new Caches(this.#form.bits, this.#caches) };
   }
 }
 

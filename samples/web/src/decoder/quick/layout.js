@@ -19,6 +19,8 @@ import { modeOfRanks, readLevels } from "./ranks.js";
  * @property {number} channels Those of a pixel of one plane.
  * @property {Int32Array} shift That of each of four channels.
  * @property {number} filler Like every pixel, it is held as a signed number.
+ * @property {number} valueShift A pixel's value is `(pixel >> valueShift) & valueMask`.
+ * @property {number} valueMask
  * @property {boolean} tinted
  * @property {boolean} double
  */
@@ -130,6 +132,8 @@ export function formOf(flags, mode) {
     channels: shifts.length,
     shift: Int32Array.from({ length: 4 }, (_, c) => shifts[c] ?? 0),
     filler: shifts.length === 3 ? 255 << 24 : 0,
+    valueShift: mode.name === "1" ? 7 : 0,
+    valueMask: mode.maxValue | 0,
     tinted: ["RGB", "RGBA", "CMYK"].includes(planeMode),
     double: planeMode === "I;16",
   };

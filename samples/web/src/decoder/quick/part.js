@@ -10,7 +10,6 @@ import { restoreLevels } from "./ranks.js";
 /** @import { OnRead } from "../context/walk.js" */
 /** @import { Header } from "../header.js" */
 /** @import { Budget } from "../limits.js" */
-/** @import { Mode } from "../modes.js" */
 
 /**
  * @param {Uint8Array} payload
@@ -33,7 +32,7 @@ export function readQuick(payload, header, budget, onRead) {
         for (let y = 0, from = origin; y < tile.height; y++, from += W) {
           const to = (frame * height + tile.top + y) * width + tile.left;
           if (lowBytes) toDeepValues(P, from, tile.width, values, lowBytes, to, sample);
-          else toValues(P, from, tile.width, values, to, mode);
+          else values.set(decoder.valuesOf(y), to);
         }
       }
     }
@@ -41,19 +40,6 @@ export function readQuick(payload, header, budget, onRead) {
   }
   const body = { references: null, values, lowBytes };
   return levels ? restoreLevels(body, levels, header.mode) : body;
-}
-
-/**
- * @param {Int32Array} P
- * @param {number} from
- * @param {number} count
- * @param {Uint32Array} values
- * @param {number} to
- * @param {Mode} mode
- */
-export function toValues(P, from, count, values, to, mode) {
-  const shift = mode.name === "1" ? 7 : 0, mask = mode.maxValue | 0;
-  for (let k = 0; k < count; k++) values[to + k] = (P[from + k] >> shift) & mask;
 }
 
 /**

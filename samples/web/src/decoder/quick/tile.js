@@ -23,6 +23,8 @@ export class TileDecoder {
    * @param {Sources} [sources]
    */
   constructor(form, tile, frames, onRead, start, sources) {
+    this.form = form;
+    this.values = new Uint32Array(tile.width);
     this.H = tile.height;
     this.cells = tile.cells;
     this.onRead = onRead;
@@ -59,6 +61,18 @@ export class TileDecoder {
       }
       rans.endFrame();
     }
+  }
+
+  /**
+   * Gives the values of a row of plane 0, in an array that the next call uses again.
+   * @param {number} y
+   */
+  valuesOf(y) {
+    const { values, form: { valueShift, valueMask }, planes: [{ P, origin, W }] } = this;
+    for (let x = 0, from = origin + y * W; x < values.length; x++) {
+      values[x] = (P[from + x] >> valueShift) & valueMask;
+    }
+    return values;
   }
 
   finish() {
