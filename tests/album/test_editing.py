@@ -168,3 +168,59 @@ def test_a_damaged_copy_of_the_index_is_reported_and_loses_nothing(run):
     Path("a.vvc").write_bytes(Path("a.vvc").read_bytes()[:-9])
     assert "the copy of its index is damaged" in run("vvinfo a.vvc --verify", status=1).err
     assert_holds(shots())
+
+
+def test_a_goal_for_some_members_is_not_the_albums_and_the_albums_spares_exact_ones(run):
+    Path("in").mkdir()
+    for number in range(2):
+        photo().rotate(90 * number).save(f"in/{number}.png")
+    run("vvconvert -r in --album b.vvc -q 80")
+    photo().rotate(180).save("in/low.png")
+    run("vvconvert in/low.png --album b.vvc -q 20")
+    run("vvconvert in/1.png --album b.vvc --lossless")
+    Path("in/low.png").unlink()
+    assert run("vvconvert -r in --album b.vvc --keep").out == "2 unchanged\n"
+    run("vvconvert b.vvc --album copy.vvc")
+    assert '"quality":80' in run("vvinfo copy.vvc").out
+    run("vvdiff b.vvc copy.vvc")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--rename shots/00.png d.png --rename shots/01.png d.png",
+        "--rename shots/00.png d.png --rename shots/01.png D.png",
+        "d.png --rename shots/00.png d.png",
+    ],
+)
+def test_a_renaming_that_would_lose_a_picture_is_refused(run, flags):
+    shot(20).save("d.png")
+    run(f"vvconvert --album a.vvc {flags}", status=1)
+    assert_holds(shots())
+
+
+def test_an_album_among_its_own_inputs_keeps_its_members_even_if_it_is_damaged(run):
+    Path("in").mkdir()
+    shot(20).save("in/new.png")
+    run("vvconvert a.vvc -r in --album a.vvc")
+    assert_holds(shots() | {"new.png": shot(20)})
+    damaged = bytearray(Path("a.vvc").read_bytes())
+    damaged[30] ^= 1
+    Path("a.vvc").write_bytes(damaged)
+    for inputs in ("a.vvc in/new.png --salvage", ""):
+        assert "another --album" in run(f"vvconvert {inputs} --album a.vvc --force", status=1).err
+    assert Path("a.vvc").read_bytes() == damaged
+
+
+def test_force_alone_packs_afresh_and_force_keeps_the_times(run):
+    vvformat.write_album(shots(), "a.vvc", coding="context")
+    shot(20).save("new.png")
+    os.utime("new.png", (1000, 1000))
+    run("vvconvert new.png --album a.vvc --preserve")
+    run("vvconvert --album a.vvc --force")
+    assert {each["coding"] for each in run("vvinfo a.vvc --json").rows[0]["members"]} == {"quick"}
+    assert_holds(shots() | {"new.png": shot(20)})
+    os.utime("new.png", (2000, 2000))
+    run("vvconvert new.png --album a.vvc --force")
+    run("vvconvert a.vvc --only new.png -o back.png --preserve")
+    assert Path("back.png").stat().st_mtime == 1000

@@ -187,3 +187,37 @@ def test_a_report_replaces_only_a_report(run):
     for _ in range(2):
         run("vvdiff a.png a.png --html new/report.html")
     assert "1 the same" in Path("new/report.html").read_text()
+
+
+def test_what_a_reader_leaves_out_is_never_called_the_same(run):
+    for name, value in (("a.tif", 2**40), ("b.tif", 2**40 + 1)):
+        tifffile.imwrite(name, np.full((8, 10), value))
+    assert "may differ in what cannot be read" in run("vvdiff a.tif b.tif", status=2).err
+    run("vvdiff a.tif a.tif")
+
+
+@pytest.mark.parametrize("shape", [(7,), (9, 8, 3), (2, 3, 8, 10)])
+@pytest.mark.parametrize(("dtype", "value"), [(">f8", 1e15), ("f2", 3), ("i8", 2**60), ("u2", 255)])
+def test_arrays_are_compared_by_their_elements(run, dtype, value, shape):
+    np.save("a.npy", array := np.full(shape, value, dtype))
+    Path("a.vvc").write_bytes(vvformat.encode_array(array))
+    run("vvdiff a.npy a.vvc")
+    array.flat[5] += 1
+    Path("b.vvc").write_bytes(vvformat.encode_array(array))
+    row = one_change(run, "a.vvc b.vvc --html a.html")
+    assert (row["status"], row["pixels"], row["largest"]) == ("changed", 1, 1)
+
+
+def test_a_tiny_scale_and_a_lone_numeric_tag_are_metadata_too(run):
+    for unit, field in ((1, "aspect"), (3, "dpi")):
+        for name, scale in (("a.tif", 0.001), ("b.tif", 0.002)):
+            tifffile.imwrite(
+                name, np.eye(8, dtype="u1"), resolution=(scale, scale), resolutionunit=unit
+            )
+        assert field in one_change(run, "a.tif b.tif")["metadata"]
+    exif = Image.Exif()
+    exif[315] = "An artist"
+    shot(1).save("a.png", exif=exif)
+    exif[18246] = 5
+    shot(1).save("b.png", exif=exif)
+    assert one_change(run, "a.png b.png")["metadata"] == ["exif"]

@@ -7,9 +7,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from recipes.forge_albums import album_of
 
 import vvformat
-from tests.albums import shot, shots
+from tests.albums import flipped, shot, shots
 from tests.programs import program
 from tests.support import loaded, same
 
@@ -116,7 +117,7 @@ def test_a_conflict_names_the_member_keeps_both_and_its_advice_works(run, side, 
     assert "shots/01.png was changed on both sides" in said
     assert (members()["shots/01.png"], members()["shots/01.theirs.png"]) == (11, 10)
     run(*shlex.split(re.search(f"to keep {side}: (.*)", said)[1]))
-    git(*shlex.split(re.search(r"Then: git (.*?)\. In", said)[1]))
+    git(*shlex.split(re.search("Then: git (.*)", said)[1]))
     git("commit", "--no-edit")
     assert members() == {
         "new": 12,
@@ -165,3 +166,19 @@ def test_it_is_refused_outside_a_repository_and_through_a_link(run):
     assert "symbolic link" in run("vvsetup git", status=1).err
     Path(".git").rename("gone")
     assert "not a git repository" in run("vvsetup git", status=1).err
+
+
+def test_their_new_time_is_merged_and_a_member_that_was_damaged_before_is_no_obstacle(run):
+    data = Path(ALBUM).read_bytes()
+    Path(ALBUM).write_bytes(flipped(data, max((m.piece for m in album_of(data).members), key=len)))
+    commit({"timed.png": shot(5)})
+    git("checkout", "-b", "theirs")
+    shot(5).save("timed.png")
+    os.utime("timed.png", (2000, 2000))
+    run("vvconvert timed.png --preserve --album", f"./{ALBUM}")
+    Path("timed.png").unlink()
+    git("commit", "-am", "Keep a time")
+    commit({"new": shot(6)}, branch="ours")
+    git("merge", "theirs")
+    merged = {each.name: each.time for each in album_of(Path(ALBUM).read_bytes()).members}
+    assert (tuple(merged[b"timed.png"]), len(merged)) == ((2000, 0), 6)

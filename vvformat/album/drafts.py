@@ -48,7 +48,7 @@ class Draft:
     palette: int
     """A hash of its palette's colours, or 0 if its mode has no palette."""
     area: int
-    """Its pixels if it can start from a reference, or else 0."""
+    """The picture's number of pixels. It is 0 unless the picture can start from a reference."""
     time: int
 
     @classmethod
@@ -69,7 +69,7 @@ class BasedDraft:
     """A draft as it is coded from a base or a reference."""
 
     base: int
-    """The number of that among the album's commons."""
+    """The number of the common that holds the base or the reference."""
     bodies: tuple[Place, ...]
     """Where the body of each part is in the spool."""
     cost: int

@@ -153,7 +153,7 @@ def _pack(
         packer.write(
             stream,
             names,
-            goal=goals.text_of(options, coding),
+            goal=goals.to_remember(old, options, coding, 0 < len(spelled) == len(names)),
             as_release_2=as_release_2,
             threads=thread_count(),
             progress=lambda done: report(DRAFTING_SHARE + (1 - DRAFTING_SHARE) * done),

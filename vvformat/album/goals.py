@@ -14,8 +14,15 @@ from vvformat.file.writing import asks_for_release_1
 REMEMBERED = (*GOALS[1:], "method", "seed")
 
 
-def text_of(options: Options, coding: str | None) -> bytes:
-    """Return what an album stores of a goal, which for an exact one is nothing."""
+def to_remember(
+    old: AlbumReader | None, options: Options, coding: str | None, covers_all: bool
+) -> bytes:
+    """Return what an album stores of a goal, which for an exact one is nothing.
+
+    A goal that is given for only some of the members does not replace the album's.
+    """
+    if old and not covers_all:
+        return old.goal
     if not options.has_lossy_goal:
         return b""
     given = {name: np.asarray(getattr(options, name)).tolist() for name in REMEMBERED}

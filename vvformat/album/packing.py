@@ -40,7 +40,7 @@ class Packer:
 
     def take(self, name: str, album: AlbumReader, number: int, time: int | None = None) -> None:
         """Add a member of any album with its bytes as they are, perhaps with another time."""
-        if self._old:  # Its commons come first, so that they keep their order.
+        if self._old:  # The older album's commons come first, so that they keep their order.
             self._commons.take_from(self._old)
         entry = _renumbered(album.index.entry(number), self._commons.take_from(album).__getitem__)
         entry = replace(entry, name=name, time=entry.time if time is None else storable_time(time))

@@ -28,8 +28,11 @@ OWN_MODE = 8
 """From this many pictures on, those of one grey mode or palette are not coded as colour."""
 MOST_REFERENCES, MOST_REFERENCE_AREA = 256, 1 << 26
 """All references of an album then fit in about 400 MB, so a reader need decode each only once."""
-TRUNK, PICTURES_A_TRUNK_PICTURE = 7, 4
-"""Up to so many pictures at the top of a group form one chain, from which all others learn."""
+TRUNK, TRUNK_DIVISOR = 7, 4
+"""Up to so many pictures at the top of a group form one chain, from which all others learn.
+
+They are at most the group's size divided by the second number.
+"""
 MOST_CHAIN_COST = 1 << 21
 """The most that a chain counts against `Limits.base`, which `Limits.for_uploads()` allows."""
 MOST_COPIED_FROM, LEAST_SOURCE_SHARE = 2, 0.04
@@ -48,9 +51,11 @@ class _Node:
     number: int
     """Its place in the group's `SharedFeatures`."""
     above: "_Node | None" = None
+    """The picture above it in the hierarchy that was planned."""
     may_refer: bool = False
     """Whether it is to be tried as a reference."""
     parent: "_Node | None" = None
+    """The nearest picture above it that did become a reference, if it is coded from that."""
     body: bytes | None = None
     piece: bytes = b""
     reference: Reference | None = None
@@ -228,7 +233,7 @@ def _arranged(group: Group, likeness: SharedFeatures) -> list[_Node]:
     for number, above in likeness.hierarchy():
         nodes[number] = _Node(group.drafts[number], number, None if above is None else nodes[above])
     listed = list(nodes.values())
-    trunk = listed[: min(TRUNK, group.references, max(1, len(listed) // PICTURES_A_TRUNK_PICTURE))]
+    trunk = listed[: min(TRUNK, group.references, max(1, len(listed) // TRUNK_DIVISOR))]
     for node in listed:
         if node.above in trunk:
             node.above = trunk[trunk.index(node) - 1] if node in trunk else trunk[-1]

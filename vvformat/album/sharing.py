@@ -133,7 +133,7 @@ def _by_nearby_bases(
             if (draft := by_name.get(name)) and latest:
                 found[latest.get(draft.mode.number, latest[None])][draft] = None
             if (entry := old.get(name)) and entry.base is not None:
-                latest[None] = latest[entry.fields[1]] = entry.base
+                latest[None] = latest[entry.header.mode.number] = entry.base
                 if draft:
                     found[entry.base][draft] = None
     return {number: list(some) for number, some in sorted(found.items())}

@@ -30,7 +30,11 @@ def decode_array(data: Any, *, limits: Limits | None = None) -> Array:
         VVCError: The bytes are damaged, hold no array, or are over `limits`.
     """
     limits = checked_limits(limits)
-    slabs = slabs_in(data, limits)
+    return joined(slabs_in(data, limits), limits)
+
+
+def joined(slabs: list[Slab], limits: Limits) -> Array:
+    """Decode the slabs into the one array that they make."""
     if len(slabs) == 1:
         return drawn(*slabs[0], limits)
     layout = joined_layout([layout for _, layout in slabs])

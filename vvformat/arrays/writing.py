@@ -96,6 +96,8 @@ class _Writer:
             return self._stored(Pixels(np.zeros((), bool), MODES["1"], "bits"))
         if coding is not None:
             return self._unless_stored_is_smaller(self._tree(coding))
+        if COMPILED and not self._may_turn and self._is_colour() and (picture := self._quick()):
+            return picture  # The other codings would show its channels as columns.
         is_flat = guessing.is_mostly_flat(self._elements)
         tries_tree = is_flat or self._may_suit_a_tree()
         best = self._unless_stored_is_smaller(self._tree(None) if tries_tree else None)
@@ -103,6 +105,12 @@ class _Writer:
         if quick and len(quick) < NEWER_SHARE * len(best):
             best = quick
         return self._zipped(int(NEWER_SHARE * len(best))) or best
+
+    def _is_colour(self) -> bool:
+        if not (shown := self._shown):
+            return False
+        pixels = shown.pixels.transpose(self._order)
+        return as_pictures(pixels, shown.mode, shown.form)[1].channels > 1
 
     def _may_suit_a_tree(self) -> bool:
         """Guess whether a tree would shrink the array. It is slowest on data that it cannot."""

@@ -16,16 +16,20 @@ from vvformat.atomic import replacing
 from vvformat.cli import terminal
 from vvformat.convert.jobs import ConversionError, reason_for
 from vvformat.diff.changes import Differ
+from vvformat.diff.describing import line_of, summary_of
 from vvformat.diff.listing import described, lines_of
 from vvformat.diff.merging import Conflict, Merge
 from vvformat.diff.sides import Side, side_at
-from vvformat.diff.words import line_of, summary_of
 from vvformat.escaping import printable
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.signature import is_album, prefix_of
 from vvformat.limits import Limits
 
 NO_FILE = ("/dev/null", os.devnull)
+REMINDERS = (
+    "Run these from the top folder of the repository.",
+    "In a rebase, ours is the branch that you rebase onto.",
+)
 AS_GIT_GIVES = {"ignore_unknown_options": True, "help_option_names": []}
 """A file's name may start with a dash."""
 
@@ -83,8 +87,8 @@ def merge(files: tuple[Path, Path, Path], path: str) -> None:
     except (OSError, ConversionError) as error:
         advice = [f"{path} cannot be merged: {reason_for(error)}", *_choosing_a_side(quoted)]
     if advice:
-        ending = f"Then: git add {quoted}. In a rebase, ours is the branch that you rebase onto."
-        click.echo("\n".join(map(printable, [*advice, ending])), err=True)
+        ending = f"Then: git add {quoted}"
+        click.echo("\n".join(map(printable, [*advice, ending, *REMINDERS])), err=True)
         sys.exit(terminal.FAILED)
 
 
@@ -103,11 +107,16 @@ def _merged_albums(ancestor: Path, ours: Path, theirs: Path) -> list[Conflict]:
         before = AlbumReader(old, Limits()) if is_album(prefix_of(ancestor)) else None
         joined = Merge(before, AlbumReader(own, Limits()), AlbumReader(other, Limits()))
         joined.write(out)
+    if joined.drops_a_goal:
+        click.echo("warning: both sides gave an album a new goal, and ours is kept", err=True)
     return joined.conflicts
 
 
 def _merged_pictures(ancestor: Path, ours: Path, theirs: Path) -> bool:
-    """Take the side that changed, if the other has only other bytes for the same picture."""
+    """Return whether the pictures can be merged, and make our file the result if so.
+
+    They can if both sides have the same picture, or if one has only coded the old one anew.
+    """
     old, own, other = (
         [described(each) for each in _side_at(str(file)).pictures.values()]
         if file.stat().st_size

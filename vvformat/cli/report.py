@@ -95,7 +95,7 @@ class Report:
         elif (result.reason or "").startswith(LEFT_OUT) and not self._as_json:
             self._print(f"{result.input}: warning: {result.reason}", error=True)
         elif not (self._quiet or self._as_json or is_only_counted or result.status == "unchanged"):
-            self._print(line_for(result, self.columns_of()))
+            self._print(line_for(result, self._columns()))
         for note in () if self._as_json else result.notes:
             kind = re.sub(r"^[\d,]+ bytes", "bytes", note)
             self._warnings[kind] += 1
@@ -118,7 +118,7 @@ class Report:
             parts.append(self._sizes())
             parts.append(", ".join(f"{count} {kind}" for kind, count in self._kinds.items()))
         whole = "; ".join(parts)
-        would_wrap = sys.stdout.isatty() and len(whole) > self.columns_of()
+        would_wrap = sys.stdout.isatty() and len(whole) > self._columns()
         for line in parts if would_wrap else [whole]:
             self._print(line, error=self._as_json)
         if count := self._passed_over:
@@ -152,7 +152,7 @@ class Report:
         # None, and keeping a lossy source exact would only make it larger.
         self._photographs += PHOTOGRAPH in (result.why or "") and result.psnr is not None
 
-    def columns_of(self) -> float:
+    def _columns(self) -> float:
         return columns_of(sys.stderr if self._stdout_is_taken else sys.stdout)
 
     def _print(self, line: str, *, error: bool = False) -> None:

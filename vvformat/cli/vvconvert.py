@@ -162,7 +162,7 @@ def main() -> None:
 def _settings(inputs: tuple[str, ...], flags: dict[str, Any]) -> Settings:
     """Convert the flags to `Settings`. Raise a usage error if they are invalid or conflict."""
     output, crop, reduce = flags["output"], flags["crop"], flags["reduce"]
-    if not (inputs or flags["remove"] or flags["rename"]):
+    if not (inputs or flags["remove"] or flags["rename"] or (flags["album"] and flags["force"])):
         raise click.UsageError("Missing argument 'INPUTS...'.")
     if not flags["album"] and any(flags[each] for each in ONLY_WITH_ALBUM):
         raise click.UsageError("--keep, --remove and --rename go with --album")

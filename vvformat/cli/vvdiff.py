@@ -15,8 +15,8 @@ from vvformat.convert.jobs import ConversionError, reason_for
 from vvformat.convert.pillow_settings import pillow_allowing
 from vvformat.diff import report
 from vvformat.diff.changes import Change, Differ
+from vvformat.diff.describing import line_of, summary_of
 from vvformat.diff.sides import Side, side_at
-from vvformat.diff.words import line_of, summary_of
 from vvformat.escaping import printable
 from vvformat.limits import Limits
 
@@ -96,7 +96,8 @@ def _tell(change: Change, *, as_json: bool) -> None:
     if change.status == "failed":
         click.echo(printable(f"error: {change.reason}"), err=True)
     if as_json and change.status != "same":
-        row = {each.name: getattr(change, each.name) for each in fields(Change)[:-1]}
+        row = {each.name: getattr(change, each.name) for each in fields(Change)}
+        del row["illustrations"]
         click.echo(
             json.dumps(row | {"largest": None if math.isinf(change.largest) else change.largest})
         )

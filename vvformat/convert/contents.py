@@ -19,6 +19,8 @@ class AlbumContents:
 
     jobs: list[Job] = field(default_factory=list)
     settled: list[Result] = field(default_factory=list)
+    names_itself: bool = False
+    """Whether the album is one of its own inputs, which keeps all its members."""
     _names: set[str] = field(default_factory=set)
     _unseen: list[str] = field(default_factory=list)
     """The prefixes of member names that the search did not cover. Such members are kept.
@@ -31,7 +33,9 @@ class AlbumContents:
         contents, by_name = cls(), defaultdict[str, dict[object, Job]](dict)
         itself = os.path.realpath(album)
         for source, name, is_named in contents._find(list(expanded(arguments)), settings):
-            if (real := os.path.realpath(source)) != itself:
+            if (real := os.path.realpath(source)) == itself:
+                contents.names_itself |= is_named
+            else:
                 contents._names.add(normal_name(name))
                 for job in contents._plan(source, name, is_named, album, settings):
                     by_name[folded_name(job.name or "")].setdefault(
@@ -52,7 +56,8 @@ class AlbumContents:
     def lacks(self, name: str) -> bool:
         """Return whether the search covered this member's name and found no file for it."""
         name = normal_name(name)
-        return name not in self._names and not name.startswith(tuple(self._unseen))
+        is_unlisted = not self.names_itself and name not in self._names
+        return is_unlisted and not name.startswith(tuple(self._unseen))
 
     def _find(self, inputs: list[str], settings: Settings) -> Iterator[tuple[Path, str, bool]]:
         """Yield each input file, its name in the album, and whether it was given by name."""

@@ -38,7 +38,9 @@ def _draft(job: Job, settings: Settings) -> Result:
     source, member = os.stat(job.source), entry_of(job, settings)
     from_lossy = member.from_lossy if member else conversion.source.is_lossy
     time = member.time if member else storable_time(source.st_mtime_ns * settings.preserve)
-    same = None if settings.force else _as_in_the_album(job, conversion, settings, from_lossy)
+    same = _as_in_the_album(job, conversion, settings, from_lossy)
+    if same and settings.force:  # It is coded afresh, but is still the picture of that time.
+        same, time = None, time or same[1].time
     output = same[0] if same else conversion.write_to(file)
     check_exact(output.exact, settings)
     if same and time in (0, same[1].time):
@@ -56,5 +58,7 @@ def _as_in_the_album(
         album = album_at(job.target, settings)
         number = album.index.find(job.name or "")
         if number is not None and (entry := album.index.entry(number)).from_lossy == from_lossy:
+            if settings.force and not entry.time:
+                return None  # Nothing would be kept of it, so it need not be decoded.
             return conversion.matched(album.parts(number), entry.length), entry
     return None

@@ -1,6 +1,6 @@
 """Compare metadata by what it says, whichever format has stored it and however it was rounded."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from PIL.ExifTags import TAGS
 from PIL.ExifTags import Base as Tag
 
 from vvformat.foreign.raw_profiles import with_profiles_from_text
+from vvformat.foreign.tiff.tags import HARMLESS, LAYOUT
 from vvformat.frames.directories import ASCII, Directory
 from vvformat.frames.exif import tags_of, with_dpi_from_exif
 from vvformat.frames.frame import Frame
@@ -20,6 +21,8 @@ COMPARED_ELSEWHERE = {Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.Res
 """The EXIF tags that are checked indirectly, by comparing the upright pixels and the `dpi`."""
 APART_ALLOWED = {"dpi": 0.02, "aspect": 1e-4, "gamma": 1e-5, "chromaticity": 1e-5}
 """The absolute tolerance for each metadata field that formats round."""
+MOST_SHARE_APART = 0.002
+"""No value may be further off than this share of itself, however small it is."""
 ONLY_A_FORM = ("dpi_unit", "sample_type")
 """The fields that say only how the source put something, and that change no value."""
 SHOWN_BYTES = 8
@@ -42,9 +45,32 @@ def comparable(frame: Frame) -> Metadata:
     return replace(metadata, loop=None if metadata.loop == 1 else metadata.loop)
 
 
+def differing_fields(first: Frame, second: Frame) -> list[str]:
+    """Return the names of the fields in which the frames' metadata differs, either way round."""
+    ones, others, names = comparable(first), comparable(second), list[str]()
+    if (
+        first.metadata.aspect and second.metadata.aspect
+    ):  # A microscope's scale is more than a ratio.
+        ones = replace(ones, aspect=first.metadata.aspect)
+        others = replace(others, aspect=second.metadata.aspect)
+    for name in (each.name for each in fields(Metadata) if each.name not in ONLY_A_FORM):
+        one, other = getattr(ones, name), getattr(others, name)
+        if one is None or other is None:
+            is_same = one is other or name == "array"  # A picture's format cannot call it an array.
+        else:
+            is_same = says_the_same(name, one, other) and says_the_same(name, other, one)
+            if name == "exif":
+                lone = tags_of(one).entries.keys() ^ tags_of(other).entries.keys()
+                is_same = is_same and lone <= {*COMPARED_ELSEWHERE, *LAYOUT, *HARMLESS}
+        if not is_same:
+            names.append(name)
+    return names
+
+
 def says_the_same(name: str, wanted: Any, kept: Any) -> bool:
     if name in APART_ALLOWED:
-        return bool(np.allclose(wanted, kept, rtol=0, atol=APART_ALLOWED[name]))
+        allowed = np.minimum(APART_ALLOWED[name], MOST_SHARE_APART * np.abs(wanted))
+        return bool(np.all(np.abs(np.subtract(wanted, kept)) <= allowed))
     return not _changed_tags(name, wanted, kept) if name in TAG_BLOCKS else bool(wanted == kept)
 
 

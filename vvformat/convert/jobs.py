@@ -43,6 +43,8 @@ class Settings:
     """Patterns for the members to remove."""
     rename: tuple[tuple[str, str], ...] = ()
     salvage: bool = False
+    is_goal_remembered: bool = False
+    """Whether the goal is an album's own. It then holds only for pictures that have changed."""
     as_trees: bool = False
     """Whether pictures are coded as for an album of release 2."""
     recursive: bool = False

@@ -1,6 +1,7 @@
 """Create or update an album to match its inputs. It is replaced whole or not at all."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, fields, replace
@@ -17,6 +18,7 @@ from vvformat.convert.drafting import DraftResult, draft
 from vvformat.convert.jobs import ConversionError, Job, Result, Settings, Status, reason_for
 from vvformat.convert.matching import contents_in, difference
 from vvformat.convert.planning import check_kind
+from vvformat.convert.sources import album_at
 from vvformat.convert.unpacking import matches
 from vvformat.errors import VVCError
 from vvformat.file.album.entries import check_name, folded_name
@@ -50,18 +52,27 @@ class Packing:
 
     @property
     def _edits(self) -> bool:
-        return bool(self.settings.remove or self.settings.rename)
+        """Whether the album is to change even if there is no picture to add."""
+        return bool(self.settings.remove or self.settings.rename) or self._only_repacks
+
+    @property
+    def _only_repacks(self) -> bool:
+        has_inputs = self.contents.jobs or self.contents.settled or self.settings.recursive
+        return self.settings.force and not has_inputs
 
     def _results(self, stack: ExitStack) -> Iterator[Result]:
-        old, unread = self._old(stack)
+        old, discarded = self._old(stack)
+        if old is None and (self._edits or self.contents.names_itself):
+            raise ConversionError("there is no such album")
         had = old.index.names if old else []
         options, coding = goals.goal_for(old, self.settings.options, self.settings.coding)
         as_trees = goals.stays_release_2(None if self.settings.force else old, coding)
         settings = replace(self.settings, options=options, coding=coding, as_trees=as_trees)
+        settings = replace(settings, is_goal_remembered=not self.settings.options.goals)
         scratch = tempfile.TemporaryFile(dir=None if self.dry_run else self.album.parent)  # noqa: SIM115
         packer = Packer(stack.enter_context(scratch), old)
         changes = self._removals(had) + self._renamings(old, packer)
-        jobs = yield from self._without_twins(old, _names_after(had, changes))
+        jobs = yield from self._without_twins(old, _names_after_changes(had, changes))
         unchanged, known = 0, set(had)
         for done, result in enumerate(run(jobs, settings, self.workers, draft), 1):
             if isinstance(result, DraftResult):
@@ -72,18 +83,30 @@ class Packing:
             self.progress(DRAFTING_SHARE * done / len(jobs))
         if not (unchanged or self._edits or any(each.status != "removed" for each in changes)):
             raise self._nothing_to_pack()
-        changes += [Result(str(self.album), None, "removed", unread)] * bool(unread)
+        changes += [Result(str(self.album), None, "removed", discarded)] * bool(discarded)
         changes.sort(key=lambda result: result.member or "")
-        goal = goals.text_of(options, coding)
+        names = _names_after_changes(had, changes)
+        goal = self._goal(old, settings, names, jobs)
         if self.dry_run:
             yield from (
                 replace(each, status="planned", reason=f"to be {each.status}") for each in changes
             )
-        elif changes or (old and old.goal != goal):
-            lengths = self._write(packer, _names_after(had, changes), old, stack, settings)
+        elif changes or self._only_repacks or (old and old.goal != goal):
+            lengths = self._write(packer, names, old, stack, settings, goal)
             yield from (
                 replace(each, output_bytes=lengths.get(each.member or "")) for each in changes
             )
+
+    def _goal(
+        self, old: AlbumReader | None, settings: Settings, names: list[str], jobs: list[Job]
+    ) -> bytes:
+        """Return the goal to remember. A new album that is made of one other takes its goal."""
+        sources = {job.source if job.member else None for job in jobs}
+        if old is None and settings.is_goal_remembered and len(sources) == 1:
+            source = sources.pop()
+            return album_at(source, settings).goal if source else b""
+        given = {job.name or "" for job in jobs}
+        return goals.to_remember(old, settings.options, settings.coding, given.issuperset(names))
 
     def _without_twins(
         self, old: AlbumReader | None, staying: list[str]
@@ -125,12 +148,21 @@ class Packing:
         return results
 
     def _renamings(self, old: AlbumReader | None, packer: Packer) -> list[Result]:
-        """Give members their new names, and return the results. One that is in the way is lost."""
-        results = []
-        for before, after in self.settings.rename:
+        """Give members their new names, and return the results.
+
+        A member that has the new name already is replaced, unless it is itself renamed.
+        """
+        results, pairs = list[Result](), self.settings.rename
+        inputs = {folded_name(job.name or "") for job in self.contents.jobs}
+        targets = Counter(folded_name(after) for _, after in pairs)
+        for before, after in pairs:
             if old is None or (number := old.index.find(before)) is None:
                 raise ConversionError(f"no member is called {before!r}")
             before, after = spelling_in(old, before), spelling_in(old, check_name(after))
+            if targets[folded_name(after)] > 1:
+                raise ConversionError(f"several members would be renamed to {after}")
+            if used := [name for name in (before, after) if folded_name(name) in inputs]:
+                raise ConversionError(f"{used[0]} is both an input and named by --rename")
             others = (name for name in old.index.names if name not in (before, after))
             if twin := next((n for n in others if folded_name(n) == folded_name(after)), None):
                 raise ConversionError(f"{after} differs from the member {twin} only in case")
@@ -138,7 +170,7 @@ class Packing:
                 packer.take(after, old, number)
                 status: Status = "changed" if after in old.index.numbers else "added"
                 results.append(Result(str(self.album), None, "removed", member=before))
-                results.append(Result(str(self.album), None, status, member=after))
+                results.append(Result(str(self.album), None, status, exact=True, member=after))
         return results
 
     def _old(self, stack: ExitStack) -> tuple[AlbumReader | None, str | None]:
@@ -157,10 +189,11 @@ class Packing:
             # The album is not damaged, so even --force must not discard it.
             if not is_damage(error):
                 raise
-            if not self.settings.force:
-                advice = "--force replaces it, and keeps nothing of it"
+            is_wanted = self._edits or self.contents.names_itself
+            if is_wanted or not self.settings.force:
+                advice = "--force with new inputs replaces it, and keeps nothing of it"
                 if copy_of_index(stream):
-                    advice += "; as an input with --salvage, it gives what is whole"
+                    advice += "; --salvage packs what is whole into another --album"
                 raise ConversionError(f"{error}; {advice}") from error
             return None, f"all that it held is removed: {error}"
 
@@ -171,6 +204,7 @@ class Packing:
         old: AlbumReader | None,
         stack: ExitStack,
         settings: Settings,
+        goal: bytes,
     ) -> dict[str, int]:
         """Write the album, and return the length of each member in bytes."""
         if old and self.settings.force:
@@ -182,10 +216,10 @@ class Packing:
                 packer.write(
                     stream,
                     names,
-                    goal=goals.text_of(settings.options, settings.coding),
+                    goal=goal,
                     as_release_2=settings.as_trees,
                     threads=self.threads,
-                    progress=self._packing,
+                    progress=self._report_sharing,
                 )
                 stream.seek(0)
                 new = AlbumReader(stream, NO_LIMITS)
@@ -194,7 +228,7 @@ class Packing:
             stack.close()  # Windows cannot replace a file that is open.
         return {entry.name: entry.length for entry in new.index}
 
-    def _packing(self, done: float) -> None:
+    def _report_sharing(self, done: float) -> None:
         self.progress(DRAFTING_SHARE + (1 - DRAFTING_SHARE) * done)
 
 
@@ -219,7 +253,7 @@ def _added(result: DraftResult, is_known: bool, packer: Packer, old: AlbumReader
     return replace(Result(**told), status="changed" if is_known else "added")
 
 
-def _names_after(before: list[str], changes: list[Result]) -> list[str]:
+def _names_after_changes(before: list[str], changes: list[Result]) -> list[str]:
     removed = {each.member or "" for each in changes if each.status == "removed"}
     there = [each.member or "" for each in changes if each.status != "removed"]
     return names_after(before, there, removed.difference(there))

@@ -73,7 +73,8 @@ class _Whole(Conversion):
         found = [part.content() for part in parts]
         if not (how := difference(found, self._chosen)):
             return self._described(size, self._chosen)
-        if self._settings.options.goals or difference(found, self._exact):
+        insists = self._settings.options.goals and not self._settings.is_goal_remembered
+        if insists or difference(found, self._exact):
             raise MismatchError(how)
         return self._described(size, self._exact)
 

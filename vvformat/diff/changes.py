@@ -4,12 +4,12 @@ import posixpath
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Literal
 
-from vvformat.convert.equivalence import ONLY_A_FORM, comparable, says_the_same
+from vvformat.convert.equivalence import differing_fields
 from vvformat.convert.jobs import reason_for
 from vvformat.diff.pixels import pixel_difference
 from vvformat.diff.sides import NamedPicture, Side
@@ -17,9 +17,8 @@ from vvformat.foreign import extensions
 from vvformat.frames.exif import orientation_of
 from vvformat.frames.frame import Frame
 from vvformat.frames.turning import upright
-from vvformat.metadata import Metadata
 from vvformat.ndarrays import Array
-from vvformat.notes import collecting
+from vvformat.notes import collecting, losses
 from vvformat.rectangles import Box, Size
 from vvformat.threads import thread_count
 
@@ -34,7 +33,7 @@ SAME_DURATION = 0.5
 
 @dataclass
 class Change:
-    """How one picture differs. `vvdiff --json` prints these fields, except the last."""
+    """How one picture differs. `vvdiff --json` prints these fields, except `illustrations`."""
 
     name: str
     status: Kind = "same"
@@ -84,16 +83,21 @@ class Differ:
             with collecting():
                 if old and new:
                     return self._compared(old, new)
-                change = Change(only.name, "added" if new else "removed")
-                if self.illustrate:
-                    frame = upright(next(_frames_of(only)))
-                    before, after = (None, frame) if new else (frame, None)
-                    change.illustrations = self.illustrate(before, after, None)
-                return change
+                return self._unpaired(only, is_new=new is not None)
         except _UnreadableError as error:
             return Change(only.name, "failed", reason=str(error))
         except MemoryError as error:
             return Change(only.name, "failed", reason=f"{only.source}: {reason_for(error)}")
+
+    def _unpaired(self, picture: NamedPicture, *, is_new: bool) -> Change:
+        change = Change(picture.name, "added" if is_new else "removed")
+        if self.illustrate:
+            # It is added or removed whether or not it can be shown.
+            with suppress(_UnreadableError, StopIteration):
+                frame = upright(next(_frames_of(picture)))
+                before, after = (None, frame) if is_new else (frame, None)
+                change.illustrations = self.illustrate(before, after, None)
+        return change
 
     def _compared(self, old: NamedPicture, new: NamedPicture) -> Change:
         change, counts = Change(new.name), [0, 0]
@@ -108,6 +112,9 @@ class Differ:
             change.metadata = [name for name in change.metadata if name not in ("duration", "loop")]
         if change.pixels or counts[0] != counts[1]:
             change.status = "changed"
+        elif unread := losses():
+            cause = f"they may differ in what cannot be read: {'; '.join(unread)}"
+            raise _UnreadableError(f"{old.source} and {new.source}: {cause}")
         elif change.metadata:
             change.status = "metadata"
         return change
@@ -139,14 +146,15 @@ def _pairs(old: Side, new: Side) -> list[Pair]:
         return list(zip(old.pictures.values(), new.pictures.values(), strict=True))
     known = extensions()
     pairs: dict[str, Pair] = {}
-    by_stem = defaultdict[str, tuple[list[str], list[str]]](lambda: ([], []))
+    only_old, only_new = (defaultdict[str, list[str]](list) for _ in range(2))
     for name in old.pictures.keys() | new.pictures.keys():
         pairs[name] = old.pictures.get(name), new.pictures.get(name)
         if not all(pairs[name]):
             stem, extension = posixpath.splitext(name)
-            by_stem[stem if extension.lower() in known else name][name in new.pictures].append(name)
-    for removed, added in by_stem.values():
-        if len(removed) == len(added) == 1:
+            by_stem = only_new if name in new.pictures else only_old
+            by_stem[stem if extension.lower() in known else name].append(name)
+    for stem, removed in only_old.items():
+        if len(removed) == len(added := only_new[stem]) == 1:
             pairs[added[0]] = pairs.pop(removed[0])[0], pairs[added[0]][1]
     listed = [pairs[name] for name in sorted(pairs)]
     # One picture is compared with its namesake in a collection, and not with all the rest.
@@ -177,16 +185,4 @@ def _metadata_changes(old: Frame, new: Frame) -> list[str]:
     names = ["mode"] * (old.mode is not new.mode)
     if abs((old.duration or 0) - (new.duration or 0)) >= SAME_DURATION:
         names.append("duration")
-    if old.metadata == new.metadata:
-        return names
-    before, after = comparable(old), comparable(new)
-    for name in (each.name for each in fields(Metadata) if each.name not in ONLY_A_FORM):
-        first, second = getattr(before, name), getattr(after, name)
-        if first is None or second is None:
-            # Only a .vvc file says that its frames are an array.
-            is_same = first is second or name == "array"
-        else:
-            is_same = says_the_same(name, first, second) and says_the_same(name, second, first)
-        if not is_same:
-            names.append(name)
-    return names
+    return names if old.metadata == new.metadata else names + differing_fields(old, new)

@@ -12,6 +12,7 @@ from vvformat.album.editing import names_after
 from vvformat.album.packing import Packer
 from vvformat.diff.listing import described
 from vvformat.diff.sides import NamedPicture, members_of
+from vvformat.errors import VVCError
 from vvformat.file.album.entries import folded_name, normal_name
 from vvformat.file.album.reading import AlbumReader
 
@@ -32,10 +33,14 @@ class _Version:
     number: int
     picture: NamedPicture
 
+    @property
+    def time(self) -> int:
+        return self.album.index.entry(self.number).time
+
 
 @dataclass
 class Merge:
-    """The plan for the joined album. It raises VVCError if a member that it needs is damaged."""
+    """The plan for the joined album."""
 
     ancestor: AlbumReader | None
     ours: AlbumReader
@@ -43,6 +48,17 @@ class Merge:
     conflicts: list[Conflict] = field(default_factory=list)
     _chosen: dict[str, _Version] = field(default_factory=dict)
     """Each member of the result by its name."""
+    _times: dict[str, int] = field(default_factory=dict)
+    """The time of each member of which only they have changed the time, and nothing else."""
+
+    @property
+    def drops_a_goal(self) -> bool:
+        """Whether both sides have changed the album's goal, each in its own way. Ours is kept."""
+        return len({self._old_goal, self.ours.goal, self.theirs.goal}) == 3
+
+    @property
+    def _old_goal(self) -> bytes:
+        return self.ancestor.goal if self.ancestor else b""
 
     def __post_init__(self) -> None:
         old, ours, theirs = map(_versions_in, (self.ancestor, self.ours, self.theirs))
@@ -59,6 +75,8 @@ class Merge:
     ) -> None:
         if _are_same(old, theirs) or _are_same(ours, theirs):
             chosen = ours
+            if old and ours and theirs and old.time == ours.time and _are_same(ours, theirs):
+                self._times[ours.picture.name] = theirs.time
         elif _are_same(old, ours):
             chosen = theirs
         elif ours and theirs:
@@ -76,16 +94,16 @@ class Merge:
             self._chosen[(ours or chosen).picture.name] = chosen
 
     def write(self, stream: IO[bytes]) -> None:
-        had, old_goal = self.ours.index.names, self.ancestor.goal if self.ancestor else b""
+        had = self.ours.index.names
         names = names_after(had, self._chosen, set(had).difference(self._chosen))
         with tempfile.TemporaryFile() as scratch:
             packer = Packer(scratch, self.ours)
             for name, version in self._chosen.items():
-                packer.take(name, version.album, version.number)
+                packer.take(name, version.album, version.number, self._times.get(name))
             packer.write(
                 stream,
                 names,
-                goal=self.theirs.goal if self.ours.goal == old_goal else self.ours.goal,
+                goal=self.theirs.goal if self.ours.goal == self._old_goal else self.ours.goal,
                 as_release_2=not (self.ours.index.has_directory or self.theirs.index.has_directory),
             )
 
@@ -107,7 +125,10 @@ def _are_same(first: _Version | None, second: _Version | None) -> bool:
         return first is second
     if first.picture.fingerprint() == second.picture.fingerprint():
         return True
-    return described(first.picture) == described(second.picture)
+    try:
+        return described(first.picture) == described(second.picture)
+    except VVCError:  # At worst that makes a conflict, in which both are kept.
+        return False
 
 
 def _name_for_theirs(name: str, taken: Collection[str]) -> str:

@@ -55,6 +55,8 @@ def _distances(first: Array, second: Array) -> Array:
     if first.dtype.kind == "f" or second.dtype.kind == "f":
         apart[np.isnan(apart)] = np.inf
         apart[np.isnan(first) & np.isnan(second)] = 0
+    else:  # Two large integers can round to one float.
+        apart = np.maximum(apart, first != second)
     return np.asarray(apart.max(axis=1, initial=0))
 
 

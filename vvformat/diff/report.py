@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from vvformat.diff.changes import Change
-from vvformat.diff.words import details_of, summary_of
+from vvformat.diff.describing import details_of, summary_of
 from vvformat.escaping import as_html
 from vvformat.frames.adapting import adapted
 from vvformat.frames.frame import Frame

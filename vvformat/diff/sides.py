@@ -1,20 +1,24 @@
 """List the pictures of a file, a folder or an album, without decoding any."""
 
 import hashlib
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from vvformat.arrays.reading import joined, slabs_of
 from vvformat.convert.finding import NO_PICTURE, passed_over, prefix_of_input, search
 from vvformat.convert.jobs import ConversionError, Settings, reason_for
 from vvformat.convert.sources import opened_album
+from vvformat.diff.arrays import frames_of_array
 from vvformat.file.album.entries import normal_name
 from vvformat.file.album.reading import AlbumReader
 from vvformat.file.drawing import Drawer
 from vvformat.file.reading import Part, read_file
 from vvformat.file.signature import SIGNATURE, is_album, prefix_of
 from vvformat.foreign import format_of_file
+from vvformat.foreign.npy import ArrayHeader
 from vvformat.frames.frame import Frame
 from vvformat.limits import Limits
 
@@ -106,13 +110,21 @@ def _file(path: Path, name: str, limits: Limits) -> NamedPicture:
             yield from _frames_of_parts(read_file(str(path), limits), limits)
         else:
             with path.open("rb") as stream:
-                yield from format_of_file(stream).read(stream, limits)
+                if (format := format_of_file(stream)).holds_arrays:
+                    header = ArrayHeader.read(stream)
+                    limits.check("total_pixels", size := math.prod(header.shape))
+                    yield from frames_of_array(next(header.slabs(stream, size)))
+                else:
+                    yield from format.read(stream, limits)
 
     return NamedPicture(name, str(path), fingerprint, frames)
 
 
 def _frames_of_parts(parts: list[Part], limits: Limits) -> Iterator[Frame]:
     limits.check("total_pixels", sum(part.front.header.area for part in parts))
+    if slabs := slabs_of(parts):
+        yield from frames_of_array(joined(slabs, limits))
+        return
     for part in parts:
         header, durations = part.front.header, part.front.metadata.durations
         drawer, metadata = Drawer(part), replace(part.front.metadata, durations=None)

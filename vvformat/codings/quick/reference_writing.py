@@ -33,9 +33,10 @@ from vvformat.ndarrays import Array, Numbers
 
 LEAST_RECOLOURED = 0.5
 """A source is recoloured if that makes it right at this share of the edges where it was wrong."""
+MOST_DISTANCE = 255
 MOST_COLOURS = 1 << 16
 BYTES_AN_EDGE = 0.25
-"""About what it costs to spell a pixel at an edge, which is what a table of colours can save."""
+"""About how many bytes each byte of a pixel at an edge costs, if the source has it wrong."""
 
 
 def encode(
@@ -53,7 +54,7 @@ def encode(
         return ALIAS
     bits, rows = parent.table_bits if parent else TABLE_BITS, 0
     listed = bytearray()
-    for distance in (each for each in distances if each < 256):
+    for distance in (each for each in distances if each <= MOST_DISTANCE):
         needed = rows + rows_for(chain[distance].size, size[0])
         if needed + size[1] <= MOST_TILE_SIDE and needed * max(size[0], 4) <= MOST_TILE_AREA:
             listed.append(distance)
@@ -104,9 +105,9 @@ def _recolouring(source: DecodedReference, words: Array) -> bytes:
     # Where a colour is assigned several times, the last and most used one stays.
     pairs, colours = pairs[uses.argsort(kind="stable")], distinct.copy()
     colours[pairs >> 32] = pairs.astype(colours.dtype)
-    mended = wrong - np.count_nonzero(new_edges & (colours[ranks.reshape(-1)[1:]] != new[1:]))
-    if mended < LEAST_RECOLOURED * wrong:
+    put_right = wrong - np.count_nonzero(new_edges & (colours[ranks.reshape(-1)[1:]] != new[1:]))
+    if put_right < LEAST_RECOLOURED * wrong:
         return b""
     changes = (colours.view(np.uint8) - distinct.view(np.uint8)).reshape(len(colours), -1).T
     table = zlib.compress(np.diff(changes, prepend=np.uint8(0)).tobytes(), 9)
-    return table if len(table) < mended * BYTES_AN_EDGE * colours.itemsize else b""
+    return table if len(table) < put_right * BYTES_AN_EDGE * colours.itemsize else b""

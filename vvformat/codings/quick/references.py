@@ -49,7 +49,10 @@ REFERRING_FRAME = c.Struct(
 REFERENCE = c.Struct("width" / Number, "height" / Number, "body" / c.GreedyBytes).compile()
 
 PIXELS_A_UNIT, TABLE_UNITS = 16, 1 << 14
-"""What a reference counts against `Limits.base`, beside its cells. A unit is about 64 bytes."""
+"""A reference counts against `Limits.base` for its pixels, its tables and its cells.
+
+A unit of that limit is about 64 bytes, which is what 16 pixels take.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ class DecodedReference:
 
     mode: Mode
     words: Array
-    """Its pixels as they were on the canvas, in the smallest dtype that holds them."""
+    """Its pixels as the canvas packs them, a *word* each, in the smallest dtype that holds them."""
     table_bits: int
     learnt: Learnt
     parent: "DecodedReference | None"

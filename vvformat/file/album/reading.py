@@ -89,12 +89,14 @@ class AlbumReader:
             self.index, self.index_bytes = _index_at(io.BytesIO(copy), budget), len(copy)
         self._storage, self._first_piece = Storage(stream), start + self.index_bytes
         self._left = self.size - self.index_bytes
+        """The bytes of the file after the index."""
         self.copy_bytes = (self.index_bytes + COPY_LENGTH.length) * self.index.has_directory
         if (extra := self._left - self.index.end - self.copy_bytes) > 0 and not salvage:
             raise VVCError(f"damaged: the file goes on for {extra:,} bytes after the last member")
         self._fronts: dict[object, Front] = {}
         self._digests: dict[int, bytes] = {}
         self._work, self._work_of = budget.work, dict[int, int]()
+        """What has counted against `Limits.work` in all, and for each member, which counts once."""
         self._bases = BaseCache(limits)
 
     def parts(self, number: int) -> list[Part]:
@@ -128,7 +130,7 @@ class AlbumReader:
         digest = hashlib.sha256(repr(entry.fields).encode())
         for common in (*self.index.chain_of(entry.base), *entry.shared):
             digest.update(self.digest_of(common))
-        digest.update(self.piece(self.index.commons + number, "its data"))
+        digest.update(self.raw_piece(self.index.commons + number))
         return digest.digest()
 
     def digest_of(self, common: int) -> bytes:
