@@ -6,6 +6,7 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from scipy import ndimage
 
 import vvformat
@@ -127,3 +128,14 @@ def test_a_npy_that_cannot_be_kept_is_refused_by_name(run):
     for message in ("objects.npy: error: only", "cut.npy: error: trunc", "header.npy: error: dam"):
         assert message in said
     assert "can only be kept exact" in run("vvconvert line.npy -q 50", status=1).err
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_a_flat_array_of_colours_shows_as_one_picture(run, dtype):
+    array = np.zeros((64, 80, 3), dtype)
+    array[10:30, 10:40] = np.iinfo(dtype).max, 100, 30
+    np.save("a.npy", array)
+    run("vvconvert a.npy")
+    run("vvconvert a.vvc --to tif")
+    assert np.array_equal(tifffile.imread("a.tif"), array)

@@ -40,7 +40,7 @@ def _draft(job: Job, settings: Settings) -> Result:
     time = member.time if member else storable_time(source.st_mtime_ns * settings.preserve)
     same = _as_in_the_album(job, conversion, settings, from_lossy)
     if same and settings.force:  # It is coded afresh, but is still the picture of that time.
-        same, time = None, time or same[1].time
+        time, same = time or same[1].time, None
     output = same[0] if same else conversion.write_to(file)
     check_exact(output.exact, settings)
     if same and time in (0, same[1].time):
