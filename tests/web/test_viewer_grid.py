@@ -12,6 +12,7 @@ from recipes.forge_albums import album_of
 from tests.albums import packed
 from tests.support import SAMPLES
 from tests.web.support import WEB, assert_same, encoded, exif_with, noise, slow_file
+from tests.web.twins import staged
 
 ONE_PAGE = SAMPLES.parent / "vvformat" / "viewer" / "page.html"
 MARK = "<!--files-->"
@@ -40,14 +41,18 @@ def drop(page, *paths):
         session.send("Input.dispatchDragEvent", {"type": step, "x": 99, "y": 150, "data": data})
 
 
-def open_page_with(viewer, path, files):
-    """Write the files into the page as `vvview` does, in a folder that has nothing else."""
+def page_with(files):
+    """Write the files into the page as `vvview` does."""
     elements = (
         f'<script type="application/x-vvc" data-name="{html.escape(name)}">'
         f"{base64.b64encode(data).decode()}</script>"
         for name, data in files.items()
     )
-    path.write_text(ONE_PAGE.read_text("utf-8").replace(MARK, "".join(elements)), "utf-8")
+    return ONE_PAGE.read_text("utf-8").replace(MARK, "".join(elements))
+
+
+def open_page_with(viewer, path, files):
+    path.write_text(page_with(files), "utf-8")
     viewer.start(path)
 
 
@@ -151,3 +156,17 @@ def test_files_in_the_page_are_decoded_only_when_they_are_needed(viewer_with, tm
     assert viewer.page.evaluate("decoded") == len(viewer.tile_names()) < 30
     viewer.tile("1.vvc").click()
     assert_shows(viewer, "1.vvc", A)
+
+
+def test_the_one_page_shows_a_grid_and_a_picture_in_firefox(tmp_path):
+    page = page_with({"a.vvc": encoded(A), "album.vvc": packed({"b": B})})
+    script = """const sizes = () => [...document.querySelectorAll(".picture canvas")]
+            .map(({ width, height }) => [width, height]);
+        await until(() => sizes().length === 2);
+        const seen = sizes();
+        $("[role=option]").click();
+        await until(() => document.body.dataset.state === "shown");
+        return [seen, $("#name").textContent];"""
+    with staged("firefox", tmp_path) as stage:
+        report = stage.run("png", page, script, {})
+    assert (report["result"], report["faults"]) == ([[[30, 20], [12, 16]], "a.vvc"], [])
