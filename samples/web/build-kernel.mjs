@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { main } from "assemblyscript/asc";
 
 const FOLDER = fileURLToPath(new URL("kernel", import.meta.url));
+const ENTRIES = ["tile.ts", "deflate.ts"];
 const OPTIONS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
 
 /** Writes the places of the tables as AssemblyScript, so that they are listed only once. */
@@ -20,7 +21,7 @@ async function tablesSource() {
 /** @returns {Promise<string>} The module, in base64. */
 export async function compileKernel() {
   let binary = "";
-  const { error } = await main(["tile.ts", "--baseDir", FOLDER, "-o", "kernel.wasm", ...OPTIONS], {
+  const { error } = await main([...ENTRIES, "--baseDir", FOLDER, "-o", "kernel.wasm", ...OPTIONS], {
     stderr: process.stderr,
     readFile: (name, folder) =>
       name === "tables.ts"

@@ -34,6 +34,10 @@ export function setForm(
   shift1 = (shifts >> 8) & 255;
   shift2 = (shifts >> 16) & 255;
   shift3 = shifts >> 24;
+  freeAll();
+}
+
+export function freeAll(): void {
   used = __heap_base;
 }
 

@@ -1,6 +1,6 @@
 // The kernel: the frames of one tile in the quick coding, as WebAssembly with SIMD (13.4).
 //
-// This folder is AssemblyScript. Each file is the twin of the one with its name in
+// This folder is AssemblyScript. Most files are twins of those with their names in
 // src/decoder/quick/, without planes of 16 bits and without stacks. `kernel-tile.js` calls what
 // this file exports. The build makes "./tables" from the numbers in `tables.js`.
 

@@ -62,9 +62,8 @@ export async function encodePng({ width, height }, frames, { plays = 1, small, o
       const place = bigEndian(sequence++, width, height, 0, 0);
       chunks.push(chunk("fcTL", place, delay(frames[index].duration ?? 0), [0, 0]));
     }
-    const data = compress
-      ? [await deflated(strips(index), width, samples)]
-      : quickZlib(strips(index), width, samples);
+    const quick = compress ? null : quickZlib(strips(index), width, samples);
+    const data = quick ?? [await deflated(strips(index), width, samples)];
     const [tag, number] = index === 0 ? ["IDAT", []] : ["fdAT", bigEndian(sequence++)];
     chunks.push(chunk(tag, number, ...data));
   }

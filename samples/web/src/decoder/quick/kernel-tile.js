@@ -44,7 +44,7 @@ let compiled;
 let kept;
 
 /** Gives an instance of the kernel, or null if a policy forbids it or the engine lacks SIMD. */
-function loadKernel() {
+export function loadKernel() {
   if (kept || compiled === null) return kept ?? null;
   try {
     compiled ??= new WebAssembly.Module(fromBase64(KERNEL));
