@@ -44,7 +44,7 @@ __all__ = [
     "write",
     "write_album",
 ]
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 _HOMES = {
     "Album": "album.mapping",

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+import vvformat
 from tests.programs import program
 from tests.web.support import FLIGHT, WEB
 
@@ -28,7 +29,7 @@ def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
     (folder / "package.json").write_text("{}")
     env = os.environ | {"npm_config_cache": str(folder / "cache"), "npm_config_offline": "true"}
-    for command in ["pack", WEB], ["install", "./vvformat-2.0.0.tgz"]:
+    for command in ["pack", WEB], ["install", f"./vvformat-{vvformat.__version__}.tgz"]:
         subprocess.run([program("npm"), *command], cwd=folder, env=env, check=True)
     return folder
 
