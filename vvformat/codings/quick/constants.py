@@ -91,3 +91,5 @@ NEIGHBOURS_OFFSET_COST, RECENT_OFFSET_COST, LIKELY_COPY_COST = (n * COST_UNIT fo
 """A cell must cost this much for a neighbour's offset, a recent one, or a search to be worth it."""
 MOST_TRIES = 48
 """The search looks at this many earlier blocks with the right hash."""
+FLAT_SPAN = 60
+"""The index of blocks passes over this many at once where all are flat. It is a multiple of 4."""

@@ -9,5 +9,11 @@ cdef class MatchFinder:
 
     @cython.locals(key=u32, x=Py_ssize_t, y=Py_ssize_t, rows=Py_ssize_t)
     cdef hot_void index(self) noexcept nogil
-    @cython.locals(is_flat=bint, x=Py_ssize_t)
+    @cython.locals(left=Py_ssize_t, right=Py_ssize_t, is_on_grid=bint)
     cdef inline void chain_row(self, Py_ssize_t at, Py_ssize_t y) noexcept nogil
+    @cython.locals(changes=u32, x=Py_ssize_t)
+    cdef inline bint is_flat(self, Py_ssize_t at, Py_ssize_t count) noexcept nogil
+    @cython.locals(is_flat=bint)
+    cdef inline void chain_span(
+        self, Py_ssize_t at, Py_ssize_t y, Py_ssize_t x, Py_ssize_t right, Py_ssize_t step
+    ) noexcept nogil

@@ -2,6 +2,7 @@
 
 from vvformat.codings.quick.arithmetic import hashed, new_words
 from vvformat.codings.quick.canvas import Canvas
+from vvformat.codings.quick.constants import FLAT_SPAN
 from vvformat.codings.quick.kernel import bit_length, fill_words, word_pointer
 
 
@@ -25,23 +26,36 @@ class MatchFinder:
         fill_words(self.heads, 0, 1 << self.bits, 0)
         for y in range(rows):
             at, own = first + y * width, (y & 3) * width
-            key = 0
             for x in range(width - 3):
-                a, b, c, d = (
-                    pixels[at + x],
-                    pixels[at + x + 1],
-                    pixels[at + x + 2],
-                    pixels[at + x + 3],
-                )
-                # A run of one colour is so common that it is worth not hashing it again.
-                if x == 0 or (a ^ pixels[at + x - 1]) | (a ^ b) | (a ^ c) | (a ^ d):
-                    key = hashed(hashed(hashed(hashed(0, a), b), c), d)
-                keys[own + x] = key
+                key = hashed(hashed(0, pixels[at + x]), pixels[at + x + 1])
+                keys[own + x] = hashed(hashed(key, pixels[at + x + 2]), pixels[at + x + 3])
             if y >= 3:
                 self.chain_row(at - 3 * width, y)
 
     def chain_row(self, at: int, y: int) -> None:
-        """Chain the blocks whose top row starts at `at`, and whose bottom row is row `y`."""
+        """Chain the blocks whose top row starts at `at`, and whose bottom row is row `y`.
+
+        Flat blocks would fill the chains, so only those on the grid of cells are listed.
+        """
+        left, count, is_on_grid = 0, self.canvas.width - 3, y & 3 == 3
+        while left < count:
+            right = min(left + FLAT_SPAN, count)
+            if not self.is_flat(at + left, right - left + 3):
+                self.chain_span(at, y, left, right, 1)
+            elif is_on_grid:
+                self.chain_span(at, y, left, right, 4)
+            left = right
+
+    def is_flat(self, at: int, count: int) -> bool:
+        """Return whether four rows of this many pixels all have one colour."""
+        pixels, width, changes = self.canvas.pixels, self.canvas.width, 0
+        colour = pixels[at]
+        for x in range(at, at + count):
+            changes |= pixels[x] ^ colour | pixels[x + width] ^ colour
+            changes |= pixels[x + 2 * width] ^ colour | pixels[x + 3 * width] ^ colour
+        return changes == 0
+
+    def chain_span(self, at: int, y: int, x: int, right: int, step: int) -> None:
         keys, width, pixels = self.row_keys, self.canvas.width, self.canvas.pixels
         first, second, third, fourth = (
             (y + 1 & 3) * width,
@@ -49,10 +63,11 @@ class MatchFinder:
             (y + 3 & 3) * width,
             (y & 3) * width,
         )
-        for x in range(width - 3):
+        while x < right:
             a, b, c, d = keys[first + x], keys[second + x], keys[third + x], keys[fourth + x]
             is_flat = (a ^ b) | (a ^ c) | (a ^ d) == 0 and pixels[at + x] == pixels[at + x + 3]
-            if is_flat and pixels[at + x] == pixels[at + x + 1] and (x | y + 1) & 3:
-                continue  # Flat blocks would fill the chains, so only those on the grid are listed.
-            head = hashed(hashed(hashed(hashed(0, a), b >> 1), c >> 2), d >> 3) >> 32 - self.bits
-            self.earlier[at + x], self.heads[head] = self.heads[head], at + x
+            if not (is_flat and pixels[at + x] == pixels[at + x + 1] and (x | y + 1) & 3):
+                key = hashed(hashed(hashed(hashed(0, a), b >> 1), c >> 2), d >> 3)
+                head = key >> 32 - self.bits
+                self.earlier[at + x], self.heads[head] = self.heads[head], at + x
+            x += step
