@@ -48,9 +48,9 @@ def started(monkeypatch):
     """The numbers of the tiles whose decoding has been started."""
     numbers, start = [], reading.QuickDecoder._start
 
-    def spy(self, number):
+    def spy(self, number, *more):
         numbers.append(number)
-        return start(self, number)
+        return start(self, number, *more)
 
     monkeypatch.setattr(reading.QuickDecoder, "_start", spy)
     return numbers

@@ -16,7 +16,7 @@ read = runpy.run_path(str(SAMPLES / "plain_reader.py"))["read"]
     "path", sorted(CONFORMANCE.glob("valid/*-plain.vvc")), ids=lambda p: p.name
 )
 def test_the_plain_reader_agrees_with_the_library(path):
-    tree = vvformat.read(path)
+    tree = vvformat.read(path, part=0)
     assert read(path.read_bytes()) == (MODES.index(tree.mode), *tree.size, tree.render().tobytes())
 
 
