@@ -23,8 +23,20 @@ def beside_the_samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def blocks_in(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+
+
 def code_in(page, language):
-    return "".join(re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL))
+    return "".join(blocks_in(page, language))
+
+
+def run_javascript(page):
+    """Each example prints first what its first `console.log` has in a comment, up to ", and"."""
+    for example in blocks_in(page, "js"):
+        promised = re.search(r"console\.log\(.*// (.*)", example)[1].split(", and")[0]
+        command = [program("node"), "-e", example]
+        assert subprocess.check_output(command, cwd="samples/web", text=True).startswith(promised)
 
 
 def run_doctests(page):

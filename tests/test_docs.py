@@ -1,13 +1,11 @@
 """The manual's examples are run, and its links and flags are checked."""
 
 import re
-import subprocess
 
 import pytest
 
 from tests.commands import COMMANDS
-from tests.examples import code_in, run_commands, run_doctests
-from tests.programs import program
+from tests.examples import code_in, run_commands, run_doctests, run_javascript
 from tests.support import ROOT, SAMPLES
 
 PAGES = sorted(
@@ -31,10 +29,9 @@ def test_commands_succeed_and_then_the_programs_that_follow_them(page):
     run_commands(page)
 
 
-def test_the_javascript_example_prints_what_it_says():
-    example = code_in(SAMPLES / "web" / "README.md", "js")
-    command = [program("node"), "-e", example]
-    assert subprocess.check_output(command, cwd="samples/web")[:9] == b"32768 RGB"
+@pytest.mark.parametrize("page", pages_with("js"))
+def test_javascript_examples_print_what_they_say(page):
+    run_javascript(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -5,15 +5,13 @@ The .txt files are the examples of its manual. `test_conformance.py` checks its 
 
 import hashlib
 import json
-import subprocess
 from pathlib import Path
 
 import pytest
 from PIL import Image
 
 import vvformat
-from tests.examples import code_in, run_commands, run_doctests
-from tests.programs import program
+from tests.examples import code_in, run_commands, run_doctests, run_javascript
 from tests.support import ROOT
 from tests.surface import surface
 from vvformat.file.signature import is_album
@@ -68,5 +66,4 @@ def test_its_commands_succeed(page):
 
 @each_page_with("js")
 def test_its_javascript_example_prints_what_it_did(page):
-    command = [program("node"), "-e", code_in(page, "js")]
-    assert subprocess.check_output(command, cwd="samples/web")[:9] == b"32768 RGB"
+    run_javascript(page)
