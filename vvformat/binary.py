@@ -88,14 +88,24 @@ Number = _Number()
 
 def parse(layout: Layout, data: bytes, what: str, **context: int) -> Any:
     """Parse all of `data`, or raise a VVCError that names `what`."""
-    stream = io.BytesIO(data)
-    try:
-        parsed = layout.parse_stream(stream, **context)
-    except (c.ConstructError, struct.error, UnicodeError) as error:
-        raise VVCError(f"damaged: {what} is malformed") from error
-    if stream.read(1):
+    parsed, end = parse_at(layout, data, 0, what, **context)
+    if end < len(data):
         raise VVCError(f"damaged: {what} is malformed: it has bytes left over")
     return parsed
+
+
+def parse_at(layout: Layout, data: bytes, start: int, what: str, **context: int) -> tuple[Any, int]:
+    """Parse fields from `start` on, and return them and the place where they end.
+
+    construct leaves its fields and its stream in a reference cycle, which only the garbage
+    collector frees. So the stream is closed here, and a body's bulk should not be a field.
+    """
+    with io.BytesIO(data) as stream:
+        stream.seek(start)
+        try:
+            return layout.parse_stream(stream, **context), stream.tell()
+        except (c.ConstructError, struct.error, UnicodeError) as error:
+            raise VVCError(f"damaged: {what} is malformed") from error
 
 
 def inflate(data: bytes, most: int, what: str) -> bytes:

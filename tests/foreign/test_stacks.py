@@ -1,5 +1,7 @@
 """Stacks, their descriptions and their resolutions come back as tifffile and exiftool read them."""
 
+import gc
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -142,6 +144,23 @@ def test_a_long_stack_goes_through_in_slabs_that_are_not_held(run, monkeypatch, 
     Path("a.vvc").write_bytes(Path("b.tif").read_bytes())
     with pytest.raises(vvformat.VVCError, match=r"a\.vvc': the file has changed"):
         tree[0]
+
+
+@pytest.mark.parametrize("coding", ["quick", "context", "deflate"])
+def test_bodies_that_are_not_held_do_not_wait_for_the_garbage_collector(monkeypatch, coding):
+    monkeypatch.setattr(reading, "MOST_HELD_BYTES", 0)
+    pages = [Image.fromarray(noisy((300, 300 + n))) for n in range(20)]
+    pages[0].save("a.vvc", append_images=pages[1:], save_all=True, lossless=True, coding=coding)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        parts = reading.read_file("a.vvc", vvformat.Limits())
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert len(parts) == len(pages)
+    assert peak < Path("a.vvc").stat().st_size / 2
 
 
 def test_an_exact_tiff_or_fits_stays_exact_though_it_looks_like_a_photograph(run):

@@ -7,13 +7,13 @@ from functools import partial
 import construct as c
 import numpy as np
 
-from vvformat.binary import NUMBER_BYTES, Number, numbers, parse
+from vvformat.binary import NUMBER_BYTES, Number, numbers, parse_at
 from vvformat.codings.coding import Body, Decoder, Outline
 from vvformat.errors import VVCError
 from vvformat.ndarrays import Numbers
 from vvformat.tree.skeleton import Skeleton
 
-COUNTED = c.Struct("counts" / c.Array(c.this._.levels, Number), "data" / c.GreedyBytes).compile()
+COUNTS = c.Array(c.this.levels, Number)
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ def parse_listing(outline: Outline, payload: bytes, cut: bool) -> Listing:
     levels = outline.levels
     if cut and not has_numbers(payload, levels):
         payload = bytes([1] * levels)  # Not even the counts have arrived.
-    fields = parse(COUNTED, payload, "the body", levels=levels)
-    listing = Listing(outline, tuple(fields.counts), fields.data)
+    counts, start = parse_at(COUNTS, payload, 0, "the body", levels=levels)
+    listing = Listing(outline, tuple(counts), payload[start:])
     for level, most in enumerate(listing.reference_counts):
         if not 1 <= (count := listing.counts[level]) <= most:
             raise VVCError(f"damaged: level {level} has {count:,} types, not 1 to {most:,}")

@@ -1,10 +1,12 @@
 """The fields before the streams of a body and a base (SPEC.md, sections 10, 12.3 and 12.4)."""
 
+from dataclasses import dataclass
+
 import construct as c
 
-from vvformat.binary import Number, NumberRun
+from vvformat.binary import Number, NumberRun, parse_at
 
-CONTEXT_DATA = c.Struct("splits" / Number, "leads" / Number, "stream" / c.GreedyBytes).compile()
+CONTEXT_HEAD = c.Struct("splits" / Number, "leads" / Number).compile()
 
 BASE = c.Struct(
     "mode" / c.Byte,
@@ -26,3 +28,17 @@ BASED_BODY = c.Struct(
     "leads" / Number,
     "stream" / c.GreedyBytes,
 ).compile()
+
+
+@dataclass(frozen=True)
+class ContextData:
+    """What follows the counts in a body."""
+
+    splits: int
+    leads: int
+    stream: bytes
+
+
+def parse_data(data: bytes) -> ContextData:
+    head, start = parse_at(CONTEXT_HEAD, data, 0, "the body")
+    return ContextData(head.splits, head.leads, data[start:])

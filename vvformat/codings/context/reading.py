@@ -1,14 +1,12 @@
 """Decode a body in the context coding to types or pixels, up to the last frame that is needed."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from vvformat.binary import parse
 from vvformat.codings.coding import Body, Decoder, Outline
 from vvformat.codings.context.drawing import painted, skeleton_of
-from vvformat.codings.context.layout import CONTEXT_DATA
+from vvformat.codings.context.layout import ContextData, parse_data
 from vvformat.codings.context.model import Painter, TreeWalk
 from vvformat.codings.context.state import (
     LEAST_LEVELS,
@@ -30,11 +28,7 @@ decoder produces some garbage before it notices that the stream has ended."""
 
 def read(outline: Outline, payload: bytes, cut: bool) -> Body:
     listing = parse_listing(outline, payload, cut)
-    fields = (
-        None
-        if cut and not has_numbers(listing.data, 2)
-        else parse(CONTEXT_DATA, listing.data, "the body")
-    )
+    fields = None if cut and not has_numbers(listing.data, 2) else parse_data(listing.data)
     return Body(
         types=sum(listing.counts),
         blocks=fields.splits if fields else 0,
@@ -47,16 +41,16 @@ def read(outline: Outline, payload: bytes, cut: bool) -> Body:
 class ContextDecoder(Decoder):
     """Decodes the frames up to the last one that was asked for, each once."""
 
-    def __init__(self, listing: Listing, fields: Any, cut: bool) -> None:
+    def __init__(self, listing: Listing, fields: ContextData | None, cut: bool) -> None:
         super().__init__(listing.outline)
         counts = self._counts = listing.counts
-        self._fields, self._cut = fields, cut
         if fields is None:
             raise VVCError("truncated: the file ends before the body's stream starts")
         if len(counts) < LEAST_LEVELS or sum(counts) > MOST_TYPES:
             raise VVCError("damaged: the context coding cannot hold a tree of this size")
         if not 1 <= fields.leads <= min(counts[-1], MOST_LEADS):
             raise VVCError(f"damaged: {fields.leads:,} leads do not fit {counts[-1]:,} values")
+        self._fields, self._cut = fields, cut
         self._roots: list[int] = []
         self._walk: TreeWalk | None = None
         self._painter: Painter | None = None

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import construct as c
 
-from vvformat.binary import Number, numbers, parse
+from vvformat.binary import Number, numbers, parse_at
 from vvformat.codings.coding import Outline
 from vvformat.codings.quick.constants import LEAST_TABLE_BITS, MOST_TABLE_BITS
 from vvformat.codings.quick.model import Canvas
@@ -23,16 +23,9 @@ ALPHA_PLANE = 3
 FILLER = 0xFF000000
 """The fourth byte of a pixel that has three samples. It is also opaque alpha."""
 
-RANKED = c.Struct(
-    "count" / Number, "table" / c.Prefixed(Number, c.GreedyBytes), "rest" / c.GreedyBytes
-)
-ONE_TILE = c.Struct("cells" / Number, "streams" / c.GreedyBytes).compile()
-TILE_SIZE = c.Struct("units" / Number[2], "rest" / c.GreedyBytes)
-TILE_TABLE = c.Struct(
-    "cells" / Number[c.this._.count],
-    "lengths" / Number[c.this._.count - 1],
-    "streams" / c.GreedyBytes,
-)
+RANKED = c.Struct("count" / Number, "table" / c.Prefixed(Number, c.GreedyBytes))
+TILE_SIZE = Number[2]
+TILE_TABLE = c.Struct("cells" / Number[c.this._.count], "lengths" / Number[c.this._.count - 1])
 
 
 @dataclass(frozen=True)
@@ -170,21 +163,20 @@ def parse_body(outline: Outline, payload: bytes) -> QuickBody:
     """Return the fields of a body. If it is truncated, the last streams are short or empty."""
     if not payload:
         raise VVCError("damaged: the body is malformed: it is empty")
-    form, rest, count, levels = payload[0], payload[1:], 0, b""
+    form, start, count, levels = payload[0], 1, 0, b""
     if form & RANKED_FLAG:
-        ranked = parse(RANKED, rest, "the table of levels")
-        rest, count, levels = ranked.rest, ranked.count, ranked.table
+        ranked, start = parse_at(RANKED, payload, start, "the table of levels")
+        count, levels = ranked.count, ranked.table
     if not form & TILED_FLAG:
-        one = parse(ONE_TILE, rest, "the body")
+        cells, start = parse_at(Number, payload, start, "the body")
         grid = _checked_grid(outline, outline.size, form, count)
-        return QuickBody(grid, [CodedTile(one.cells, one.streams)], levels)
-    head = parse(TILE_SIZE, rest, "the body")
-    across, down = head.units
+        return QuickBody(grid, [CodedTile(cells, payload[start:])], levels)
+    (across, down), start = parse_at(TILE_SIZE, payload, start, "the body")
     grid = _checked_grid(outline, (across * TILE_UNIT, down * TILE_UNIT), form, count)
-    table = parse(TILE_TABLE, head.rest, "the table of tiles", count=grid.count)
-    tiles, start = [], 0
-    for cells, length in zip(table.cells, [*table.lengths, len(table.streams)], strict=True):
-        tiles.append(CodedTile(cells, table.streams[start : start + length]))
+    table, start = parse_at(TILE_TABLE, payload, start, "the table of tiles", count=grid.count)
+    tiles = []
+    for cells, length in zip(table.cells, [*table.lengths, len(payload)], strict=True):
+        tiles.append(CodedTile(cells, payload[start : start + length]))
         start += length
     return QuickBody(grid, tiles, levels)
 
