@@ -22,6 +22,7 @@ LEAST_SECONDS = 1.5
 """The least time that Node spends on a file. A small one needs many turns to warm up the JIT."""
 GOALS: dict[str, dict[str, object]] = {
     "exact": {"lossless": True},
+    "context": {"lossless": True, "coding": "context"},
     "quality=80": {"quality": 80},
     "quality=95": {"quality": 95},
     "psnr=38": {"psnr": 38},
