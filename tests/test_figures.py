@@ -34,6 +34,9 @@ SOURCES = {
     "Tile maps and sprites, exact": exact("tiles"),
     "Label masks, exact": exact("mask"),
     "Charts, exact": exact("chart"),
+    "Scans of two colours, exact": [
+        ("Scans of two colours", ".vvc", each) for each in ("Size / WebP", "Read / PNG")
+    ],
     "Dense maps and game art, exact": exact("art"),
     "Photographs, exact": exact("photo"),
     "Small files of 32x32, exact": [

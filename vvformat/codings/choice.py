@@ -49,7 +49,7 @@ def default_for(picture: Picture) -> Coding:
 
     The quick coding's cost grows with the pixels, and that of a coding of trees with the distinct
     blocks. So a large picture with few of them stays a tree, as does a lossy one, whose blocks were
-    chosen for that coding. Bilevel scans are about a tenth smaller as trees, and still read fast.
+    chosen for that coding. Bilevel scans are about a tenth smaller as trees, and so stay trees.
     """
     skeleton, is_exact = picture.skeleton, picture.lossless and picture.layer is None
     area, leaves = skeleton.area, skeleton.leaves
