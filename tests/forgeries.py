@@ -73,7 +73,9 @@ def _damaged_album(album, rng):
     if kind == 6 and album.parents is not None:
         return album.file(directory=damaged(album.directory(), rng))
     if kind == 0:
-        return album.file(damaged(album.page(), rng))
+        page = damaged(album.page(), rng)
+        # The forger reads the page's first Number to make the directory, so that has to end.
+        return album.file(page if min(page, default=128) < 128 else page + bytes(1))
     if kind == 1:
         fields = list(album.members[place].header)
         fields[rng.randrange(6)] = rng.choice((*range(6), rng.randrange(70)))
