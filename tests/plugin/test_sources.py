@@ -68,9 +68,10 @@ def as_tiff(seed):
 
 
 def as_png(seed):
-    info = PngImagePlugin.PngInfo()
-    info.add(b"cICP", bytes([seed, 13, 0, 1]))
-    return saved(picture(seed=seed), "PNG", pnginfo=info)
+    # Older Pillows do not write this chunk, so it is put in after the header.
+    data, stream = saved(picture(seed=seed), "PNG"), io.BytesIO()
+    PngImagePlugin.putchunk(stream, b"cICP", bytes([seed, 13, 0, 1]))
+    return data[:33] + stream.getvalue() + data[33:]
 
 
 @pytest.mark.parametrize("by_name", [True, False])
