@@ -30,7 +30,8 @@ def test_every_stream_decodes_to_a_picture_of_its_size_at_every_level():
         pixels = Patch((0, 0, width, height), range(1), data).decode(channels, skipped)
         assert pixels.shape == (-(-height >> skipped), -(-width >> skipped), channels)
         pictures.add(np.unique(pixels).tobytes())  # Other sizes alone do not make other pictures.
-    assert len(pictures) > FUZZ_STREAMS / 8
+    # Sets of samples recur ever more often in a long run, so the number asked for stops growing.
+    assert len(pictures) > min(FUZZ_STREAMS, 1000) / 8
 
 
 @pytest.mark.parametrize("mode", ["L", "RGB"])
