@@ -17,10 +17,10 @@ from vvformat.atomic import replacing, temporary_beside, write_all
 from vvformat.compressor import Compressor
 from vvformat.encoder.default import Source
 from vvformat.encoder.options import Options, Progress
-from vvformat.errors import whole_number
+from vvformat.errors import naming, whole_number
 from vvformat.file.album.reading import parts_in
 from vvformat.file.drawing import are_alike, stack_of
-from vvformat.file.reading import Opener, Part, naming, opener_of, warn_if_over_limits
+from vvformat.file.reading import Opener, Part, opener_of, warn_if_over_limits
 from vvformat.file.signature import H266_HINT, SIGNATURE, is_video
 from vvformat.file.writing import build_file
 from vvformat.foreign import frame_of

@@ -1,6 +1,11 @@
 """The errors for a file that is refused, and for a wrong call."""
 
 import numbers
+import os
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
 
 UPGRADE = "the file needs a newer vvformat"
 
@@ -27,3 +32,29 @@ def whole_number(name: str, value: object, least: int | None = None) -> int:
     if least is not None and int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
+
+
+class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
+    """A context manager that puts a name, if there is one, before the message of any VVCError."""
+
+    def __init__(self, name: object, kind: str = "") -> None:
+        self._name, self._kind = name, kind
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        name = self._name
+        if isinstance(error, VVCError) and name and isinstance(name, str | bytes | os.PathLike):
+            error.args = (f"{self._kind}{os.fsdecode(name)!r}: {error}",)
+
+    def around(self, function: Callable[..., T]) -> Callable[..., T]:
+        def named(*arguments: object) -> T:
+            with self:
+                return function(*arguments)
+
+        return named
+
+
+def naming_member(name: str | None) -> naming:
+    return naming(name, "member ")

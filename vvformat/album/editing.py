@@ -18,9 +18,9 @@ from vvformat.album.packing import DRAFTING_SHARE, Packer
 from vvformat.api import File, Name, checked_limits, is_a_path, without_pillow, writing_to
 from vvformat.compressor import Compressor
 from vvformat.encoder.options import Options, Progress
+from vvformat.errors import naming
 from vvformat.file.album.entries import check_name, folded_name, normal_name
 from vvformat.file.album.reading import AlbumReader
-from vvformat.file.reading import naming
 from vvformat.foreign import frames_of
 from vvformat.foreign.origin import source_of_image
 from vvformat.frames.pictures import contents_of

@@ -15,9 +15,9 @@ from vvformat.api import (
     tree_of,
 )
 from vvformat.atomic import file_identity
-from vvformat.errors import VVCError
+from vvformat.errors import VVCError, naming, naming_member
 from vvformat.file.album.reading import AlbumReader
-from vvformat.file.reading import Part, naming, naming_member
+from vvformat.file.reading import Part
 from vvformat.limits import Limits
 from vvformat.plugin.image_file import VVCImageFile
 from vvformat.tree.tree import Tree

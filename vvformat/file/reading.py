@@ -200,35 +200,9 @@ def warn_if_over_limits(file: bytes | IO[bytes], *, drawn: bool = False) -> None
         note(f"readers will refuse this file by default: {error}")
 
 
-class naming:  # noqa: N801 (it is used as `contextlib.suppress` is)
-    """A context manager that puts a name, if there is one, before the message of any VVCError."""
-
-    def __init__(self, name: object, kind: str = "") -> None:
-        self._name, self._kind = name, kind
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        name = self._name
-        if isinstance(error, VVCError) and name and isinstance(name, str | bytes | os.PathLike):
-            error.args = (f"{self._kind}{os.fsdecode(name)!r}: {error}",)
-
-    def around(self, function: Callable[..., T]) -> Callable[..., T]:
-        def named(*arguments: object) -> T:
-            with self:
-                return function(*arguments)
-
-        return named
-
-
 def starts_an_album(stream: IO[bytes]) -> bool:
     """Return whether an album starts at the stream's position, without moving that position."""
     return is_album(ChunkReader(stream).peek(PREFIX_BYTES))
-
-
-def naming_member(name: str | None) -> naming:
-    return naming(name, "member ")
 
 
 def _decoder_from_file(reopen: Opener, place: int, front: Front, checksum: int) -> Decoder:

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 from PIL import Image, ImageFile, ImagePalette
 
+from vvformat.errors import naming, naming_member
 from vvformat.file.chunks import TruncatedError
 from vvformat.file.drawing import Drawer, FrameSequence
 from vvformat.file.reading import (
     Front,
     Part,
-    naming,
-    naming_member,
     read_front,
     read_parts,
     starts_an_album,

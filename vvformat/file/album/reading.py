@@ -12,7 +12,7 @@ import numpy as np
 
 from vvformat.budget import CHUNK_COST, Budget
 from vvformat.codings import Base, Body, Reference, for_bases, for_references
-from vvformat.errors import UPGRADE, LimitError, VVCError
+from vvformat.errors import UPGRADE, LimitError, VVCError, naming_member
 from vvformat.file.album.bases import BASE_TABLES, BaseCache
 from vvformat.file.album.entries import IndexEntry
 from vvformat.file.album.index import Index
@@ -26,7 +26,6 @@ from vvformat.file.reading import (
     Opener,
     Part,
     PartReader,
-    naming_member,
     read_parts,
     starts_an_album,
     within_memory,
