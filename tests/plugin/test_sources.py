@@ -8,9 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import png
 import pytest
 import tifffile
-from PIL import Image, PngImagePlugin, features
+from PIL import Image, features
 
 from tests.support import loaded, photo, picture, same, saved
 
@@ -69,9 +70,9 @@ def as_tiff(seed):
 
 def as_png(seed):
     # Older Pillows do not write this chunk, so it is put in after the header.
-    data, stream = saved(picture(seed=seed), "PNG"), io.BytesIO()
-    PngImagePlugin.putchunk(stream, b"cICP", bytes([seed, 13, 0, 1]))
-    return data[:33] + stream.getvalue() + data[33:]
+    header, *others = png.Reader(bytes=saved(picture(seed=seed), "PNG")).chunks()
+    png.write_chunks(stream := io.BytesIO(), [header, (b"cICP", bytes([seed, 13, 0, 1])), *others])
+    return stream.getvalue()
 
 
 @pytest.mark.parametrize("by_name", [True, False])
