@@ -32,7 +32,10 @@ def code_in(page, language):
 
 
 def run_javascript(page):
-    """Each example prints first what its first `console.log` has in a comment, up to ", and"."""
+    """Run each example alone, and compare the start of its output with its own comment.
+
+    That comment follows a `console.log`. From ", and" on it is prose, and is not compared.
+    """
     for example in blocks_in(page, "js"):
         promised = re.search(r"console\.log\(.*// (.*)", example)[1].split(", and")[0]
         command = [program("node"), "-e", example]

@@ -92,4 +92,7 @@ NEIGHBOURS_OFFSET_COST, RECENT_OFFSET_COST, LIKELY_COPY_COST = (n * COST_UNIT fo
 MOST_TRIES = 48
 """The search looks at this many earlier blocks with the right hash."""
 FLAT_SPAN = 60
-"""The index of blocks passes over this many at once where all are flat. It is a multiple of 4."""
+"""The match finder tests this many blocks of a row at once for being flat.
+
+It is a multiple of 4, so that each span starts on the grid of cells.
+"""

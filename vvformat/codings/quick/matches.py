@@ -56,6 +56,7 @@ class MatchFinder:
         return changes == 0
 
     def chain_span(self, at: int, y: int, x: int, right: int, step: int) -> None:
+        """Chain every `step`th block of such a row, from column `x` up to column `right`."""
         keys, width, pixels = self.row_keys, self.canvas.width, self.canvas.pixels
         first, second, third, fourth = (
             (y + 1 & 3) * width,
